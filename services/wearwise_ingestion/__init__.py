@@ -1,0 +1,1 @@
+"""Decodes, checks and publishes what arrives. It keeps no state."""

@@ -1,0 +1,1 @@
+"""Turns health into repair, life-cycle, replacement, inspection and visit plans."""

@@ -1,0 +1,1 @@
+"""Turns readings and service history into usage, failure rates and risk."""

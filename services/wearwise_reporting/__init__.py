@@ -1,0 +1,1 @@
+"""Read models, work orders, the REST API, the dashboard and exports."""

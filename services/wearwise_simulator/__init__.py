@@ -1,0 +1,1 @@
+"""A seeded, simulated fleet for the demo, load tests and the back-test."""

@@ -1,0 +1,1 @@
+"""What several wearwise services need: messages, the fleet, the bus, settings, logs and metrics."""

@@ -1,0 +1,61 @@
+"""One kind of machine."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from wearwise.catalog.board import Board
+from wearwise.catalog.detection import Detection
+from wearwise.catalog.life_cycle import LifeCycle
+from wearwise.errors import quoted
+from wearwise.schema import Amount, Name, Positive, Schema
+
+BOARD = "control_board"
+"""The part whose life comes from the model's `board`."""
+
+MAX_PARTS = 40
+HOURS_PER_WEEK = 168.0
+
+
+class Part(Schema):
+    """A part that a technician replaces whole, with an assumed Weibull life in running hours."""
+
+    name: Name
+    shape: Annotated[float, Field(ge=0.2, le=20)]
+    scale_hours: Annotated[float, Field(ge=1, le=1e8)]
+    price: Amount
+    labour_hours: Amount
+    co2_kg: Amount = 0
+    inspectable: bool = False
+    """Whether a technician can judge its wear by looking."""
+
+
+class MachineModel(Schema):
+    """A kind of machine. Every figure is an assumption until the fleet's history replaces it."""
+
+    name: Name
+    price: Positive
+    co2_kg: Amount
+    """Embodied in a new machine."""
+    hours_per_week: Annotated[float, Field(gt=0, le=HOURS_PER_WEEK)]
+    """Running hours, until telemetry shows the machine's own."""
+    hours_per_cycle: Positive
+    revenue_per_hour: Amount
+    lost_revenue_per_failure: Amount
+    inspection_hours: Amount
+    """The labour of one inspection."""
+    parts: Annotated[list[Part], Field(min_length=1, max_length=MAX_PARTS)]
+    detection: Detection
+    board: Board
+    life_cycle: LifeCycle
+
+    @model_validator(mode="after")
+    def _parts_have_their_own_names(self) -> Self:
+        names = [part.name for part in self.parts]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"part {quoted(name)} is listed twice. Give each its own name.")
+        return self
+
+    def part(self, name: str) -> Part:
+        return next(part for part in self.parts if part.name == name)

@@ -1,0 +1,1 @@
+"""Reading files as people save them: any encoding, JSON or YAML documents, and tables."""

@@ -1,0 +1,141 @@
+"""What reliability knows of each machine and model. Hours are running hours; rates are per million of them."""
+
+from datetime import date
+from typing import Literal
+
+from pydantic import AwareDatetime
+
+from wearwise.messages.base import Message, Record
+from wearwise.messages.events import Event
+
+Basis = Literal["assumed", "mixed", "learned"]
+
+
+class Life(Record):
+    """A Weibull life."""
+
+    shape: float
+    scale_hours: float
+
+
+class Spell(Record):
+    """One part's time in service, as a fit takes it: watched from age `entry` until age `time`."""
+
+    time: float
+    event: bool
+    """Whether it ended in failure."""
+    entry: float = 0
+
+
+class LifeEstimate(Record):
+    """The life of one part of one model, from the assumed figures and the fleet's history. Intervals are 90%."""
+
+    name: str
+    life: Life
+    shape_interval: tuple[float, float]
+    scale_interval_hours: tuple[float, float]
+    failures: int
+    assumed_share: float
+    """How far the figure still rests on the assumption, from 1 (wholly) to 0."""
+    basis: Basis
+
+
+class PartHealth(Record):
+    """One part in one machine."""
+
+    name: str
+    age_hours: float
+    renewed: AwareDatetime | None = None
+    broken_since: AwareDatetime | None = None
+    life: Life
+    """Of the part now fitted, given what inspections found."""
+    new_life: Life
+    """Of the part that would replace it."""
+    failure_rate: float
+    risk_30d: float
+    risk_90d: float
+    remaining_hours: float
+    """The median."""
+    remaining_interval_hours: tuple[float, float]
+    """90%."""
+    wear: float | None = None
+    """At the last inspection of the part now fitted."""
+    failures: int = 0
+    """Of this part in all machines of the model."""
+    assumed_share: float = 1
+    basis: Basis = "assumed"
+
+
+class BoardPartHealth(Record):
+    """Like parts on a control board that are equally old."""
+
+    name: str
+    count: int
+    price: float
+    operating_hours: float
+    failure_rate: float
+    """The mean over `operating_hours`, each hour at the stress of its time."""
+
+
+class DayOfUse(Record):
+    day: date
+    cycles: int
+    running_hours: float
+    energy_kwh: float
+
+
+class MachineHealth(Record):
+    """One machine at `as_of`. `cycles`, `running_hours` and `energy_kwh` count only what telemetry saw."""
+
+    machine: str
+    site: str
+    model: str
+    as_of: AwareDatetime
+    retired: AwareDatetime | None = None
+    cycles: int = 0
+    running_hours: float = 0
+    energy_kwh: float = 0
+    hours_by_temperature_c: dict[int, float] = {}
+    hours_before_telemetry: float = 0
+    hours_before_basis: Literal["meter", "estimated"] = "estimated"
+    gap_hours: float = 0
+    """Estimated for the times when the plug was silent."""
+    total_hours: float
+    total_cycles: int = 0
+    hours_per_week: float
+    use_basis: Literal["assumed", "mixed", "measured"] = "assumed"
+    last_reading: AwareDatetime | None = None
+    last_inspection: AwareDatetime | None = None
+    hours_since_inspection: float = 0
+    """Since the machine was new, if it has had none."""
+    overhauls: dict[str, list[float]] = {}
+    """For each kind of overhaul, the machine's total hours when it had one."""
+    mtbf_hours: float
+    components: list[PartHealth]
+    board: list[BoardPartHealth] = []
+    warnings: list[str] = []
+
+
+class MachineHistory(Record):
+    """The detail behind a machine's health, for its page and for exports."""
+
+    days: list[DayOfUse]
+    events: list[Event]
+    spells: dict[str, list[Spell]]
+
+
+class HealthAssessed(Message):
+    """Of several for one machine, the highest `revision` holds."""
+
+    revision: int
+    health: MachineHealth
+    history: MachineHistory
+
+
+class LivesEstimated(Message):
+    """Of several for one model, the highest `revision` holds."""
+
+    revision: int
+    model: str
+    parts: list[LifeEstimate]
+    mtbf_hours: float

@@ -1,0 +1,86 @@
+"""The base of everything that users write by hand, and the wording of its errors."""
+
+import difflib
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from wearwise.errors import InputError, quoted
+
+MAX_NAME_LENGTH = 120
+MAX_AMOUNT = 1e12
+
+Name = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME_LENGTH, pattern=r"^[^\p{Cc}]*$")
+]
+Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
+Positive = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Schema(BaseModel):
+    """Frozen, finite, and strict about field names, so that a typo is never taken for a default."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_fields(cls, data: Any) -> Any:
+        """Name the nearest real field. Any object may carry a `note` for its readers."""
+        if not isinstance(data, dict) or cls.model_config["extra"] != "forbid":
+            return data
+        fields = cls.model_fields
+        for key in data.keys() - fields.keys() - {"note"}:
+            near = difflib.get_close_matches(str(key), fields, n=1)
+            remedy = f"Did you mean {near[0]}?" if near else f"Known: {', '.join(fields)}."
+            raise ValueError(f"field {quoted(key)} is unknown. {remedy}")
+        return {key: value for key, value in data.items() if key in fields}
+
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def validate(schema: type[M], data: object, place: str) -> M:
+    """`data` as a `schema`, or an InputError that starts with `place`."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        raise InputError(f"{place}: {explain(error, data)}") from None
+
+
+def explain(error: ValidationError, data: object = None) -> str:
+    """The first fault in one sentence. With `data`, list entries are called by their names as well."""
+    fault = error.errors(include_url=False)[0]
+    more = error.error_count() - 1
+    return describe(fault, data) + (f" ({more} more to mend after this one.)" if more else "")
+
+
+def describe(fault: ErrorDetails, data: object = None) -> str:
+    """One of Pydantic's faults as field, value and remedy."""
+    field = _path(fault["loc"], data)
+    if fault["type"] == "missing":
+        return f"{field} is missing. Add it."
+    if fault["type"] == "value_error":
+        text = fault["msg"].removeprefix("Value error, ")
+        return f"{field}: {text}" if field else text
+    if fault["type"] in ("model_type", "dict_type", "model_attributes_type"):
+        rule = "It should be an object of named fields"
+    elif fault["type"] == "string_pattern_mismatch" and "Cc" in fault["msg"]:
+        rule = "It should have no line break or control character"
+    else:
+        rule = fault["msg"].replace("Input should", "It should").replace("String should", "It should")
+    return f"{field or 'the content'} is {quoted(fault['input'])}. {rule}."
+
+
+def _path(location: tuple[int | str, ...], data: object) -> str:
+    path = ""
+    for step in location:
+        if isinstance(step, int):
+            data = data[step] if isinstance(data, list) and step < len(data) else None
+            name = data.get("name") or data.get("machine") if isinstance(data, dict) else None
+            path += f"[{step}]" + (f" ({quoted(name)})" if name else "")
+        else:
+            data = data.get(step) if isinstance(data, dict) else None
+            path += f".{step}" if path else step
+    return path

@@ -1,0 +1,1 @@
+"""Benchmarks: `make bench`. Each module has a `run()` that yields Figures."""
