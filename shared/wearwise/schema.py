@@ -3,16 +3,19 @@
 import difflib
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from wearwise.errors import InputError, quoted
+from wearwise.files.text import tidy
 
 MAX_NAME_LENGTH = 120
 MAX_AMOUNT = 1e12
 
 Name = Annotated[
-    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME_LENGTH, pattern=r"^[^\p{Cc}]*$")
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME_LENGTH, pattern=r"^[^\p{Cc}]*$"),
+    AfterValidator(tidy),
 ]
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
 Positive = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]

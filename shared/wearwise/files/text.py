@@ -1,9 +1,16 @@
 """Bytes to text, in whatever encoding a file was saved."""
 
 import codecs
+import re
+import unicodedata
 
 from wearwise.errors import InputError, quoted
 
+LENIENT = "wearwise.windows-1252"
+"""The `errors` handler to decode with."""
+
+_SAMPLE_BYTES = 2**16
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,32 +27,53 @@ def detect_encoding(head: bytes) -> str:
             return encoding
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return _code_page(head)
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    faults = text.count("\ufffd")
+    sound = sum(not character.isascii() for character in text) - faults if faults else 0
+    return "utf-8" if sound >= faults else _code_page(head)
 
 
 def _code_page(head: bytes) -> str:
     """Windows-1252, unless whole words lie outside ASCII: that is another script, and detection can tell which."""
-    words = [word for word in head.replace(b",", b" ").replace(b";", b" ").split() if not word.isascii()]
+    words = [word for word in re.split(rb"[\s,;:\"]+", head) if not word.isascii()]
     foreign = sum(byte > 127 for word in words for byte in word)
     if foreign > 0.6 * sum(map(len, words)) and foreign >= 4:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(head, cp_isolation=["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]).best()
+        best = from_bytes(b" ".join(words * 8), cp_isolation=_OTHER_SCRIPTS).best()
         if best:
             return best.encoding
     return "cp1252"
 
 
-def decode(data: bytes, place: str, encoding: str | None = None) -> str:
-    """All of `data` as text."""
-    encoding = encoding or detect_encoding(data)
+def codec(encoding: str) -> str:
+    """`encoding`, if it is one."""
     try:
-        return data.decode(encoding).lstrip("\ufeff")
+        "".encode(encoding)
     except LookupError:
         raise InputError(f"encoding {quoted(encoding)} is unknown. Try utf-8, cp1250 or cp1252.") from None
+    return encoding
+
+
+def decode(data: bytes, place: str) -> str:
+    """All of `data` as text."""
+    encoding = detect_encoding(data[:_SAMPLE_BYTES])
+    try:
+        return data.decode(encoding, LENIENT).lstrip("\ufeff")
     except UnicodeError:
         raise InputError(f"{place}: this is not {encoding} text. Save it as UTF-8.") from None
+
+
+def tidy(text: str) -> str:
+    """A name as it compares: accents composed, and each run of any kind of space as one plain space."""
+    return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text)).split())
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """A byte that is not UTF-8, in a file that otherwise is, was typed on Windows."""
+    if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(LENIENT, _as_windows_1252)

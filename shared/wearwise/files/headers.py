@@ -1,0 +1,91 @@
+"""Finding the columns that a reader wants among a file's headers."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from wearwise.errors import InputError, quoted
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a reader wants. `units` maps each unit that a header may name to its factor."""
+
+    name: str
+    kind: Literal["text", "number", "time"]
+    synonyms: tuple[str, ...] = ()
+    required: bool = False
+    units: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Found:
+    """Where a column is in the file. `clock` is the position of the time of day, if that has a column of its own."""
+
+    column: Column
+    position: int
+    header: str
+    factor: float = 1
+    clock: int | None = None
+
+
+def key(text: str) -> str:
+    """A header or a name with its case, accents, spaces and punctuation taken away."""
+    return "".join(character for character in unicodedata.normalize("NFKD", text).casefold() if character.isalnum())
+
+
+def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[Found]:
+    """Each column under its own name if the file has that, else under the first of its synonyms that it has."""
+    readings = [_readings(header) for header in headers]
+    offers = sorted(
+        (rank, position, index, unit)
+        for index, column in enumerate(columns)
+        for rank, name in enumerate(map(key, (column.name, *column.synonyms)))
+        for position, reading in enumerate(readings)
+        if (unit := _unit(reading, name, column)) is not None
+    )
+    found: dict[int, Found] = {}
+    for _, position, index, unit in offers:
+        column = columns[index]
+        if index not in found and all(other.position != position for other in found.values()):
+            found[index] = Found(column, position, headers[position], _factor(column, unit, headers[position]))
+    return [_with_clock(each, readings) for _, each in sorted(found.items())]
+
+
+def unit_factor(column: Column, unit: str) -> float | None:
+    """The factor of a unit as written, if the column knows it."""
+    return column.units.get(key(unit))
+
+
+def _readings(header: str) -> tuple[str, str, str]:
+    """The whole header, and its name and unit if it ends in brackets."""
+    parts = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]\W*", header.strip())
+    return key(header), key(parts[1]) if parts else "", key(parts[2]) if parts else ""
+
+
+def _unit(reading: tuple[str, str, str], name: str, column: Column) -> str | None:
+    """The unit that the header gives `name`, empty if it gives none, or None if it is not that name."""
+    whole, stem, unit = reading
+    if whole == name:
+        return name if name in column.units else ""
+    if stem == name:
+        return unit
+    rest = whole.removeprefix(name).removeprefix("in")
+    return rest if whole.startswith(name) and rest in column.units else None
+
+
+def _factor(column: Column, unit: str, header: str) -> float:
+    if not unit or not column.units:
+        return 1
+    if unit not in column.units:
+        raise InputError(f"column {quoted(header)} has a unit that is not known. Use one of {', '.join(column.units)}.")
+    return column.units[unit]
+
+
+def _with_clock(found: Found, readings: Sequence[tuple[str, str, str]]) -> Found:
+    names = [stem or whole for whole, stem, _ in readings]
+    if found.column.kind == "time" and names[found.position] in ("date", "time") and {"date", "time"} <= set(names):
+        return Found(found.column, names.index("date"), "date and time", clock=names.index("time"))
+    return found

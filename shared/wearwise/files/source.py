@@ -1,0 +1,91 @@
+"""A file on disk that can be read more than once, gzipped or not, within limits."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, cast
+
+from wearwise.errors import InputError
+from wearwise.files.text import LENIENT, codec, detect_encoding
+
+MAX_LINE_CHARACTERS = 2**20
+MAX_EXPANSION = 500
+"""How many times its own size a compressed file may unpack to, once past `FREE_BYTES`. Real readings stay under 50."""
+FREE_BYTES = 32 * 2**20
+
+_HEAD_BYTES = 2**16
+_PROGRESS_LINES = 4096
+
+
+@dataclass(frozen=True)
+class Source:
+    """`name` is what messages call the file. `on_progress` is told how many of its bytes have been read."""
+
+    path: Path
+    name: str
+    encoding: str | None = None
+    on_progress: Callable[[int], None] | None = None
+
+    def head(self) -> bytes:
+        """The first bytes, unpacked."""
+        with self._open() as (_, content):
+            return content.read(_HEAD_BYTES)
+
+    def detected_encoding(self) -> str:
+        return codec(self.encoding) if self.encoding else detect_encoding(self.head())
+
+    def opening(self) -> str:
+        """The first text, from its first visible character."""
+        return self.head().decode(self.detected_encoding(), "replace").lstrip("\ufeff \t\r\n")
+
+    def content(self, limit: int) -> bytes:
+        """Up to `limit` bytes, unpacked."""
+        with self._open() as (_, content):
+            return content.read(limit)
+
+    def lines(self) -> Iterator[str]:
+        encoding = self.detected_encoding()
+        with self._open() as (file, content):
+            text = io.TextIOWrapper(content, encoding, LENIENT)
+            allowed = self.unpacked_limit()
+            number = 0
+            while line := text.readline(MAX_LINE_CHARACTERS):
+                number += 1
+                allowed -= len(line)
+                if len(line) == MAX_LINE_CHARACTERS:
+                    raise InputError(
+                        f"{self.name} line {number}: longer than the limit of {MAX_LINE_CHARACTERS:,} characters. "
+                        "Put one record on each line."
+                    )
+                if allowed < 0:
+                    raise self.too_compressed()
+                if self.on_progress and number % _PROGRESS_LINES == 0:
+                    self.on_progress(file.tell())
+                yield line.lstrip("\ufeff")
+
+    def unpacked_limit(self) -> int:
+        return max(FREE_BYTES, MAX_EXPANSION * self.path.stat().st_size)
+
+    def too_compressed(self) -> InputError:
+        return InputError(
+            f"{self.name}: unpacks to more than {MAX_EXPANSION} times its size, which is the limit. Send it as plain CSV."
+        )
+
+    @contextmanager
+    def _open(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+        try:
+            if self.path.exists() and not (self.path.is_file() or self.path.is_dir()):
+                raise InputError(f"{self.name}: a pipe cannot be read twice. Save it to a file first.")
+            with self.path.open("rb") as file:
+                packed = file.peek(2)[:2] == b"\x1f\x8b"
+                yield file, cast(IO[bytes], gzip.GzipFile(fileobj=file)) if packed else file
+        except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+            raise InputError(f"{self.name}: the gzip data is damaged or cut short ({error}). Copy it again.") from None
+        except OSError as error:
+            raise InputError(f"{self.name}: {error.strerror}. Check the path.") from None
+        except UnicodeError as error:
+            raise InputError(f"{self.name}: cannot be decoded ({error}). Save it as UTF-8.") from None

@@ -1,0 +1,237 @@
+"""The one table reader: fleets, readings, service logs, lives and parts lists, from CSV, TSV or xlsx."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from wearwise.errors import InputError, quoted
+from wearwise.files import grid
+from wearwise.files.headers import Column, Found, find_columns, key, unit_factor
+from wearwise.files.numbers import evident_mark, parse_number
+from wearwise.files.source import Source
+from wearwise.files.text import tidy
+from wearwise.files.times import evident_day_first, parse_time
+
+__all__ = ["Column", "Row", "Table", "TableOptions", "read_table"]
+
+MAX_TITLE_ROWS = 30
+
+_NO_VALUE = frozenset(["-", "–", "—", "n/a", "na", "nan", "null", "none", "unavailable", "unknown"])
+_TOTALS = frozenset(["total", "totals", "sum", "grandtotal", "subtotal"])
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
+_CURRENCY = "€$£¥ \u00a0"
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What a file cannot say of itself.
+
+    `columns` either names the file's columns in order, or renames some of its headers as `Header=name`.
+    """
+
+    columns: tuple[str, ...] = ()
+    day_first: bool | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+class Row(NamedTuple):
+    """Empty cells are absent from `values`. `problem` says what is wrong with the first cell that cannot be read."""
+
+    number: int
+    values: dict[str, Any]
+    problem: str | None
+
+
+class UnclearError(InputError):
+    """The file reads two ways, and only its owner knows which is meant."""
+
+
+def read_table(path: Path, columns: Sequence[Column], options: TableOptions | None = None) -> Iterator[Row]:
+    """The rows of the file at `path`, streamed."""
+    return Table(Source(path, str(path)), columns, options).rows()
+
+
+class Table:
+    """A file whose header has been found. `found` says where each column is, and `headers` what the file has."""
+
+    def __init__(self, source: Source, columns: Sequence[Column], options: TableOptions | None = None) -> None:
+        self._options = options or TableOptions()
+        self._source = replace(source, encoding=self._options.encoding or source.encoding)
+        self.separator = None if grid.is_workbook(source) else grid.separator(self._source)
+        self.headers: list[str] = []
+        self.found: list[Found] = []
+        self._sheet = self._header_row = 0
+        self._find_header(columns)
+
+    def rows(self) -> Iterator[Row]:
+        readers = [(found, found.column.name, found.position, self._reader(found)) for found in self.found]
+        width = len(self.headers)
+        for number, cells in self._body(self._source):
+            values: dict[str, Any] = {}
+            problem = None
+            for found, name, position, read in readers:
+                text = cells[position].strip() if position < len(cells) else ""
+                if not text:
+                    continue
+                if found.clock is not None and found.clock < len(cells):
+                    text = f"{text.removesuffix('T00:00:00')} {cells[found.clock]}".strip()
+                try:
+                    values[name] = read(text)
+                except UnclearError as error:
+                    raise UnclearError(f"{self._source.name} row {number}: {name} {error}") from None
+                except ValueError:
+                    if found.column.required or text.casefold() not in _NO_VALUE:
+                        problem = problem or _unreadable(found.column, text)
+            if len(cells) > width and self.separator == "," and self._header_row and any(cells[width:]):
+                problem = problem or self._split_number(cells)
+            if (problem or len(values) < len(readers)) and self._is_furniture(cells):
+                continue
+            yield Row(number, values, problem)
+
+    def _sheets(self, source: Source) -> Iterator[Iterator[grid.Cells]]:
+        return grid.sheets(source) if self.separator is None else iter([grid.text_rows(source, self.separator)])
+
+    def _body(self, source: Source) -> Iterator[grid.Cells]:
+        for rows in islice(self._sheets(source), self._sheet, self._sheet + 1):
+            yield from (row for row in rows if row[0] > self._header_row)
+
+    def _find_header(self, columns: Sequence[Column]) -> None:
+        """The row, near the top of any sheet, that names the most columns."""
+        given = self._options.columns
+        renamed = {key(old): new for old, _, new in (each.rpartition("=") for each in given) if old}
+        best = (False, -1)
+        below: list[grid.Cells] = []
+        for sheet, rows in enumerate(self._sheets(self._source)):
+            top = list(islice((row for row in rows if any(map(str.strip, row[1]))), MAX_TITLE_ROWS))
+            if top and given and not renamed:
+                self._name_by_position(columns, sheet, top)
+                break
+            for index, (number, cells) in enumerate(top):
+                headers = [renamed.get(key(cell), cell.strip()) for cell in cells[: grid.MAX_COLUMNS]]
+                found = self._match(headers, columns)
+                score = (not _missing(columns, found), len(found))
+                if score > best:
+                    best, below = score, top[index + 1 : index + 2]
+                    self._sheet, self._header_row, self.headers, self.found = sheet, number, headers, found
+            if best[0] and best[1]:
+                break
+        if not self.headers:
+            raise InputError(f"{self._source.name}: the file is empty. Check that it was saved.")
+        if missing := _missing(columns, self.found):
+            raise InputError(
+                f"{self._source.name}: no column is called {' or '.join(missing)}; the header reads "
+                f"{quoted(', '.join(self.headers))}. Add or rename the column, or name the columns with --columns."
+            )
+        for number, cells in below:
+            self._take_units(number, cells)
+
+    def _match(self, headers: Sequence[str], columns: Sequence[Column]) -> list[Found]:
+        try:
+            return find_columns(headers, columns)
+        except InputError as error:
+            raise InputError(f"{self._source.name}: {error}") from None
+
+    def _name_by_position(self, columns: Sequence[Column], sheet: int, top: list[grid.Cells]) -> None:
+        """Rows at the top with no figure in any of the number or time columns are the file's own header."""
+        self._sheet, self.headers = sheet, list(self._options.columns)
+        self.found = self._match(self.headers, columns)
+        figures = [found.position for found in self.found if found.column.kind != "text"]
+        for number, cells in top:
+            if any(re.search(r"^\W*\d|\d{4}", cell) for position, cell in enumerate(cells) if position in figures):
+                self.headers += [""] * (len(cells) - len(self.headers))
+                break
+            self._header_row = number
+
+    def _take_units(self, number: int, cells: list[str]) -> None:
+        """A row under the header that has no figures, and a known unit, gives the columns' units."""
+        units = {found.position: cell for found in self.found for cell in cells[found.position : found.position + 1]}
+        factors = [unit_factor(found.column, units.get(found.position, "")) for found in self.found]
+        if any(factors) and not any(character.isdigit() for character in "".join(units.values())):
+            self.found = [replace(f, factor=factor or f.factor) for f, factor in zip(self.found, factors, strict=True)]
+            self._header_row = number
+
+    def _reader(self, found: Found) -> Callable[[str], Any]:
+        def number(text: str) -> float:
+            try:
+                return parse_number(text, self._decimal_mark) * found.factor
+            except UnclearError:
+                raise
+            except ValueError:
+                parts = _WITH_UNIT.fullmatch(text)
+                if parts and (factor := unit_factor(found.column, parts[2])):
+                    return parse_number(parts[1], self._decimal_mark) * factor
+                return parse_number(text.strip(_CURRENCY), self._decimal_mark) * found.factor
+
+        def time(text: str) -> datetime:
+            return parse_time(text, self._day_first)
+
+        readers: dict[str, Callable[[str], Any]] = {"text": tidy, "number": number, "time": time}
+        return readers[found.column.kind]
+
+    def _is_furniture(self, cells: list[str]) -> bool:
+        """An empty row, a comment, a code fence, a total, or the header again where files were joined."""
+        texts = [text for cell in cells if (text := cell.strip(" \t\x1a\0"))]
+        if not texts or key(texts[0]) in _TOTALS or texts[0].startswith(("```", "# ")):
+            return True
+        return [key(text) for text in texts] == [key(header) for header in self.headers if header]
+
+    def _split_number(self, cells: list[str]) -> str | None:
+        if self.headers[0] == "entity_id":  # Home Assistant adds cells for some kinds of entity.
+            return None
+        return (
+            f"it has {len(cells)} cells but the header has {len(self.headers)}. "
+            "Put quotation marks round a value that has a comma in it."
+        )
+
+    def _decimal_mark(self, text: str) -> str:
+        if mark := self._evident_mark:
+            return mark
+        if self.separator in (",", None) or (self.separator != ";" and "." in text):
+            return "."
+        raise UnclearError(f"{quoted(text)} may be in thousands or have decimals. Say which with --decimal . or ,")
+
+    def _day_first(self, text: str) -> bool:
+        if self._evident_day_first is None:
+            raise UnclearError(
+                f"{quoted(text)} may have the day or the month first, and no other date tells. "
+                "Say which with --day-first or --month-first, or write dates as 2026-01-31."
+            )
+        return self._evident_day_first
+
+    @cached_property
+    def _evident_mark(self) -> str | None:
+        if self.separator is None:
+            return self._options.decimal
+        return self._options.decimal or self._first_evidence("number", evident_mark)
+
+    @cached_property
+    def _evident_day_first(self) -> bool | None:
+        given = self._options.day_first
+        return self._first_evidence("time", evident_day_first) if given is None else given
+
+    def _first_evidence(self, kind: str, evidence: Callable[[str], T | None]) -> T | None:
+        """Read ahead, in a pass of its own, to the first cell that settles a convention."""
+        positions = [found.position for found in self.found if found.column.kind == kind]
+        rows = self._body(replace(self._source, on_progress=None))
+        cells = chain.from_iterable((row[p].strip() for p in positions if p < len(row)) for _, row in rows)
+        return next((answer for answer in map(evidence, cells) if answer is not None), None)
+
+
+def _missing(columns: Sequence[Column], found: Sequence[Found]) -> list[str]:
+    present = {each.column.name for each in found}
+    return [column.name for column in columns if column.required and column.name not in present]
+
+
+def _unreadable(column: Column, text: str) -> str:
+    if text.casefold() in _NO_VALUE:
+        return f"{column.name} is {quoted(text)}, which is no value."
+    example = "2026-03-03 09:00:00" if column.kind == "time" else "1980.5"
+    return f"{column.name} {quoted(text)} is not a {column.kind}. Write it like {example}."
