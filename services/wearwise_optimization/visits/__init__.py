@@ -1,0 +1,1 @@
+"""The visit plan: which jobs to do at which site in which week, sharing call-outs."""
