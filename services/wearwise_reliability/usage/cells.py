@@ -1,0 +1,162 @@
+"""Readings folded into half-minute cells.
+
+Every field of a cell is the minimum or the maximum of an integer, so merging is associative, commutative and
+idempotent, bit for bit. "Earliest" and "latest" are minima too: of a stamp, which holds a time above a value. Of two
+values at one instant the lower wins, so that a surge is never what holds through a silence.
+"""
+
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Cells = NDArray[np.void]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+CELL_MS = 30_000
+CELLS_PER_DAY = 86_400_000 // CELL_MS
+
+STEPS_PER_W = 1000
+STEPS_PER_KWH = 100_000
+STEPS_PER_DEGREE = 100
+STEPS_PER_VOLT = 10
+
+NO_STAMP = np.iinfo(np.int64).max
+NO_LEVEL = np.iinfo(np.int16).min
+_NO_POWER = np.iinfo(np.int32).max
+_VALUE_BITS = 47
+_FORMAT = b"\x01"
+
+CELL = np.dtype(
+    [
+        ("slot", "<i4"),  # half minutes since 1970
+        ("first_ms", "<i2"),  # of any reading, from the start of the cell
+        ("last_ms", "<i2"),
+        ("power_first", "<i8"),  # a stamp
+        ("power_last", "<i8"),  # a stamp, timed back from the end of the cell
+        ("power_low", "<i4"),
+        ("power_high", "<i4"),
+        ("counter_first", "<i8"),
+        ("counter_last", "<i8"),  # the latest above zero, so that a dip hides nothing
+        ("temperature", "<i2"),  # the highest
+        ("voltage", "<i2"),  # the highest
+    ]
+)
+_MINIMA = ("first_ms", "power_first", "power_last", "power_low", "counter_first", "counter_last")
+_MAXIMA = ("last_ms", "power_high", "temperature", "voltage")
+_RAW = np.dtype((np.void, CELL.itemsize))
+
+
+def to_cells(
+    machine: NDArray[np.integer[Any]],
+    time_ms: Integers,
+    power_w: Floats,
+    energy_kwh: Floats,
+    temperature_c: Floats,
+    voltage_v: Floats,
+) -> tuple[NDArray[np.integer[Any]], Cells]:
+    """Readings of many machines, NaN where a value is absent, as merged cells sorted by machine and then time."""
+    slot, since = np.divmod(time_ms, CELL_MS)
+    until = CELL_MS - 1 - since
+    power, counter = _steps(power_w, STEPS_PER_W, -1), _steps(energy_kwh, STEPS_PER_KWH, -1)
+    columns = {
+        "slot": slot,
+        "first_ms": since,
+        "last_ms": since,
+        "power_first": _stamps(since, power, power >= 0),
+        "power_last": _stamps(until, power, power >= 0),
+        "power_low": np.where(power >= 0, power, _NO_POWER),
+        "power_high": power,
+        "counter_first": _stamps(since, counter, counter >= 0),
+        "counter_last": _stamps(until, counter, counter > 0),
+        "temperature": _steps(temperature_c, STEPS_PER_DEGREE, NO_LEVEL),
+        "voltage": _steps(voltage_v, STEPS_PER_VOLT, NO_LEVEL),
+    }
+    leaders, cells = _fold(machine.astype(np.int64) << 32 | slot, columns)
+    return machine[leaders], cells
+
+
+def merge(cells: Cells) -> Cells:
+    """One machine's cells, in any order and with repeats, as one cell a slot in order of time."""
+    slot = cells["slot"]
+    if (slot[1:] > slot[:-1]).all():
+        return cells
+    return _fold(slot, cells)[1]
+
+
+def by_day(cells: Cells) -> dict[int, Cells]:
+    """One machine's cells, merged, by UTC day since 1970."""
+    cells = merge(cells)
+    days, starts = np.unique(cells["slot"] // CELLS_PER_DAY, return_index=True)
+    return dict(zip(days.tolist(), np.split(cells, starts)[1:], strict=True))
+
+
+def pack(cells: Cells) -> bytes:
+    """Cells for storage: a format byte, then the cells transposed byte by byte and deflated."""
+    planes = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), CELL.itemsize).T
+    return _FORMAT + zlib.compress(planes.tobytes(), 1)
+
+
+def unpack(packed: bytes) -> Cells:
+    """The cells that `pack` was given."""
+    if packed[:1] != _FORMAT:
+        raise ValueError(f"Stored cells have format {packed[:1].hex() or 'none'}. This version reads {_FORMAT.hex()}.")
+    planes = np.frombuffer(zlib.decompress(packed[1:]), np.uint8).reshape(CELL.itemsize, -1)
+    return planes.T.copy().reshape(-1).view(CELL)
+
+
+def where(cells: Cells, wanted: NDArray[np.bool_]) -> Cells:
+    """`cells[wanted]`, copied as whole records, which NumPy does far faster than field by field."""
+    return cells if wanted.all() else cells.view(_RAW)[wanted].view(CELL)
+
+
+def earliest(cells: Cells, field: str) -> tuple[Floats, Integers]:
+    """The seconds since 1970 and the values of a `_first` stamp."""
+    since, value = cells[field] >> _VALUE_BITS, cells[field] & (1 << _VALUE_BITS) - 1
+    return seconds(cells, since), value
+
+
+def latest(cells: Cells, field: str) -> tuple[Floats, Integers]:
+    """The seconds since 1970 and the values of a `_last` stamp."""
+    until, value = cells[field] >> _VALUE_BITS, cells[field] & (1 << _VALUE_BITS) - 1
+    return seconds(cells, CELL_MS - 1 - until), value
+
+
+def seconds(cells: Cells, offset_ms: NDArray[Any]) -> Floats:
+    """Times within cells as seconds since 1970."""
+    return (cells["slot"].astype(np.int64) * CELL_MS + offset_ms) / 1000
+
+
+def interleave(even: NDArray[Any], odd: NDArray[Any]) -> NDArray[Any]:
+    """even[0], odd[0], even[1], odd[1], ..."""
+    both = np.empty(2 * len(even), even.dtype)
+    both[0::2], both[1::2] = even, odd
+    return both
+
+
+def _steps(values: Floats, per_unit: int, absent: int) -> Integers:
+    return np.where(np.isnan(values), absent, np.rint(values * per_unit)).astype(np.int64)
+
+
+def _stamps(offset_ms: Integers, value: Integers, present: NDArray[np.bool_]) -> Integers:
+    return np.where(present, offset_ms << _VALUE_BITS | value, NO_STAMP)
+
+
+def _fold(keys: NDArray[Any], columns: dict[str, Any] | Cells) -> tuple[NDArray[np.intp], Cells]:
+    """One cell for each key, in order of key, and the index of a row that went into it."""
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    opens = np.ones(len(keys), bool)
+    opens[1:] = keys[1:] != keys[:-1]
+    leaders, others = order[opens], order[~opens]
+    owners = np.cumsum(opens)[~opens] - 1
+    cells = np.empty(len(leaders), CELL)
+    cells["slot"] = columns["slot"][leaders]
+    for names, extreme in ((_MINIMA, np.minimum), (_MAXIMA, np.maximum)):
+        for name in names:
+            column = columns[name][leaders]
+            extreme.at(column, owners, columns[name][others])
+            cells[name] = column
+    return leaders, cells
