@@ -1,0 +1,1 @@
+"""Board repair on a budget: Karagiannopoulos et al., Energies 15:183, 2022."""

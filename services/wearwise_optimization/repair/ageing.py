@@ -1,0 +1,103 @@
+"""A board's ageing, weights and prices, in exact arithmetic.
+
+Figures are taken as the decimals that were written, so a part exactly at a threshold is past it, three parts at 0.10
+fit in 0.30, and plans that are equal on paper are equal here.
+"""
+
+import math
+from collections.abc import Sequence
+from decimal import Context, Decimal
+from typing import NamedTuple
+
+from wearwise_optimization.repair.knapsack import Item
+from wearwise_optimization.repair.problem import RepairPart, RepairPlan, RepairProblem
+from wearwise_optimization.result import Status
+
+WEIGHT_PER_AGEING = Decimal("0.2")
+UNITS_PER_CURRENCY = 1_000_000
+"""Money is counted in millionths, as small parts are priced in fractions of a cent."""
+
+_EXACT = Context(prec=60)
+"""Room for the product of three floats."""
+
+
+def money_units(amount: float) -> int:
+    return round(amount * UNITS_PER_CURRENCY)
+
+
+class AgedPart(NamedTuple):
+    part: RepairPart
+    ageing: float
+    """h = min(1, operating_hours·failure_rate / 10⁶)."""
+    urgent: bool
+    weight: Decimal
+    """0.2·h, times `urgency_factor` if urgent; 0 if the part is no candidate."""
+
+
+class AgedBoard:
+    """The candidates for replacement as the items of a knapsack, and the plan that a choice of them makes."""
+
+    def __init__(self, problem: RepairProblem) -> None:
+        self.parts = _aged_parts(problem)
+        self.fee = money_units(problem.service_fee)
+        self._candidates = [aged for aged in self.parts if aged.weight and aged.part.count]
+        self._total_ageing = math.fsum(aged.ageing * aged.part.count for aged in self.parts)
+        ratios = [aged.weight.as_integer_ratio() for aged in self._candidates]
+        self._scale = math.lcm(*(denominator for _, denominator in ratios))
+        self.items = [
+            Item(numerator * (self._scale // denominator), money_units(aged.part.price), aged.part.count)
+            for aged, (numerator, denominator) in zip(self._candidates, ratios, strict=True)
+        ]
+
+    def room(self, budget: float) -> int:
+        """What the budget leaves for parts; negative if it is below the fee."""
+        return money_units(budget) - self.fee
+
+    def budget_steps(self, steps: int) -> list[float]:
+        """Even steps, to the cent, from the fee up to what replaces every candidate."""
+        whole = sum(item.price * item.units for item in self.items)
+        cent = UNITS_PER_CURRENCY // 100
+        return sorted({-(-(self.fee + whole * step // steps) // cent) / 100 for step in range(steps + 1)})
+
+    def plan(self, counts: Sequence[int], status: Status, seconds: float, bound: int = 0) -> RepairPlan:
+        """`counts` has a number for each item, and `bound` is in the items' units of value."""
+        replace: dict[str, int] = {}
+        urgent: dict[str, None] = {}
+        ageing: list[float] = []
+        value = parts_cost = 0
+        for aged, item, count in zip(self._candidates, self.items, counts, strict=True):
+            if count:
+                replace[aged.part.name] = replace.get(aged.part.name, 0) + count
+                ageing.append(aged.ageing * count)
+                value += item.value * count
+                parts_cost += item.price * count
+                if aged.urgent:
+                    urgent[aged.part.name] = None
+        return RepairPlan(
+            status=status,
+            solve_seconds=seconds,
+            objective=value / self._scale,
+            bound=max(bound, value) / self._scale,
+            replace=replace,
+            cost=(parts_cost + self.fee if replace else 0) / UNITS_PER_CURRENCY,
+            parts_cost=parts_cost / UNITS_PER_CURRENCY,
+            replacement_ratio=math.fsum(ageing) / self._total_ageing if self._total_ageing else 0,
+            urgent=list(urgent),
+        )
+
+
+def _aged_parts(problem: RepairProblem) -> list[AgedPart]:
+    least, urgent_from = _written(problem.min_ageing), _written(problem.urgent_ageing)
+    urgent_weight = _EXACT.multiply(WEIGHT_PER_AGEING, _written(problem.urgency_factor))
+    parts = []
+    for part in problem.parts:
+        hazard = _EXACT.multiply(_written(problem.hours_of(part)), _written(part.failure_rate)).scaleb(-6, _EXACT)
+        ageing = min(hazard, Decimal(1))
+        urgent = ageing >= urgent_from
+        weight = _EXACT.multiply(ageing, urgent_weight if urgent else WEIGHT_PER_AGEING)
+        parts.append(AgedPart(part, float(ageing), urgent, weight if ageing >= least else Decimal(0)))
+    return parts
+
+
+def _written(number: float) -> Decimal:
+    return Decimal(repr(number))

@@ -1,0 +1,120 @@
+"""The repair ILP on OR-Tools' CP-SAT: maximise Σ w·x with service_fee + Σ price·x ≤ budget, 0 ≤ x ≤ count."""
+
+import math
+import time
+from collections.abc import Sequence
+
+from ortools.sat.python import cp_model
+
+from wearwise_optimization.repair.ageing import AgedBoard
+from wearwise_optimization.repair.knapsack import Item, narrow, price_of, worth
+from wearwise_optimization.repair.problem import RepairPlan, RepairProblem
+
+TIME_LIMIT_SECONDS = 10.0
+
+_OBJECTIVE_BITS = 52
+"""CP-SAT compares its objective with its bound as floats, which are exact up to here."""
+
+
+def solve(problem: RepairProblem, time_limit: float = TIME_LIMIT_SECONDS) -> RepairPlan:
+    """The plan of highest weight within the budget, and the cheapest of those."""
+    start = time.perf_counter()
+    plan = solve_at(AgedBoard(problem), problem.budget, start + time_limit)
+    return plan.model_copy(update={"solve_seconds": time.perf_counter() - start})
+
+
+def solve_at(board: AgedBoard, budget: float, deadline: float) -> RepairPlan:
+    """The same at any budget, until `deadline` on time.perf_counter."""
+    start = time.perf_counter()
+    room = board.room(budget)
+    if room < 0:
+        return board.plan([0] * len(board.items), "optimal", time.perf_counter() - start)
+    items, room = _ranked(board.items, room)
+    greedy, least, most, _ = narrow(items, room)
+    free = [index for index in range(len(items)) if least[index] < most[index]]
+    core = [items[index]._replace(units=most[index] - least[index]) for index in free]
+    extra, proved = _solve_core(core, room - price_of(items, least), deadline)
+    found = list(least)
+    for index, count in zip(free, extra, strict=True):
+        found[index] += count
+    counts = max(greedy, found, key=lambda each: worth(items, each))
+    if proved:
+        return board.plan(counts, "optimal", time.perf_counter() - start)
+    return board.plan(counts, "feasible", time.perf_counter() - start, narrow(board.items, board.room(budget)).bound)
+
+
+def _ranked(items: Sequence[Item], room: int) -> tuple[list[Item], int]:
+    """The knapsack in lowest terms, with the price in the value so that of equal plans the cheapest is worth most."""
+    value_unit = math.gcd(*(item.value for item in items))
+    price_unit = math.gcd(*(item.price for item in items)) or 1
+    room //= price_unit
+    prices = [min(item.price // price_unit, room + 1) for item in items]
+    return [
+        Item(item.value // value_unit * (room + 2) - price, price, item.units)
+        for item, price in zip(items, prices, strict=True)
+    ], room
+
+
+def _solve_core(items: Sequence[Item], room: int, deadline: float) -> tuple[list[int], bool]:
+    """The best counts of the items that presolve left open, and whether they are proved best.
+
+    Values may have more bits than the solver holds, so it takes them from the top, a slice at a time. The bits still to
+    come add less than 1 for each unit taken. So the next round need only keep the plans within `units` of this round's
+    best, and it carries their `lead` over that floor as its own top digit. No weight is ever rounded.
+    """
+    counts = [item.units for item in items]
+    if price_of(items, counts) <= room:
+        return counts, True
+    if len(items) == 1:
+        return [room // items[0].price], True
+    units = sum(counts)
+    width = _OBJECTIVE_BITS - 1 - units.bit_length()
+    best = [0] * len(items)
+    model = cp_model.CpModel()
+    replaced = [model.new_int_var(0, item.units, "") for item in items]
+    _stay_within_budget(model, replaced, items, room)
+    lead: cp_model.LinearExprT = 0
+    top = max(item.value for item in items).bit_length()
+    while top:
+        bits = min(width, top)
+        top -= bits
+        digits = [item.value >> top & (1 << bits) - 1 for item in items]
+        objective = cp_model.LinearExpr.weighted_sum(replaced, digits) + lead * (1 << bits)
+        model.maximize(objective)
+        solver = _solver(deadline)
+        status = solver.solve(model)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            best = max(best, [solver.value(count) for count in replaced], key=lambda each: worth(items, each))
+        if status != cp_model.OPTIMAL:
+            return best, False
+        if top:
+            lead = _keep_near_the_best(model, objective, solver.value(objective), units)
+    return best, True
+
+
+def _stay_within_budget(
+    model: cp_model.CpModel, replaced: Sequence[cp_model.IntVar], items: Sequence[Item], room: int
+) -> None:
+    model.add(cp_model.LinearExpr.weighted_sum(replaced, [item.price for item in items]) <= room)
+
+
+def _keep_near_the_best(
+    model: cp_model.CpModel, objective: cp_model.LinearExpr, best: int, units: int
+) -> cp_model.IntVar:
+    lead = model.new_int_var(0, units, "")
+    model.add(objective - lead >= best - units)
+    return lead
+
+
+def _solver(deadline: float) -> cp_model.CpSolver:
+    """One worker, for repeatable plans. Its own presolve would cost more than these small searches."""
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = max(0.0, deadline - time.perf_counter())
+    parameters.absolute_gap_limit = parameters.relative_gap_limit = 0
+    parameters.num_workers = 1
+    parameters.cp_model_presolve = False
+    parameters.cp_model_probing_level = 0
+    parameters.symmetry_level = 0
+    parameters.catch_sigint_signal = False
+    return solver
