@@ -126,7 +126,7 @@ def latest(cells: Cells, field: str) -> tuple[Floats, Integers]:
 
 def seconds(cells: Cells, offset_ms: NDArray[Any]) -> Floats:
     """Times within cells as seconds since 1970."""
-    return (cells["slot"].astype(np.int64) * CELL_MS + offset_ms) / 1000
+    return np.asarray((cells["slot"].astype(np.int64) * CELL_MS + offset_ms) / 1000)
 
 
 def interleave(even: NDArray[Any], odd: NDArray[Any]) -> NDArray[Any]:

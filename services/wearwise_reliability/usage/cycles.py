@@ -9,6 +9,10 @@ from wearwise_reliability.usage.cells import NO_STAMP, STEPS_PER_W, Cells, Float
 
 _FEW_READINGS = 4
 """Fewer quiet readings than this may all have fallen between two turns of the drum."""
+_UNLUCKY_READINGS = 8
+"""So may this many, where the readings around them keep falling between turns too."""
+_STEADY_SHARE = 0.97
+_ANTI_CREASE_SECONDS = 45 * 60
 _BLIP_SECONDS = 120
 _LONE_READING_SECONDS = 330
 """One wild reading holds this long on a plug that reports every five minutes."""
@@ -43,12 +47,12 @@ class _Phase(NamedTuple):
     work_seconds: float
     heated_until: float
     """0 if unheated."""
-    doubtful: bool
-    """Whether the pause before it may be only a slow plug's bad luck."""
+    quiet_readings: float
+    """In the pause before it, if a slow plug took them on its schedule; else infinite."""
 
     def joined(self, later: "_Phase") -> "_Phase":
         heated_until = max(self.heated_until, later.heated_until)
-        return _Phase(self.start, later.end, self.work_seconds + later.work_seconds, heated_until, self.doubtful)
+        return _Phase(self.start, later.end, self.work_seconds + later.work_seconds, heated_until, self.quiet_readings)
 
 
 def find_cycles(trace: Trace, detection: Detection) -> tuple[Floats, Floats]:
@@ -63,7 +67,9 @@ def find_cycles(trace: Trace, detection: Detection) -> tuple[Floats, Floats]:
     for programme in programmes:
         if cycles and _is_near(cycles[-1], programme, detection) and not _is_whole(programme, detection):
             cycles[-1] = cycles[-1].joined(programme)
-        elif programme.work_seconds >= detection.shortest_cycle_minutes * 60:
+        elif programme.work_seconds >= detection.shortest_cycle_minutes * 60 and not (
+            cycles and _is_anti_crease(cycles[-1], programme, detection)
+        ):
             cycles.append(programme)
     return np.array([cycle.start for cycle in cycles]), np.array([cycle.end for cycle in cycles])
 
@@ -81,9 +87,27 @@ def _is_whole(phase: _Phase, detection: Detection) -> bool:
     return phase.end - phase.start >= detection.programme_minutes * (40 if _is_rinsed(phase) else 60)
 
 
+def _is_anti_crease(cycle: _Phase, later: _Phase, detection: Detection) -> bool:
+    """A slow plug that falls in step with the tumbling after a heated cycle shows it as minutes of steady work."""
+    return (
+        detection.tumble_seconds > 0
+        and cycle.heated_until > 0
+        and not later.heated_until
+        and later.end - cycle.end <= _ANTI_CREASE_SECONDS
+        and later.end - later.start < 2 * detection.programme_minutes * 60
+    )
+
+
+def _is_doubtful(earlier: _Phase, later: _Phase) -> bool:
+    """Whether the pause between the two may be only a slow plug's bad luck."""
+    flickers = any(phase.work_seconds < _STEADY_SHARE * (phase.end - phase.start) for phase in (earlier, later))
+    return later.quiet_readings < (_UNLUCKY_READINGS if flickers else _FEW_READINGS)
+
+
 def _resumes(earlier: _Phase, later: _Phase, detection: Detection) -> bool:
     """Whether the pause between the two is a soak, and not a change of load."""
-    rinses_it = earlier.heated_until > 0 and not later.heated_until and (later.doubtful or not _is_rinsed(earlier))
+    unfinished = _is_doubtful(earlier, later) or not _is_rinsed(earlier)
+    rinses_it = unfinished and earlier.heated_until > 0 and not later.heated_until
     return _is_near(earlier, later, detection) and (rinses_it or not _is_whole(earlier, detection))
 
 
@@ -111,7 +135,7 @@ def _phases(trace: Trace, detection: Detection) -> list[_Phase]:
     opens = np.flatnonzero(np.append(True, rested | (pause >= detection.pause_minutes * 60)))
     interval = trace.seconds[np.maximum(before - 1 + before % 2, 0)]
     on_schedule = np.abs(pause - quiet_readings * interval) <= 0.2 * pause
-    doubtful = np.append(False, on_schedule & (quiet_readings < _FEW_READINGS))
+    scheduled = np.append(np.inf, np.where(on_schedule, quiet_readings, np.inf))
 
     work = np.add.reduceat(end - start, opens)
     seen = np.add.reduceat(readings[last] - readings[first] + trace.readings[first], opens)
@@ -121,6 +145,6 @@ def _phases(trace: Trace, detection: Detection) -> list[_Phase]:
         np.maximum.reduceat(end, opens),
         work,
         np.maximum.reduceat(heated_until, opens),
-        doubtful[opens],
+        scheduled[opens],
     )
     return [_Phase(*row) for row in zip(*(column[real].tolist() for column in columns), strict=True)]

@@ -82,7 +82,7 @@ def summarize(cells: Cells, days: Sequence[int], detection: Detection) -> Days:
         starts, ends = find_cycles(trace, detection)
         _note_readings(row, cells[first:end])
         _note_running(row, starts, ends, midnight)
-        _note_coverage(row, trace, detection, midnight)
+        _note_coverage(row, nearby, trace, detection, midnight)
         _note_power(row, trace, detection, midnight)
         _note_energy(row, nearby, trace, midnight)
         if row["running_s"]:
@@ -95,7 +95,7 @@ def _accrued(starts: Floats, ends: Floats, amounts: Floats, times: Floats) -> Fl
     if not len(starts):
         return np.zeros(len(times))
     total = np.cumsum(amounts)
-    return np.interp(times, interleave(starts, ends), interleave(np.append(0.0, total[:-1]), total))
+    return np.asarray(np.interp(times, interleave(starts, ends), interleave(np.append(0.0, total[:-1]), total)))
 
 
 def _note_readings(row: np.void, today: Cells) -> None:
@@ -111,27 +111,31 @@ def _note_running(row: np.void, starts: Floats, ends: Floats, midnight: float) -
     row["running_s_by_hour"] = np.ceil(by_hour.round(3))
 
 
-def _note_coverage(row: np.void, trace: Trace, detection: Detection, midnight: float) -> None:
-    """Time is covered while power is known: while a value holds, or the machine was left idle not too long ago."""
-    if not len(trace.start):
-        return
-    silences = np.flatnonzero(trace.broken)
-    length = trace.start[silences + 1] - trace.start[silences]
-    outages = silences[(length > IDLE_SILENCE_SECONDS) | (trace.high_w[silences] >= detection.running_w)]
-    starts, ends = trace.start[np.append(0, outages + 1)], trace.start[np.append(outages, -1)]
+def _note_coverage(row: np.void, cells: Cells, trace: Trace, detection: Detection, midnight: float) -> None:
+    """Time is covered unless the plug said nothing for too long, or its power was lost in the middle of work.
+
+    Any reading shows that the plug is alive: one that sends only what changed has no power to send while idle.
+    """
+    opened, closed = seconds(cells, cells["first_ms"]), seconds(cells, cells["last_ms"])
+    is_outage = opened[1:] - closed[:-1] > IDLE_SILENCE_SECONDS
+    for lost in np.flatnonzero(trace.broken & (trace.high_w >= detection.running_w)):
+        is_outage |= (closed[:-1] >= trace.start[lost]) & (opened[1:] <= trace.start[lost + 1])
+    outages = np.flatnonzero(is_outage)
+    starts, ends = opened[np.append(0, outages + 1)], closed[np.append(outages, -1)]
     by_hour = np.diff(_accrued(starts, ends, ends - starts, midnight + _HOUR_EDGES))
     row["covered_s"] = by_hour.sum()
     row["covered_s_by_hour"] = np.rint(by_hour)
 
 
 def _note_power(row: np.void, trace: Trace, detection: Detection, midnight: float) -> None:
-    """Kilowatts taken for watts look like a machine in miniature: minutes of fractional power, far above its idle."""
+    """Kilowatts taken for watts look like a machine in miniature: fractional power far above idle, heated or varied."""
     today = slice(*np.searchsorted(trace.start, [midnight, midnight + DAY_SECONDS]))
     power = trace.high_w[today]
     row["has_power"] = len(power) > 0
     if len(power) and power.max() < detection.running_w:
         busy = (power * 1000 >= max(4 * detection.running_w, 50_000 * power.min())) & (power % 1 > 0)
-        row["like_kilowatts"] = trace.seconds[today][busy].sum() >= 300
+        if trace.seconds[today][busy].sum() >= 300:
+            row["like_kilowatts"] = power[busy].max() >= min(detection.heating_w / 1000, 2 * power[busy].min())
 
 
 def _note_energy(row: np.void, cells: Cells, trace: Trace, midnight: float) -> None:

@@ -56,7 +56,9 @@ class Timeline:
         self._assumed_rate = assumed_hours_per_week / _WEEK_SECONDS
         self._midnights = days["day"] * float(DAY_SECONDS)
         self._running = days["running_s"] / 3600
-        self._covered_by = np.append(0, np.cumsum(days["covered_s"]))
+        # Until a plug has sent power, its readings say nothing of use.
+        self._covered = days["covered_s"] * np.maximum.accumulate(days["has_power"])
+        self._covered_by = np.append(0, np.cumsum(self._covered))
         self._running_by = np.append(0, np.cumsum(self._running))
         self._energy = daily_energy(days)
 
@@ -171,7 +173,7 @@ class Timeline:
         """Estimated hours within each day, and from its end to the next day with readings."""
         opens, closes = self._midnights, self._midnights + DAY_SECONDS
         end = min(self._end, self._retired)
-        silent = np.minimum(closes, end) - np.maximum(opens, self._first) - self._days["covered_s"]
+        silent = np.minimum(closes, end) - np.maximum(opens, self._first) - self._covered
         missing = np.minimum(np.append(opens[1:], np.inf), end) - closes
         return self._gap_rate * np.where(silent > 1e-3, silent, 0), self._gap_rate * np.maximum(missing, 0)
 
@@ -182,7 +184,7 @@ class Timeline:
         edges = midnight + np.arange(25) * 3600.0
         end = max(self._first, min(self._end, self._retired))
         silent_edges = np.clip(edges, self._first, end)
-        silent = np.maximum(np.diff(silent_edges) - day["covered_s_by_hour"], 1e-9)
+        silent = np.maximum(np.diff(silent_edges) - day["covered_s_by_hour"] * (self._covered[index] > 0), 1e-9)
         running = self._running[index] * _share(at, np.clip(edges, self._first, self._last), day["running_s_by_hour"])
         gap = self._gap_within[index] * _share(at, silent_edges, silent)
         return index, running, gap + self._gap_rate[index] * max(min(at, end) - edges[-1], 0)
