@@ -1,0 +1,84 @@
+"""Inverse Gaussian and Weibull lives, scaled to a mean of 1.
+
+The logarithm of either has a log-concave density, which the bounds in `chain` rest on.
+"""
+
+import math
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import erfc, erfcx, gammainc, gammaln
+
+from wearwise_optimization.inspection.problem import Element
+
+Floats = NDArray[np.float64]
+
+
+class Family(Protocol):
+    """Lives L of mean 1 with one parameter, `form`, which broadcasts against the ages."""
+
+    def cumulative(self, form: Floats, age: Floats) -> tuple[Floats, Floats]:
+        """F(age) = P(L ≤ age), and its integral G(age) = E max(age − L, 0)."""
+
+    def extent(self, form: Floats) -> tuple[Floats, Floats, Floats]:
+        """Roughly: the median, the spread of log L, and an age that lives outlast by under 10⁻¹⁰ on average."""
+
+    def draw(self, form: float, random: np.random.Generator, size: tuple[int, ...]) -> Floats: ...
+
+
+class InverseGaussian:
+    """`form` is the coefficient of variation."""
+
+    def cumulative(self, form: Floats, age: Floats) -> tuple[Floats, Floats]:
+        root = form * np.sqrt(2 * np.maximum(age, 1e-100))
+        early = (1 - age) / root
+        direct = erfc(early) / 2
+        # exp(2 / cv²) · Φ(…) overflows as it stands; with erfcx the two exponents cancel first.
+        mirrored = erfcx((1 + age) / root) * np.exp(-early * early) / 2
+        return direct + mirrored, (age - 1) * direct + (age + 1) * mirrored
+
+    def extent(self, form: Floats) -> tuple[Floats, Floats, Floats]:
+        reach = 1 + 23 * form**2
+        return 1 / (1 + form**2 / 2), np.sqrt(np.log1p(form**2)), reach + np.sqrt(reach**2 - 1)
+
+    def draw(self, form: float, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
+        return random.wald(1, form**-2, size)
+
+
+class Weibull:
+    """`form` is the shape; the scale is then 1 / Γ(1 + 1 / shape)."""
+
+    def cumulative(self, form: Floats, age: Floats) -> tuple[Floats, Floats]:
+        exponent = form * (np.log(np.maximum(age, 1e-300)) + gammaln(1 + 1 / form))
+        hazard = np.exp(np.minimum(exponent, 10))
+        failed = -np.expm1(-hazard)
+        return failed, age * failed - gammainc(1 + 1 / form, hazard)
+
+    def extent(self, form: Floats) -> tuple[Floats, Floats, Floats]:
+        scale = np.exp(-gammaln(1 + 1 / form))
+        return scale * math.log(2) ** (1 / form), 1 / form, scale * (24 + 2.5 / form) ** (1 / form)
+
+    def draw(self, form: float, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
+        return random.weibull(form, size) / math.gamma(1 + 1 / form)
+
+
+FAMILIES: tuple[Family, ...] = (InverseGaussian(), Weibull())
+
+
+def life_of(element: Element) -> tuple[int, float]:
+    """The element's place in FAMILIES, and its form."""
+    if element.cv is None:
+        assert element.shape is not None
+        return 1, element.shape
+    return (1, weibull_shape(element.cv)) if element.distribution == "weibull" else (0, element.cv)
+
+
+def weibull_shape(cv: float) -> float:
+    """The shape k with Γ(1 + 2/k) / Γ(1 + 1/k)² = 1 + cv², by bisection."""
+    low, high = 0.1, 200.0
+    for _ in range(60):
+        shape = math.sqrt(low * high)
+        too_wide = math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape) > math.log1p(cv**2)
+        low, high = (shape, high) if too_wide else (low, shape)
+    return shape

@@ -1,0 +1,121 @@
+"""A problem as arrays, and the evaluation of a policy."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from wearwise_optimization.inspection import chain
+from wearwise_optimization.inspection.chain import Integers
+from wearwise_optimization.inspection.lives import Floats, life_of
+from wearwise_optimization.inspection.problem import ElementOutcome, InspectionProblem, Outcome, Policy
+
+LONGEST_MTBF = 1e30
+"""Stands for any longer one, since JSON has no infinity."""
+
+
+@dataclass(frozen=True)
+class Machine:
+    """The serviceable elements, and what the others add per hour whatever is done. A threshold of 1 is no service."""
+
+    names: list[str]
+    family: Integers
+    form: Floats
+    mttf: Floats
+    failure_cost: Floats
+    service_cost: Floats
+    inspection_cost: float
+    fixed_cost_rate: float
+    allowance: float
+    """The failures per hour that the floor leaves to the serviceable elements."""
+
+    @classmethod
+    def of(cls, problem: InspectionProblem) -> Self:
+        elements = problem.serviceable
+        others = [element for element in problem.elements if element.service_cost is None]
+        lives = [life_of(element) for element in elements]
+        return cls(
+            names=[element.name for element in elements],
+            family=np.array([family for family, _ in lives], dtype=np.intp),
+            form=np.array([form for _, form in lives]),
+            mttf=np.array([element.mttf for element in elements]),
+            failure_cost=np.array([element.failure_cost for element in elements]),
+            service_cost=np.array([element.service_cost for element in elements]),
+            inspection_cost=problem.inspection_cost,
+            fixed_cost_rate=math.fsum(element.failure_cost / element.mttf for element in others),
+            allowance=1 / max(problem.min_mtbf, 1e-300) - math.fsum(1 / element.mttf for element in others),
+        )
+
+    def rates(
+        self, element: Integers, period: Floats, threshold: Floats, resolution: chain.Resolution = chain.COARSE
+    ) -> Floats:
+        """Cost and failures per hour on a new first axis. The arguments broadcast together."""
+        element, period, threshold = np.broadcast_arrays(element, period, threshold)
+        rows = element.ravel()
+        counts = chain.rates(
+            self.family[rows], self.form[rows], period.ravel() / self.mttf[rows], threshold.ravel(), resolution
+        )
+        return self._priced(rows, counts).reshape(2, *element.shape)
+
+    def least_rates(self, element: Integers, periods: Floats, thresholds: Floats) -> Floats:
+        """Cost and failures per hour at their most hopeful, over boxes of periods and thresholds.
+
+        At any price on failures, cost + price × failures is bounded by this or by leaving the element unserviced.
+        """
+        counts = chain.least_rates(self.family[element], self.form[element], periods / self.mttf[element], thresholds)
+        return self._priced(element, counts)
+
+    def _priced(self, element: Integers, counts: Floats) -> Floats:
+        failures, renewals = counts / self.mttf[element]
+        costs = self.failure_cost[element] * failures + self.service_cost[element] * (renewals - failures)
+        return np.stack([costs, failures])
+
+    @property
+    def unserviced_cost_rate(self) -> float:
+        return self.fixed_cost_rate + float((self.failure_cost / self.mttf).sum())
+
+    @property
+    def ideal_cost_rate(self) -> float:
+        """With free inspections and every life used to its end; no policy costs less."""
+        return self.fixed_cost_rate + float((np.minimum(self.failure_cost, self.service_cost) / self.mttf).sum())
+
+    def periods_that_could_beat(self, cost_rate: float) -> tuple[float, float]:
+        """Shorter ones cost too much in inspections. Longer ones forestall too few failures, at most one an element."""
+        shortest = self.inspection_cost / max(cost_rate - self.ideal_cost_rate, 1e-200)
+        best_saving = float(np.maximum(self.failure_cost - self.service_cost, 0).sum()) - self.inspection_cost
+        saving_needed = self.unserviced_cost_rate - cost_rate
+        excess_failures = float((1 / self.mttf).sum()) - self.allowance
+        longest = best_saving / saving_needed if saving_needed > 0 else math.inf
+        return shortest, min(longest, len(self.names) / excess_failures if excess_failures > 0 else math.inf)
+
+
+def evaluate(problem: InspectionProblem, policy: Policy) -> Outcome:
+    """The long-run cost and MTBF of a policy. With nothing serviced there are no inspections."""
+    thresholds = {name: level for name, level in policy.thresholds.items() if level < 1}
+    period = policy.period if thresholds else None
+    serviced: dict[str, list[float]] = {}
+    if period:
+        machine = Machine.of(problem)
+        levels = np.array([thresholds.get(name, 1.0) for name in machine.names])
+        counts = chain.rates(machine.family, machine.form, period / machine.mttf, levels, chain.FINE)
+        serviced = dict(zip(machine.names, counts.T.tolist(), strict=True))
+    elements = []
+    for element in problem.elements:
+        failures, renewals = (count / element.mttf for count in serviced.get(element.name, [1, 1]))
+        elements.append(
+            ElementOutcome(
+                name=element.name,
+                threshold=thresholds.get(element.name),
+                failure_rate=failures * 1e6,
+                service_rate=(renewals - failures) * 1e6,
+                cost_rate=element.failure_cost * failures + (element.service_cost or 0) * (renewals - failures),
+            )
+        )
+    return Outcome(
+        period=period,
+        thresholds=thresholds,
+        cost_rate=math.fsum(each.cost_rate for each in elements) + (problem.inspection_cost / period if period else 0),
+        mtbf=1 / max(math.fsum(each.failure_rate for each in elements) / 1e6, 1 / LONGEST_MTBF),
+        elements=elements,
+    )

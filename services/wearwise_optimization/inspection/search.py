@@ -1,0 +1,143 @@
+"""The search for the cheapest policy: a scan of periods, each with its best thresholds, then a zoom on every dip."""
+
+import math
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wearwise_optimization.inspection.chain import extents
+from wearwise_optimization.inspection.choice import choose, picked
+from wearwise_optimization.inspection.lives import Floats
+from wearwise_optimization.inspection.machine import Machine
+
+HIGHEST_THRESHOLD = 0.998
+SHORTEST_PERIOD = 1e-12
+"""As a share of the shortest mean life."""
+
+# The cost has kinks at k / (k + 1), where one more inspection can miss a failure, and the optimum is often on one.
+_THRESHOLDS = np.array([0.05, 0.2, 0.35, 1 / 2, 0.58, 2 / 3, 0.71, 3 / 4, 4 / 5, 5 / 6, 6 / 7, 9 / 10, 19 / 20, 1])
+_THIRDS = np.array([1, 2]) / 3
+_SHORTEST_USEFUL_PERIOD = 1e-4
+_LADDER = 4.0
+_SCAN_POINTS = 80
+_DIPS = 3
+_DIP_MARGIN = 1.03
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """The best thresholds found for one period. The cost is infinite if they cannot keep the floor."""
+
+    period: float
+    thresholds: Floats
+    cost_rate: float
+    at_floor: bool
+
+
+@dataclass
+class Search:
+    """`held` gives the thresholds that may not change, and is NaN for the others."""
+
+    machine: Machine
+    deadline: float
+    held: Floats | None = None
+    tried: list[Candidate] = field(default_factory=list)
+
+    @property
+    def best(self) -> Candidate:
+        return min(self.tried, key=lambda candidate: candidate.cost_rate)
+
+    def run(self) -> Candidate:
+        """The cheapest policy with inspections that the time allows finding."""
+        shortest, longest = self._range_of_periods()
+        narrowest = float(extents(self.machine.family, self.machine.form)[1].min())
+        span = math.log(longest / shortest)
+        count = min(math.ceil(span / min(narrowest, 0.3)) + 2, _SCAN_POINTS)
+        scan = self.at(np.geomspace(shortest, longest, count), zooms=0)
+        costs = np.array([math.inf, *(candidate.cost_rate for candidate in scan), math.inf])
+        dips = [
+            candidate
+            for candidate, before, after in zip(scan, costs, costs[2:], strict=False)
+            if candidate.cost_rate <= min(before, after, costs.min() * _DIP_MARGIN)
+        ]
+        for dip in sorted(dips, key=lambda candidate: candidate.cost_rate)[:_DIPS]:
+            self.zoom(dip.period, span / (count - 1))
+        return self.best
+
+    def zoom(self, period: float, step: float) -> None:
+        """Close in on the best period within about `step` of this one, on a log scale."""
+        found = self.at(period * np.exp(step * np.arange(-2, 3) / 2), zooms=2)
+        step /= 2
+        while found:
+            best = min(found, key=lambda candidate: candidate.cost_rate)
+            tight = any(candidate.at_floor for candidate in found)
+            if step < (3e-4 if tight else 1e-2):
+                self.at(np.array([best.period]), zooms=7 if tight else 4)
+                return
+            step /= 2
+            nearby = self.at(best.period * np.exp([-step, step]), zooms=5 if tight else 2)
+            found = nearby and [best, *nearby]
+
+    def at(self, periods: Floats, zooms: int) -> list[Candidate]:
+        """A candidate for each period, or for as many as there is time for."""
+        found: list[Candidate] = []
+        for batch in np.array_split(periods, min(len(periods), len(periods) * len(self.machine.names) // 150 + 1)):
+            if self._must_stop():
+                break
+            candidates = self._candidates(batch, zooms)
+            found += candidates
+            self.tried += candidates
+        return found
+
+    def _must_stop(self) -> bool:
+        return time.perf_counter() > self.deadline and bool(self.tried) and math.isfinite(self.best.cost_rate)
+
+    def _range_of_periods(self) -> tuple[float, float]:
+        """Step down from very long periods until shorter ones cannot be cheaper."""
+        machine = self.machine
+        shortest_life = float(machine.mttf.min())
+        longest = machine.periods_that_could_beat(math.inf)[1]
+        longest = longest if math.isfinite(longest) else _LADDER * float(machine.mttf.max())
+        period = min(longest, float(np.median(machine.mttf)) / 2)
+        while self.at(np.array([period]), zooms=0) and period > shortest_life * SHORTEST_PERIOD:
+            period /= _LADDER
+            cost_rate = self.best.cost_rate
+            useful = max(machine.periods_that_could_beat(cost_rate)[0], shortest_life * _SHORTEST_USEFUL_PERIOD)
+            if math.isfinite(cost_rate) and period < useful:
+                break
+        shortest, longest_cheaper = machine.periods_that_could_beat(self.best.cost_rate)
+        shortest = min(max(shortest, period), self.best.period)
+        return shortest, max(min(longest, longest_cheaper), self.best.period * 2)
+
+    def _candidates(self, periods: Floats, zooms: int) -> list[Candidate]:
+        """Choose among a grid of thresholds, then add ever closer ones on both sides of each element's choice."""
+        machine = self.machine
+        held = np.full(len(machine.names), np.nan) if self.held is None else self.held
+        free, kept = np.flatnonzero(np.isnan(held)), np.flatnonzero(~np.isnan(held))
+        kept_cost, kept_failures = machine.rates(kept, periods[:, None], held[kept]).sum(axis=2)
+        allowance = machine.allowance - kept_failures
+        levels = np.tile(_THRESHOLDS, (len(periods), len(free), 1))
+        table = machine.rates(free[:, None], periods[:, None, None], levels)
+        options, costs = choose(table[0], table[1], allowance)
+        for _ in range(zooms):
+            if time.perf_counter() > self.deadline:
+                break
+            closer = _either_side(levels, picked(levels, options)[..., None])
+            levels = np.concatenate([levels, closer], axis=2)
+            table = np.concatenate([table, machine.rates(free[:, None], periods[:, None, None], closer)], axis=3)
+            new_options, new_costs = choose(table[0], table[1], allowance)
+            options, costs = np.where((new_costs <= costs)[:, None], new_options, options), np.minimum(new_costs, costs)
+        thresholds = np.tile(held, (len(periods), 1))
+        thresholds[:, free] = picked(levels, options)
+        at_floor = picked(table[1], table[0].argmin(axis=2)).sum(axis=1) > allowance
+        costs = costs + kept_cost + machine.fixed_cost_rate + machine.inspection_cost / periods
+        return list(map(Candidate, periods.tolist(), thresholds, costs.tolist(), at_floor.tolist()))
+
+
+def _either_side(levels: Floats, chosen: Floats) -> Floats:
+    """Two thresholds between each chosen one and its neighbour below, and two toward its neighbour above."""
+    below = np.where(levels < chosen, levels, 0).max(axis=2, keepdims=True)
+    above = np.where(levels > chosen, levels, 1).min(axis=2, keepdims=True)
+    closer = np.concatenate([chosen + (neighbour - chosen) * _THIRDS for neighbour in (below, above)], axis=2)
+    return np.where(closer < 1, np.minimum(closer, HIGHEST_THRESHOLD), 1)

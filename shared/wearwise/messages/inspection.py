@@ -1,0 +1,46 @@
+"""How often to inspect a model of machine, and when each machine is due. Hours are running hours."""
+
+from datetime import date
+from typing import Literal
+
+from wearwise.messages.base import Record
+
+
+class InspectionPolicy(Record):
+    """For one machine model. The figures `_without` are those of running every part to failure."""
+
+    status: Literal["optimal", "feasible", "infeasible"]
+    solve_seconds: float
+    gap: float | None
+    """No policy is cheaper by more than this share."""
+    period_hours: float | None
+    """None where no inspection pays."""
+    thresholds: dict[str, float]
+    """For each part that is inspected, the wear from 0 to 1 at which it is replaced."""
+    cost_per_1000_hours: float
+    cost_per_1000_hours_without: float
+    mtbf_hours: float
+    mtbf_hours_without: float
+    saving_per_inspection: float
+    """In the long run, after the inspection's own cost."""
+
+
+class Check(Record):
+    """Replace `part` if it has used `threshold` of its life or more."""
+
+    part: str
+    threshold: float
+
+
+class InspectionAdvice(Record):
+    """For one machine."""
+
+    due: date | None = None
+    """None if no inspection pays, or if the machine is retired or all but idle."""
+    overdue: bool = False
+    """Its hours have run out; `due` is then the day of the report, until an inspection is recorded."""
+    period_hours: float | None = None
+    checklist: list[Check] = []
+    saving: float = 0
+    """Of one inspection, after its cost."""
+    summary: str
