@@ -1,0 +1,1 @@
+"""When to overhaul a machine and when to retire it (Foussard, 2021)."""

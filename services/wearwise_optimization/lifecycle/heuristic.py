@@ -1,0 +1,105 @@
+"""The paper's three steps: greedy, shift left, choose the end (Foussard, 2021, section 4.3)."""
+
+import math
+from typing import NamedTuple
+
+from wearwise_optimization.lifecycle.prices import Prices
+from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
+from wearwise_optimization.lifecycle.replay import Outcome, Start, replay
+
+
+class _Period(NamedTuple):
+    """A period of production, or all the periods of one operation, with the regeneration of each component."""
+
+    operation: int | None = None
+    duration: int = 0
+    regeneration: tuple[float, ...] = ()
+
+
+_PRODUCING = _Period()
+
+
+def plan_by_heuristic(problem: LifecycleProblem, prices: Prices) -> Outcome:
+    """A feasible plan that does one operation at a time. With no operations it is the best plan."""
+    return _choose_end(problem, prices, _shift_left(problem, _greedy(problem)))
+
+
+def _after(problem: LifecycleProblem, wear: list[float], step: _Period) -> list[float]:
+    """The wear after `step`, below zero where regeneration is lost."""
+    if not step.duration:
+        wear = [part.aged(level) for part, level in zip(problem.components, wear, strict=True)]
+    if step.regeneration:
+        wear = [level - gain for level, gain in zip(wear, step.regeneration, strict=True)]
+    return wear
+
+
+def _floored(wear: list[float]) -> list[float]:
+    return wear if min(wear) >= 0 else [max(0.0, level) for level in wear]
+
+
+def _greedy(problem: LifecycleProblem) -> list[_Period]:
+    """Produce while possible; else give the most worn component the highest regeneration per period stopped."""
+    steps: list[_Period] = []
+    wear = [part.wear for part in problem.components]
+    uses = [0] * len(problem.operations)
+    left = problem.periods
+    while left:
+        step, ahead = _PRODUCING, _after(problem, wear, _PRODUCING)
+        if max(ahead) > WEAR_LIMIT:
+            worst = ahead.index(max(ahead))
+            options = [
+                _Period(index, each.duration, tuple(each.regenerates(p.name, uses[index]) for p in problem.components))
+                for index, each in enumerate(problem.operations)
+                if uses[index] < problem.possible_uses(each) and each.duration <= left
+            ]
+            options = [o for o in options if o.regeneration[worst] and max(_after(problem, wear, o)) <= WEAR_LIMIT]
+            if not options:
+                break
+            step = max(options, key=lambda option: option.regeneration[worst] / max(1, option.duration))
+            ahead = _after(problem, wear, step)
+        if step.operation is not None:
+            uses[step.operation] += 1
+        steps.append(step)
+        wear = _floored(ahead)
+        left -= max(1, step.duration)
+    return steps
+
+
+def _shift_left(problem: LifecycleProblem, steps: list[_Period]) -> list[_Period]:
+    """Bring each operation forward to the first period in which none of its regeneration is lost."""
+    steps = list(steps)
+    pending = [index for index, step in enumerate(steps) if step is not _PRODUCING]
+    wear = [part.wear for part in problem.components]
+    for now in range(len(steps)):
+        if not pending:
+            break
+        if pending[0] == now or min(_after(problem, wear, steps[pending[0]])) >= 0:
+            then = pending.pop(0)
+            steps[now], steps[then] = steps[then], steps[now]
+        wear = _floored(_after(problem, wear, steps[now]))
+    return steps
+
+
+def _choose_end(problem: LifecycleProblem, prices: Prices, steps: list[_Period]) -> Outcome:
+    """Retire after the step that leaves the lowest score."""
+    period_wear, end_wear = prices.period_wear.tolist(), prices.end_wear.tolist()
+    wear = [part.wear for part in problem.components]
+    schedule: list[Start] = []
+    spent, period = 0.0, 0
+    best = (_dot(end_wear, wear), 0)
+    for step in steps:
+        if not step.duration:
+            spent += prices.period + _dot(period_wear, wear)
+        if step.operation is not None:
+            spent += prices.operations[step.operation]
+            schedule.append(Start(period=period, operation=problem.operations[step.operation].name))
+        wear = _floored(_after(problem, wear, step))
+        if max(wear) > WEAR_LIMIT:
+            break
+        period += max(1, step.duration)
+        best = min(best, (spent + _dot(end_wear, wear), period))
+    return replay(problem, [start for start in schedule if start.period < best[1]], best[1])
+
+
+def _dot(prices: list[float], wear: list[float]) -> float:
+    return math.fsum(map(float.__mul__, prices, wear))

@@ -1,0 +1,226 @@
+"""The paper's mixed-integer model, corrected, on SCIP (Foussard, 2021, section 4.1; errata in docs/life-cycle.md)."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from ortools.linear_solver import pywraplp
+
+from wearwise_optimization.lifecycle.prices import Prices
+from wearwise_optimization.lifecycle.priorities import lifespan_bound
+from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem, Operation, Weights
+from wearwise_optimization.lifecycle.replay import Attempt, BrokenRuleError, Outcome, Start, replay
+
+MAX_TERMS = 1_000_000
+"""A larger model would not fit in 1 GB, so it is not built."""
+
+_OBJECTIVE_SIZE = 1e6
+_PRECISION = 1e-7
+"""SCIP's feasibility tolerance, and so the relative precision of its proof."""
+_MOST_WEAR = 3
+"""Before regeneration: wear, degradation and slope are each at most 1."""
+
+Variable = Any
+
+
+@dataclass
+class _Link:
+    """One use of an operation, or all its last uses if they regenerate alike: the paper's precedence chain."""
+
+    operation: Operation
+    uses: range
+    starts: list[Variable]
+
+
+def solve_milp(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline: float) -> Attempt:
+    """Improve on `best`, the warm start, until it is proven or time runs out."""
+    prices = Prices.of(problem, weights)
+    try:
+        model = _Model(problem, prices, best, best.score(weights), deadline)
+    except (TimeoutError, MemoryError):
+        return Attempt(best, -math.inf, proven=False)
+    bound = -math.inf
+    while (seconds := deadline - time.perf_counter()) > 0:
+        status = model.run(seconds)
+        if status not in (pywraplp.Solver.OPTIMAL, pywraplp.Solver.FEASIBLE):
+            break
+        bound = max(bound, model.bound())
+        try:
+            # The model's wear may be too high, and within the solver's tolerance too low, so the plan is replayed.
+            best = min(best, replay(problem, *model.plan()), key=lambda outcome: outcome.score(weights))
+        except BrokenRuleError:
+            model.forbid_plan()
+            continue
+        meets = best.score(weights) <= bound + 10 * _PRECISION * _OBJECTIVE_SIZE * model.unit
+        return Attempt(best, bound, proven=status == pywraplp.Solver.OPTIMAL and meets)
+    return Attempt(best, bound, proven=False)
+
+
+def _chain(problem: LifecycleProblem, operation: Operation, uses: int) -> list[range]:
+    """The uses, in runs that regenerate alike. Only the last run is longer than one."""
+    last = [operation.regenerates(part.name, uses - 1) for part in problem.components]
+    for use in range(uses):
+        if [operation.regenerates(part.name, use) for part in problem.components] == last:
+            return [*(range(single, single + 1) for single in range(use)), range(use, uses)]
+    return []
+
+
+class _Model:
+    """Each variable is made with its value in the warm start. Raises MemoryError past MAX_TERMS."""
+
+    def __init__(
+        self, problem: LifecycleProblem, prices: Prices, start: Outcome, score: float, deadline: float
+    ) -> None:
+        self.problem, self.prices, self.start, self.deadline = problem, prices, start, deadline
+        self.solver = pywraplp.Solver.CreateSolver("SCIP")
+        self.hints: list[float] = []
+        self.terms = 0
+        self.periods = range(problem.periods)
+        self.unit = (prices.size(problem.periods) or 1) / _OBJECTIVE_SIZE
+        lifespan = lifespan_bound(problem)
+        durations = {operation.name: operation.duration for operation in problem.operations}
+        stopped = {each.period + step for each in start.schedule for step in range(durations[each.operation])}
+        self.produced = [t < start.retired_at and t not in stopped for t in self.periods]
+        self.serving = [self.variable(t < start.retired_at, integer=True) for t in self.periods]
+        self.producing = [self.variable(self.produced[t], integer=True, price=prices.period) for t in self.periods]
+        self.links = self.operations(budget=score - prices.ideal(lifespan))
+
+        self.idle_only_at_the_end()
+        self.produce_unless_stopped()
+        self.use_in_order()
+        for index in range(len(problem.components)):
+            self.wear(index)
+        self.require([(1, each) for each in self.producing], most=lifespan)
+        self.solver.SetHint(self.solver.variables(), self.hints)
+
+    def variable(self, hint: float, most: float = 1, integer: bool = False, price: float = 0) -> Variable:
+        self.spend(4)
+        variable = self.solver.Var(0, most, integer, "")
+        self.solver.Objective().SetCoefficient(variable, price / self.unit)
+        self.hints.append(float(hint))
+        return variable
+
+    def require(self, terms: list[tuple[float, Variable]], least: float = -math.inf, most: float = math.inf) -> None:
+        self.spend(len(terms))
+        row = self.solver.RowConstraint(least, most, "")
+        for coefficient, variable in terms:
+            row.SetCoefficient(variable, coefficient)
+
+    def spend(self, terms: int) -> None:
+        self.terms += terms
+        if self.terms > MAX_TERMS:
+            raise MemoryError
+        if time.perf_counter() > self.deadline:
+            raise TimeoutError
+
+    def operations(self, budget: float) -> list[_Link]:
+        """Starts that end by the horizon, for as many uses as a plan better than the warm start can pay for."""
+        links = []
+        for operation, price in zip(self.problem.operations, self.prices.operations.tolist(), strict=True):
+            done = [each.period for each in self.start.schedule if each.operation == operation.name]
+            uses = int(min(self.problem.useful_uses(operation), budget / price + 1 if price else math.inf))
+            for run in _chain(self.problem, operation, max(uses, len(done))):
+                hinted = done[run.start : run.stop]
+                periods = range(self.problem.periods - max(1, operation.duration) + 1)
+                starts = [self.variable(t in hinted, integer=True, price=price) for t in periods]
+                links.append(_Link(operation, run, starts))
+        return links
+
+    def idle_only_at_the_end(self) -> None:
+        """The symmetry cut (13, 14): a machine out of service stays so."""
+        for now, then in zip(self.serving, self.serving[1:], strict=False):
+            self.require([(1, then), (-1, now)], most=0)
+
+    def produce_unless_stopped(self) -> None:
+        """In service, either production or up to `max_parallel` operations, none of them overlapping itself."""
+        slots = max(1, min(self.problem.max_parallel, len(self.problem.operations)))
+        for t in self.periods:
+            serving, producing, under_way = self.serving[t], self.producing[t], []
+            for operation in self.problem.operations:
+                window = slice(max(0, t - max(1, operation.duration) + 1), t + 1)
+                own = [(1.0, x) for link in self.links if link.operation is operation for x in link.starts[window]]
+                if operation.duration:
+                    under_way += own
+                    own = [*own, (1, producing)]
+                self.require([*own, (-1, serving)], most=0)
+            self.require([*under_way, (1, producing), (-1, serving)], least=0)
+            self.require([*under_way, (slots, producing), (-slots, serving)], most=0)
+
+    def use_in_order(self) -> None:
+        """Limited maintenance (20 to 22): a use starts only after the use before it."""
+        for link, successor in zip(self.links, [*self.links[1:], None], strict=False):
+            self.require([(1, x) for x in link.starts], most=len(link.uses))
+            if successor and successor.operation is link.operation:
+                done = self.running_total(link)
+                after = successor.starts if len(successor.uses) > 1 else self.running_total(successor)
+                for t, later in enumerate(after):
+                    before = t - max(1, link.operation.duration)
+                    self.require([(1, later), *([(-1.0, done[before])] if before >= 0 else [])], most=0)
+
+    def running_total(self, link: _Link) -> list[Variable]:
+        """For each period, whether a single use has started by then."""
+        totals: list[Variable] = []
+        for x in link.starts:
+            before = totals[-1:]
+            totals.append(self.variable(sum(self.hints[each.index()] for each in (x, *before))))
+            self.require([(1, x), *((1.0, each) for each in before), (-1, totals[-1])], 0, 0)
+        return totals
+
+    def wear(self, index: int) -> None:
+        """W′ = W + degradation · p + slope · p · W − regeneration + lost (8, 15), with `lost` at the floor of zero."""
+        part, pays = self.problem.components[index], self.prices.wear_pays[index]
+        trace = self.start.wear[part.name]
+        trace = trace + trace[-1:] * (self.problem.periods - self.start.retired_at)
+        gains = [(min(_MOST_WEAR, link.operation.regenerates(part.name, link.uses[0])), link) for link in self.links]
+        most_lost = sum(gain for gain, link in gains if link.uses[0] == 0)
+        now = self.variable(part.wear)
+        now.SetBounds(part.wear, part.wear)
+        for t in self.periods:
+            price = self.prices.end_wear[index] if t == self.periods[-1] else 0
+            then = self.variable(trace[t + 1], WEAR_LIMIT, price=price)
+            terms = [(1, now), (part.degradation, self.producing[t]), (-1, then)]
+            terms += [(-gain, link.starts[t]) for gain, link in gains if gain and t < len(link.starts)]
+            if part.degradation_slope or self.prices.period_wear[index]:
+                terms.append((part.degradation_slope, self.wear_if_producing(now, t, self.prices.period_wear[index])))
+            hint = max(0, -sum(coefficient * self.hints[each.index()] for coefficient, each in terms))
+            lost = self.variable(hint, most_lost)
+            self.require([*terms, (1, lost)], 0, 0)
+            if pays:
+                # Where wear lowers the score, the solver would invent it.
+                floored = self.variable(trace[t + 1] == 0, integer=True)
+                self.require([(1, lost), (-most_lost, floored)], most=0)
+                self.require([(1, then), (WEAR_LIMIT, floored)], most=WEAR_LIMIT)
+            now = then
+
+    def wear_if_producing(self, wear: Variable, t: int, price: float) -> Variable:
+        """ζ = p · W, for one component (9, 16 to 18)."""
+        product = self.variable(self.hints[wear.index()] * self.produced[t], WEAR_LIMIT, price=price)
+        self.require([(1, product), (-WEAR_LIMIT, self.producing[t])], most=0)
+        self.require([(1, product), (-1, wear)], most=0)
+        self.require([(1, product), (-1, wear), (-WEAR_LIMIT, self.producing[t])], least=-WEAR_LIMIT)
+        return product
+
+    def run(self, seconds: float) -> int:
+        parameters = pywraplp.MPSolverParameters()
+        parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
+        parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, _PRECISION)
+        self.solver.SetTimeLimit(math.ceil(min(seconds, 1e9) * 1000))
+        return int(self.solver.Solve(parameters))
+
+    def bound(self) -> float:
+        return float(self.solver.Objective().BestBound() * self.unit + self.prices.end)
+
+    def plan(self) -> tuple[list[Start], int]:
+        schedule = [
+            Start(period=t, operation=link.operation.name)
+            for link in self.links
+            for t, x in enumerate(link.starts)
+            if x.solution_value() > 0.5
+        ]
+        return schedule, round(sum(each.solution_value() for each in self.serving))
+
+    def forbid_plan(self) -> None:
+        choices = [(x.solution_value() > 0.5, x) for x in (*self.serving, *(x for k in self.links for x in k.starts))]
+        taken = sum(chosen for chosen, _ in choices)
+        self.solver.Add(self.solver.Sum([x if chosen else -x for chosen, x in choices]) <= taken - 1)

@@ -1,0 +1,62 @@
+"""The weighted objective, as prices on periods, wear and operations."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearwise_optimization.lifecycle.problem import LifecycleProblem, Weights
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Prices:
+    """score = Σ producing periods (period + period_wear · W) + Σ operations + end + end_wear · W at retirement."""
+
+    period: float
+    period_wear: Floats
+    operations: Floats
+    end: float
+    end_wear: Floats
+
+    @classmethod
+    def of(cls, problem: LifecycleProblem, weights: Weights) -> Self:
+        parts = problem.components
+        new = np.array([weights.waste * part.waste_new - weights.cost * part.salvage_new for part in parts])
+        worn = np.array([weights.waste * part.waste_worn - weights.cost * part.salvage_worn for part in parts])
+        earned = weights.cost * problem.revenue + weights.lifespan
+        return cls(
+            period=weights.resources * sum(part.resources_new for part in parts) - earned,
+            period_wear=weights.resources * np.array([part.resources_worn - part.resources_new for part in parts]),
+            operations=np.array(
+                [
+                    weights.resources * each.resources + weights.waste * each.waste + weights.cost * each.cost
+                    for each in problem.operations
+                ]
+            ),
+            end=float(new.sum()),
+            end_wear=worn - new,
+        )
+
+    @property
+    def wear_pays(self) -> Flags:
+        """The components for which more wear can lower the score."""
+        return (self.period_wear < 0) | (self.end_wear < 0)
+
+    def ideal(self, lifespan: int) -> float:
+        """A score that no plan of at most `lifespan` producing periods beats: free upkeep, and the best wear."""
+        period = self.period + np.minimum(self.period_wear, 0).sum()
+        return float(lifespan * min(period, 0) + self.end + np.minimum(self.end_wear, 0).sum())
+
+    def size(self, periods: int) -> float:
+        """The scale of the terms that a score is summed from."""
+        each_period = abs(self.period) + np.abs(self.period_wear).sum()
+        return float(periods * each_period + abs(self.end) + np.abs(self.end_wear).sum())
+
+    def tolerance(self, periods: int) -> float:
+        """Scores closer than this are equal but for rounding."""
+        return 1e-12 * self.size(periods)

@@ -1,0 +1,149 @@
+"""One pass of the label search through the stages, level by level."""
+
+import math
+import time
+from collections import defaultdict
+
+import numpy as np
+
+from wearwise_optimization.lifecycle.ageing import Ageing
+from wearwise_optimization.lifecycle.bounds import Bounds
+from wearwise_optimization.lifecycle.labels import Labels, joined, undominated
+from wearwise_optimization.lifecycle.prices import Floats, Integers, Prices
+from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
+from wearwise_optimization.lifecycle.replay import Outcome, Start, replay
+from wearwise_optimization.lifecycle.stages import NOWHERE, Stages
+
+_CELLS_AT_ONCE = 1_000_000
+_FEW = 24
+"""So few labels are cheaper to extend than to compare."""
+
+
+class Sweep:
+    """Looks for a score under `cutoff`, keeping the `width` most promising labels of each level."""
+
+    def __init__(
+        self,
+        problem: LifecycleProblem,
+        prices: Prices,
+        ageing: Ageing,
+        stages: Stages,
+        bounds: Bounds,
+        cutoff: float,
+        width: int,
+    ) -> None:
+        self._problem, self._prices, self._ageing, self._stages, self._bounds = problem, prices, ageing, stages, bounds
+        self._cutoff, self._width = cutoff, width
+        self._tolerance = prices.tolerance(problem.periods)
+        self._pending: dict[int, list[Labels]] = defaultdict(list)
+        self._ceiling: dict[int, float] = defaultdict(lambda: math.inf)
+        self._trail: list[np.ndarray] = []
+        self._best: tuple[int, int] | None = None
+        self.dropped = math.inf
+        """The least bound of a label given up for want of room or time."""
+
+    def run(self, deadline: float) -> Outcome | None:
+        """The best plan found under the cutoff, if any."""
+        zero, wear = np.zeros(1, np.int64), self._ageing.start[None]
+        start = Labels(zero, zero, wear, np.zeros(1), self._bounds.to_come(zero, zero, wear), zero + NOWHERE, zero)
+        self._pending[0].append(start)
+        batch = max(1, _CELLS_AT_ONCE // (self._problem.periods * len(self._stages.moves)))
+        seen = 0
+        while self._pending:
+            labels = self._thinned(min(self._pending))
+            self._trail.append(np.array([labels.stage, labels.produced, labels.parent, labels.move], np.int32))
+            for first in range(0, labels.size, batch):
+                if time.perf_counter() > deadline:
+                    waiting = [labels.select(slice(first, None)), *(p for ps in self._pending.values() for p in ps)]
+                    self.dropped = min(self.dropped, *(part.bound.min(initial=math.inf) for part in waiting))
+                    return self._outcome()
+                self._extend(labels.select(slice(first, first + batch)), seen + first)
+            seen += labels.size
+        return self._outcome()
+
+    def _thinned(self, level: int) -> Labels:
+        """Take the level's waiting labels, and return those worth extending."""
+        labels = joined(self._pending.pop(level))
+        labels = labels.select(labels.bound < self._cutoff)
+        if labels.size > _FEW:
+            labels = undominated(self._narrowed(labels, 4 * self._width, level))
+        return self._narrowed(labels, self._width, level)
+
+    def _narrowed(self, labels: Labels, width: int, level: int) -> Labels:
+        if labels.size <= width:
+            return labels
+        # Among equal bounds, the least wear for the periods produced has the best chance of meeting its bound.
+        lost = labels.wear.sum(axis=1) - labels.produced * self._ageing.rate.sum()
+        order = np.argpartition(labels.bound + lost * self._tolerance, width)
+        least = float(labels.bound[order[width:]].min())
+        self.dropped, self._ceiling[level] = min(self.dropped, least), min(self._ceiling[level], least)
+        return labels.select(order[:width])
+
+    def _extend(self, labels: Labels, first: int) -> None:
+        """Let each label produce for any number of periods, and then retire or make a move."""
+        ageing, stages = self._ageing, self._stages
+        horizon = ageing.periods - stages.stopped[labels.stage] - labels.produced
+        longest = np.minimum(ageing.periods_left(labels.wear), horizon) * ~stages.busy[labels.stage]
+        span = int(longest.max()) + 2
+        scores = labels.score[:, None] + labels.wear @ ageing.price_per_wear[:span].T + ageing.price_from_new[:span]
+        self._retire(labels, first, scores, longest)
+        children = self._moved(labels, first, scores, longest, horizon)
+        levels = stages.level[children.stage]
+        for level in np.flatnonzero(np.bincount(levels)).tolist():
+            self._pending[level].append(children.select((levels == level) & (children.bound <= self._ceiling[level])))
+            if sum(part.size for part in self._pending[level]) > 6 * self._width:
+                self._pending[level] = [self._thinned(level)]
+
+    def _retire(self, labels: Labels, first: int, scores: Floats, longest: Integers) -> None:
+        rows = np.flatnonzero(self._stages.closing[labels.stage] < self._cutoff)
+        if not len(rows):
+            return
+        ageing, price, span = self._ageing, self._prices.end_wear, scores.shape[1]
+        totals = scores[rows] + labels.wear[rows] @ (ageing.growth[:span] * price).T + ageing.added[:span] @ price
+        totals[np.arange(span) > longest[rows, None]] = np.inf
+        row, wait = divmod(int(totals.argmin()), span)
+        if (score := float(totals[row, wait]) + self._prices.end) < self._cutoff:
+            self._cutoff, self._best = score - self._tolerance, (first + int(rows[row]), wait)
+
+    def _moved(self, labels: Labels, first: int, scores: Floats, longest: Integers, horizon: Integers) -> Labels:
+        ageing, stages = self._ageing, self._stages
+        row, move = np.nonzero(stages.target[labels.stage] != NOWHERE)
+        source = labels.stage[row]
+        target = stages.target[source, move]
+        gain = stages.regenerated[target] - stages.regenerated[source]
+        stops = stages.stopped[target] - stages.stopped[source]
+        produces = stops == 0
+
+        # Once a move would lose no regeneration, putting it off only leaves the machine more worn meanwhile.
+        ripe = np.maximum(ageing.periods_to_reach(gain - labels.wear[row]) - produces, 0)
+        latest = np.minimum(longest[row], horizon[row] - np.maximum(stops, 1))
+        latest = np.where(stages.busy[target], latest, np.minimum(latest, ripe))
+        counts = np.maximum(latest + 1, 0).astype(np.int64)
+        pair = np.repeat(np.arange(len(row)), counts)
+        wait = np.arange(len(pair)) - np.repeat(counts.cumsum() - counts - produces, counts)
+
+        stage, parent = target[pair], row[pair]
+        produced = labels.produced[parent] + wait
+        score = scores[parent, wait] + (stages.price[target] - stages.price[source])[pair]
+        hopeful = np.flatnonzero(score + self._bounds.at_least[stage, produced] < self._cutoff)
+        pair, wait, stage, parent, produced = (column[hopeful] for column in (pair, wait, stage, parent, produced))
+        score = score[hopeful]
+        wear = np.maximum(ageing.wear(labels.wear.take(parent, axis=0), wait) - gain.take(pair, axis=0), 0)
+        bound = np.maximum(score + self._bounds.to_come(stage, produced, wear), labels.bound[parent])
+        children = Labels(stage, produced, wear, score, bound, parent + first, move[pair])
+        return children.select((bound < self._cutoff) & (wear <= WEAR_LIMIT).all(axis=1))
+
+    def _outcome(self) -> Outcome | None:
+        if self._best is None:
+            return None
+        (label, wait), stopped = self._best, self._stages.stopped
+        stage, produced, parent, move = np.concatenate(self._trail, axis=1)
+        retired_at = int(produced[label] + stopped[stage[label]]) + wait
+        schedule = []
+        while (before := parent[label]) != NOWHERE:
+            produces = stopped[stage[label]] == stopped[stage[before]]
+            period = int(produced[label] + stopped[stage[before]] - produces)
+            for index in np.flatnonzero(self._stages.moves[move[label]]):
+                schedule.append(Start(period=period, operation=self._problem.operations[index].name))
+            label = before
+        return replay(self._problem, schedule, retired_at)
