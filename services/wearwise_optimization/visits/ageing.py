@@ -1,0 +1,86 @@
+"""Age replacement of one Weibull part (Barlow and Proschan, Mathematical Theory of Reliability, 1965, chapter 4).
+
+A part is replaced at age T for `planned`, or when it fails for `planned + penalty`. In the long run that costs
+
+    g(T) = (planned + penalty · F(T)) / ∫₀ᵀ S
+
+per running hour, where S = 1 − F is the chance of lasting. With hazard h, the best T solves
+h(T) ∫₀ᵀ S − F(T) = planned / penalty.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gamma, gammainc, gammaincc
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+MIN_SHAPE = 0.05
+"""A smaller shape is taken as this one, whose mean life still fits a float."""
+
+_HAZARD_RANGE = (1e-9, 30.0)
+"""The cumulative hazards between which the best age is sought. Next to no part outlives the second."""
+
+
+class Cycle(NamedTuple):
+    """One life under age replacement. Times are in units of the Weibull scale."""
+
+    age: float
+    """Infinite if the part is run until it fails."""
+    length: float
+    failure_share: float
+
+
+@lru_cache(maxsize=4096)
+def best_cycle(shape: float, planned: float, penalty: float) -> Cycle:
+    """The cycle of the least long-run cost."""
+    mean = math.gamma(1 + 1 / shape)
+
+    def cycle(hazard: float) -> Cycle:
+        return Cycle(hazard ** (1 / shape), mean * float(gammainc(1 / shape, hazard)), -math.expm1(-hazard))
+
+    def is_past_best(hazard: float) -> bool:
+        age, length, failure_share = cycle(hazard)
+        return penalty * (shape * hazard / age * length - failure_share) > planned
+
+    low, high = _HAZARD_RANGE
+    if shape <= 1 or not is_past_best(high):
+        return Cycle(math.inf, mean, 1.0)
+    for _ in range(36):
+        middle = math.sqrt(low * high)
+        low, high = (low, middle) if is_past_best(middle) else (middle, high)
+    return cycle(high)
+
+
+class BestAges(NamedTuple):
+    """Many parts, each replaced at its best age. Times are running hours."""
+
+    age: Floats
+    length: Floats
+    failure_share: Floats
+    cost_rate: Floats
+
+
+def best_ages(shape: Floats, scale: Floats, planned: Floats, penalty: Floats) -> BestAges:
+    kinds: dict[tuple[float, float, float], int] = {}
+    keys = zip(shape.tolist(), planned.tolist(), penalty.tolist(), strict=True)
+    kind = [kinds.setdefault(key, len(kinds)) for key in keys]
+    age, length, failure_share = np.array([best_cycle(*key) for key in kinds]).reshape(-1, 3)[kind].T
+    return BestAges(age * scale, length * scale, failure_share, (planned + penalty * failure_share) / (length * scale))
+
+
+def cumulative_hazard(age: Floats, shape: Floats, scale: Floats) -> Floats:
+    """(age / scale)^shape, held below e^200."""
+    return np.exp(np.minimum(shape * np.log(np.maximum(age / scale, 1e-300)), 200.0))
+
+
+def remaining_life(age: Floats, shape: Floats, scale: Floats) -> Floats:
+    """The mean running hours left to a part that has lasted to `age`."""
+    hazard = np.minimum(cumulative_hazard(age, shape, scale), 500.0)
+    hours: Floats = scale * gamma(1 + 1 / shape) * gammaincc(1 / shape, hazard) * np.exp(hazard)
+    return hours

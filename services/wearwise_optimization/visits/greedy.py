@@ -1,0 +1,91 @@
+"""A good plan within the limits, quickly: fill each week with the bundles of jobs that gain most for the room they take."""
+
+import numpy as np
+
+from wearwise_optimization.visits.ageing import Flags, Floats, Integers
+from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment
+from wearwise_optimization.visits.stock import MONEY
+
+_MANY_JOBS = 200
+
+
+def fill_weeks(assignment: Assignment, wanted: Integers) -> Integers:
+    """Each job's week. `wanted` is its week with no limits: it is put earlier only if it finds no room later."""
+    limited = np.isfinite(assignment.room[0])
+    mixes = [(1.0, 0.01), (1.0, 1.0), (0.01, 1.0)] if limited.all() else [(1.0, 1.0)]
+    plans = []
+    for mix in mixes:
+        weeks = np.full(len(wanted), LEFT)
+        for patient in (True, False):
+            for week in range(len(assignment.room)):
+                waiting = (weeks == LEFT) & (assignment.value[:, week] > 0) & ((wanted <= week) | (not patient))
+                if waiting.any():
+                    weights = np.array(mix) / np.maximum(assignment.room[week], 1e-6)
+                    _Week(assignment, weeks, week, weights).fill(np.flatnonzero(waiting))
+        plans.append(weeks)
+    return max(plans, key=assignment.objective)
+
+
+class _Week:
+    """Writes into `weeks`. `weights` turn money and hours into one measure of size."""
+
+    def __init__(self, assignment: Assignment, weeks: Integers, week: int, weights: Floats) -> None:
+        self._assignment, self._weeks, self._week, self._weights = assignment, weeks, week, weights
+        self._value = assignment.value[:, week]
+        self._size = assignment.use @ weights + 1e-12
+        self._left = assignment.room_left(weeks)[week] + SLACK
+        unvisited = ~assignment.visits(weeks)[:, week]
+        self._charge = assignment.charge[:, week] * unvisited
+        self._fee = assignment.fee[:, week] * unvisited
+
+    def fill(self, rows: Integers) -> None:
+        rows = rows[np.lexsort((-self._value[rows] / self._size[rows], self._assignment.site[rows]))]
+        if len(rows) > _MANY_JOBS:
+            self._take(rows[self._clear_winners(rows)])
+        while len(rows := self._still_possible(rows)) and len(bundle := self._best_bundle(rows)):
+            self._take(bundle)
+
+    def _take(self, rows: Integers) -> None:
+        sites = np.unique(self._assignment.site[rows])
+        self._weeks[rows] = self._week
+        self._left -= self._assignment.use[rows].sum(axis=0)
+        self._left[MONEY] -= self._fee[sites].sum()
+        self._fee[sites] = self._charge[sites] = 0
+
+    def _still_possible(self, rows: Integers) -> Integers:
+        return rows[(self._weeks[rows] == LEFT) & self._fit(self._assignment.use[rows], self._assignment.site[rows])]
+
+    def _fit(self, use: Floats, site: Integers) -> Flags:
+        fits: Flags = (use <= self._left).all(axis=1) & (use[:, MONEY] + self._fee[site] <= self._left[MONEY])
+        return fits
+
+    def _best_bundle(self, rows: Integers) -> Integers:
+        """Among each site's best job, best two jobs and so on, the one with the most gain for its size."""
+        site = self._assignment.site[rows]
+        first = np.searchsorted(site, site)
+        each = np.column_stack([self._assignment.use[rows], self._value[rows], self._size[rows]])
+        sums = each.cumsum(axis=0)
+        sums -= (sums - each)[first]
+        size = np.maximum(sums[:, 3], 1e-12) + self._fee[site] * self._weights[MONEY]
+        merit = (sums[:, 2] - self._charge[site]) / size * self._fit(sums[:, :2], site)
+        last = int(merit.argmax())
+        return rows[first[last] : last + 1] if merit[last] > 0 else rows[:0]
+
+    def _clear_winners(self, rows: Integers) -> Flags:
+        """The jobs that pay at the lowest price of room at which all that pay fit, found by bisection."""
+        site, use = self._assignment.site[rows], self._assignment.use[rows]
+        value, size = self._value[rows], self._size[rows]
+        winners = np.zeros(len(rows), bool)
+        low, high = 1e-6, float((value / size).max()) + 1
+        for _ in range(24):
+            price = (low * high) ** 0.5
+            profit = (value - price * size).clip(0)
+            visited = (
+                np.bincount(site, profit, len(self._fee)) > self._charge + price * self._fee * self._weights[MONEY]
+            )
+            paying = (profit > 0) & visited[site]
+            if (paying @ use + np.array([self._fee[visited].sum(), 0]) <= self._left).all():
+                winners, high = paying, price
+            else:
+                low = price
+        return winners

@@ -1,0 +1,204 @@
+"""What each job is worth in each week, against leaving it for a later visit.
+
+Keeping a part for a week costs d = penalty · P(it fails) − g · (hours it runs), where g is its successor's best
+long-run cost rate. That is negative before the best age and rises after it. Replacing the part in week w gains the
+sum of d over the weeks from w on, each weighed by the chance that neither its failure nor another visit has come first.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import exprel
+
+from wearwise_optimization.visits.ageing import Flags, Floats, Integers
+from wearwise_optimization.visits.assignment import Assignment
+from wearwise_optimization.visits.rhythm import LONGEST_WAIT, failures_per_week, find_rhythm, usual_room
+from wearwise_optimization.visits.stock import MONEY, NEVER, Stock
+
+STICKINESS = 0.05
+"""The share of a call-out, or of a job's worth, by which a change must beat the previous plan."""
+
+_STICKY_SHARE_OF_COST = 0.005
+"""Holds a job that is only just worth doing."""
+
+_FULL = 0.8
+"""A site whose due work takes this share of a week's room gains nothing by waiting for more."""
+
+_BEYOND_HORIZON = np.array([1, 2, 4, 6, 9, 13, 18, 25, 35, 50, 70, 100, 140, 200, LONGEST_WAIT])
+"""Weeks past the horizon, where time is taken in growing steps."""
+
+
+class Prices:
+    """Jobs are numbered with the parts first and the tasks after them."""
+
+    def __init__(self, stock: Stock) -> None:
+        self.stock = stock
+        self._weeks = np.arange(stock.horizon)
+        self._age_parts()
+        self._find_open_weeks()
+        self._due = (self.keeping[:, 0] > 0) & self._open.any(axis=1) & self.fits
+        self.rhythm = find_rhythm(stock, self._failing[:, 0], self._due)
+        self._read_tasks()
+        self.site: Integers = np.concatenate([stock.site, self._task_site])
+        self.use: Floats = np.concatenate([stock.use, self._task_use])
+
+    def assignment(self) -> Assignment:
+        """The choice of weeks that is left once waiting for a breakdown has had its due."""
+        stock = self.stock
+        start = self._first_visit_weeks()
+        ahead = self._weeks - start[:, None]
+        # A visit further off is less likely to be needed, as a breakdown may bring the technician first.
+        needed = np.maximum(np.exp(-self.rhythm.rides_per_week[:, None] * ahead.clip(0)), 0.1) * 0.999 ** ahead.clip(0)
+        value = np.zeros((len(self.site), stock.horizon))
+        rows = np.flatnonzero(start[stock.site] < stock.horizon)
+        end = np.maximum(start + self.rhythm.interval, stock.horizon)
+        value[rows] = self._gains(rows, start, end) + self._queue_costs(rows, start)[:, None] * needed[stock.site[rows]]
+        value[len(stock.parts) :] = self._task_gains(needed)
+        fee = stock.fee[:, None] * ~stock.booked
+        charge = fee * needed
+        self._favour_previous_plan(value, charge)
+        allowed = np.concatenate([self._open, self.task_open & self._may_call[:, None]]) & (ahead >= 0)[self.site]
+        return Assignment(value.clip(0) * allowed, self.site, self.use, charge, fee, stock.room.clip(0))
+
+    def gains_on_a_breakdown_visit(self) -> Floats:
+        """Of each job, were the technician at its site this week. Jobs with a gain are worth doing."""
+        rows = np.flatnonzero(self._open[:, 0])
+        gains = np.zeros(len(self.site))
+        gains[rows] = self._gains(rows, np.zeros_like(self.rhythm.interval), self.rhythm.interval)[:, 0]
+        gains[len(self.stock.parts) :] = np.maximum(self.task_worth, 1e-9) * self.task_open[:, 0]
+        return gains
+
+    @cached_property
+    def cost_of_waiting(self) -> Floats:
+        """Of each job per week, over the weeks of the horizon in which it is due."""
+        late = (self.keeping > 0) & self._open
+        parts = (self.keeping * late).sum(axis=1) / np.maximum(late.sum(axis=1), 1)
+        tasks = [task.delay_cost or task.value / self.stock.horizon for task in self.stock.problem.tasks]
+        return np.concatenate([parts, tasks])
+
+    def _age_parts(self) -> None:
+        stock, horizon = self.stock, self.stock.horizon
+        self._edges = np.concatenate([np.arange(horizon + 1), horizon + _BEYOND_HORIZON])
+        hours = stock.pace[:, None] * self._edges
+        ages = (stock.age[:, None] + hours).T
+        self._hazard = stock.hazard_at(ages).T
+        steps = np.diff(self._hazard, axis=1)
+        failing = -np.expm1(-steps)
+        hours_run = np.diff(hours, axis=1) * exprel(-steps)
+        self._step_costs = stock.penalty[:, None] * failing - stock.best.cost_rate[:, None] * hours_run
+        self._failing = failing[:, :horizon] * ~stock.broken[:, None]
+        self.keeping: Floats = self._step_costs[:, :horizon]
+        """d of each part in each week."""
+        self.risk: Floats = -np.expm1(self._hazard[:, 0] - self._hazard[:, horizon])
+
+    def _find_open_weeks(self) -> None:
+        stock = self.stock
+        in_time = (self._weeks >= stock.first_week[:, None]) & (self._weeks <= stock.last_week[:, None])
+        self._open: Flags = in_time & stock.replaceable[:, None]
+        self.fits: Flags = (stock.use <= stock.allowance.max(axis=0)).all(axis=1)
+        """Whether a week has room for the part at all."""
+
+    def _read_tasks(self) -> None:
+        stock, tasks = self.stock, self.stock.problem.tasks
+        machines = [stock.machines[task.machine] for task in tasks]
+        self._task_site = np.array([stock.site_index[machine.site] for machine in machines], np.int64)
+        self._task_use = np.array([(task.cost, task.hours) for task in tasks], float).reshape(-1, 2)
+        self._task_due = np.array([max(task.due_week, stock.first_week_for(task)) for task in tasks], np.int64)
+        self._may_call = np.array([task.may_call for task in tasks], bool)
+        first = np.array([NEVER if i in stock.given_up else stock.first_week_for(task) for i, task in enumerate(tasks)])
+        last = np.array([stock.last_useful_week(NEVER if m.retires_week is None else m.retires_week) for m in machines])
+        self.task_open: Flags = (self._weeks >= first[:, None]) & (self._weeks <= last[:, None])
+        value, delay = np.array([(task.value, task.delay_cost) for task in tasks], float).reshape(-1, 2).T
+        wait = 1 / np.maximum(-np.expm1(-self.rhythm.rides_per_week[self._task_site]), 1 / LONGEST_WAIT)
+        self.task_worth: Floats = np.where(
+            delay > 0, np.minimum(delay * wait, np.where(value > 0, value, np.inf)), value
+        )
+        """What is lost by leaving a task to the next breakdown."""
+
+    def _gains(self, rows: Integers, start: Integers, end: Integers) -> Floats:
+        """Of the parts in `rows` in each week, at sites with a visit in week `start` and another by week `end`."""
+        stock, edges = self.stock, self._edges
+        site = stock.site[rows]
+        own = failures_per_week(stock)[rows] * self.rhythm.ride_share[site]
+        rides = (self.rhythm.rides_per_week[site] - own).clip(0)[:, None]
+        span = (end[site, None] - edges[:-1]).clip(0, np.diff(edges))
+        hazard = self._hazard[rows, :-1] - self._hazard[rows, start[site]][:, None]
+        still_there = np.exp(-(hazard + rides * (edges[:-1] - start[site, None])).clip(0))
+        weight = still_there * span / np.diff(edges) * exprel(-rides * span) / exprel(-rides)
+        gains: Floats = (weight * self._step_costs[rows])[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return gains[:, : stock.horizon]
+
+    def _queue_costs(self, rows: Integers, start: Integers) -> Floats:
+        """Where visits lack room, a due part that is left stays in a queue, or pushes another part into it.
+
+        The cost is d / (h + r), with h its weekly hazard and r its successor's rate of renewal: to first order, the
+        surcharge on a planned replacement at which the part would be just due.
+        """
+        stock = self.stock
+        site = stock.site[rows]
+        turnover = self._failing[rows, start[site]] + stock.pace[rows] / stock.best.length[rows]
+        queueing = self.keeping[rows, start[site]].clip(0) / np.maximum(turnover, 1 / LONGEST_WAIT)
+        costs: Floats = (1 - self.rhythm.ride_share[site]) * queueing
+        return costs
+
+    def _task_gains(self, needed: Floats) -> Floats:
+        """A task is worth most in the week it is due."""
+        counted = np.maximum(self._weeks, self._task_due[:, None])
+        chance = needed[self._task_site[:, None], counted.clip(max=self.stock.horizon - 1)]
+        gains: Floats = self.task_worth[:, None] * chance * 0.99 ** (counted - self._weeks).clip(max=100)
+        return gains
+
+    def _first_visit_weeks(self) -> Integers:
+        """Each site's first week with a repair, or in which a call beats waiting. The horizon, if there is none.
+
+        A week's wait costs the d of all parts that are due. It earns the overhead ψ, and saves the fee if a
+        breakdown comes. The costs only rise, so the first week in which they outweigh that is the week to call.
+        """
+        stock, rhythm = self.stock, self.rhythm
+        late = (self.keeping > 0) & self._open & self.fits[:, None]
+        breakdown = -np.expm1(-stock.per_site(self._failing) * rhythm.ride_share[:, None])
+        excess = stock.per_site(self.keeping * late) - rhythm.overhead[:, None] - stock.fee[:, None] * breakdown
+        start = _first(excess > 1e-9)
+        for visit in stock.problem.previous:
+            site = stock.site_index.get(visit.site)
+            if site is not None and visit.week < stock.horizon:
+                sooner, later = sorted((int(start[site]), visit.week))
+                if abs(excess[site, sooner:later].sum()) <= STICKINESS * stock.fee[site]:
+                    start[site] = visit.week
+        return np.minimum(start, _first(stock.booked | self._tasks_pay_for_a_call() | self._visit_is_full(late)))
+
+    def _tasks_pay_for_a_call(self) -> Flags:
+        calling = self.task_open & self._may_call[:, None] & (self._weeks >= self._task_due[:, None])
+        worth = np.zeros(self.stock.booked.shape)
+        np.add.at(worth, self._task_site, self.task_worth[:, None] * calling)
+        return worth > self.stock.fee[:, None]
+
+    def _visit_is_full(self, late: Flags) -> Flags:
+        stock = self.stock
+        if not stock.limited:
+            return np.zeros_like(stock.booked)
+        room = np.tile(usual_room(stock, self._failing[:, 0]), (len(stock.sites), 1))
+        room[:, MONEY] -= stock.fee
+        work = stock.per_site(late[:, :, None] * stock.use[:, None, :])
+        full: Flags = (work > _FULL * room.clip(0)[:, None, :]).any(axis=2)
+        return full
+
+    def _favour_previous_plan(self, value: Floats, charge: Floats) -> None:
+        stock = self.stock
+        weeks: dict[tuple[str, str], int] = {}
+        for visit in stock.problem.previous:
+            if visit.site in stock.site_index and visit.week < stock.horizon:
+                charge[stock.site_index[visit.site], visit.week] *= 1 - STICKINESS
+                weeks |= {(job.machine, job.key): visit.week for job in visit.jobs}
+        if weeks:
+            keys = [(machine.name, part.name) for machine, part in stock.parts]
+            keys += [(task.machine, task.key) for task in stock.problem.tasks]
+            for row, key in enumerate(keys):
+                if (week := weeks.get(key)) is not None:
+                    value[row, week] += STICKINESS * abs(value[row, week])
+                    value[row, week] += _STICKY_SHARE_OF_COST * min(self.use[row, MONEY], stock.fee[self.site[row]])
+
+
+def _first(flags: Flags) -> Integers:
+    """The first true column of each row, or the number of columns."""
+    return np.where(flags.any(axis=1), flags.argmax(axis=1), flags.shape[1])

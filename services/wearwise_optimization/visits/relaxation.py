@@ -1,0 +1,63 @@
+"""A bound for assignments too large to prove, and a guide to the choices that matter in them.
+
+Put a price λ[w] on each week's room and a price u[j] on using up each job. Visits then part ways, and for any prices
+
+    Σ λ · room + Σ u + Σ_visits max(0, Σ_jobs max(0, value − λ · use − u) − charge − λ · fee)
+
+bounds the objective (Fisher, The Lagrangian relaxation method, Management Science 27, 1981). Prices are tuned by
+subgradient steps with momentum.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from wearwise_optimization.visits.ageing import Floats
+from wearwise_optimization.visits.assignment import Assignment
+from wearwise_optimization.visits.stock import MONEY
+
+_STEPS = 400
+_FINAL_STEP = 0.01
+"""As a share of the first."""
+
+
+class Relaxation(NamedTuple):
+    bound: float
+    promise: Floats
+    """How far the bound falls if a job is forced into a week, as a negative number; 0 or more where it does not."""
+
+
+def relax(assignment: Assignment, known: float, deadline: float) -> Relaxation:
+    """`known` is the objective of some plan, which sets the scale of the prices."""
+    value, site = assignment.value, assignment.site
+    jobs, horizon = value.shape
+    limited = np.isfinite(assignment.room[0])
+    unit = np.where(limited, np.maximum(assignment.room.max(axis=0), 1e-6), np.inf)
+    use, room = assignment.use / unit, np.where(limited, assignment.room, 0) / unit
+    fee = assignment.fee / unit[MONEY]
+    by_site = csr_array((np.ones(jobs), (site, np.arange(jobs))), shape=(len(fee), jobs))
+
+    room_price, job_price = np.zeros((horizon, 2)), np.zeros(jobs)
+    room_drift, job_drift = np.zeros((horizon, 2)), np.zeros(jobs)
+    room_step, job_step = 0.1 * known / horizon, 0.05 * value.max(axis=1)
+    best = Relaxation(np.inf, value)
+    for step in range(_STEPS):
+        profit = value - use @ room_price.T - job_price[:, None]
+        visit_profit = by_site @ profit.clip(0) - assignment.charge - fee * room_price[:, MONEY]
+        bound = float((room_price * room).sum() + job_price.sum() + visit_profit.clip(0).sum())
+        if bound < best.bound:
+            best = Relaxation(bound, profit + visit_profit.clip(max=0)[site])
+        if time.perf_counter() > deadline:
+            break
+        visited = visit_profit > 0
+        done = ((profit > 0) & visited[site]).astype(float)
+        overrun = done.T @ use - room
+        overrun[:, MONEY] += (fee * visited).sum(axis=0)
+        room_drift = 0.7 * room_drift + 0.3 * overrun.clip(-2, 2)
+        job_drift = 0.7 * job_drift + 0.3 * (done.sum(axis=1) - 1)
+        shrink = _FINAL_STEP ** (step / _STEPS)
+        room_price = (room_price + shrink * room_step * room_drift).clip(0)
+        job_price = (job_price + shrink * job_step * job_drift).clip(0)
+    return best

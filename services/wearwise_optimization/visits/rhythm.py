@@ -1,0 +1,96 @@
+"""How often a technician comes to each site anyway, and how often it pays to call one.
+
+Breakdowns bring visits at a rate p a week. A site that calls a visit after τ weeks without one waits
+N = min(time to a breakdown, τ) between visits. Parts then miss their best age by a spread of weeks with variance v(τ),
+which costs κ v / 2 a week, where κ sums each part's rate of coming due times the curvature of its cost about its best
+age. So visits cost, above the floor of free visits,
+
+    ψ = min over τ of  fee · P(N = τ) / E[N] + κ v(τ) / 2   a week.
+
+This joins opportunity-based age replacement (Dekker and Dijkstra, Naval Research Logistics 39, 1992) to the penalty
+functions of Wildeman, Dekker and Smit (European Journal of Operational Research 99, 1997).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise_optimization.visits.ageing import Flags, Floats, Integers, best_ages
+from wearwise_optimization.visits.stock import Stock
+
+LONGEST_WAIT = 260
+"""Weeks. The planner looks no further ahead."""
+
+_TINY = 1e-12
+
+
+class Rhythm(NamedTuple):
+    """One entry for each site."""
+
+    ride_share: Floats
+    """The share of the work due that a breakdown visit has room for: 1 with no limits."""
+    rides_per_week: Floats
+    """p, counting only that share."""
+    interval: Integers
+    """τ."""
+    overhead: Floats
+    """ψ."""
+
+
+def failures_per_week(stock: Stock) -> Floats:
+    """Of each part in the long run, if it is replaced at its best age."""
+    return stock.pace * stock.best.failure_share / stock.best.length
+
+
+def find_rhythm(stock: Stock, failing: Floats, due: Flags) -> Rhythm:
+    """`failing` is each part's chance of failing this week, and `due` whether it is past its best age."""
+    breakdowns = stock.per_site(failures_per_week(stock))
+    coming_due = stock.pace * (1 - stock.best.failure_share) / stock.best.length
+    share = _ride_share(stock, failing, due, coming_due, breakdowns) if stock.limited else np.ones(len(stock.sites))
+    rides = share * breakdowns
+
+    weeks = np.arange(LONGEST_WAIT)
+    waiting = np.exp(-rides[:, None] * weeks)
+    mean_wait = waiting.cumsum(axis=1)
+    mean_miss = (waiting * weeks).cumsum(axis=1) / mean_wait
+    variance = (waiting * weeks**2).cumsum(axis=1) / mean_wait - mean_miss**2
+    fees = (stock.fee * np.exp(-rides))[:, None] * waiting / mean_wait
+    overhead = fees + stock.per_site(coming_due * _curvature(stock))[:, None] * variance / 2
+    return Rhythm(
+        share, rides, overhead.argmin(axis=1) + 1, np.minimum(overhead.min(axis=1), _unshared_overhead(stock))
+    )
+
+
+def usual_room(stock: Stock, failing: Floats) -> Floats:
+    """The money and hours that an average week's repairs leave."""
+    room: Floats = np.median(stock.allowance, axis=0) - failing @ _repair_use(stock)
+    return np.maximum(room, 0)
+
+
+def _repair_use(stock: Stock) -> Floats:
+    return stock.use + np.array([stock.problem.costs.emergency_fee, 0])
+
+
+def _curvature(stock: Stock) -> Floats:
+    """penalty · h′ at the best age, per week squared."""
+    age = np.where(np.isfinite(stock.best.age), stock.best.age, stock.new_scale)
+    shape = stock.new_shape
+    return stock.penalty * shape * (shape - 1) * (age / stock.new_scale) ** shape * (stock.pace / age) ** 2
+
+
+def _unshared_overhead(stock: Stock) -> Floats:
+    """What it would cost for each part to call its own visits. Sharing them is never dearer."""
+    fee = stock.fee[stock.site]
+    alone = best_ages(stock.new_shape, stock.new_scale, stock.planned + fee, stock.penalty - fee)
+    return stock.per_site(stock.pace * (alone.cost_rate - stock.best.cost_rate))
+
+
+def _ride_share(stock: Stock, failing: Floats, due: Flags, coming_due: Floats, breakdowns: Floats) -> Floats:
+    """The room beside a repair, over the work that is due now or comes due between two breakdowns."""
+    left = np.clip(usual_room(stock, failing) - _repair_use(stock), 0, 1e18)
+    visited = -np.expm1(-stock.per_site(failing))
+    room = (failing @ left) / max(failing.sum(), _TINY) / (1 + visited.sum() - visited)[:, None]
+    between = stock.per_site(coming_due[:, None] * stock.use) / np.maximum(-np.expm1(-breakdowns), _TINY)[:, None]
+    work = np.maximum(stock.per_site(due[:, None] * stock.use), between)
+    share: Floats = np.minimum(((room + _TINY) / (work + _TINY)).min(axis=1), 1)
+    return share
