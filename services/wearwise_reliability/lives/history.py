@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from itertools import islice
 from typing import NamedTuple
 
 from wearwise.messages.events import Event
@@ -50,7 +49,7 @@ def part_history(
     on, so only the time since then is evidence; with None there is no such time, and there are no spells.
     """
     log = sorted(
-        (event for event in events if event.kind in _ORDER_AT_ONE_INSTANT and event.time <= as_of),
+        {event for event in events if event.kind in _ORDER_AT_ONE_INSTANT and event.time <= as_of},
         key=lambda event: (event.time, _ORDER_AT_ONE_INSTANT[event.kind], event.wear or 0),
     )
     place = _Place(hours_at, watched_from)
@@ -79,7 +78,7 @@ def _failures_logged_after_repair(log: list[Event], index: int) -> list[datetime
     # Midnight in any time zone falls on a quarter of an hour.
     slack = EARLY_DATE if stamp.timestamp() % 900 == 0 else EARLY_STAMP
     reports: list[datetime] = []
-    for event in islice(log, index + 1, None):
+    for event in (log[later] for later in range(index + 1, len(log))):
         if event.time - (reports[-1] if reports else stamp) >= slack:
             break
         if event.kind == "replacement":

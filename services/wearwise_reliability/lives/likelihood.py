@@ -4,8 +4,7 @@ With shape β, scale η and n failures, each life watched from age `entry` until
 
     ℓ = n ln β − n β ln η + (β − 1) Σ_failures ln time − H,    H = Σ_lives (time/η)^β − (entry/η)^β.
 
-H is the number of failures to be expected. (Meeker and Escobar, Statistical Methods for Reliability Data, 1998,
-chapters 8 and 11.)
+H is the number of failures to be expected.
 """
 
 import math
@@ -15,6 +14,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+
+Z_90 = 1.6448536269514722
+LEVEL_DROP = Z_90**2 / 2
+"""How far a log-likelihood is below its peak at the ends of a 90% interval."""
 
 _SHORTEST_WATCH = 1e-9
 """As a share of the age. A shorter one would be lost in rounding."""

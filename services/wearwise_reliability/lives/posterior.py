@@ -11,22 +11,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wearwise.messages.health import Basis, Life, LifeEstimate
-from wearwise_reliability.lives.likelihood import Exposure, Lives
-from wearwise_reliability.lives.roots import summit
+from wearwise_reliability.lives.likelihood import LEVEL_DROP, Z_90, Exposure, Floats, Lives
+from wearwise_reliability.lives.roots import falling_root, interval_end
 
-SCALE_SPREAD = 0.6
+SCALE_SPREAD = 0.7
 """How far an assumed scale is taken to be off, as a standard deviation of its log."""
-SCALE_PULL_FAILURES = 2.0
+SCALE_PULL_FAILURES = 1.5
 """The assumed scale never pulls harder than this many failures would."""
-SHAPE_SPREAD = 0.4
-SHAPE_PULL = 4.0
+SHAPE_SPREAD = 0.5
+SHAPE_PULL = 3.0
+"""The steepest slope of the log prior on ln shape."""
 EARLIEST_FAILURE = 0.05
 """Of n failures, none is taken as earlier than this share of the assumed scale, over n². A lone faulty spare is thus
 not read as proof that the part does not wear out."""
 LEARNED_FAILURES = 10
 
-_Z_90 = 1.6448536269514722
 _LOG_SHAPES = (math.log(0.2), math.log(20))
+_WIDEST_SHAPE_REACH = math.log(10)
 _LOG_SCALE_REACH = math.log(1e6)
 
 
@@ -36,6 +37,9 @@ class _Prior(NamedTuple):
     centre: float
     spread: float
     pull: float
+
+    def log_density(self, x: float) -> float:
+        return -self.pull * math.hypot(self.pull * self.spread**2, x - self.centre)
 
     def slopes(self, x: float) -> tuple[float, float]:
         width = self.pull * self.spread**2
@@ -51,26 +55,35 @@ def estimate(
     With no time at risk it is exactly `prior`. Otherwise it has three significant digits, so that it changes only
     when it has really moved. With `fixed_shape` only the scale learns.
     """
-    lives = Lives(time, event, entry)
+    lives = Lives(time if fixed_shape else _not_too_early(time, event, prior), event, entry)
     failures = int(np.count_nonzero(event))
     life, share = prior, 1.0
-    scale_variance, shape_variance = SCALE_SPREAD**2, 0.0 if fixed_shape else SHAPE_SPREAD**2
+    shape_reach = 0.0 if fixed_shape else Z_90 * SHAPE_SPREAD
+    below = above = Z_90 * SCALE_SPREAD
     if lives.watched:
         posterior = _Posterior(lives, prior, fixed_shape)
         exposure, log_scale = posterior.mode()
         shape = prior.shape if fixed_shape else _rounded(exposure.shape)
         life = Life(shape=shape, scale_hours=_rounded(math.exp(log_scale)))
-        scale_variance, shape_variance = posterior.variances(exposure, log_scale)
+        shape_reach = posterior.shape_reach(exposure, log_scale)
+        below, above = posterior.scale_reach(exposure, log_scale, shape_reach)
         share = round(posterior.assumed_share(exposure, log_scale), 2)
     return LifeEstimate(
         name=name,
         life=life,
-        shape_interval=_interval(life.shape, shape_variance),
-        scale_interval_hours=_interval(life.scale_hours, scale_variance),
+        shape_interval=_interval(life.shape, shape_reach, shape_reach),
+        scale_interval_hours=_interval(life.scale_hours, below, above),
         failures=failures,
         assumed_share=share,
         basis=_basis(failures, share),
     )
+
+
+def _not_too_early(time: ArrayLike, event: ArrayLike, prior: Life) -> Floats:
+    ages = np.asarray(time, dtype=float)
+    failed = np.asarray(event, dtype=bool) & (ages > 0)
+    earliest = EARLIEST_FAILURE * prior.scale_hours / max(int(np.count_nonzero(failed)), 1) ** 2
+    return np.maximum(ages, earliest * failed)
 
 
 class _Posterior:
@@ -81,29 +94,52 @@ class _Posterior:
         self._fixed_shape = fixed_shape
         self._scale = _Prior(math.log(prior.scale_hours), SCALE_SPREAD, SCALE_PULL_FAILURES * max(prior.shape, 1))
         self._shape = _Prior(math.log(prior.shape), SHAPE_SPREAD, SHAPE_PULL)
-        earliest = self._scale.centre + math.log(EARLIEST_FAILURE / max(lives.failures, 1) ** 2)
-        self._sum_log_ages = float(np.maximum(lives.log_failure_ages, earliest).sum())
+        self._sum_log_ages = float(lives.log_failure_ages.sum())
 
     def mode(self) -> tuple[Exposure, float]:
         b = self._shape.centre
         if not self._fixed_shape:
-            b = summit(self._profile_slopes, b, *_LOG_SHAPES)
+            b = falling_root(self._profile_slopes, b, *_LOG_SHAPES)
         exposure = self._lives.exposure(math.exp(b))
         return exposure, self._best_log_scale(exposure)
 
-    def variances(self, exposure: Exposure, a: float) -> tuple[float, float]:
-        """Of a and b, by Laplace's approximation at the mode."""
-        curvatures = self._scale.slopes(a)[1], self._shape.slopes(math.log(exposure.shape))[1]
-        return self._variances(exposure, a, -curvatures[0], -curvatures[1])
+    def shape_reach(self, exposure: Exposure, a: float) -> float:
+        """Half the 90% interval of b, by Laplace's approximation at the mode."""
+        prior_aa, prior_bb = -self._scale.slopes(a)[1], -self._shape.slopes(math.log(exposure.shape))[1]
+        variance = self._variances(exposure, a, exposure.expected_failures(a), prior_aa, prior_bb)[1]
+        return min(Z_90 * math.sqrt(variance), _WIDEST_SHAPE_REACH)
+
+    def scale_reach(self, exposure: Exposure, a: float, shape_reach: float) -> tuple[float, float]:
+        """How far the 90% interval of a reaches below and above the mode. With few parts failed it is lopsided.
+
+        On each side, the doubt at the best shape is added in squares to the shift that an end of the shape's own
+        interval would cause.
+        """
+        failures, shape = self._lives.failures, exposure.shape
+
+        def hill(x: float) -> tuple[float, float]:
+            expected = exposure.expected_failures(x)
+            height = self._scale.log_density(x) - failures * shape * (x - a) - expected
+            return height, self._scale.slopes(x)[0] + shape * (expected - failures)
+
+        level, guess = hill(a)[0] - LEVEL_DROP, Z_90 / shape / math.sqrt(failures + 1)
+        low, high = (interval_end(hill, level, a, guess, a + side * _LOG_SCALE_REACH) for side in (-1, 1))
+        shifts = [0.0]
+        if shape_reach:
+            ends = (self._lives.exposure(shape * math.exp(side * shape_reach)) for side in (-1, 1))
+            shifts += [self._best_log_scale(end) - a for end in ends]
+        return math.hypot(low - a, min(shifts)), math.hypot(high - a, max(shifts))
 
     def assumed_share(self, exposure: Exposure, a: float) -> float:
         """The share of the prior's variance that the data leave, averaged over what is learned."""
-        of_scale, of_shape = self._variances(exposure, a, SCALE_SPREAD**-2, SHAPE_SPREAD**-2)
+        failures = max(exposure.expected_failures(a), self._lives.failures)
+        of_scale, of_shape = self._variances(exposure, a, failures, SCALE_SPREAD**-2, SHAPE_SPREAD**-2)
         return (of_scale / SCALE_SPREAD**2 + of_shape / SHAPE_SPREAD**2) / (1 if self._fixed_shape else 2)
 
-    def _variances(self, exposure: Exposure, a: float, prior_aa: float, prior_bb: float) -> tuple[float, float]:
-        """The diagonal of the inverse of the Fisher information plus the prior's precision."""
-        weight = max(exposure.expected_failures(a), self._lives.failures)
+    def _variances(
+        self, exposure: Exposure, a: float, weight: float, prior_aa: float, prior_bb: float
+    ) -> tuple[float, float]:
+        """The diagonal of the inverse of the Fisher information in `weight` failures plus the prior's precision."""
         shape, leverage = exposure.shape, exposure.leverage(a)
         aa = weight * shape**2 + prior_aa
         if self._fixed_shape:
@@ -121,7 +157,7 @@ class _Posterior:
             return slope + shape * (expected - failures), curvature - shape**2 * expected
 
         start = exposure.log_scale_for(failures) if failures else max(exposure.log_scale_for(1), centre)
-        return summit(slopes, start, centre - _LOG_SCALE_REACH, centre + _LOG_SCALE_REACH)
+        return falling_root(slopes, start, centre - _LOG_SCALE_REACH, centre + _LOG_SCALE_REACH)
 
     def _profile_slopes(self, b: float) -> tuple[float, float]:
         """The first two derivatives in b, with a kept at its best."""
@@ -137,9 +173,8 @@ class _Posterior:
         return prior_slope + failures + observed - expected * leverage, bb - ab**2 / aa
 
 
-def _interval(value: float, log_variance: float) -> tuple[float, float]:
-    factor = math.exp(min(_Z_90 * math.sqrt(log_variance), _LOG_SCALE_REACH))
-    return (_rounded(value / factor), _rounded(value * factor)) if log_variance else (value, value)
+def _interval(value: float, below: float, above: float) -> tuple[float, float]:
+    return (_rounded(value / math.exp(below)), _rounded(value * math.exp(above))) if above else (value, value)
 
 
 def _basis(failures: int, assumed_share: float) -> Basis:
