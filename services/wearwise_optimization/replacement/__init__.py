@@ -1,0 +1,1 @@
+"""Which parts to replace together: an average-cost Markov decision process (Paspalas, 2024)."""

@@ -1,0 +1,196 @@
+"""The replacement policy for a fleet: from Weibull lives to levels and rates, and from a machine's ages to advice.
+
+A part passes through L − 1 working levels, each an equal share of its mean life, and is broken at level L. With its
+mean life μ in periods, it drops a level with chance q = (L − 1) / (μ − 1), so that its mean time from one replacement
+to the next is μ. A part in service is at the level whose mean remaining life is nearest to its own.
+"""
+
+import base64
+import math
+import zlib
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.laguerre import laggauss
+
+from wearwise.catalog.costs import Costs
+from wearwise.catalog.model import MachineModel
+from wearwise.messages.base import Record
+from wearwise.messages.health import Life, LifeEstimate, MachineHealth, PartHealth
+from wearwise.messages.replacement import PolicyPart, PolicyRule, PolicyTable, ReplacementAdvice, ReplacementPolicy
+from wearwise.schema import MAX_AMOUNT
+from wearwise_optimization.replacement.problem import Component, ReplacementProblem
+from wearwise_optimization.replacement.sets import Indices, listed, members
+from wearwise_optimization.replacement.solve import solve
+
+MAX_POLICY_PARTS = 7
+
+_MOST_STATES = 20_000
+_MOST_LEVELS = 7
+"""Six working levels spread a life about as widely as a Weibull shape of 2.6."""
+_LIFE_STEP = 1.05
+"""Mean lives are rounded to powers of this, so that a small move in an estimate leaves the problem as it was."""
+_NODES, _WEIGHTS = laggauss(16)
+
+
+class PolicyProblem(Record):
+    """One machine model's problem, and what turns its periods into running hours."""
+
+    model: str
+    problem: ReplacementProblem | None = None
+    """None if no part wears."""
+    period_hours: float = 0
+    mean_life_hours: list[float] = []
+    left_out: list[str] = []
+
+
+def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: Costs) -> PolicyProblem:
+    """The problem for the wearing parts that fail soonest. A part with no estimate has its assumed life."""
+    lives = {part.name: Life(shape=part.shape, scale_hours=part.scale_hours) for part in model.parts}
+    lives |= {estimate.name: estimate.life for estimate in estimates if estimate.name in lives}
+    means = {name: _rounded(_mean_life(life)) for name, life in lives.items() if round(life.shape, 1) > 1}
+    soonest = sorted(means, key=lambda name: means[name])[:MAX_POLICY_PARTS]
+    parts = [part for part in model.parts if part.name in soonest]
+    left_out = [name for name in lives if name not in soonest]
+    if not parts:
+        return PolicyProblem(model=model.name, left_out=left_out)
+    levels = min(_MOST_LEVELS, int(_MOST_STATES ** (1 / len(parts))))
+    # Parts that fail in one period share a visit, so a period is a week, or less if a chance would pass one half.
+    shortest = means[soonest[0]]
+    period = min(max(model.hours_per_week, shortest / 10_000), shortest / (2 * levels))
+    components = [
+        Component(
+            name=part.name,
+            rate=-math.log1p(-(levels - 1) / (means[part.name] / period - 1)),
+            cost=min(part.price + part.labour_hours * costs.labour_per_hour, MAX_AMOUNT),
+            co2=part.co2_kg,
+        )
+        for part in parts
+    ]
+    problem = ReplacementProblem(
+        components=components,
+        max_level=levels,
+        step=0,
+        visit_fee=costs.call_out_fee,
+        carbon_price=costs.carbon_price_per_kg,
+    )
+    hours = [means[part.name] for part in parts]
+    return PolicyProblem(
+        model=model.name, problem=problem, period_hours=period, mean_life_hours=hours, left_out=left_out
+    )
+
+
+def policy_for(problem: PolicyProblem, time_limit: float) -> ReplacementPolicy:
+    """The optimal policy, or the best found in `time_limit` seconds."""
+    if problem.problem is None:
+        return ReplacementPolicy(model=problem.model, status="optimal", solve_seconds=0, left_out=problem.left_out)
+    plan = solve(problem.problem, time_limit=time_limit, calendars=False)
+    assert plan.solution is not None, "with no floor there is always a policy"
+    grid, optimum = plan.solution.grid, plan.solution.optimum
+    _, on_a_visit = grid.best(optimum.worth + problem.problem.visit_fee * (grid.sets == 0))
+
+    def per_1000_hours(rate: float | None) -> float:
+        return (rate or 0) * 1000 / problem.period_hours
+
+    return ReplacementPolicy(
+        model=problem.model,
+        status=plan.status,
+        solve_seconds=plan.solve_seconds,
+        gap=plan.gap or 0,
+        max_level=problem.problem.max_level,
+        period_hours=problem.period_hours,
+        parts=[
+            PolicyPart(
+                name=part.name,
+                mean_life_hours=hours,
+                replaced_per_1000_hours=per_1000_hours(part.frequency),
+                early_share=part.early_share or 0,
+            )
+            for part, hours in zip(plan.components, problem.mean_life_hours, strict=True)
+        ],
+        left_out=problem.left_out,
+        cost_per_1000_hours=per_1000_hours(plan.cost_rate),
+        visits_per_1000_hours=per_1000_hours(plan.visit_rate),
+        co2_kg_per_1000_hours=per_1000_hours(plan.co2_rate),
+        co2_saved_kg_per_1000_hours=per_1000_hours(plan.co2_saved),
+        rules=[
+            PolicyRule(
+                text=rule.text, cost_per_1000_hours=per_1000_hours(rule.cost_rate), over_optimum=rule.over_optimum
+            )
+            for rule in plan.rules
+        ],
+        table=PolicyTable(now=_packed(grid.sets[optimum.policy]), on_a_visit=_packed(grid.sets[on_a_visit])),
+    )
+
+
+def advise(policy: ReplacementPolicy, health: MachineHealth) -> ReplacementAdvice:
+    """What the policy does with this machine as it is. A part of which `health` says nothing counts as new."""
+    if health.retired:
+        return ReplacementAdvice(summary="Replace nothing: the machine is retired.")
+    fitted = {part.name: part for part in health.components}
+    broken = [name for name, part in fitted.items() if part.broken_since]
+    levels = {
+        part.name: _level(fitted[part.name], part.mean_life_hours, policy.max_level) if part.name in fitted else 1
+        for part in policy.parts
+    }
+    now: list[str] = []
+    on_a_visit: list[str] = []
+    if policy.table:
+        state = 0
+        for level in levels.values():
+            state = state * policy.max_level + level - 1
+        now = members(_unpacked(policy.table.now)[state], [*levels])
+        on_a_visit = members(_unpacked(policy.table.on_a_visit)[state], [*levels])
+    early = [name for name in (on_a_visit if broken else now) if name not in broken]
+    if broken:
+        summary = f"Replace {listed(broken)}, which {'has' if len(broken) == 1 else 'have'} failed"
+        summary += f", and on the same visit {listed(early)}." if early else ", and nothing else."
+    elif early:
+        summary = f"Replace {listed(early)} now."
+    elif on_a_visit:
+        summary = f"Replace nothing now; if a technician comes anyway, replace {listed(on_a_visit)}."
+    else:
+        summary = "Replace nothing now."
+    return ReplacementAdvice(
+        levels=levels,
+        max_level=policy.max_level,
+        replace=broken + early,
+        on_next_visit=[] if broken or early else on_a_visit,
+        summary=summary,
+    )
+
+
+def _level(part: PartHealth, mean_life_hours: float, max_level: int) -> int:
+    """At level l, (L − l) / (L − 1) of the mean life remains. Only a broken part is at level L."""
+    if part.broken_since:
+        return max_level
+    levels_left = round((max_level - 1) * _mean_remaining(part.life, part.age_hours) / mean_life_hours)
+    return max_level - min(max(levels_left, 1), max_level - 1)
+
+
+def _mean_life(life: Life) -> float:
+    return life.scale_hours * math.gamma(1 + 1 / life.shape)
+
+
+def _mean_remaining(life: Life, age_hours: float) -> float:
+    """∫ e^(−u) · scale · (H + u)^(1 / shape) du − age, where H = (age / scale)^shape, by Gauss–Laguerre."""
+    if age_hours <= 0:
+        return _mean_life(life)
+    log_hazard = min(max(life.shape * math.log(age_hours / life.scale_hours), -600), 600)
+    if log_hazard < 0:
+        return life.scale_hours * float(_WEIGHTS @ (math.exp(log_hazard) + _NODES) ** (1 / life.shape)) - age_hours
+    return age_hours * float(_WEIGHTS @ np.expm1(np.log1p(_NODES * math.exp(-log_hazard)) / life.shape))
+
+
+def _rounded(hours: float) -> float:
+    return float(f"{_LIFE_STEP ** round(math.log(hours, _LIFE_STEP)):.3g}")
+
+
+def _packed(sets: Indices) -> str:
+    return base64.b64encode(zlib.compress(sets.astype(np.uint8).tobytes())).decode()
+
+
+@lru_cache(maxsize=256)
+def _unpacked(table: str) -> bytes:
+    return zlib.decompress(base64.b64decode(table))

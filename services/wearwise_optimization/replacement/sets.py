@@ -1,0 +1,41 @@
+"""Sets of parts. A set is an integer whose bit i says whether it holds component i."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearwise_optimization.replacement.problem import ReplacementProblem
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+def totals(values: Sequence[float]) -> Floats:
+    """For every set, the sum of its members' values."""
+    sums = np.zeros(1)
+    for value in values:
+        sums = np.concatenate([sums, sums + value])
+    return sums
+
+
+def members(chosen: int, names: Sequence[str]) -> list[str]:
+    return [name for bit, name in enumerate(names) if chosen >> bit & 1]
+
+
+def listed(words: Sequence[str]) -> str:
+    """`a`, `a and b`, `a, b and c`."""
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+class Prices:
+    """What replacing each set takes: `money`, `co2`, and `cost`, which is the money with the CO₂ at its price."""
+
+    def __init__(self, problem: ReplacementProblem) -> None:
+        parts = problem.components
+        counts = totals([1] * len(parts)).astype(np.intp)
+        discounts = np.array([1, 1, *problem.discounts])[np.minimum(counts, len(problem.discounts) + 1)]
+        self.money: Floats = discounts * totals([part.cost for part in parts]) + problem.visit_fee * (counts > 0)
+        self.co2 = totals([part.co2 for part in parts])
+        self.cost: Floats = self.money + problem.carbon_price * self.co2
