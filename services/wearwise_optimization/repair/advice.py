@@ -13,7 +13,6 @@ from wearwise_optimization.repair.knapsack import best_at_each
 from wearwise_optimization.repair.problem import RepairPart, RepairPlan, RepairProblem
 
 TIME_LIMIT_SECONDS = 2.0
-BUDGET_STEPS = 12
 
 _MAX_TABLE_STEPS = 200_000
 
@@ -61,7 +60,7 @@ def advise(problem: RepairProblem, time_limit: float = TIME_LIMIT_SECONDS) -> Re
 
 def _plans_by_budget(board: AgedBoard, deadline: float) -> list[RepairPlan]:
     """From one table if the board is small enough, else those that the ILP proves in the time left."""
-    budgets = [0.0, *board.budget_steps(BUDGET_STEPS)]
+    budgets = [0.0, *board.budget_steps()]
     table = best_at_each(board.items, [board.room(budget) for budget in budgets], _MAX_TABLE_STEPS)
     if table is not None:
         return [board.plan(counts, "optimal", 0) for counts in dict.fromkeys(map(tuple, table))]

@@ -7,6 +7,7 @@ fit in 0.30, and plans that are equal on paper are equal here.
 import math
 from collections.abc import Sequence
 from decimal import Context, Decimal
+from itertools import count
 from typing import NamedTuple
 
 from wearwise_optimization.repair.knapsack import Item
@@ -17,6 +18,7 @@ WEIGHT_PER_AGEING = Decimal("0.2")
 UNITS_PER_CURRENCY = 1_000_000
 """Money is counted in millionths, as small parts are priced in fractions of a cent."""
 
+_MAX_BUDGET_STEPS = 15
 _EXACT = Context(prec=60)
 """Room for the product of three floats."""
 
@@ -40,24 +42,26 @@ class AgedBoard:
     def __init__(self, problem: RepairProblem) -> None:
         self.parts = _aged_parts(problem)
         self.fee = money_units(problem.service_fee)
-        self._candidates = [aged for aged in self.parts if aged.weight and aged.part.count]
+        self.candidates = [aged for aged in self.parts if aged.weight and aged.part.count]
         self._total_ageing = math.fsum(aged.ageing * aged.part.count for aged in self.parts)
-        ratios = [aged.weight.as_integer_ratio() for aged in self._candidates]
+        ratios = [aged.weight.as_integer_ratio() for aged in self.candidates]
         self._scale = math.lcm(*(denominator for _, denominator in ratios))
         self.items = [
             Item(numerator * (self._scale // denominator), money_units(aged.part.price), aged.part.count)
-            for aged, (numerator, denominator) in zip(self._candidates, ratios, strict=True)
+            for aged, (numerator, denominator) in zip(self.candidates, ratios, strict=True)
         ]
 
     def room(self, budget: float) -> int:
         """What the budget leaves for parts; negative if it is below the fee."""
         return money_units(budget) - self.fee
 
-    def budget_steps(self, steps: int) -> list[float]:
-        """Even steps, to the cent, from the fee up to what replaces every candidate."""
+    def budget_steps(self) -> list[float]:
+        """About a dozen round steps, from the fee to the first budget that replaces every candidate."""
         whole = sum(item.price * item.units for item in self.items)
         cent = UNITS_PER_CURRENCY // 100
-        return sorted({-(-(self.fee + whole * step // steps) // cent) / 100 for step in range(steps + 1)})
+        sizes = (cent * 10**power * digit for power in count() for digit in (1, 2, 3, 5))
+        size = next(size for size in sizes if size * _MAX_BUDGET_STEPS >= whole)
+        return [(self.fee + room) / UNITS_PER_CURRENCY for room in range(0, whole + size, size)]
 
     def plan(self, counts: Sequence[int], status: Status, seconds: float, bound: int = 0) -> RepairPlan:
         """`counts` has a number for each item, and `bound` is in the items' units of value."""
@@ -65,12 +69,12 @@ class AgedBoard:
         urgent: dict[str, None] = {}
         ageing: list[float] = []
         value = parts_cost = 0
-        for aged, item, count in zip(self._candidates, self.items, counts, strict=True):
-            if count:
-                replace[aged.part.name] = replace.get(aged.part.name, 0) + count
-                ageing.append(aged.ageing * count)
-                value += item.value * count
-                parts_cost += item.price * count
+        for aged, item, number in zip(self.candidates, self.items, counts, strict=True):
+            if number:
+                replace[aged.part.name] = replace.get(aged.part.name, 0) + number
+                ageing.append(aged.ageing * number)
+                value += item.value * number
+                parts_cost += item.price * number
                 if aged.urgent:
                     urgent[aged.part.name] = None
         return RepairPlan(
@@ -83,6 +87,7 @@ class AgedBoard:
             parts_cost=parts_cost / UNITS_PER_CURRENCY,
             replacement_ratio=math.fsum(ageing) / self._total_ageing if self._total_ageing else 0,
             urgent=list(urgent),
+            counts=list(counts),
         )
 
 

@@ -73,7 +73,7 @@ def _solve_core(items: Sequence[Item], room: int, deadline: float) -> tuple[list
     model = cp_model.CpModel()
     replaced = [model.new_int_var(0, item.units, "") for item in items]
     _stay_within_budget(model, replaced, items, room)
-    lead: cp_model.LinearExprT = 0
+    lead: cp_model.IntVar | int = 0
     top = max(item.value for item in items).bit_length()
     while top:
         bits = min(width, top)

@@ -1,4 +1,4 @@
-"""The bounded knapsack behind a repair, in whole numbers of any size: what is evident of it, and its table of optima."""
+"""The bounded knapsack behind a repair, in whole numbers of any size: its presolve and its table of optima."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -40,8 +40,7 @@ def narrow(items: Sequence[Item], room: int) -> Narrowed:
     most = [min(item.units, room // item.price) if item.price else item.units for item in items]
     greedy = [0] * len(items)
     left, split, scaled_bound = room, None, 0
-    by_value_for_money = cmp_to_key(lambda a, b: items[b].value * items[a].price - items[a].value * items[b].price)
-    for index in sorted(range(len(items)), key=by_value_for_money):
+    for index in _by_value_for_money(items):
         item = items[index]
         greedy[index] = min(most[index], left // item.price) if item.price else most[index]
         left -= greedy[index] * item.price
@@ -65,10 +64,17 @@ def narrow(items: Sequence[Item], room: int) -> Narrowed:
     return Narrowed(greedy, least, most, scaled_bound // split.price)
 
 
+def _by_value_for_money(items: Sequence[Item]) -> list[int]:
+    def compare(first: int, second: int) -> int:
+        return items[second].value * items[first].price - items[first].value * items[second].price
+
+    return sorted(range(len(items)), key=cmp_to_key(compare))
+
+
 def best_at_each(items: Sequence[Item], rooms: Sequence[int], max_steps: int) -> list[list[int]] | None:
     """The best and then cheapest counts for each room, or None if that takes more than `max_steps`.
 
-    It builds the list of all plans that no cheaper one matches (Nemhauser and Ullmann), adding lots of 1, 2, 4... units.
+    It lists the plans that no cheaper one matches (Nemhauser and Ullmann), adding lots of 1, 2, 4... units.
     """
     lots: list[tuple[int, int]] = []
     plans = [(0, 0, 0)]  # The price, the value negated, and a bit for each lot taken.

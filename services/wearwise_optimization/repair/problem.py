@@ -59,3 +59,5 @@ class RepairPlan(Result):
     parts_cost: float
     replacement_ratio: float
     urgent: list[str]
+    counts: list[int] = Field(exclude=True)
+    """The number of each candidate, in the problem's order, which keeps like parts of different ages apart."""
