@@ -83,7 +83,7 @@ def _not_too_early(time: ArrayLike, event: ArrayLike, prior: Life) -> Floats:
     ages = np.asarray(time, dtype=float)
     failed = np.asarray(event, dtype=bool) & (ages > 0)
     earliest = EARLIEST_FAILURE * prior.scale_hours / max(int(np.count_nonzero(failed)), 1) ** 2
-    return np.maximum(ages, earliest * failed)
+    return np.where(failed & (ages < earliest), earliest, ages)
 
 
 class _Posterior:

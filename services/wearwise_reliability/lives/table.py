@@ -53,7 +53,7 @@ def read_lives(path: Path, options: TableOptions | None = None) -> LifeTable:
     headings = {found.column.name: found.header for found in table.found}
     unused = [header for header in table.headers if header and header not in headings.values()]
     notes = table.notes()
-    outcomes = [name for name in ("event", "censored") if name in headings]
+    outcomes: list[str] = [name for name in ("event", "censored") if name in headings]
     if not outcomes and unused:
         raise InputError(
             f"{path}: no column is called event; the header reads {quoted(', '.join(table.headers))}. "
