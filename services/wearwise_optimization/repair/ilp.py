@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from ortools.sat.python import cp_model
 
 from wearwise_optimization.repair.ageing import AgedBoard
-from wearwise_optimization.repair.knapsack import Item, narrow, price_of, worth
+from wearwise_optimization.repair.knapsack import Item, price_of, worth
+from wearwise_optimization.repair.presolve import narrow
 from wearwise_optimization.repair.problem import RepairPlan, RepairProblem
 
 TIME_LIMIT_SECONDS = 10.0
@@ -30,14 +31,14 @@ def solve_at(board: AgedBoard, budget: float, deadline: float) -> RepairPlan:
     if room < 0:
         return board.plan([0] * len(board.items), "optimal", time.perf_counter() - start)
     items, room = _ranked(board.items, room)
-    greedy, least, most, _ = narrow(items, room)
+    presolved, least, most, _ = narrow(items, room)
     free = [index for index in range(len(items)) if least[index] < most[index]]
     core = [items[index]._replace(units=most[index] - least[index]) for index in free]
     extra, proved = _solve_core(core, room - price_of(items, least), deadline)
     found = list(least)
     for index, count in zip(free, extra, strict=True):
         found[index] += count
-    counts = max(greedy, found, key=lambda each: worth(items, each))
+    counts = max(presolved, found, key=lambda each: worth(items, each))
     if proved:
         return board.plan(counts, "optimal", time.perf_counter() - start)
     return board.plan(counts, "feasible", time.perf_counter() - start, narrow(board.items, board.room(budget)).bound)
@@ -73,6 +74,7 @@ def _solve_core(items: Sequence[Item], room: int, deadline: float) -> tuple[list
     model = cp_model.CpModel()
     replaced = [model.new_int_var(0, item.units, "") for item in items]
     _stay_within_budget(model, replaced, items, room)
+    _take_no_more_than_the_cheapest_allow(model, replaced, items, room)
     lead: cp_model.IntVar | int = 0
     top = max(item.value for item in items).bit_length()
     while top:
@@ -98,6 +100,17 @@ def _stay_within_budget(
     model.add(cp_model.LinearExpr.weighted_sum(replaced, [item.price for item in items]) <= room)
 
 
+def _take_no_more_than_the_cheapest_allow(
+    model: cp_model.CpModel, replaced: Sequence[cp_model.IntVar], items: Sequence[Item], room: int
+) -> None:
+    """Implied by the budget, but it closes the relaxation's gap where weights follow prices."""
+    most = 0
+    for item in sorted(items, key=lambda item: item.price):
+        number = min(item.units, room // item.price) if item.price else item.units
+        most, room = most + number, room - number * item.price
+    model.add(cp_model.LinearExpr.sum(replaced) <= most)
+
+
 def _keep_near_the_best(
     model: cp_model.CpModel, objective: cp_model.LinearExpr, best: int, units: int
 ) -> cp_model.IntVar:
@@ -116,5 +129,6 @@ def _solver(deadline: float) -> cp_model.CpSolver:
     parameters.cp_model_presolve = False
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
+    parameters.cut_level = 0
     parameters.catch_sigint_signal = False
     return solver

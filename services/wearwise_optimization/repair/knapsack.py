@@ -1,8 +1,7 @@
-"""The bounded knapsack behind a repair, in whole numbers of any size: its presolve and its table of optima."""
+"""The bounded knapsack behind a repair, in whole numbers of any size, and its table of optima."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from functools import cmp_to_key
 from typing import NamedTuple
 
 
@@ -14,61 +13,12 @@ class Item(NamedTuple):
     units: int
 
 
-class Narrowed(NamedTuple):
-    """Any plan better than `greedy` lies between `least` and `most`, and no plan is worth more than `bound`."""
-
-    greedy: list[int]
-    least: list[int]
-    most: list[int]
-    bound: int
-
-
 def worth(items: Sequence[Item], counts: Sequence[int]) -> int:
     return sum(item.value * count for item, count in zip(items, counts, strict=True))
 
 
 def price_of(items: Sequence[Item], counts: Sequence[int]) -> int:
     return sum(item.price * count for item, count in zip(items, counts, strict=True))
-
-
-def narrow(items: Sequence[Item], room: int) -> Narrowed:
-    """Fill by value for money, then fix what reduced costs allow (the bound of Dembo and Hammer).
-
-    With r the value for money of the first item that does not fit, each unit by which a plan departs from the linear
-    relaxation loses |value − r·price|, and a better plan cannot lose more than the gap between relaxation and greedy.
-    """
-    most = [min(item.units, room // item.price) if item.price else item.units for item in items]
-    greedy = [0] * len(items)
-    left, split, scaled_bound = room, None, 0
-    for index in _by_value_for_money(items):
-        item = items[index]
-        greedy[index] = min(most[index], left // item.price) if item.price else most[index]
-        left -= greedy[index] * item.price
-        if split is None and greedy[index] < most[index]:
-            split, scaled_bound = item, worth(items, greedy) * item.price + left * item.value
-    if split is None:
-        return Narrowed(greedy, greedy, greedy, worth(items, greedy))
-    gap = scaled_bound - worth(items, greedy) * split.price
-    least = [0] * len(items)
-    for index, item in enumerate(items):
-        gain = item.value * split.price - split.value * item.price
-        if gain > 0:
-            least[index] = max(0, most[index] - gap // gain) if item.price else most[index]
-        elif gain < 0:
-            most[index] = min(most[index], gap // -gain)
-    left = room - price_of(items, least)
-    most = [
-        min(high, low + left // item.price) if item.price else high
-        for item, low, high in zip(items, least, most, strict=True)
-    ]
-    return Narrowed(greedy, least, most, scaled_bound // split.price)
-
-
-def _by_value_for_money(items: Sequence[Item]) -> list[int]:
-    def compare(first: int, second: int) -> int:
-        return items[second].value * items[first].price - items[first].value * items[second].price
-
-    return sorted(range(len(items)), key=cmp_to_key(compare))
 
 
 def best_at_each(items: Sequence[Item], rooms: Sequence[int], max_steps: int) -> list[list[int]] | None:

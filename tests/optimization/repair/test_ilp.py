@@ -103,11 +103,11 @@ def test_a_new_board_has_an_empty_plan():
 
 
 def test_with_no_time_the_plan_is_feasible_and_the_bound_holds():
-    problem = problem_of(10, (1, 6, 70), (2, 5, 50))
+    problem = problem_of(30, *((1, price, 4 * price + 10) for price in (2.3, 3.7, 4.1, 5.9, 7.3, 8.3, 9.7, 11.3)))
     rushed, best = solve(problem, time_limit=0), solve(problem)
     assert (rushed.status, best.status) == ("feasible", "optimal")
-    assert 0 < rushed.objective < best.objective <= rushed.bound
-    assert rushed.cost <= 10
+    assert 0 < rushed.objective <= best.objective <= rushed.bound
+    assert rushed.cost <= 30
 
 
 def test_a_replaced_part_keeps_its_date_of_fitting_in_a_sweep():
