@@ -20,6 +20,8 @@ _UNITS = 10_000
 
 def search(assignment: Assignment, allowed: Flags, start: Integers, effort: float, deadline: float) -> Choice:
     """The best choice among the `allowed` jobs and weeks, or `start`. The bound holds among those."""
+    if effort <= 0 or time.perf_counter() >= deadline:
+        return Choice(start, math.inf)
     model = _Model(assignment, allowed)
     model.each_job_is_done_once()
     model.jobs_need_a_visit()
@@ -71,21 +73,32 @@ class _Model:
             self.sat.add_implication(done, self.visited[self._site[job], week])
 
     def weeks_stay_within_their_room(self) -> None:
-        assignment = self._assignment
+        """So does each visit alone. That follows, but saying it keeps the relaxation from paying part of a fee."""
         for resource in (MONEY, HOURS):
-            terms = defaultdict(list)
+            room = self._assignment.room[:, resource]
+            if not np.isfinite(room).all():
+                continue
+            units = min(_UNITS, 1e12 / max(room.max(), 1))
+            limits = np.floor((room + SLACK / 2) * units).astype(int).tolist()
+            uses = (
+                np.ceil(self._assignment.use[:, resource].clip(max=room.max() + 1) * units - 1e-6).astype(int).tolist()
+            )
+            by_visit, by_week = defaultdict(list), defaultdict(list)
             for (job, week), done in self.done.items():
-                terms[week].append((done, float(assignment.use[job, resource])))
-            if resource == MONEY:
-                for (site, week), visited in self.visited.items():
-                    terms[week].append((visited, float(assignment.fee[site, week])))
-            for week, pairs in terms.items():
-                room = float(assignment.room[week, resource])
-                if sum(amount for _, amount in pairs) > room:
-                    units = min(_UNITS, 1e12 / max(room, 1))
-                    amounts = [math.ceil(amount * units - 1e-6) for _, amount in pairs]
-                    used = cp_model.LinearExpr.weighted_sum([flag for flag, _ in pairs], amounts)
-                    self.sat.add(used <= math.floor((room + SLACK / 2) * units))
+                by_visit[self._site[job], week].append((done, uses[job]))
+            for (site, week), terms in by_visit.items():
+                fee = math.ceil(self._assignment.fee[site, week] * units - 1e-6) if resource == MONEY else 0
+                by_week[week] += [*terms, (self.visited[site, week], fee)]
+                self._keep_within(
+                    [*terms, (self.visited[site, week], fee - limits[week])], 0, only_over=limits[week] - fee
+                )
+            for week, terms in by_week.items():
+                self._keep_within(terms, limits[week], only_over=limits[week])
+
+    def _keep_within(self, terms: list[tuple[cp_model.IntVar, int]], limit: int, only_over: int) -> None:
+        flags, amounts = zip(*terms, strict=True)
+        if sum(amount for amount in amounts if amount > 0) > only_over:
+            self.sat.add(cp_model.LinearExpr.weighted_sum(flags, amounts) <= limit)
 
     def maximise_the_gain(self) -> float:
         """Returns the whole units in 1 of the objective. Gains are rounded up, so that the solver's bound holds."""
@@ -98,7 +111,7 @@ class _Model:
 
     def start_from(self, weeks: Integers) -> None:
         visits = self._assignment.visits(weeks)
-        for (job, week), done in self.done.items():
-            self.sat.add_hint(done, bool(weeks[job] == week))
-        for visit, visited in self.visited.items():
-            self.sat.add_hint(visited, bool(visits[visit]))
+        hint = self.sat.proto.solution_hint
+        hint.vars.extend([flag.index for flag in (*self.done.values(), *self.visited.values())])
+        hint.values.extend([int(weeks[job] == week) for job, week in self.done])
+        hint.values.extend([int(visits[visit]) for visit in self.visited])

@@ -95,7 +95,9 @@ class Prices:
         stock = self.stock
         in_time = (self._weeks >= stock.first_week[:, None]) & (self._weeks <= stock.last_week[:, None])
         self._open: Flags = in_time & stock.replaceable[:, None]
-        self.fits: Flags = (stock.use <= stock.allowance.max(axis=0)).all(axis=1)
+        least_fee = np.minimum(stock.fee[stock.site], stock.problem.costs.emergency_fee)
+        with_fee = stock.use + least_fee[:, None] * (1, 0)
+        self.fits: Flags = (with_fee <= stock.allowance.max(axis=0)).all(axis=1)
         """Whether a week has room for the part at all."""
 
     def _read_tasks(self) -> None:

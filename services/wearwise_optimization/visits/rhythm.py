@@ -14,6 +14,7 @@ functions of Wildeman, Dekker and Smit (European Journal of Operational Research
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import gammaln
 
 from wearwise_optimization.visits.ageing import Flags, Floats, Integers, best_ages
 from wearwise_optimization.visits.stock import Stock
@@ -87,10 +88,21 @@ def _unshared_overhead(stock: Stock) -> Floats:
 
 def _ride_share(stock: Stock, failing: Floats, due: Flags, coming_due: Floats, breakdowns: Floats) -> Floats:
     """The room beside a repair, over the work that is due now or comes due between two breakdowns."""
-    left = np.clip(usual_room(stock, failing) - _repair_use(stock), 0, 1e18)
-    visited = -np.expm1(-stock.per_site(failing))
-    room = (failing @ left) / max(failing.sum(), _TINY) / (1 + visited.sum() - visited)[:, None]
+    room = _room_on_a_breakdown_visit(stock, failing)
     between = stock.per_site(coming_due[:, None] * stock.use) / np.maximum(-np.expm1(-breakdowns), _TINY)[:, None]
     work = np.maximum(stock.per_site(due[:, None] * stock.use), between)
     share: Floats = np.minimum(((room + _TINY) / (work + _TINY)).min(axis=1), 1)
     return share
+
+
+def _room_on_a_breakdown_visit(stock: Stock, failing: Floats) -> Floats:
+    """A site's mean share of what is left in a week with its own repair and a Poisson number of others."""
+    expected = max(float(failing.sum()), _TINY)
+    others = np.arange(int(expected + 6 * expected**0.5 + 6))
+    chance = np.exp(others * np.log(expected) - expected - gammaln(others + 1))
+    repair = failing @ _repair_use(stock) / expected
+    left = (np.median(stock.allowance, axis=0) - (1 + others[:, None]) * repair).clip(0, 1e18)
+    visited = -np.expm1(-stock.per_site(failing))
+    sharers = 1 + (visited.sum() - visited)[:, None] * others / expected
+    room: Floats = (chance / sharers) @ left
+    return room

@@ -1,0 +1,55 @@
+"""`wearwise backtest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wearwise_cli.apps import AsJson, Plot, app
+
+
+@app.command()
+def backtest(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The fleet to simulate, as JSON or YAML.")],
+    learn: Annotated[
+        bool, typer.Option("--learn", help="Start the planner from lives that are wrong by half.")
+    ] = False,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")] = 0,
+    years: Annotated[
+        int | None,
+        typer.Option(min=1, max=1000, help="Simulated years to count. By default, fewer for a larger fleet."),
+    ] = None,
+    weekly_budget: Annotated[float | None, typer.Option(metavar="AMOUNT", help="Overrides the file's.")] = None,
+    technician_hours_per_week: Annotated[
+        float | None, typer.Option(metavar="HOURS", help="Overrides the file's.")
+    ] = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Measure what the visit plan saves against simpler policies, on a simulated fleet."""
+    from wearwise.files.documents import load
+    from wearwise.schema import validate
+    from wearwise_cli import output, plots
+    from wearwise_cli.views import backtest as view
+    from wearwise_simulator.backtest import run
+    from wearwise_simulator.backtest.problem import BacktestFleet
+
+    fleet = load(file, BacktestFleet)
+    limits = {"weekly_budget": weekly_budget, "technician_hours_per_week": technician_hours_per_week}
+    for name, limit in limits.items():
+        if limit is not None:
+            fleet = validate(BacktestFleet, fleet.model_dump() | {name: limit}, "--" + name.replace("_", "-"))
+    if plot:
+        plots.save(plots.new_figure(), plot)  # A path that cannot be used is refused before the wait.
+
+    with output.progress() as bar:
+        task = bar.add_task("Simulating", total=1)
+        result = run.backtest(
+            fleet, seed=seed, years=years, learn=learn, progress=lambda share: bar.update(task, completed=share)
+        )
+    if plot:
+        plots.save(view.figure(result), plot)
+    if as_json:
+        output.print_json(result)
+    else:
+        output.show(*view.summary(result))

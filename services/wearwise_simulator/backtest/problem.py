@@ -1,0 +1,124 @@
+"""The fleet that a back-test simulates, and what it finds."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from wearwise.catalog.costs import Costs
+from wearwise.catalog.model import HOURS_PER_WEEK, MAX_PARTS
+from wearwise.errors import quoted
+from wearwise.schema import Amount, Name, Schema
+
+MAX_SIMULATED_PARTS = 20_000
+MIN_LIFE_WEEKS = 2
+
+Count = Annotated[int, Field(ge=1, le=MAX_SIMULATED_PARTS, strict=True)]
+Pace = Annotated[float, Field(ge=0.01, le=HOURS_PER_WEEK)]
+
+
+class Component(Schema):
+    """A part of every machine, with its true Weibull life in running hours."""
+
+    name: Name
+    shape: Annotated[float, Field(ge=0.2, le=20)]
+    scale: Annotated[float, Field(ge=1, le=1e8)]
+    price: Amount
+    labour_hours: Annotated[float, Field(ge=0, le=1000)]
+    co2_kg: Amount | None = None
+    """If left out, that of the built-in washer's part of the same name, else 0."""
+
+
+class BacktestFleet(Schema):
+    """Sites of like machines. Each machine runs a fixed number of hours a week, drawn from the range."""
+
+    sites: Count
+    machines_per_site: Count
+    running_hours_per_week: tuple[Pace, Pace]
+    labour_per_hour: Annotated[float, Field(ge=0, le=1e9)]
+    call_out_fee: Amount
+    emergency_fee: Amount
+    lost_revenue_per_failure: Amount
+    components: Annotated[list[Component], Field(min_length=1, max_length=MAX_PARTS)]
+    weekly_budget: Amount | None = None
+    technician_hours_per_week: Amount | None = None
+
+    @field_validator("running_hours_per_week", mode="before")
+    @classmethod
+    def _one_number_is_a_range(cls, value: Any) -> Any:
+        return (value, value) if isinstance(value, int | float) else value
+
+    @model_validator(mode="after")
+    def _can_be_simulated(self) -> Self:
+        low, high = self.running_hours_per_week
+        if low > high:
+            raise ValueError(f"running_hours_per_week is [{low:g}, {high:g}]. Put the smaller number first.")
+        if self.parts > MAX_SIMULATED_PARTS:
+            raise ValueError(
+                f"sites × machines_per_site × components is {self.parts:,} parts, "
+                f"over the limit of {MAX_SIMULATED_PARTS:,}. Simulate fewer sites."
+            )
+        names = [component.name for component in self.components]
+        for component in self.components:
+            if names.count(component.name) > 1:
+                raise ValueError(f"component {quoted(component.name)} is listed twice. Give each its own name.")
+            if component.scale < MIN_LIFE_WEEKS * high:
+                raise ValueError(
+                    f"component {quoted(component.name)}: scale is {component.scale:g}, under {MIN_LIFE_WEEKS} weeks "
+                    "of running, too short for a weekly plan. Give it in running hours."
+                )
+        return self
+
+    @property
+    def parts(self) -> int:
+        return self.sites * self.machines_per_site * len(self.components)
+
+    @property
+    def limited(self) -> bool:
+        return self.weekly_budget is not None or self.technician_hours_per_week is not None
+
+    @property
+    def costs(self) -> Costs:
+        return Costs(**self.model_dump(include=set(Costs.model_fields)))
+
+
+class PolicyOutcome(BaseModel):
+    """What one policy led to. Failures, visits and CO₂ are per 1,000 running hours, like the cost."""
+
+    model_config = ConfigDict(frozen=True)
+
+    cost_per_1000_hours: float
+    confidence_interval: tuple[float, float]
+    observed_cost_per_1000_hours: float
+    """What was spent and lost in this run, luck included."""
+    exact_cost_per_1000_hours: float | None
+    """From renewal theory, where it gives one."""
+    failures_per_1000_hours: float
+    visits_per_1000_hours: float
+    co2_kg_per_1000_hours: float
+    years: int
+
+
+class Backtest(BaseModel):
+    """Its fields are the command's JSON output."""
+
+    model_config = ConfigDict(frozen=True)
+
+    policies: dict[str, PolicyOutcome]
+    rule_of_thumb: PolicyOutcome
+    """On a breakdown visit, replace what is past 95% of its best age, the most urgent first."""
+    floor_per_1000_hours: float
+    """Exact: every part at its best age, with free visits and no limits."""
+    saving: float
+    """The share of the cost of running to failure that `wearwise` saves."""
+    confidence: float
+    calendar_interval_weeks: int | None
+    """None if no calendar beats running to failure."""
+    machines: int
+    sites: int
+    running_hours_per_year: float
+    weekly_budget: float | None
+    technician_hours_per_week: float | None
+    seed: int
+    years: int
+    learn: bool
+    seconds: float

@@ -1,0 +1,137 @@
+"""The simulated fleet: the truth that policies do not see, and the bills that they run up."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammainc, gammaincinv
+
+from wearwise.catalog.library import builtin_model
+from wearwise_optimization.visits.ageing import BestAges, Flags, Floats, Integers, best_ages
+from wearwise_simulator.backtest.problem import BacktestFleet
+
+_PACES, _FIRST_AGES, _LIVES, WRONG_LIVES = range(4)
+"""Separate streams of random numbers."""
+
+
+class Layout:
+    """One entry for each part, machine by machine."""
+
+    def __init__(self, fleet: BacktestFleet, seed: int) -> None:
+        self.fleet, self.seed = fleet, seed
+        self.machine, self.component = np.divmod(np.arange(fleet.parts), len(fleet.components))
+        self.site = self.machine // fleet.machines_per_site
+        paces = self.random(_PACES).uniform(*fleet.running_hours_per_week, fleet.sites * fleet.machines_per_site)
+        self.pace: Floats = paces[self.machine]
+        self.hours_per_week = float(paces.sum())
+        assumed_co2 = {part.name: part.co2_kg for part in builtin_model("washer").parts}
+        rows = [
+            (c.shape, c.scale, c.price, c.labour_hours, assumed_co2.get(c.name, 0) if c.co2_kg is None else c.co2_kg)
+            for c in fleet.components
+        ]
+        self.shape, self.scale, price, self.labour, self.co2 = np.array(rows, float)[self.component].T
+        self.planned: Floats = price + self.labour * fleet.labour_per_hour
+        self.penalty: Floats = np.full(fleet.parts, fleet.emergency_fee + fleet.lost_revenue_per_failure, float)
+        self.best = self.best_ages(fee=0)
+
+    def random(self, *stream: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, *stream])
+
+    def best_ages(self, fee: float) -> BestAges:
+        """If each planned replacement pays `fee`."""
+        return best_ages(self.shape, self.scale, self.planned + fee, self.penalty - fee)
+
+    def cost_per_1000_hours(self, ages: BestAges) -> float:
+        return 1000 * float(ages.cost_rate @ self.pace) / self.hours_per_week
+
+
+class Ending(NamedTuple):
+    """The end of one unit's life."""
+
+    part: int
+    age: float
+    failed: bool
+
+
+@dataclass
+class Ledger:
+    """What has happened since it was opened."""
+
+    cost: float = 0
+    visits: int = 0
+    endings: list[Ending] = field(default_factory=list)
+
+
+class World:
+    """The n-th unit in each place has the same life under every policy.
+
+    Parts start at the ages that a fleet would have in the long run if it replaced them at `usual_age`.
+    """
+
+    def __init__(self, layout: Layout, usual_age: Floats, *, remembers: bool = False) -> None:
+        self.layout = layout
+        self.week = 0
+        self.ledger = Ledger()
+        shape, scale = layout.shape, layout.scale
+        shares, luck = layout.random(_FIRST_AGES).random((2, len(shape)))
+        hazard = gammaincinv(1 / shape, shares * gammainc(1 / shape, (usual_age / scale) ** shape))
+        self.age: Floats = scale * hazard ** (1 / shape)
+        self.first_ages = self.age.copy()
+        self.history: list[Ending] = []
+        """Every ending so far, if it `remembers`."""
+        self._remembers = remembers
+        self._life: Floats = scale * (hazard - np.log1p(-luck)) ** (1 / shape)
+        self._lives: dict[int, np.random.Generator] = {}
+
+    def run_week(self) -> list[int]:
+        """The parts that failed, once for each failure. Each is replaced as it fails, so no running time is lost."""
+        layout = self.layout
+        self.week += 1
+        self.age += layout.pace
+        failed = []
+        for part in (self.age >= self._life).nonzero()[0].tolist():
+            while self.age[part] >= self._life[part]:
+                failed.append(part)
+                self.ledger.cost += layout.penalty[part]
+                self._renew(Ending(part, self._life[part], failed=True))
+        self.ledger.visits += len(failed)
+        return failed
+
+    def replace(self, parts: list[int], failed: list[int], *, shared: bool) -> None:
+        """Planned jobs. If `shared`, a site pays one call-out, or none if it had a failure; else each job pays one."""
+        site = self.layout.site
+        calls = len(set(site[parts].tolist()) - set(site[failed].tolist())) if shared else len(parts)
+        self.ledger.visits += calls
+        self.ledger.cost += calls * self.layout.fleet.call_out_fee
+        for part in parts:
+            self._renew(Ending(part, self.age[part], failed=False))
+
+    def room_after(self, failed: list[int]) -> tuple[float, float]:
+        """The money and hours that this week's repairs leave."""
+        layout, fleet = self.layout, self.layout.fleet
+        money = math.inf if fleet.weekly_budget is None else fleet.weekly_budget
+        hours = math.inf if fleet.technician_hours_per_week is None else fleet.technician_hours_per_week
+        for part in failed:
+            money, hours = money - layout.planned[part] - fleet.emergency_fee, hours - layout.labour[part]
+        return money, hours
+
+    def close_ledger(self) -> Ledger:
+        closed, self.ledger = self.ledger, Ledger()
+        return closed
+
+    def _renew(self, ending: Ending) -> None:
+        layout, part = self.layout, ending.part
+        self.ledger.cost += layout.planned[part]
+        self.ledger.endings.append(ending)
+        if self._remembers:
+            self.history.append(ending)
+        self.age[part] -= ending.age
+        if part not in self._lives:
+            self._lives[part] = layout.random(_LIVES, part)
+        self._life[part] = layout.scale[part] * self._lives[part].weibull(layout.shape[part])
+
+
+def columns(endings: list[Ending]) -> tuple[Integers, Floats, Flags]:
+    part, age, failed = np.array(endings, float).reshape(-1, 3).T
+    return part.astype(np.int64), age, failed > 0
