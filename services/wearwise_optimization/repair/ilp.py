@@ -129,6 +129,5 @@ def _solver(deadline: float) -> cp_model.CpSolver:
     parameters.cp_model_presolve = False
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
-    parameters.cut_level = 0
     parameters.catch_sigint_signal = False
     return solver
