@@ -8,6 +8,7 @@ full size, which leaves Q with no period. GMRES then works on a power of Q, so t
 import math
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -49,8 +50,13 @@ class Chain:
         periods = self._stay / float(np.linalg.norm(self._stay))
         target = self._stay * excess
         target -= periods * (periods @ target)
-        kept = reach / (reach + float(np.ptp(target)))
-        stay, rest = kept * self._stay, kept * (1 - self._stay)
+        size = float(np.ptp(target)) or 1.0
+        kept = reach / (reach + size)
+        # Single precision is about twice as fast, and enough for a rough step unless some part wears very slowly.
+        rough = accuracy >= 0.01 and not self._grid.stiff
+        precision: type[np.floating[Any]] = np.float32 if rough else np.float64
+        stay, rest = (kept * self._stay).astype(precision), (kept * (1 - self._stay)).astype(precision)
+        periods, target = periods.astype(precision), (target / size).astype(precision)
 
         def step(values: Floats) -> Floats:
             after = self._grid.moves.expect(values).take(self._policy, mode="clip")
@@ -66,10 +72,10 @@ class Chain:
             return values - after + gain * periods
 
         # d = (I + Q + ... + Q^(k − 1)) y turns (I − Q) d into (I − Q^k) y.
-        total = solution = gmres(apply, target, accuracy * float(np.linalg.norm(target)), deadline)
+        total = solution = gmres(apply, target, accuracy * float(np.linalg.norm(target)), deadline, stiff=not rough)
         for _ in range(_POWER - 1):
             total = solution + step(total)
-        return total
+        return size * total.astype(np.float64)
 
     def long_run(self, accuracy: float, deadline: float) -> LongRun:
         """The limit of the mean distribution from new. `accuracy` bounds what is left of its imbalance."""
@@ -87,14 +93,24 @@ class Chain:
         slowest = min((chance / grid.moves.any_drop for chance in grid.chances if chance), default=1)
         noise = 1e-15 * float(self._stay.max())
         tolerance = max(accuracy * slowest / grid.size**0.5, noise)
-        steps = np.zeros(grid.size)
-        steps[0] = 1
-        for _ in range(_MOST_CYCLES):
+        steps = self._first_guess()
+        for cycle in range(_MOST_CYCLES):
             left = imbalance(steps)
-            settled = bool(np.linalg.norm(left) <= 2 * tolerance)
-            if settled or (time.perf_counter() > deadline and steps[0] != 1):
+            settled = bool(np.linalg.norm(left) <= max(2 * tolerance, 50 * noise))
+            if settled or (time.perf_counter() > deadline and cycle):
                 break
-            steps -= gmres(imbalance, left, tolerance, deadline)
+            steps -= gmres(imbalance, left, tolerance, deadline, stiff=grid.stiff)
         steps = np.maximum(steps, 0)
         shares = steps * self._stay
         return LongRun(shares / shares.sum(), steps / steps.sum(), settled)
+
+    def _first_guess(self) -> Floats:
+        """The new machine; or the answer itself, where each part goes through its levels regardless of the others."""
+        grid = self._grid
+        independent = grid.problem.dependence == "independent" and all(0 < chance < 1 for chance in grid.chances)
+        if not (independent and np.array_equal(self._policy, np.arange(grid.size))):
+            return np.eye(1, grid.size).ravel()
+        logs = grid.summed(np.append(np.zeros(grid.last), math.log(chance)) for chance in grid.chances)
+        steps: Floats = np.exp(logs) / self._stay
+        steps /= steps.sum()
+        return steps

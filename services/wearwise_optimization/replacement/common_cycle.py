@@ -23,9 +23,7 @@ def best_common_cycle(problem: ReplacementProblem, known: Calendar, deadline: fl
     lives, prices = mean_lives(problem), Prices(problem)
     costs, sets, bits = prices.cost, np.arange(len(prices.cost) - 1), 1 << np.arange(len(lives))
     # The least that a period of each part's life can cost, and the least that the visits can.
-    discount = min([1, *problem.discounts[: len(lives) - 1]])
-    worth = np.array([discount * part.cost + problem.carbon_price * part.co2 for part in problem.components]) / lives
-    fee = problem.visit_fee / lives.min()
+    worth, fee = prices.least / lives, problem.visit_fee / lives.min()
     width = max(1, int(_BRANCHES / len(costs) / min(MAX_VISITS, 2 * lives.max() / lives.min())))
 
     due, spent = lives[None, :], np.zeros(1)

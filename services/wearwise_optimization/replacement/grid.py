@@ -18,6 +18,7 @@ from wearwise_optimization.replacement.problem import ReplacementProblem
 from wearwise_optimization.replacement.sets import Flags, Floats, Indices, Prices
 
 _ROUNDING = 1e-12
+_SLOW = 0.002
 
 
 class Grid:
@@ -30,6 +31,8 @@ class Grid:
         self.last = levels - 1
         self.prices = Prices(problem)
         self.chances = [problem.drop_chance(part) for part in parts]
+        self.stiff = min(self.chances) < _SLOW
+        """Whether some part wears so slowly that rounding needs care."""
         self.moves: Moves = (CommonMoves if problem.dependence == "common" else IndependentMoves)(self.chances, levels)
         self.strides: Indices = levels ** np.arange(len(parts) - 1, -1, -1)
         self.levels = np.indices((levels,) * len(parts), np.uint8).reshape(len(parts), -1)

@@ -10,22 +10,26 @@ from wearwise_optimization.replacement.sets import Floats
 
 _BASIS_NUMBERS = 40_000_000
 _MOST_VECTORS = 300
+_FEW_VECTORS = 20
+"""Past so many, or in a stiff system, one pass of Gram–Schmidt no longer keeps the basis orthogonal."""
 
 
-def gmres(apply: Callable[[Floats], Floats], target: Floats, tolerance: float, deadline: float) -> Floats:
+def gmres(
+    apply: Callable[[Floats], Floats], target: Floats, tolerance: float, deadline: float, *, stiff: bool
+) -> Floats:
     """One cycle: an x with ‖apply(x) − target‖₂ ≤ `tolerance`, or the nearest when the basis or the time runs out."""
     norm = float(np.linalg.norm(target))
     if norm <= tolerance:
         return np.zeros_like(target)
     most = min(_MOST_VECTORS, _BASIS_NUMBERS // len(target), len(target))
-    basis = np.empty((most + 1, len(target)))
+    basis = np.empty((most + 1, len(target)), target.dtype)
     basis[0] = target / norm
     hessenberg = np.zeros((most + 1, most))
     # The residual is norm / ‖z‖, where z starts with 1 and is orthogonal to the Hessenberg matrix's columns.
     z = np.ones(most + 1)
     for used in range(1, most + 1):
         vector, column = apply(basis[used - 1]), hessenberg[: used + 1, used - 1]
-        for _ in range(2):  # one pass of Gram–Schmidt loses the slowest parts' wear in rounding
+        for _ in range(2 if stiff or used > _FEW_VECTORS else 1):
             overlap = basis[:used] @ vector
             vector -= overlap @ basis[:used]
             column[:used] += overlap
@@ -35,7 +39,7 @@ def gmres(apply: Callable[[Floats], Floats], target: Floats, tolerance: float, d
         z[used] = -(z[:used] @ column[:used]) / column[used]
         if norm <= tolerance * np.linalg.norm(z[: used + 1]):
             break
-        np.divide(vector, column[used], out=basis[used])
+        np.divide(vector, float(column[used]), out=basis[used])
     weights = np.linalg.lstsq(hessenberg[: used + 1, :used], norm * np.eye(used + 1)[0], rcond=1e-14)[0]
-    solution: Floats = weights @ basis[:used]
+    solution: Floats = weights.astype(basis.dtype) @ basis[:used]
     return solution

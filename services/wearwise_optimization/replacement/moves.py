@@ -73,9 +73,9 @@ def _kronecker_product(factors: list[tuple[Floats, Floats]], vector: Floats) -> 
         size = len(matrix)
         if tile > _TILE:
             tile //= size
-            vector = matrix @ vector.reshape(-1, size, tile)
+            vector = matrix.astype(vector.dtype) @ vector.reshape(-1, size, tile)
         else:  # Each product turns a tile's first axis into its last, so all are back in place at the end.
-            vector = vector.reshape(-1, size, tile // size).transpose(0, 2, 1) @ transposed
+            vector = vector.reshape(-1, size, tile // size).transpose(0, 2, 1) @ transposed.astype(vector.dtype)
     return vector.ravel()
 
 

@@ -42,7 +42,7 @@ def short_rules(grid: Grid, optimum: Optimum, run: LongRun, cost_rate: float, de
     def price(thresholds: Thresholds) -> _Priced:
         if time.perf_counter() < deadline:
             policy = decisions(grid, thresholds, np.arange(grid.size))
-            own = Chain(grid, policy).long_run(1e-7 if grid.size <= _SMALL else 1e-3, deadline)
+            own = Chain(grid, policy).long_run(1e-7 if grid.size <= _SMALL else 1e-2, deadline)
             if own.settled:
                 extra, co2 = optimum.worth[policy] - least, grid.prices.co2[grid.sets[policy]]
                 return _Priced(thresholds, float(own.shares @ extra), float(own.shares @ co2))

@@ -39,3 +39,5 @@ class Prices:
         self.money: Floats = discounts * totals([part.cost for part in parts]) + problem.visit_fee * (counts > 0)
         self.co2 = totals([part.co2 for part in parts])
         self.cost: Floats = self.money + problem.carbon_price * self.co2
+        self.least: Floats = np.array([discounts.min() * part.cost + problem.carbon_price * part.co2 for part in parts])
+        """The least that each part adds to a set's cost."""

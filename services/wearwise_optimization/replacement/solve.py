@@ -47,7 +47,7 @@ def solve(
         )
     lp = solve_lp(grid, start + 0.5 * time_limit) if method == "lp" else None
     optimum = iterate(grid, start + 0.7 * time_limit, lp.values if lp else None)
-    run = Chain(grid, optimum.policy).long_run(1e-8 if grid.size <= MAX_LISTED_STATES else 1e-6, start + time_limit)
+    run = Chain(grid, optimum.policy).long_run(1e-8 if grid.size <= MAX_LISTED_STATES else 1e-5, start + time_limit)
     solution = Solution(grid, optimum, run.shares)
     outcomes = Outcomes(solution)
     estimate = lp.cost_rate if lp and optimum.proven else float(outcomes.frequencies @ grid.prices.cost)
