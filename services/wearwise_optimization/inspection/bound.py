@@ -1,10 +1,13 @@
 """A lower bound on the cost of every policy, by branch and bound over periods and thresholds.
 
-The periods are cut into cells, and within a cell each element's thresholds into boxes. A box is an option with the most
-hopeful rates of any policy in it. For any price λ ≥ 0 on failures, no policy in a cell that keeps the floor costs less
-than  inspection_cost / longest period + Σ min over boxes (cost + λ failures) − λ allowance.
-Cells that might beat the target are halved, with the boxes that matter in them. The other boxes keep their bounds,
-which hold for any part of the cell.
+The periods are cut into cells, and within a cell each element's thresholds into boxes. A box has a line in log T below
+the cost of every policy in it, and one below their failures. For any price λ ≥ 0 on failures, no policy in a cell that
+keeps the floor costs less than
+
+    a line below inspection_cost / T  +  Σ over elements of min over boxes (cost + λ failures)  −  λ allowance,
+
+which is concave, so least at one end of the cell. Cells that might beat the target are halved, with the boxes that
+matter in them. The other boxes keep their lines.
 """
 
 import math
@@ -14,17 +17,26 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wearwise_optimization.inspection.chain import higher, line_below
 from wearwise_optimization.inspection.choice import failure_prices
 from wearwise_optimization.inspection.lives import Floats
 from wearwise_optimization.inspection.machine import Machine
+from wearwise_optimization.inspection.phases import COARSE, MEDIUM
 from wearwise_optimization.inspection.search import HIGHEST_THRESHOLD
 
-_EDGES = np.array([0, 1 / 4, 1 / 2, 2 / 3, 4 / 5, 9 / 10, 1])
-_FIRST_WIDTH = 0.5
-_NARROWEST_WIDTH = 2e-5
-_MOST_BOXES = 1_500_000
-_BOXES_BETWEEN_CLOCK_CHECKS = 2000
-_LOW, _HIGH, _COST, _FAILURES = range(4)
+Mask = NDArray[np.bool_]
+
+_EDGES = np.array([0, 1 / 2, 2 / 3, 3 / 4, 5 / 6, 1])
+_FIRST_WIDTH = 0.7
+_ROUNDS = 20
+_COARSE_ROUNDS = 9
+"""After these, the slack of a box is no greater than the error of the coarse grid."""
+_PATIENCE = 4
+"""The proof is given up when this many rounds have not closed a tenth of what it lacks."""
+_REACH = 0.4
+"""A box matters if it is within this much of its element's share of what a cell lacks. Only speed depends on it."""
+_MOST_BOXES = 400_000
+_BOXES_BETWEEN_CLOCK_CHECKS = 400
 
 
 @dataclass(frozen=True)
@@ -36,92 +48,109 @@ class Bound:
 
 def lower_bound(machine: Machine, target: float, deadline: float) -> Bound:
     """Try to prove that no policy with inspections costs less than `target`; else say how much is proved."""
-    if target <= machine.ideal_cost_rate:
-        return Bound(machine.ideal_cost_rate)
-    shortest, longest = machine.periods_that_could_beat(target)
-    if longest <= shortest:
-        return Bound(target)
-    cells = _Cells.covering(machine, shortest, longest)
     proved = Bound(machine.ideal_cost_rate)
-    while True:
-        started = time.perf_counter()
+    shortest, longest = machine.periods_that_could_beat(target)
+    if target <= proved.cost_rate or longest <= shortest:
+        return Bound(max(target, proved.cost_rate))
+    cells = _Cells.covering(machine, shortest, longest)
+    lacking = []
+    for done in range(_ROUNDS):
         bounds, surplus = cells.bounds()
         open_cells = bounds < target
         if not open_cells.any():
             return Bound(target)
         lowest = int(bounds.argmin())
-        proved = Bound(max(proved.cost_rate, float(bounds[lowest])), float(cells.periods[1, lowest]))
-        no_time = 2 * time.perf_counter() - started > deadline
-        if no_time or cells.width < _NARROWEST_WIDTH or cells.boxes[0, open_cells].size > _MOST_BOXES / 3:
-            return proved
-        cells = cells.halved(open_cells, surplus <= (target - bounds)[:, None, None], deadline)
+        proved = Bound(max(proved.cost_rate, float(bounds[lowest])), math.sqrt(cells.periods[:, lowest].prod()))
+        lacking.append(target - bounds[lowest])
+        stalled = done > _PATIENCE + 1 and lacking[-1] > 0.9 * lacking[-1 - _PATIENCE]
+        if stalled or time.perf_counter() > deadline or surplus[open_cells].size > _MOST_BOXES:
+            break
+        cells = cells.refined(open_cells, surplus <= (target - bounds)[:, None, None], done, deadline)
+    return proved
 
 
 @dataclass(frozen=True)
 class _Cells:
+    """Arrays end in the axes cell, element and box. An element's first box is "never serviced", as is any padding."""
+
     machine: Machine
     periods: Floats
     """The shortest and the longest of each cell."""
-    width: float
-    """Of every cell, on a log scale."""
-    boxes: Floats
-    """Axes: field, cell, element, box. The first box of an element is "never serviced", and so is any padding."""
+    thresholds: Floats
+    """The lowest and the highest of each box."""
+    lines: Floats
+    """Cost and failures, at each end of the cell."""
 
     @staticmethod
     def covering(machine: Machine, shortest: float, longest: float) -> "_Cells":
-        """Wide cells whose boxes know only that every life costs a renewal. The outer two reach to 0 and to ∞."""
+        """Wide cells whose boxes know only that every life costs a renewal. The outer two reach as far as matters."""
         first = max(shortest, min(1e-4 * float(machine.mttf.min()), longest / 2))
         last = min(longest, max(1e4 * float(machine.mttf.max()), first * 2))
         count = math.ceil(math.log(last / first) / (2 * _FIRST_WIDTH))
         edges = np.geomspace(first, last, count + 1)
-        edges[0], edges[-1] = max(shortest, 1e-30 * first), min(longest, 1e30 * last)
-        boxes = np.zeros((4, count, len(machine.names), len(_EDGES)))
-        boxes[_LOW], boxes[_HIGH] = np.append(1, _EDGES[:-1]), np.append(1, _EDGES[1:])
-        boxes[_COST, ..., 1:] = (machine.service_cost / machine.mttf)[:, None]
-        boxes[_COST, ..., 0], boxes[_FAILURES, ..., 0] = machine.failure_cost / machine.mttf, 1 / machine.mttf
-        return _Cells(machine, np.stack([edges[:-1], edges[1:]]), 2 * _FIRST_WIDTH, boxes)
+        edges[0], edges[-1] = max(shortest, 1e-12 * first), min(longest, 1e12 * last)
+        shape = (count, len(machine.names), len(_EDGES))
+        thresholds, lines = np.ones((2, *shape)), np.zeros((2, 2, *shape))
+        thresholds[0, ..., 1:], thresholds[1, ..., 1:] = _EDGES[:-1], _EDGES[1:]
+        lines[0] = (np.minimum(machine.service_cost, machine.failure_cost) / machine.mttf)[:, None]
+        lines[0, ..., 0], lines[1, ..., 0] = machine.failure_cost / machine.mttf, 1 / machine.mttf
+        return _Cells(machine, np.stack([edges[:-1], edges[1:]]), thresholds, lines)
 
     def bounds(self) -> tuple[Floats, Floats]:
-        """Each cell's bound, and by how much it would rise if every element were as far from its best as this box."""
-        machine, costs, failures = self.machine, self.boxes[_COST], self.boxes[_FAILURES]
-        prices = failure_prices(costs, failures, np.full(len(costs), machine.allowance))[1]
+        """Each cell's bound, and how far it would rise if every element rose as its best box must to reach this one."""
+        machine, (costs, failures) = self.machine, self.lines
+        prices = failure_prices(costs.mean(axis=0), failures.mean(axis=0), np.full(costs.shape[1], machine.allowance))[
+            1
+        ]
         priced = costs + prices[:, None, None] * failures
-        least = priced.min(axis=2, keepdims=True)
-        total = least.sum(axis=1, keepdims=True)
-        overheads = machine.fixed_cost_rate + machine.inspection_cost / self.periods[1]
-        share = (least + total / len(machine.names) + 1e-200) / (2 * total + 1e-200)
-        return overheads + total[:, 0, 0] - prices * machine.allowance, (priced - least) / (1.5 * share)
+        least = priced.min(axis=3, keepdims=True)
+        overheads = machine.fixed_cost_rate + line_below(*machine.inspection_cost / self.periods)
+        ends = overheads + least.sum(axis=(2, 3)) - prices * machine.allowance
+        weight = np.abs(least) + np.abs(least).mean(axis=2, keepdims=True) + 1e-200
+        surplus = (priced - least) * weight.sum(axis=2, keepdims=True) / (_REACH * weight)
+        return ends.min(axis=0), (surplus + (ends - ends.min(axis=0))[..., None, None]).min(axis=0)
 
-    def halved(self, open_cells: NDArray[np.bool_], matters: NDArray[np.bool_], deadline: float) -> "_Cells":
-        """Each open cell as two, with fresh bounds for the boxes that matter."""
-        width = self.width / 2
-        boxes = self.boxes[:, open_cells]
-        boxes, stale = _split(boxes, matters[open_cells] & (boxes[_LOW] < 1), width)
-        short, long = self.periods[:, open_cells]
-        middle = np.sqrt(short * long)
-        periods = np.concatenate([[short, middle], [middle, long]], axis=1)
-        boxes = np.concatenate([boxes, boxes], axis=1)
-        places = np.argwhere(np.concatenate([stale, stale]))
+    def refined(self, open_cells: Mask, matters: Mask, done: int, deadline: float) -> "_Cells":
+        """The open cells, with fresh lines for the boxes that matter.
+
+        The slack of a box falls with the width of its thresholds, but with the square of the width of its periods, so
+        after the first rounds cells are halved only every other time.
+        """
+        cells = _Cells(
+            self.machine, self.periods[:, open_cells], self.thresholds[:, open_cells], self.lines[:, :, open_cells]
+        )
+        stale = matters[open_cells] & (cells.thresholds[0] < 1)
+        if done:
+            cells, stale = cells._boxes_halved(stale)
+        if done % 2 == 0 or done == 1:
+            cells, stale = cells._periods_halved(), np.concatenate([stale, stale])
+        places, resolution = np.argwhere(stale), COARSE if done < _COARSE_ROUNDS else MEDIUM
         for first in range(0, len(places), _BOXES_BETWEEN_CLOCK_CHECKS):
             if time.perf_counter() > deadline:
                 break
             cell, element, box = places[first : first + _BOXES_BETWEEN_CLOCK_CHECKS].T
-            thresholds = boxes[:_COST, cell, element, box]
-            boxes[_COST:, cell, element, box] = self.machine.least_rates(element, periods[:, cell], thresholds)
-        return _Cells(self.machine, periods, width, boxes)
+            thresholds = cells.thresholds[:, cell, element, box]
+            fresh = self.machine.least_rates(element, cells.periods[:, cell], thresholds, resolution)
+            cells.lines[..., cell, element, box] = higher(cells.lines[..., cell, element, box], fresh)
+        return cells
 
+    def _periods_halved(self) -> "_Cells":
+        short, long = self.periods
+        middle, at_middle = np.sqrt(short * long), self.lines.mean(axis=1)
+        halves = np.stack([self.lines[:, 0], at_middle], axis=1), np.stack([at_middle, self.lines[:, 1]], axis=1)
+        periods = np.concatenate([[short, middle], [middle, long]], axis=1)
+        return _Cells(self.machine, periods, np.tile(self.thresholds, (1, 2, 1, 1)), np.concatenate(halves, axis=2))
 
-def _split(boxes: Floats, stale: NDArray[np.bool_], width: float) -> tuple[Floats, NDArray[np.bool_]]:
-    """Halve the stale boxes that are wide beside a cell. The upper halves take the place of padding."""
-    low, high = boxes[_LOW], boxes[_HIGH]
-    middle = (low + high) / 2
-    wide = stale & (high - low > width * np.sqrt(1 - low)) & (middle <= HIGHEST_THRESHOLD)
-    slots = (low < 1).sum(axis=2, keepdims=True) + wide.cumsum(axis=2)
-    padding = max(int(slots.max()) + 1 - low.shape[2], 0)
-    boxes = np.concatenate([boxes, np.repeat(boxes[..., :1], padding, axis=3)], axis=3)
-    stale = np.pad(stale, [(0, 0), (0, 0), (0, padding)])
-    cell, element, box = np.nonzero(wide)
-    boxes[:, cell, element, slots[wide]] = boxes[:, cell, element, box]
-    boxes[_HIGH, cell, element, box] = boxes[_LOW, cell, element, slots[wide]] = middle[wide]
-    stale[cell, element, slots[wide]] = True
-    return boxes, stale
+    def _boxes_halved(self, stale: Mask) -> tuple["_Cells", Mask]:
+        """The upper halves take the place of padding."""
+        low, middle = self.thresholds[0], self.thresholds.mean(axis=0)
+        wide = stale & (middle <= HIGHEST_THRESHOLD)
+        slots = (low < 1).sum(axis=2, keepdims=True) + wide.cumsum(axis=2)
+        boxes = np.arange(max(int(slots.max()) + 1, low.shape[2]))
+        boxes[low.shape[2] :] = 0
+        thresholds, lines, stale = self.thresholds[..., boxes], self.lines[..., boxes], stale[..., boxes]
+        cell, element, lower = np.nonzero(wide)
+        for array in (thresholds, lines, stale):
+            array[..., cell, element, slots[wide]] = array[..., cell, element, lower]
+        thresholds[1, cell, element, lower] = thresholds[0, cell, element, slots[wide]] = middle[wide]
+        return _Cells(self.machine, self.periods, thresholds, lines), stale

@@ -6,8 +6,7 @@ of a failure, uncouples the elements.
 
 import numpy as np
 
-from wearwise_optimization.inspection.chain import Integers
-from wearwise_optimization.inspection.lives import Floats
+from wearwise_optimization.inspection.lives import Floats, Integers
 
 _PRICE_SPAN = 60.0
 """Prices are sought within this many powers of e on either side of the cost per failure."""

@@ -13,6 +13,7 @@ from scipy.special import erfc, erfcx, gammainc, gammaln
 from wearwise_optimization.inspection.problem import Element
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
 
 
 class Family(Protocol):
@@ -53,7 +54,10 @@ class Weibull:
         exponent = form * (np.log(np.maximum(age, 1e-300)) + gammaln(1 + 1 / form))
         hazard = np.exp(np.minimum(exponent, 10))
         failed = -np.expm1(-hazard)
-        return failed, age * failed - gammainc(1 + 1 / form, hazard)
+        # The incomplete gamma function is slow, so it is spared the ages where it is 1.
+        mean_by_age, alive = np.ones_like(hazard), hazard < 60
+        mean_by_age[alive] = gammainc(np.broadcast_to(1 + 1 / form, alive.shape)[alive], hazard[alive])
+        return failed, age * failed - mean_by_age
 
     def extent(self, form: Floats) -> tuple[Floats, Floats, Floats]:
         scale = np.exp(-gammaln(1 + 1 / form))
@@ -64,6 +68,14 @@ class Weibull:
 
 
 FAMILIES: tuple[Family, ...] = (InverseGaussian(), Weibull())
+
+
+def extents(family: Integers, form: Floats) -> Floats:
+    """`Family.extent` for lives of mixed families."""
+    result = np.empty((3, len(form)))
+    for index, member in enumerate(FAMILIES):
+        result[:, family == index] = member.extent(form[family == index])
+    return result
 
 
 def life_of(element: Element) -> tuple[int, float]:

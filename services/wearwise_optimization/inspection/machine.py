@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from wearwise_optimization.inspection import chain
-from wearwise_optimization.inspection.chain import Integers
-from wearwise_optimization.inspection.lives import Floats, life_of
+from wearwise_optimization.inspection.lives import Floats, Integers, life_of
+from wearwise_optimization.inspection.phases import COARSE, FINE, Resolution
 from wearwise_optimization.inspection.problem import ElementOutcome, InspectionProblem, Outcome, Policy
 
 LONGEST_MTBF = 1e30
@@ -47,29 +47,21 @@ class Machine:
             allowance=1 / max(problem.min_mtbf, 1e-300) - math.fsum(1 / element.mttf for element in others),
         )
 
-    def rates(
-        self, element: Integers, period: Floats, threshold: Floats, resolution: chain.Resolution = chain.COARSE
-    ) -> Floats:
-        """Cost and failures per hour on a new first axis. The arguments broadcast together."""
+    def rates(self, element: Integers, period: Floats, threshold: Floats) -> Floats:
+        """Cost and failures per hour on a new first axis, from the coarse grid. The arguments broadcast together."""
         element, period, threshold = np.broadcast_arrays(element, period, threshold)
         rows = element.ravel()
-        counts = chain.rates(
-            self.family[rows], self.form[rows], period.ravel() / self.mttf[rows], threshold.ravel(), resolution
-        )
-        return self._priced(rows, counts).reshape(2, *element.shape)
+        mttf = self.mttf[rows]
+        counts = chain.rates(self.family[rows], self.form[rows], period.ravel() / mttf, threshold.ravel(), COARSE)
+        failures, services = counts / mttf
+        costs = self.failure_cost[rows] * failures + self.service_cost[rows] * services
+        return np.stack([costs, failures]).reshape(2, *element.shape)
 
-    def least_rates(self, element: Integers, periods: Floats, thresholds: Floats) -> Floats:
-        """Cost and failures per hour at their most hopeful, over boxes of periods and thresholds.
-
-        At any price on failures, cost + price × failures is bounded by this or by leaving the element unserviced.
-        """
-        counts = chain.least_rates(self.family[element], self.form[element], periods / self.mttf[element], thresholds)
-        return self._priced(element, counts)
-
-    def _priced(self, element: Integers, counts: Floats) -> Floats:
-        failures, renewals = counts / self.mttf[element]
-        costs = self.failure_cost[element] * failures + self.service_cost[element] * (renewals - failures)
-        return np.stack([costs, failures])
+    def least_rates(self, element: Integers, periods: Floats, thresholds: Floats, resolution: Resolution) -> Floats:
+        """`chain.least_rates`, in hours."""
+        mttf, costs = self.mttf[element], np.stack([self.service_cost, self.failure_cost])[:, element]
+        family, form = self.family[element], self.form[element]
+        return chain.least_rates(family, form, periods / mttf, thresholds, costs, resolution) / mttf
 
     @property
     def unserviced_cost_rate(self) -> float:
@@ -98,18 +90,18 @@ def evaluate(problem: InspectionProblem, policy: Policy) -> Outcome:
     if period:
         machine = Machine.of(problem)
         levels = np.array([thresholds.get(name, 1.0) for name in machine.names])
-        counts = chain.rates(machine.family, machine.form, period / machine.mttf, levels, chain.FINE)
+        counts = chain.rates(machine.family, machine.form, period / machine.mttf, levels, FINE)
         serviced = dict(zip(machine.names, counts.T.tolist(), strict=True))
     elements = []
     for element in problem.elements:
-        failures, renewals = (count / element.mttf for count in serviced.get(element.name, [1, 1]))
+        failures, services = (count / element.mttf for count in serviced.get(element.name, [1, 0]))
         elements.append(
             ElementOutcome(
                 name=element.name,
                 threshold=thresholds.get(element.name),
                 failure_rate=failures * 1e6,
-                service_rate=(renewals - failures) * 1e6,
-                cost_rate=element.failure_cost * failures + (element.service_cost or 0) * (renewals - failures),
+                service_rate=services * 1e6,
+                cost_rate=element.failure_cost * failures + (element.service_cost or 0) * services,
             )
         )
     return Outcome(

@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wearwise_optimization.inspection.chain import extents
 from wearwise_optimization.inspection.choice import choose, picked
-from wearwise_optimization.inspection.lives import Floats
+from wearwise_optimization.inspection.lives import Floats, extents
 from wearwise_optimization.inspection.machine import Machine
 
 HIGHEST_THRESHOLD = 0.998
@@ -17,7 +16,6 @@ SHORTEST_PERIOD = 1e-12
 
 # The cost has kinks at k / (k + 1), where one more inspection can miss a failure, and the optimum is often on one.
 _THRESHOLDS = np.array([0.05, 0.2, 0.35, 1 / 2, 0.58, 2 / 3, 0.71, 3 / 4, 4 / 5, 5 / 6, 6 / 7, 9 / 10, 19 / 20, 1])
-_THIRDS = np.array([1, 2]) / 3
 _SHORTEST_USEFUL_PERIOD = 1e-4
 _LADDER = 4.0
 _SCAN_POINTS = 80
@@ -72,11 +70,11 @@ class Search:
         while found:
             best = min(found, key=lambda candidate: candidate.cost_rate)
             tight = any(candidate.at_floor for candidate in found)
-            if step < (3e-4 if tight else 1e-2):
+            if step < (6e-4 if tight else 2e-2):
                 self.at(np.array([best.period]), zooms=7 if tight else 4)
                 return
-            step /= 2
-            nearby = self.at(best.period * np.exp([-step, step]), zooms=5 if tight else 2)
+            step /= 3
+            nearby = self.at(best.period * np.exp(step * np.array([-2, -1, 1, 2])), zooms=5 if tight else 2)
             found = nearby and [best, *nearby]
 
     def at(self, periods: Floats, zooms: int) -> list[Candidate]:
@@ -136,8 +134,11 @@ class Search:
 
 
 def _either_side(levels: Floats, chosen: Floats) -> Floats:
-    """Two thresholds between each chosen one and its neighbour below, and two toward its neighbour above."""
+    """Two thresholds between each chosen one and each of its neighbours, moved onto any kink close by."""
     below = np.where(levels < chosen, levels, 0).max(axis=2, keepdims=True)
     above = np.where(levels > chosen, levels, 1).min(axis=2, keepdims=True)
-    closer = np.concatenate([chosen + (neighbour - chosen) * _THIRDS for neighbour in (below, above)], axis=2)
+    spacing = np.repeat(np.concatenate([below, above], axis=2) - chosen, 2, axis=2) / 3
+    closer = chosen + spacing * np.array([1, 2, 1, 2])
+    kink = 1 - 1 / np.round(1 / np.maximum(1 - closer, 1e-9))
+    closer = np.where(np.abs(kink - closer) < np.abs(spacing) / 2, kink, closer)
     return np.where(closer < 1, np.minimum(closer, HIGHEST_THRESHOLD), 1)

@@ -42,7 +42,7 @@ class _Answer:
 
 
 def solve(
-    problem: InspectionProblem, method: Method = "joint", time_limit: float = 5, gap: float = OPTIMAL_GAP
+    problem: InspectionProblem, method: Method = "joint", time_limit: float = 7, gap: float = OPTIMAL_GAP
 ) -> InspectionPlan:
     """The best policy, or the figures of the problem's own.
 
@@ -158,12 +158,24 @@ def _sequential(problem: InspectionProblem, unserviced: Outcome, deadline: float
 
 
 def _settled(problem: InspectionProblem, machine: Machine, found: Candidate) -> Outcome:
-    """The search's coarse grid may overrate the MTBF by a hair. Shorten the period until the fine one agrees."""
-    outcome, cut = _outcome(problem, machine, found), 1e-5
-    while outcome.mtbf < problem.min_mtbf and math.isfinite(found.cost_rate) and cut < 50:
-        outcome = _outcome(problem, machine, replace(found, period=found.period * math.exp(-cut)))
-        cut *= 2
-    return outcome
+    """The search stops a hair to either side of the floor. Bisect the period on the fine grid to land on it."""
+    outcome = _outcome(problem, machine, found)
+    kept = outcome.mtbf >= problem.min_mtbf
+    if not math.isfinite(found.cost_rate) or outcome.mtbf >= 1.02 * problem.min_mtbf:
+        return outcome
+    tried = [outcome]
+
+    def crosses(shift: float) -> bool:
+        tried.append(_outcome(problem, machine, replace(found, period=found.period * math.exp(shift))))
+        return (tried[-1].mtbf >= problem.min_mtbf) != kept
+
+    near, far = 0.0, 2e-4 if kept else -2e-4
+    while not crosses(far) and -20 < far < 0.02:
+        near, far = far, far * 4
+    for _ in range(5):
+        middle = (near + far) / 2
+        near, far = (near, middle) if crosses(middle) else (middle, far)
+    return min(tried, key=lambda each: (each.mtbf < problem.min_mtbf, each.cost_rate))
 
 
 def _outcome(problem: InspectionProblem, machine: Machine, found: Candidate) -> Outcome:
