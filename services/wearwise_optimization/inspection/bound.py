@@ -98,17 +98,31 @@ class _Cells:
 
     def bounds(self) -> tuple[Floats, Floats]:
         """Each cell's bound, and how far it would rise if every element rose as its best box must to reach this one."""
-        machine, (costs, failures) = self.machine, self.lines
-        prices = failure_prices(costs.mean(axis=0), failures.mean(axis=0), np.full(costs.shape[1], machine.allowance))[
-            1
-        ]
-        priced = costs + prices[:, None, None] * failures
-        least = priced.min(axis=3, keepdims=True)
+        machine, costs, failures = self.machine, self._costs_within_floor(), self.lines[1]
         overheads = machine.fixed_cost_rate + line_below(*machine.inspection_cost / self.periods)
-        ends = overheads + least.sum(axis=(2, 3)) - prices * machine.allowance
+        allowance = np.full(costs.shape[1], machine.allowance)
+
+        def at_ends(prices: Floats) -> Floats:
+            least = (costs + prices[:, None, None] * failures).min(axis=3).sum(axis=2)
+            ends: Floats = overheads + least - prices * allowance
+            return ends
+
+        # The price that suits the middle of a cell is no use where only its short end can keep the floor.
+        short = failure_prices(costs[0], failures[0], allowance)[1]
+        middle = failure_prices(costs.mean(axis=0), failures.mean(axis=0), allowance)[1]
+        prices = np.where(at_ends(short).min(axis=0) > at_ends(middle).min(axis=0), short, middle)
+        ends, priced = at_ends(prices), costs + prices[:, None, None] * failures
+        least = priced.min(axis=3, keepdims=True)
         weight = np.abs(least) + np.abs(least).mean(axis=2, keepdims=True) + 1e-200
         surplus = (priced - least) * weight.sum(axis=2, keepdims=True) / (_REACH * weight)
         return ends.min(axis=0), (surplus + (ends - ends.min(axis=0))[..., None, None]).min(axis=0)
+
+    def _costs_within_floor(self) -> Floats:
+        """The costs, made prohibitive for the boxes that break the floor whatever the other elements do."""
+        costs, failures = self.lines[0], self.lines[1].min(axis=0)
+        fewest = failures.min(axis=2, keepdims=True)
+        hopeless = failures - fewest + fewest.sum(axis=1, keepdims=True) > self.machine.allowance
+        return np.where(hopeless, 1e3 * costs.max(), costs)
 
     def refined(self, open_cells: Mask, matters: Mask, done: int, deadline: float) -> "_Cells":
         """The open cells, with fresh lines for the boxes that matter.

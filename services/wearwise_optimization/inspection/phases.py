@@ -118,7 +118,7 @@ class Lifetime:
         return later
 
     def waste(self) -> Floats:
-        """The mean life thrown away by a service at each inspection, the last term being all later ones: 1 − D in all."""
+        """The mean life thrown away by a service at each inspection, and last at all later ones: 1 − D in all."""
         mean_by_start = self._start * self.failed_by_start - self._integral_at_start
         mean_by_end = self._end * self.failed_by_end - self._integral_at_end
         chance = self.failed_by_start[1:] - np.maximum(self.failed_by_start, self.failed_by_end)[:-1]
