@@ -1,9 +1,9 @@
 """The replacement policy: its speed and memory, beside two MDP packages and the thesis's LP."""
 
 import multiprocessing
+import os
 import resource
 import statistics
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -64,11 +64,12 @@ def with_mdpsolver(problem):
 
 def with_pymdptoolbox(problem):
     """One sparse matrix for each set. A part at its last level is added to whichever set is chosen."""
+    from mdptoolbox import util
     from mdptoolbox.mdp import RelativeValueIteration
 
     from wearwise_optimization.replacement.lp import transitions
 
-    warnings.simplefilter("ignore")
+    util.check = lambda *_: None  # its check of the input makes each matrix dense, and would hold it to 4 parts
     grid = Grid(problem)
     matrix, bits = transitions(grid), np.arange(len(grid.strides))[:, None]
     actions = [grid.strides @ np.where(chosen >> bits & 1, grid.last, grid.levels) for chosen in range(2 ** len(bits))]
@@ -119,6 +120,7 @@ def service():
 
 
 def run():
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
     (_, seconds), _, _ = isolated(ours, case("parts5-level9"), 5)
     yield Figure("5 parts at 9 levels", f"{seconds:.2f} s", "within 0.5 s", seconds <= 0.5)
     (_, seconds), _, megabytes = isolated(ours, case("parts7-level6"))

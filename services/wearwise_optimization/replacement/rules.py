@@ -17,12 +17,14 @@ from wearwise_optimization.replacement.chain import Chain, LongRun
 from wearwise_optimization.replacement.grid import Grid
 from wearwise_optimization.replacement.iteration import Optimum
 from wearwise_optimization.replacement.result import Rule
-from wearwise_optimization.replacement.sets import Indices, listed
+from wearwise_optimization.replacement.sets import Floats, Indices, listed
 
 Thresholds = tuple[tuple[int, int], ...]
 """For each part, from 0: the level that calls a visit, and the level from which a visit replaces it."""
 
 _SAMPLE = 2_000
+_MOST_FITS = 4
+_NEAR = 0.01
 _SMALL = 1_500
 """Up to so many states, every neighbour of a rule can be priced exactly."""
 
@@ -32,6 +34,7 @@ class _Priced:
     thresholds: Thresholds
     extra: float
     co2_rate: float
+    steps: Floats
 
 
 def short_rules(grid: Grid, optimum: Optimum, run: LongRun, cost_rate: float, deadline: float) -> list[Rule]:
@@ -45,15 +48,20 @@ def short_rules(grid: Grid, optimum: Optimum, run: LongRun, cost_rate: float, de
             own = Chain(grid, policy).long_run(1e-7 if grid.size <= _SMALL else 1e-2, deadline)
             if own.settled:
                 extra, co2 = optimum.worth[policy] - least, grid.prices.co2[grid.sets[policy]]
-                return _Priced(thresholds, float(own.shares @ extra), float(own.shares @ co2))
-        return _Priced(thresholds, np.inf, 0)
+                return _Priced(thresholds, float(own.shares @ extra), float(own.shares @ co2), own.steps)
+        return _Priced(thresholds, np.inf, 0, run.steps)
 
     worn_only = ((grid.last, grid.last),) * len(grid.chances)
     everything = ((grid.last, 0),) * len(grid.chances)
     candidates: dict[Literal["thresholds", "worn_only", "everything"], Thresholds] = {"worn_only": worn_only}
     if grid.problem.opportunistic and time.perf_counter() < deadline:
-        fitted = _descend(worn_only, _regret(grid, optimum, run), grid.last, deadline)
-        fitted = min((fitted, worn_only, everything), key=lambda thresholds: price(thresholds).extra)
+        tried = [_descend(worn_only, _regret(grid, optimum, run.steps), grid.last, deadline)]
+        # A rule that is far off leads to states that the optimum avoids. Fit it again, with those counted too.
+        while len(tried) < _MOST_FITS and price(tried[-1]).extra > _NEAR * cost_rate:
+            steps = np.mean([run.steps, *(price(each).steps for each in tried)], axis=0)
+            start = min([*tried, everything], key=lambda thresholds: price(thresholds).extra)
+            tried.append(_descend(start, _regret(grid, optimum, steps), grid.last, deadline))
+        fitted = min([*tried, worn_only, everything], key=lambda thresholds: price(thresholds).extra)
         if grid.size <= _SMALL:
             fitted = _descend(fitted, lambda thresholds: price(thresholds).extra, grid.last, deadline, longest=1)
         if len(everything) > 1:
@@ -92,9 +100,9 @@ def decisions(grid: Grid, thresholds: Thresholds, states: Indices) -> Indices:
     return chosen
 
 
-def _regret(grid: Grid, optimum: Optimum, run: LongRun) -> Callable[[Thresholds], float]:
-    """A quick stand-in for a rule's cost: its regret in an even sample of the states that the optimum passes."""
-    picks = np.searchsorted(np.cumsum(run.steps), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
+def _regret(grid: Grid, optimum: Optimum, steps: Floats) -> Callable[[Thresholds], float]:
+    """A quick stand-in for a rule's cost: its regret in an even sample of the states, weighted by `steps`."""
+    picks = np.searchsorted(np.cumsum(steps), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
     states, counts = np.unique(picks, return_counts=True)
     least = optimum.worth[optimum.policy[states]]
 
