@@ -115,7 +115,7 @@ class Search:
         free, kept = np.flatnonzero(np.isnan(held)), np.flatnonzero(~np.isnan(held))
         kept_cost, kept_failures = machine.rates(kept, periods[:, None], held[kept]).sum(axis=2)
         allowance = machine.allowance - kept_failures
-        levels = np.tile(_THRESHOLDS, (len(periods), len(free), 1))
+        levels = _first_thresholds(machine.mttf[free] / periods[:, None])
         table = machine.rates(free[:, None], periods[:, None, None], levels)
         options, costs = choose(table[0], table[1], allowance)
         for _ in range(zooms):
@@ -131,6 +131,13 @@ class Search:
         at_floor = picked(table[1], table[0].argmin(axis=2)).sum(axis=1) > allowance
         costs = costs + kept_cost + machine.fixed_cost_rate + machine.inspection_cost / periods
         return list(map(Candidate, periods.tolist(), thresholds, costs.tolist(), at_floor.tolist()))
+
+
+def _first_thresholds(inspections_per_life: Floats) -> Floats:
+    """The usual grid, and for an element that is inspected very often, two kinks above it."""
+    kinks = 1 - 1 / np.ceil(inspections_per_life[..., None] * np.array([0.4, 1]))
+    higher = np.where(kinks > _THRESHOLDS[-2], np.minimum(kinks, HIGHEST_THRESHOLD), 1)
+    return np.concatenate([np.tile(_THRESHOLDS, (*inspections_per_life.shape, 1)), higher], axis=2)
 
 
 def _either_side(levels: Floats, chosen: Floats) -> Floats:
