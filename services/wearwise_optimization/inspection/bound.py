@@ -122,7 +122,8 @@ class _Cells:
         costs, failures = self.lines[0], self.lines[1].min(axis=0)
         fewest = failures.min(axis=2, keepdims=True)
         hopeless = failures - fewest + fewest.sum(axis=1, keepdims=True) > self.machine.allowance
-        return np.where(hopeless, 1e3 * costs.max(), costs)
+        within: Floats = np.where(hopeless, 1e3 * costs.max(), costs)
+        return within
 
     def refined(self, open_cells: Mask, matters: Mask, done: int, deadline: float) -> "_Cells":
         """The open cells, with fresh lines for the boxes that matter.
