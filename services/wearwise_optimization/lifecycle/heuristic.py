@@ -1,6 +1,6 @@
 """The paper's three steps: greedy, shift left, choose the end (Foussard, 2021, section 4.3)."""
 
-import math
+import operator
 from typing import NamedTuple
 
 from wearwise_optimization.lifecycle.prices import Prices
@@ -102,4 +102,4 @@ def _choose_end(problem: LifecycleProblem, prices: Prices, steps: list[_Period])
 
 
 def _dot(prices: list[float], wear: list[float]) -> float:
-    return math.fsum(map(float.__mul__, prices, wear))
+    return float(sum(map(operator.mul, prices, wear)))
