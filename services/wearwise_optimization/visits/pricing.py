@@ -24,6 +24,9 @@ _STICKY_SHARE_OF_COST = 0.005
 _FULL = 0.8
 """A site whose due work takes this share of a week's room gains nothing by waiting for more."""
 
+_QUEUE_EXPONENT = 3
+"""A queue of a few visits' work clears by itself, so its cost sets in slowly. A heuristic: 2 to 4 back-test alike."""
+
 _BEYOND_HORIZON = np.array([1, 2, 4, 6, 9, 13, 18, 25, 35, 50, 70, 100, 140, 200, LONGEST_WAIT])
 """Weeks past the horizon, where time is taken in growing steps."""
 
@@ -48,7 +51,9 @@ class Prices:
         start = self._first_visit_weeks()
         ahead = self._weeks - start[:, None]
         # A visit further off is less likely to be needed, as a breakdown may bring the technician first.
-        needed = np.maximum(np.exp(-self.rhythm.rides_per_week[:, None] * ahead.clip(0)), 0.1) * 0.999 ** ahead.clip(0)
+        needed = np.maximum(
+            np.exp(-self.rhythm.breakdowns_per_week[:, None] * ahead.clip(0)), 0.1
+        ) * 0.999 ** ahead.clip(0)
         value = np.zeros((len(self.site), stock.horizon))
         rows = np.flatnonzero(start[stock.site] < stock.horizon)
         end = np.maximum(start + self.rhythm.interval, stock.horizon)
@@ -84,8 +89,9 @@ class Prices:
         self._hazard = stock.hazard_at(ages).T
         steps = np.diff(self._hazard, axis=1)
         failing = -np.expm1(-steps)
-        hours_run = np.diff(hours, axis=1) * exprel(-steps)
-        self._step_costs = stock.penalty[:, None] * failing - stock.best.cost_rate[:, None] * hours_run
+        self._weeks_run = np.diff(self._edges) * exprel(-steps)
+        weekly_rate = stock.best.cost_rate * stock.pace
+        self._step_costs = stock.penalty[:, None] * failing - weekly_rate[:, None] * self._weeks_run
         self._failing = failing[:, :horizon] * ~stock.broken[:, None]
         self.keeping: Floats = self._step_costs[:, :horizon]
         """d of each part in each week."""
@@ -111,7 +117,7 @@ class Prices:
         last = np.array([stock.last_useful_week(NEVER if m.retires_week is None else m.retires_week) for m in machines])
         self.task_open: Flags = (self._weeks >= first[:, None]) & (self._weeks <= last[:, None])
         value, delay = np.array([(task.value, task.delay_cost) for task in tasks], float).reshape(-1, 2).T
-        wait = 1 / np.maximum(-np.expm1(-self.rhythm.rides_per_week[self._task_site]), 1 / LONGEST_WAIT)
+        wait = 1 / np.maximum(-np.expm1(-self.rhythm.breakdowns_per_week[self._task_site]), 1 / LONGEST_WAIT)
         self.task_worth: Floats = np.where(
             delay > 0, np.minimum(delay * wait, np.where(value > 0, value, np.inf)), value
         )
@@ -121,13 +127,14 @@ class Prices:
         """Of the parts in `rows` in each week, at sites with a visit in week `start` and another by week `end`."""
         stock, edges = self.stock, self._edges
         site = stock.site[rows]
-        own = failures_per_week(stock)[rows] * self.rhythm.ride_share[site]
-        rides = (self.rhythm.rides_per_week[site] - own).clip(0)[:, None]
+        own = failures_per_week(stock)[rows]
+        rides = (self.rhythm.breakdowns_per_week[site] - own).clip(0)[:, None]
         span = (end[site, None] - edges[:-1]).clip(0, np.diff(edges))
         hazard = self._hazard[rows, :-1] - self._hazard[rows, start[site]][:, None]
         still_there = np.exp(-(hazard + rides * (edges[:-1] - start[site, None])).clip(0))
         weight = still_there * span / np.diff(edges) * exprel(-rides * span) / exprel(-rides)
-        gains: Floats = (weight * self._step_costs[rows])[:, ::-1].cumsum(axis=1)[:, ::-1]
+        costs = self._step_costs[rows] - self.rhythm.mistiming[rows, None] * self._weeks_run[rows]
+        gains: Floats = (weight * costs)[:, ::-1].cumsum(axis=1)[:, ::-1]
         return gains[:, : stock.horizon]
 
     def _queue_costs(self, rows: Integers, start: Integers) -> Floats:
@@ -140,7 +147,7 @@ class Prices:
         site = stock.site[rows]
         turnover = self._failing[rows, start[site]] + stock.pace[rows] / stock.best.length[rows]
         queueing = self.keeping[rows, start[site]].clip(0) / np.maximum(turnover, 1 / LONGEST_WAIT)
-        costs: Floats = (1 - self.rhythm.ride_share[site]) * queueing
+        costs: Floats = (1 - self.rhythm.ride_share[site]) ** _QUEUE_EXPONENT * queueing
         return costs
 
     def _task_gains(self, needed: Floats) -> Floats:
@@ -158,7 +165,7 @@ class Prices:
         """
         stock, rhythm = self.stock, self.rhythm
         late = (self.keeping > 0) & self._open & self.fits[:, None]
-        breakdown = -np.expm1(-stock.per_site(self._failing) * rhythm.ride_share[:, None])
+        breakdown = -np.expm1(-stock.per_site(self._failing))
         excess = stock.per_site(self.keeping * late) - rhythm.overhead[:, None] - stock.fee[:, None] * breakdown
         start = _first(excess > 1e-9)
         for visit in stock.problem.previous:

@@ -39,7 +39,8 @@ def relax(assignment: Assignment, known: float, deadline: float) -> Relaxation:
     fee = assignment.fee / unit[MONEY]
     by_site = csr_array((np.ones(jobs), (site, np.arange(jobs))), shape=(len(fee), jobs))
 
-    room_price, job_price = np.zeros((horizon, 2)), np.zeros(jobs)
+    room_price = np.tile(limited * 0.5 * known / horizon / max(limited.sum(), 1), (horizon, 1))
+    job_price = np.zeros(jobs)
     room_drift, job_drift = np.zeros((horizon, 2)), np.zeros(jobs)
     room_step, job_step = 0.1 * known / horizon, 0.05 * value.max(axis=1)
     best = Relaxation(np.inf, value)
@@ -55,8 +56,8 @@ def relax(assignment: Assignment, known: float, deadline: float) -> Relaxation:
         done = ((profit > 0) & visited[site]).astype(float)
         overrun = done.T @ use - room
         overrun[:, MONEY] += (fee * visited).sum(axis=0)
-        room_drift = 0.7 * room_drift + 0.3 * overrun.clip(-2, 2)
-        job_drift = 0.7 * job_drift + 0.3 * (done.sum(axis=1) - 1)
+        room_drift = 0.7 * room_drift + 0.3 * overrun.clip(-1, 1)
+        job_drift = 0.7 * job_drift + 0.3 * (done.sum(axis=1) - 1).clip(max=1)
         shrink = _FINAL_STEP ** (step / _STEPS)
         room_price = (room_price + shrink * room_step * room_drift).clip(0)
         job_price = (job_price + shrink * job_step * job_drift).clip(0)

@@ -26,16 +26,18 @@ _TINY = 1e-12
 
 
 class Rhythm(NamedTuple):
-    """One entry for each site."""
+    """One entry for each site, but for `mistiming`."""
 
     ride_share: Floats
     """The share of the work due that a breakdown visit has room for: 1 with no limits."""
-    rides_per_week: Floats
-    """p, counting only that share."""
+    breakdowns_per_week: Floats
+    """p."""
     interval: Integers
     """τ."""
     overhead: Floats
     """ψ."""
+    mistiming: Floats
+    """Each part's share of κ v / 2: what its successor too will lose a week by missing its best age."""
 
 
 def failures_per_week(stock: Stock) -> Floats:
@@ -48,18 +50,25 @@ def find_rhythm(stock: Stock, failing: Floats, due: Flags) -> Rhythm:
     breakdowns = stock.per_site(failures_per_week(stock))
     coming_due = stock.pace * (1 - stock.best.failure_share) / stock.best.length
     share = _ride_share(stock, failing, due, coming_due, breakdowns) if stock.limited else np.ones(len(stock.sites))
-    rides = share * breakdowns
 
     weeks = np.arange(LONGEST_WAIT)
-    waiting = np.exp(-rides[:, None] * weeks)
+    waiting = np.exp(-breakdowns[:, None] * weeks)
     mean_wait = waiting.cumsum(axis=1)
     mean_miss = (waiting * weeks).cumsum(axis=1) / mean_wait
     variance = (waiting * weeks**2).cumsum(axis=1) / mean_wait - mean_miss**2
-    fees = (stock.fee * np.exp(-rides))[:, None] * waiting / mean_wait
-    overhead = fees + stock.per_site(coming_due * _curvature(stock))[:, None] * variance / 2
-    return Rhythm(
-        share, rides, overhead.argmin(axis=1) + 1, np.minimum(overhead.min(axis=1), _unshared_overhead(stock))
-    )
+    fees = (stock.fee * np.exp(-breakdowns))[:, None] * waiting / mean_wait
+    stiffness = coming_due * _curvature(stock)
+    overhead = fees + stock.per_site(stiffness)[:, None] * variance / 2
+
+    # Where parts are few, calling each one's own visit does better than any fixed interval, and bounds all three.
+    fee = stock.fee[stock.site]
+    alone = best_ages(stock.new_shape, stock.new_scale, stock.planned + fee, stock.penalty - fee)
+    unshared = stock.pace * (alone.cost_rate - stock.best.cost_rate)
+    longest = np.full(len(stock.sites), float(LONGEST_WAIT))
+    np.minimum.at(longest, stock.site, alone.age / np.maximum(stock.pace, _TINY))
+    interval = np.minimum(overhead.argmin(axis=1) + 1, np.ceil(longest).astype(np.int64))
+    mistiming = np.minimum(stiffness * variance[stock.site, interval[stock.site] - 1] / 2, unshared)
+    return Rhythm(share, breakdowns, interval, np.minimum(overhead.min(axis=1), stock.per_site(unshared)), mistiming)
 
 
 def usual_room(stock: Stock, failing: Floats) -> Floats:
@@ -77,13 +86,6 @@ def _curvature(stock: Stock) -> Floats:
     age = np.where(np.isfinite(stock.best.age), stock.best.age, stock.new_scale)
     shape = stock.new_shape
     return stock.penalty * shape * (shape - 1) * (age / stock.new_scale) ** shape * (stock.pace / age) ** 2
-
-
-def _unshared_overhead(stock: Stock) -> Floats:
-    """What it would cost for each part to call its own visits. Sharing them is never dearer."""
-    fee = stock.fee[stock.site]
-    alone = best_ages(stock.new_shape, stock.new_scale, stock.planned + fee, stock.penalty - fee)
-    return stock.per_site(stock.pace * (alone.cost_rate - stock.best.cost_rate))
 
 
 def _ride_share(stock: Stock, failing: Floats, due: Flags, coming_due: Floats, breakdowns: Floats) -> Floats:
