@@ -1,138 +1,186 @@
-"""Lower bounds on the score still to come, by stage and periods produced.
+"""Lower bounds on the score still to come, as backward tables by stage and periods produced.
 
-Write wear as W = R + X. R = start + periods produced · degradation − all regeneration depends on nothing but the
-stage and the periods produced, so a backward table prices it exactly. The excess X is regeneration lost to the floor
-at zero, plus what the slope has added. It never falls, so each unit costs its price at retirement and in every
-period until then.
-
-Left at that, a table would do every operation at once and enjoy negative wear. But X is at least its present value,
-and at least (least possible wear − R) after each later move, so it is at least any weighted mean of these. One table
-puts all the weight on the present; another spreads it over the moves to come, which charges for lost regeneration.
-Each component may take either view, and a label's bound is the best over the tables.
+A table prices the relaxed wear R exactly (see reach.py). Left at that, it would do every operation at once and enjoy
+negative wear, so the two kinds of table each charge for the excess X in their own way.
 """
 
 import itertools
-import time
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from wearwise_optimization.lifecycle.ageing import Ageing, sum_before
-from wearwise_optimization.lifecycle.prices import Floats, Integers, Prices
-from wearwise_optimization.lifecycle.problem import WEAR_LIMIT
-from wearwise_optimization.lifecycle.stages import NOWHERE, Stages
+from wearwise_optimization.lifecycle.ageing import sum_before
+from wearwise_optimization.lifecycle.prices import Floats, Integers
+from wearwise_optimization.lifecycle.reach import Reach, any_component
 
-_LIMIT = WEAR_LIMIT + 1e-11
-_WORN_OUT = 1e6
-"""Stands for the wear in a place that no plan reaches."""
+_GRID_TOP = 0.6
+"""Good plans seldom have more excess. Past it the last column holds, which is weaker and still true."""
 
 
-def views(components: int, most: int) -> Floats:
-    """Table by component: 1 where the table spreads the weight. The plainest tables come first."""
-    sizes = sorted(range(components + 1), key=lambda size: min(size, components - size))
-    subsets = itertools.chain.from_iterable(itertools.combinations(range(components), size) for size in sizes)
-    return np.array([[index in each for index in range(components)] for each in itertools.islice(subsets, most)], float)
+class _Table(ABC):
+    """Stage by periods produced by column: the least score to come, in each column's relaxation."""
+
+    def __init__(self, reach: Reach, columns: int) -> None:
+        self.reach = reach
+        stages = reach.stages
+        self.values = np.empty((*reach.reached.shape, columns))
+        for level, arcs in reach.levels(backward=True):
+            so_far = sum_before(self.producing(level), axis=1) + stages.price[level, None, None]
+            best = self.retiring(level)
+            best[~reach.retires[level]] = np.inf
+            for rows, target, produces in arcs:
+                then = self.values[target] + (stages.price[target] - stages.price[level][rows])[:, None, None]
+                then = self.moving(then, rows + level.start, target)
+                if produces:
+                    then = then[:, 1:] + np.diff(so_far[rows], axis=1)
+                last = then.shape[1]
+                best[rows, :last] = np.minimum(best[rows, :last], then)
+            best[~reach.reached[level]] = np.inf
+            best += so_far
+            free = ~stages.busy[level] if stages.busy[level].any() else slice(None)
+            best[free] = np.minimum.accumulate(best[free, ::-1], axis=1)[:, ::-1]
+            best -= so_far
+            best[~reach.reached[level]] = np.inf
+            self.values[level] = self.settled(best, level)
+
+    @abstractmethod
+    def producing(self, level: slice) -> Floats:
+        """The score of one more period."""
+
+    @abstractmethod
+    def retiring(self, level: slice) -> Floats:
+        """The score of retiring."""
+
+    @abstractmethod
+    def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
+        """The bound for each row of `excess`."""
+
+    def moving(self, values: Floats, source: Integers, target: Integers) -> Floats:
+        """The targets' values, with any charge for the move."""
+        return values
+
+    def settled(self, values: Floats, level: slice) -> Floats:
+        """The level's values, with anything more that is known of them."""
+        return values
+
+
+class Averaged(_Table):
+    """X is at least its present value and at least its least value after each later move, so at least their mean.
+
+    A component either puts all the weight on the present, or spreads it over the moves. Each column is one such
+    choice for every component, and a label takes the column that suits it.
+    """
+
+    def __init__(self, reach: Reach, columns: int) -> None:
+        count = len(reach.ageing.rate)
+        sizes = sorted(range(count + 1), key=lambda size: min(size, count - size))
+        subsets = itertools.chain.from_iterable(itertools.combinations(range(count), size) for size in sizes)
+        chosen = list(itertools.islice(subsets, columns))
+        self._spread = np.array([[index in subset for subset in chosen] for index in range(count)], float)
+        self._excess_price = reach.prices.end_wear + reach.fewest_to_come[:, None] * reach.prices.period_wear
+        self._forced = (reach.least_excess * self._excess_price) @ self._spread
+        moves = np.append(np.zeros(len(reach.stages)), -1)
+        for level in reversed(reach.stages.levels):
+            moves[level] = moves[reach.stages.target[level]].max(axis=1) + 1
+        self._ahead = moves[:-1, None, None] / max(1, moves[0])
+        """The weight that each stage leaves for later moves: its longest way on, as a share of the start's."""
+        super().__init__(reach, len(chosen))
+
+    def producing(self, level: slice) -> Floats:
+        reach = self.reach
+        score = (reach.prices.period + reach.relaxed[level] @ reach.prices.period_wear)[:, :, None]
+        if reach.ageing.slope.any():
+            grown = reach.least_wear[level] * reach.ageing.slope * np.roll(self._excess_price, -1, axis=0)
+            score = score + grown.sum(axis=2, keepdims=True) - self._ahead[level] * (grown @ self._spread)
+        return np.asarray(score)
+
+    def retiring(self, level: slice) -> Floats:
+        prices = self.reach.prices
+        forced = self.reach.least_excess[level] @ (prices.end_wear[:, None] * self._spread)
+        return np.asarray(
+            (prices.end + self.reach.relaxed[level] @ prices.end_wear)[:, :, None] + self._ahead[level] * forced
+        )
+
+    def moving(self, values: Floats, source: Integers, target: Integers) -> Floats:
+        return values + self._forced[target] * (self._ahead[source] - self._ahead[target])
+
+    def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
+        priced = excess * self._excess_price.take(produced, axis=0)
+        columns = _at(self.values, stage * self.values.shape[1] + produced)
+        columns -= (priced * self._ahead[stage, 0]) @ self._spread
+        return np.asarray(columns[np.arange(len(columns)), columns.argmax(axis=1)] + priced @ np.ones(priced.shape[1]))
+
+
+class Pooled(_Table):
+    """Follows one number exactly: s = shares · X, which rises to at least shares · least X at every place.
+
+    The columns are a grid of s. Between them the score lies above the column before, and above the column after less
+    the most that the difference could cost.
+    """
+
+    def __init__(self, reach: Reach, columns: int, shares: Floats) -> None:
+        self._shares, self._step = shares, _GRID_TOP / (columns - 1)
+        self._grid = np.arange(columns) * self._step
+        counted = shares > 0
+        self._period_price = (reach.prices.period_wear[counted] / shares[counted]).min()
+        self._end_price = (reach.prices.end_wear[counted] / shares[counted]).min()
+        self._steepest = self._end_price + reach.most_to_come * self._period_price
+        self._least = reach.least_excess @ shares
+        super().__init__(reach, columns)
+
+    def _above_least(self, level: slice) -> Floats:
+        return np.maximum(self._grid - self._least[level, :, None], 0)
+
+    def producing(self, level: slice) -> Floats:
+        prices = self.reach.prices
+        known = prices.period + self.reach.least_wear[level] @ prices.period_wear
+        return np.asarray(known[:, :, None] + self._period_price * self._above_least(level))
+
+    def retiring(self, level: slice) -> Floats:
+        prices = self.reach.prices
+        known = prices.end + self.reach.least_wear[level] @ prices.end_wear
+        return np.asarray(known[:, :, None] + self._end_price * self._above_least(level))
+
+    def settled(self, values: Floats, level: slice) -> Floats:
+        cells = np.arange(values.shape[0] * values.shape[1]).reshape(values.shape[:2])
+        floor = self._between(values, cells, self._least[level], self._steepest)
+        return np.maximum(values, floor[:, :, None], out=values)
+
+    def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
+        cells = stage * self.values.shape[1] + produced
+        return self._between(self.values, cells, excess @ self._shares, self._steepest[produced])
+
+    def _between(self, values: Floats, cells: Integers, pooled: Floats, steepest: Floats) -> Floats:
+        last = len(self._grid) - 1
+        before = np.clip(pooled / self._step, 0, last).astype(np.int64)
+        after = np.minimum(before + 1, last)
+        cells = cells * len(self._grid)
+        short = np.maximum(self._grid[after] - pooled, 0)
+        return np.maximum(values.take(cells + before), values.take(cells + after) - steepest * short)
 
 
 class Bounds:
-    """True of every plan in `stages` that scores under `cutoff`. Raises TimeoutError at the deadline."""
+    """The best of both kinds of table, each with at most `columns` columns."""
 
-    def __init__(
-        self, stages: Stages, prices: Prices, ageing: Ageing, cutoff: float, spread: Floats, deadline: float
-    ) -> None:
-        self._stages, self._prices, self._ageing, self._spread = stages, prices, ageing, spread
-        self._produced = np.arange(ageing.periods + 1)
-        self._unmaintained = ageing.start + self._produced[:, None] * ageing.rate
-        self._ahead = _weight_ahead(stages)
-        least = self._least_wear(deadline)
-        self._reached = (least.max(axis=2) <= _LIMIT) & (self._produced <= ageing.periods - stages.stopped[:, None])
-        closing = stages.price[:, None] + self._produced * prices.period + prices.end + least @ prices.end_wear
-        self._retires = self._reached & ~stages.busy[:, None] & (closing < cutoff)
-        shortest_life = self._retires.any(axis=0).argmax()
-        self._excess_price = (
-            prices.end_wear + np.maximum(shortest_life - self._produced, 0)[:, None] * prices.period_wear
-        )
-        self._tables = np.full((len(stages), len(self._produced), len(spread)), np.inf)
-        for level in reversed(stages.levels):
-            _check(deadline)
-            self._tables[level] = self._table(level, least)
-        self.at_least: Floats = self._tables.max(axis=2)
+    def __init__(self, reach: Reach, columns: int) -> None:
+        self._reach = reach
+        self._tables: list[_Table] = [Averaged(reach, columns)]
+        shares = reach.prices.end_wear + reach.prices.period_wear * reach.ageing.periods / 2
+        if shares.any():
+            self._tables.insert(0, Pooled(reach, columns, shares / shares.sum()))
+        self.at_least: Floats = np.maximum(self._tables[0].values[:, :, 0], self._tables[-1].values[:, :, 1])
         """Stage by periods produced: a bound that holds at any wear."""
 
-    def to_come(self, stage: Integers, produced: Integers, wear: Floats) -> Floats:
-        """The bound for each row of `wear`."""
-        excess = wear - self._unmaintained.take(produced, axis=0) + self._stages.regenerated.take(stage, axis=0)
-        priced = excess * self._excess_price.take(produced, axis=0)
-        tables = self._tables[stage, produced] - (priced * self._ahead[stage, None]) @ self._spread.T
-        return np.asarray(tables.max(axis=1) + priced.sum(axis=1))
-
-    def _relaxed(self, stage: slice | Integers) -> Floats:
-        return self._unmaintained - self._stages.regenerated[stage, None]
-
-    def _least_wear(self, deadline: float) -> Floats:
-        """Stage by periods produced by component: no plan gets there with less wear."""
-        stages, ageing = self._stages, self._ageing
-        if not ageing.slope.any():
-            return np.maximum(self._relaxed(slice(None)), 0)
-        least = np.full((len(stages), *self._unmaintained.shape), _WORN_OUT)
-        least[0, 0] = ageing.start
-        for level in stages.levels:
-            _check(deadline)
-            here = least[level]
-            for power in range(ageing.periods.bit_length()):
-                step = 1 << power
-                np.minimum(here[:, step:], ageing.wear(here[:, :-step], step), out=here[:, step:])
-            here[here.max(axis=2) > _LIMIT] = _WORN_OUT
-            for rows, target, produces in self._arcs(level):
-                wear = ageing.wear(here[rows, :-1], 1) if produces else here[rows]
-                gain = stages.regenerated[target] - stages.regenerated[level][rows]
-                least[target, produces:] = np.minimum(least[target, produces:], np.maximum(wear - gain[:, None], 0))
-        return least
-
-    def _arcs(self, level: slice) -> list[tuple[Integers, Integers, int]]:
-        """The level's moves in like groups: rows within the level, their targets, and 1 if the machine produces."""
-        stages, groups = self._stages, []
-        targets = stages.target[level]
-        producing = stages.stopped[targets] == stages.stopped[level, None]
-        for produces in (0, 1):
-            chosen = (targets != NOWHERE) & (producing == produces)
-            for move in np.flatnonzero(chosen.any(axis=0)):
-                rows = np.flatnonzero(chosen[:, move])
-                groups.append((rows, targets[rows, move], produces))
-        return groups
-
-    def _table(self, level: slice, least: Floats) -> Floats:
-        """The level's tables, from those of the levels after it."""
-        stages, prices, spread = self._stages, self._prices, self._spread.T
-        relaxed, ahead = self._relaxed(level), self._ahead[level, None, None]
-        each_period = (prices.period + relaxed @ prices.period_wear)[:, :, None]
-        if self._ageing.slope.any():
-            grown = np.minimum(least[level], 1) * self._ageing.slope * np.roll(self._excess_price, -1, axis=0)
-            each_period = each_period + grown.sum(axis=2, keepdims=True) - ahead * (grown @ spread)
-        so_far = sum_before(each_period, axis=1)
-
-        retiring = np.where(self._retires[level], prices.end + relaxed @ prices.end_wear, np.inf)
-        best = so_far + retiring[:, :, None] + ahead * (((least[level] - relaxed) * prices.end_wear) @ spread)
-        for rows, target, produces in self._arcs(level):
-            forced = ((least[target] - self._relaxed(target)) * self._excess_price) @ spread
-            forced *= ahead[rows] - self._ahead[target, None, None]
-            price = stages.price[target] - stages.price[level][rows]
-            then = self._tables[target] + forced + (so_far[rows] + price[:, None, None])
-            last = len(self._produced) - produces
-            best[rows, :last] = np.minimum(best[rows, :last], then[:, produces:])
-        best[~self._reached[level]] = np.inf
-        free = ~stages.busy[level]
-        best[free] = np.minimum.accumulate(best[free, ::-1], axis=1)[:, ::-1]
-        return np.asarray(best - so_far)
+    def to_come(self, stage: Integers, produced: Integers, wear: Floats, enough: Floats) -> Floats:
+        """For each row of `wear`, a score that the rest of the plan cannot beat. Work on a row stops at `enough`."""
+        place = stage * len(self._reach.produced) + produced
+        excess = wear - _at(self._reach.relaxed, place)
+        bound = np.where(any_component(excess > _at(self._reach.most_excess, place)), np.inf, -np.inf)
+        for table in self._tables:
+            rows = np.flatnonzero(bound < enough)
+            bound[rows] = np.maximum(bound[rows], table.to_come(stage[rows], produced[rows], excess.take(rows, axis=0)))
+        return bound
 
 
-def _weight_ahead(stages: Stages) -> Floats:
-    """The weight that each stage leaves for later moves: its longest way on, as a share of the start's."""
-    moves = np.append(np.zeros(len(stages)), -1)
-    for level in reversed(stages.levels):
-        moves[level] = moves[stages.target[level]].max(axis=1) + 1
-    return np.asarray(moves[:-1] / max(1, moves[0]))
-
-
-def _check(deadline: float) -> None:
-    if time.perf_counter() > deadline:
-        raise TimeoutError
+def _at(table: Floats, place: Integers) -> Floats:
+    return table.reshape(-1, table.shape[2]).take(place, axis=0)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise_optimization.lifecycle.prices import Flags, Floats, Integers
+from wearwise_optimization.lifecycle.prices import Floats, Integers
+from wearwise_optimization.lifecycle.reach import any_component
 
 _ROUNDING = 1e-13
 _MAX_PIVOTS = 48
@@ -25,8 +26,11 @@ class Labels(NamedTuple):
     def size(self) -> int:
         return len(self.stage)
 
-    def select(self, rows: Integers | Flags | slice) -> "Labels":
-        return Labels(*(column[rows] for column in self))  # type: ignore[arg-type]
+    def select(self, rows: Integers) -> "Labels":
+        return Labels._make(column.take(rows, axis=0) for column in self)
+
+    def between(self, first: int, last: int) -> "Labels":
+        return Labels._make(column[first:last] for column in self)
 
 
 def joined(parts: list[Labels]) -> Labels:
@@ -40,17 +44,17 @@ def undominated(labels: Labels) -> Labels:
     leaves some labels that could have gone.
     """
     group = labels.stage * (labels.produced.max() + 1) + labels.produced
-    left = np.lexsort((labels.score, labels.bound, group))
-    group, marks = group[left], np.vstack([labels.wear.T, labels.score])[:, left]
+    left = np.argsort(labels.bound)
+    left = left[np.argsort(group[left], kind="stable")]
+    group, marks = group[left], np.column_stack([labels.wear, labels.score]).take(left, axis=0)
     kept = []
     for _ in range(_MAX_PIVOTS):
-        leads = np.ones(len(left), bool)
-        leads[1:] = group[1:] != group[:-1]
-        pivots = np.flatnonzero(leads)
+        pivots = np.flatnonzero(np.diff(group, prepend=-1))
         kept.append(left[pivots])
-        stays = (marks + _ROUNDING < marks[:, pivots][:, leads.cumsum() - 1]).any(axis=0)
-        struck = len(left) - len(pivots) - stays.sum()
-        left, group, marks = left[stays], group[stays], marks[:, stays]
-        if struck * 100 <= len(left):
+        sizes = np.diff(pivots, append=len(left))
+        stays = np.flatnonzero(any_component(marks < np.repeat(marks[pivots] - _ROUNDING, sizes, axis=0)))
+        struck = len(left) - len(pivots) - len(stays)
+        left, group, marks = left[stays], group[stays], marks.take(stays, axis=0)
+        if struck * 50 <= len(left):
             break
     return labels.select(np.concatenate([*kept, left]))

@@ -74,6 +74,8 @@ class _Model:
     ) -> None:
         self.problem, self.prices, self.start, self.deadline = problem, prices, start, deadline
         self.solver = pywraplp.Solver.CreateSolver("SCIP")
+        # SCIP's aggregation cuts take most of its time on this model and raise the bound little.
+        self.solver.SetSolverSpecificParametersAsString("separating/aggregation/freq = -1")
         self.hints: list[float] = []
         self.terms = 0
         self.periods = range(problem.periods)

@@ -6,7 +6,6 @@ from collections import deque
 
 import numpy as np
 
-from wearwise_optimization.lifecycle.prices import Floats
 from wearwise_optimization.lifecycle.priorities import EMPHASIS, ranges, scaled
 from wearwise_optimization.lifecycle.problem import LifecycleProblem, Weights
 from wearwise_optimization.lifecycle.solve import LifecyclePlan, Method, solve
@@ -17,17 +16,25 @@ _ALONE = 1e4
 """An objective's emphasis at its own end of the front. The others still break ties."""
 
 
-def pareto(problem: LifecycleProblem, method: Method = "auto", time_limit: float = 60) -> list[LifecyclePlan]:
-    """Plans that none of the others beats on all four objectives, cheapest first. Each is the best for its weights.
+class TradeOffs(LifecyclePlan):
+    """The plan for the problem's own weights, and the alternatives. `solve_seconds` covers them all."""
 
-    It starts from the named priorities and from each objective alone. Between two plans it tries the mix of their
-    weights at which they tie, which finds a new plan if there is one on that line (dichotomic search).
+    pareto: list[LifecyclePlan]
+
+
+def trade_offs(problem: LifecycleProblem, method: Method = "auto", time_limit: float = 60) -> TradeOffs:
+    """Plans that none of the others beats on all four objectives, cheapest first. Each is solved for its own weights.
+
+    It starts from the problem's weights, the named priorities and each objective alone. Between two plans it tries
+    the mix of their weights at which they tie, which finds a new plan if that line has one (dichotomic search).
     """
-    deadline = time.perf_counter() + time_limit
+    started = time.perf_counter()
+    deadline = started + time_limit
+    own = solve(problem, method, time_limit / 3)
     spans = ranges(problem)
     anchors = [scaled(spans, emphasis) for emphasis in (*EMPHASIS.values(), *({name: _ALONE} for name in _OBJECTIVES))]
-    plans: dict[tuple[float, ...], LifecyclePlan] = {}
-    solves = 0
+    plans = {_point(own): own}
+    solves = 1
 
     def is_new(weights: Weights) -> LifecyclePlan | None:
         nonlocal solves
@@ -35,21 +42,24 @@ def pareto(problem: LifecycleProblem, method: Method = "auto", time_limit: float
         share = (deadline - time.perf_counter()) / min(8, MAX_SOLVES - solves)
         plan = solve(problem.model_copy(update={"weights": weights, "priority": None}), method, share)
         solves += 1
-        known = plans.setdefault(tuple(float(f"{value:.10g}") for value in _minimised(plan)), plan)
+        known = plans.setdefault(_point(plan), plan)
         return plan if known is plan else None
 
-    pairs = deque(itertools.combinations([plan for weights in anchors if (plan := is_new(weights))], 2))
+    ends = [own, *(plan for weights in anchors if weights != own.weights and (plan := is_new(weights)))]
+    pairs = deque(itertools.combinations(ends, 2))
     while pairs and solves < MAX_SOLVES and time.perf_counter() < deadline:
         one, other = pairs.popleft()
         if (weights := _tie(one, other)) and (plan := is_new(weights)):
             pairs += [(one, plan), (plan, other)]
     points = np.array(list(plans))
     front = [plan for point, plan in plans.items() if (points <= point).all(axis=1).sum() == 1]
-    return sorted(front, key=lambda plan: plan.cost)
+    front.sort(key=lambda plan: plan.cost)
+    return TradeOffs(**dict(own) | {"solve_seconds": time.perf_counter() - started}, pareto=front)
 
 
-def _minimised(plan: LifecyclePlan) -> Floats:
-    return np.array([plan.resources, plan.waste, plan.cost, -plan.lifespan])
+def _point(plan: LifecyclePlan) -> tuple[float, ...]:
+    """The four objectives as they are minimised, without the digits that rounding decides."""
+    return tuple(float(f"{value:.10g}") for value in (plan.resources, plan.waste, plan.cost, -plan.lifespan))
 
 
 def _tie(one: LifecyclePlan, other: LifecyclePlan) -> Weights | None:

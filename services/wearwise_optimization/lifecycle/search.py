@@ -4,9 +4,10 @@ import time
 
 from wearwise.errors import quoted
 from wearwise_optimization.lifecycle.ageing import Ageing
-from wearwise_optimization.lifecycle.bounds import Bounds, views
+from wearwise_optimization.lifecycle.bounds import Bounds
 from wearwise_optimization.lifecycle.prices import Prices
 from wearwise_optimization.lifecycle.problem import LifecycleProblem, Weights
+from wearwise_optimization.lifecycle.reach import Reach
 from wearwise_optimization.lifecycle.replay import Attempt, Outcome
 from wearwise_optimization.lifecycle.stages import build_stages, count_moves
 from wearwise_optimization.lifecycle.sweep import Sweep
@@ -21,7 +22,8 @@ MAX_TRAIL = 6_000_000
 
 _FIRST_STAGES = 150
 _FIRST_WIDTH = 128
-_MAX_TABLES = 32
+_FEWEST_COLUMNS = 8
+_MOST_COLUMNS = 32
 
 
 def obstacle(problem: LifecycleProblem, prices: Prices) -> str | None:
@@ -41,21 +43,21 @@ def search(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline:
     prices = Prices.of(problem, weights)
     ageing, tolerance = Ageing(problem, prices), prices.tolerance(problem.periods)
     cutoff = best.score(weights) - tolerance
-    components = len(problem.components)
-    most_stages = min(MAX_STAGES, MAX_TABLE_CELLS // count_moves(problem))
-    everything = build_stages(problem, prices, ageing, cutoff, most_stages, (time.perf_counter() + deadline) / 2)
+    limit = min(MAX_STAGES, MAX_TABLE_CELLS // count_moves(problem))
+    everything = build_stages(problem, prices, ageing, cutoff, limit, (time.perf_counter() + deadline) / 2)
     bound = min(everything.beyond, float(everything.prospect[0]))
 
-    most_stages = MAX_TABLE_CELLS // ((problem.periods + 1) * 2 * (components + 1))
+    components, places = len(problem.components), problem.periods + 1
+    most_stages = MAX_TABLE_CELLS // (places * (_FEWEST_COLUMNS + 3 * components))
     most_width = min(MAX_LABEL_CELLS // (components + 6), MAX_TRAIL // len(everything.levels))
     room, width = _FIRST_STAGES, _FIRST_WIDTH
     while bound < cutoff:
         stages = everything.most_promising(cutoff, min(room, most_stages))
-        # Tables take about as long as the sweep that they shorten.
-        affordable = min(MAX_TABLE_CELLS, 4000 * width) // (len(stages) * (problem.periods + 1))
-        tables = 2 if width == _FIRST_WIDTH else max(2, min(_MAX_TABLES, affordable))
+        # Finer tables are worth their time only before a wide sweep.
+        affordable = min(MAX_TABLE_CELLS // 2, 2000 * width) // (len(stages) * places)
+        columns = max(_FEWEST_COLUMNS, min(affordable, _MOST_COLUMNS, width // 32))
         try:
-            bounds = Bounds(stages, prices, ageing, cutoff, views(components, tables), deadline)
+            bounds = Bounds(Reach(stages, prices, ageing, cutoff, deadline), columns)
         except TimeoutError:
             break
         sweep = Sweep(problem, prices, ageing, stages, bounds, cutoff, width)

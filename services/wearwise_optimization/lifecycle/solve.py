@@ -46,11 +46,13 @@ def solve(problem: LifecycleProblem, method: Method = "auto", time_limit: float 
 
         used, attempt = "milp", _improved(attempt, solve_milp(problem, weights, attempt.outcome, deadline))
 
+    # With no operations the only choice is when to retire, and the heuristic tries every period.
+    proven = attempt.proven or not problem.operations
     objective = attempt.outcome.score(weights)
-    bound = objective if attempt.proven else min(attempt.bound, objective)
+    bound = objective if proven else min(attempt.bound, objective)
     return LifecyclePlan(
         **dict(attempt.outcome),
-        status="optimal" if attempt.proven else "feasible",
+        status="optimal" if proven else "feasible",
         objective=objective,
         bound=bound,
         gap=(objective - bound) / (max(abs(objective), abs(bound)) or 1),

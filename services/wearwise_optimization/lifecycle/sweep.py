@@ -11,10 +11,13 @@ from wearwise_optimization.lifecycle.bounds import Bounds
 from wearwise_optimization.lifecycle.labels import Labels, joined, undominated
 from wearwise_optimization.lifecycle.prices import Floats, Integers, Prices
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
+from wearwise_optimization.lifecycle.reach import any_component
 from wearwise_optimization.lifecycle.replay import Outcome, Start, replay
 from wearwise_optimization.lifecycle.stages import NOWHERE, Stages
 
 _CELLS_AT_ONCE = 1_000_000
+_DISTRUST = 0.6
+"""Decides only which labels a narrow sweep keeps, never what is proven."""
 _FEW = 24
 """So few labels are cheaper to extend than to compare."""
 
@@ -35,8 +38,11 @@ class Sweep:
         self._problem, self._prices, self._ageing, self._stages, self._bounds = problem, prices, ageing, stages, bounds
         self._cutoff, self._width = cutoff, width
         self._tolerance = prices.tolerance(problem.periods)
+        wear_price = prices.end_wear + prices.period_wear * problem.periods / 3
+        self._handicap = _DISTRUST * wear_price + self._tolerance
         self._pending: dict[int, list[Labels]] = defaultdict(list)
-        self._ceiling: dict[int, float] = defaultdict(lambda: math.inf)
+        self._ceiling = np.full(stages.level[-1] + 1, np.inf)
+        """For each level, a bound from which labels are given up unmade, as the level is already full."""
         self._trail: list[np.ndarray] = []
         self._best: tuple[int, int] | None = None
         self.dropped = math.inf
@@ -45,7 +51,8 @@ class Sweep:
     def run(self, deadline: float) -> Outcome | None:
         """The best plan found under the cutoff, if any."""
         zero, wear = np.zeros(1, np.int64), self._ageing.start[None]
-        start = Labels(zero, zero, wear, np.zeros(1), self._bounds.to_come(zero, zero, wear), zero + NOWHERE, zero)
+        bound = self._bounds.to_come(zero, zero, wear, np.array([self._cutoff]))
+        start = Labels(zero, zero, wear, np.zeros(1), bound, zero + NOWHERE, zero)
         self._pending[0].append(start)
         batch = max(1, _CELLS_AT_ONCE // (self._problem.periods * len(self._stages.moves)))
         seen = 0
@@ -54,17 +61,17 @@ class Sweep:
             self._trail.append(np.array([labels.stage, labels.produced, labels.parent, labels.move], np.int32))
             for first in range(0, labels.size, batch):
                 if time.perf_counter() > deadline:
-                    waiting = [labels.select(slice(first, None)), *(p for ps in self._pending.values() for p in ps)]
+                    waiting = [labels.between(first, labels.size), *(p for ps in self._pending.values() for p in ps)]
                     self.dropped = min(self.dropped, *(part.bound.min(initial=math.inf) for part in waiting))
                     return self._outcome()
-                self._extend(labels.select(slice(first, first + batch)), seen + first)
+                self._extend(labels.between(first, first + batch), seen + first)
             seen += labels.size
         return self._outcome()
 
     def _thinned(self, level: int) -> Labels:
         """Take the level's waiting labels, and return those worth extending."""
         labels = joined(self._pending.pop(level))
-        labels = labels.select(labels.bound < self._cutoff)
+        labels = labels.select(np.flatnonzero(labels.bound < self._cutoff))
         if labels.size > _FEW:
             labels = undominated(self._narrowed(labels, 4 * self._width, level))
         return self._narrowed(labels, self._width, level)
@@ -72,11 +79,11 @@ class Sweep:
     def _narrowed(self, labels: Labels, width: int, level: int) -> Labels:
         if labels.size <= width:
             return labels
-        # Among equal bounds, the least wear for the periods produced has the best chance of meeting its bound.
-        lost = labels.wear.sum(axis=1) - labels.produced * self._ageing.rate.sum()
-        order = np.argpartition(labels.bound + lost * self._tolerance, width)
-        least = float(labels.bound[order[width:]].min())
-        self.dropped, self._ceiling[level] = min(self.dropped, least), min(self._ceiling[level], least)
+        # The bounds flatter a label that has lost regeneration, so that counts against it once more.
+        lost = labels.wear + self._stages.regenerated[labels.stage] - labels.produced[:, None] * self._ageing.rate
+        order = np.argpartition(labels.bound + lost @ self._handicap, width)
+        self._ceiling[level] = min(self._ceiling[level], labels.bound[order[:width]].max())
+        self.dropped = min(self.dropped, self._ceiling[level], labels.bound[order[width:]].min())
         return labels.select(order[:width])
 
     def _extend(self, labels: Labels, first: int) -> None:
@@ -90,7 +97,7 @@ class Sweep:
         children = self._moved(labels, first, scores, longest, horizon)
         levels = stages.level[children.stage]
         for level in np.flatnonzero(np.bincount(levels)).tolist():
-            self._pending[level].append(children.select((levels == level) & (children.bound <= self._ceiling[level])))
+            self._pending[level].append(children.select(np.flatnonzero(levels == level)))
             if sum(part.size for part in self._pending[level]) > 6 * self._width:
                 self._pending[level] = [self._thinned(level)]
 
@@ -125,13 +132,14 @@ class Sweep:
         stage, parent = target[pair], row[pair]
         produced = labels.produced[parent] + wait
         score = scores[parent, wait] + (stages.price[target] - stages.price[source])[pair]
-        hopeful = np.flatnonzero(score + self._bounds.at_least[stage, produced] < self._cutoff)
+        enough = np.minimum(self._cutoff, self._ceiling[stages.level[target]])[pair]
+        hopeful = np.flatnonzero(score + self._bounds.at_least[stage, produced] < enough)
         pair, wait, stage, parent, produced = (column[hopeful] for column in (pair, wait, stage, parent, produced))
-        score = score[hopeful]
+        score, enough = score[hopeful], enough[hopeful]
         wear = np.maximum(ageing.wear(labels.wear.take(parent, axis=0), wait) - gain.take(pair, axis=0), 0)
-        bound = np.maximum(score + self._bounds.to_come(stage, produced, wear), labels.bound[parent])
+        bound = np.maximum(score + self._bounds.to_come(stage, produced, wear, enough - score), labels.bound[parent])
         children = Labels(stage, produced, wear, score, bound, parent + first, move[pair])
-        return children.select((bound < self._cutoff) & (wear <= WEAR_LIMIT).all(axis=1))
+        return children.select(np.flatnonzero((bound < enough) & ~any_component(wear > WEAR_LIMIT)))
 
     def _outcome(self) -> Outcome | None:
         if self._best is None:
