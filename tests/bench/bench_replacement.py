@@ -119,6 +119,10 @@ def service():
     yield Figure("advice for one machine", f"{seconds:.3f} ms")
 
 
+def service_figures():
+    return list(service())
+
+
 def run():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
     (_, seconds), _, _ = isolated(ours, case("parts5-level9"), 5)
@@ -126,9 +130,9 @@ def run():
     (_, seconds), _, megabytes = isolated(ours, case("parts7-level6"))
     met = seconds <= 5 and megabytes <= 1000
     yield Figure("7 parts at 6 levels", f"{seconds:.2f} s, {megabytes:.0f} MB", "within 5 s and 1 GB", met)
-    lp, fast = (ours(case("three"), method=method)[1] for method in ("lp", "iteration"))
+    lp, fast = (isolated(ours, case("three"), 3, method)[0][1] for method in ("lp", "iteration"))
     yield Figure("3 parts at 6 levels", f"{fast:.3f} s, or {lp:.3f} s by the LP (the thesis reports 2.5 s)")
-    yield from service()
+    yield from isolated(service_figures)[0]
 
     index, negated, their_cost, name = max((yield from climb(with_mdpsolver)), (yield from climb(with_pymdptoolbox)))
     parts, levels = LADDER[index]
