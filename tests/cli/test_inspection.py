@@ -83,3 +83,7 @@ def test_bad_input_is_explained(solve, fields, message):
 
 def test_a_method_has_no_use_beside_a_policy(solve):
     assert "nothing to search for" in solve("--method", "sequential", policy={}).err
+
+
+def test_an_empty_floor_is_no_floor(solve):
+    assert solve("--json", min_mtbf=None, policy={}).json["status"] == "feasible"

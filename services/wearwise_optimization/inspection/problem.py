@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from wearwise.errors import quoted, unknown
 from wearwise.schema import MAX_AMOUNT, Amount, Name, Schema, Share
@@ -63,7 +63,7 @@ class InspectionProblem(Schema):
     """A machine of elements in series. With a `policy`, that policy is evaluated instead of the best being sought."""
 
     inspection_cost: Amount
-    min_mtbf: Amount = 0
+    min_mtbf: Annotated[Amount, BeforeValidator(lambda floor: 0 if floor is None else floor)] = 0
     elements: Annotated[list[Element], Field(min_length=1, max_length=MAX_ELEMENTS)]
     policy: Policy | None = None
 
