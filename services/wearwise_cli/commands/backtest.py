@@ -23,6 +23,9 @@ def backtest(
     technician_hours_per_week: Annotated[
         float | None, typer.Option(metavar="HOURS", help="Overrides the file's.")
     ] = None,
+    effort: Annotated[
+        int, typer.Option(min=0, max=10_000, help="Under limits, let CP-SAT improve each week's plan. Slow: try 50.")
+    ] = 0,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
@@ -39,13 +42,20 @@ def backtest(
     for name, limit in limits.items():
         if limit is not None:
             fleet = validate(BacktestFleet, fleet.model_dump() | {name: limit}, "--" + name.replace("_", "-"))
-    if plot:
-        plots.save(plots.new_figure(), plot)  # A path that cannot be used is refused before the wait.
+    if plot and not plot.exists():
+        # A path that cannot be used is refused before the wait.
+        plots.save(plots.new_figure(), plot)
+        plot.unlink()
 
     with output.progress() as bar:
         task = bar.add_task("Simulating", total=1)
         result = run.backtest(
-            fleet, seed=seed, years=years, learn=learn, progress=lambda share: bar.update(task, completed=share)
+            fleet,
+            seed=seed,
+            years=years,
+            learn=learn,
+            effort=effort / 1000,
+            progress=lambda share: bar.update(task, completed=share),
         )
     if plot:
         plots.save(view.figure(result), plot)

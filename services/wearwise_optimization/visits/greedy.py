@@ -1,4 +1,4 @@
-"""A good plan within the limits, quickly: fill each week with the bundles of jobs that gain most for the room they take."""
+"""A good plan within the limits, quickly: fill each week with the bundles of jobs that gain most for their size."""
 
 import numpy as np
 
@@ -53,7 +53,8 @@ class _Week:
         self._fee[sites] = self._charge[sites] = 0
 
     def _still_possible(self, rows: Integers) -> Integers:
-        return rows[(self._weeks[rows] == LEFT) & self._fit(self._assignment.use[rows], self._assignment.site[rows])]
+        fits = self._fit(self._assignment.use[rows], self._assignment.site[rows])
+        return rows.compress(fits & (self._weeks[rows] == LEFT))
 
     def _fit(self, use: Floats, site: Integers) -> Flags:
         fits: Flags = (use <= self._left).all(axis=1) & (use[:, MONEY] + self._fee[site] <= self._left[MONEY])

@@ -17,6 +17,8 @@ _OBJECTIVE_STEPS = 1e7
 _UNITS = 10_000
 """Money and hours are counted in ten-thousandths, rounded so that no limit is passed."""
 
+_Terms = list[tuple[cp_model.IntVar, int]]
+
 
 def search(assignment: Assignment, allowed: Flags, start: Integers, effort: float, deadline: float) -> Choice:
     """The best choice among the `allowed` jobs and weeks, or `start`. The bound holds among those."""
@@ -25,7 +27,9 @@ def search(assignment: Assignment, allowed: Flags, start: Integers, effort: floa
     model = _Model(assignment, allowed)
     model.each_job_is_done_once()
     model.jobs_need_a_visit()
-    model.weeks_stay_within_their_room()
+    for resource in (MONEY, HOURS):
+        if np.isfinite(assignment.room[0, resource]):
+            model.weeks_stay_within_their_room(resource)
     scale = model.maximise_the_gain()
     model.start_from(start)
 
@@ -72,33 +76,31 @@ class _Model:
         for (job, week), done in self.done.items():
             self.sat.add_implication(done, self.visited[self._site[job], week])
 
-    def weeks_stay_within_their_room(self) -> None:
+    def weeks_stay_within_their_room(self, resource: int) -> None:
         """So does each visit alone. That follows, but saying it keeps the relaxation from paying part of a fee."""
-        for resource in (MONEY, HOURS):
-            room = self._assignment.room[:, resource]
-            if not np.isfinite(room).all():
-                continue
-            units = min(_UNITS, 1e12 / max(room.max(), 1))
-            limits = np.floor((room + SLACK / 2) * units).astype(int).tolist()
-            uses = (
-                np.ceil(self._assignment.use[:, resource].clip(max=room.max() + 1) * units - 1e-6).astype(int).tolist()
-            )
-            by_visit, by_week = defaultdict(list), defaultdict(list)
-            for (job, week), done in self.done.items():
-                by_visit[self._site[job], week].append((done, uses[job]))
-            for (site, week), terms in by_visit.items():
-                fee = math.ceil(self._assignment.fee[site, week] * units - 1e-6) if resource == MONEY else 0
-                by_week[week] += [*terms, (self.visited[site, week], fee)]
-                self._keep_within(
-                    [*terms, (self.visited[site, week], fee - limits[week])], 0, only_over=limits[week] - fee
-                )
-            for week, terms in by_week.items():
-                self._keep_within(terms, limits[week], only_over=limits[week])
+        room = self._assignment.room[:, resource]
+        units = min(_UNITS, 1e12 / max(room.max(), 1))
+        limits = np.floor((room + SLACK / 2) * units).astype(int).tolist()
 
-    def _keep_within(self, terms: list[tuple[cp_model.IntVar, int]], limit: int, only_over: int) -> None:
+        def whole(amount: float) -> int:
+            return math.ceil(amount * units - 1e-6)
+
+        by_visit: defaultdict[tuple[int, int], _Terms] = defaultdict(list)
+        for (job, week), done in self.done.items():
+            by_visit[self._site[job], week].append((done, whole(self._assignment.use[job, resource])))
+        by_week: defaultdict[int, _Terms] = defaultdict(list)
+        for (site, week), terms in by_visit.items():
+            visited = self.visited[site, week]
+            terms.append((visited, whole(self._assignment.fee[site, week]) if resource == MONEY else 0))
+            by_week[week] += terms
+            self._keep_within(terms, limits[week], visited)
+        for week, terms in by_week.items():
+            self._keep_within(terms, limits[week], 1)
+
+    def _keep_within(self, terms: _Terms, limit: int, in_force: cp_model.IntVar | int) -> None:
         flags, amounts = zip(*terms, strict=True)
-        if sum(amount for amount in amounts if amount > 0) > only_over:
-            self.sat.add(cp_model.LinearExpr.weighted_sum(flags, amounts) <= limit)
+        if sum(amounts) > limit:
+            self.sat.add(cp_model.LinearExpr.weighted_sum(flags, amounts) <= limit * in_force)
 
     def maximise_the_gain(self) -> float:
         """Returns the whole units in 1 of the objective. Gains are rounded up, so that the solver's bound holds."""

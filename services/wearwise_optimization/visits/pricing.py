@@ -210,4 +210,5 @@ class Prices:
 
 def _first(flags: Flags) -> Integers:
     """The first true column of each row, or the number of columns."""
-    return np.where(flags.any(axis=1), flags.argmax(axis=1), flags.shape[1])
+    first: Integers = np.where(flags.any(axis=1), flags.argmax(axis=1), flags.shape[1])
+    return first

@@ -86,7 +86,7 @@ class Report:
     def notes(self) -> list[str]:
         stock = self._stock
         notes = []
-        for week, resource in np.argwhere((stock.room < -SLACK) & stock.booked.any(axis=0)[:, None]).tolist():
+        for week, resource in np.argwhere((stock.room < -SLACK) & stock.booked.T.any(axis=1, keepdims=True)).tolist():
             over = -stock.room[week, resource]
             amount = f"{over:,.2f} over the budget" if resource == MONEY else f"{over:,.3g} over the technician's hours"
             when = "this week" if week == 0 else f"the week {_weeks(week)} from now"

@@ -78,7 +78,7 @@ def usual_room(stock: Stock, failing: Floats) -> Floats:
 
 
 def _repair_use(stock: Stock) -> Floats:
-    return stock.use + np.array([stock.problem.costs.emergency_fee, 0])
+    return stock.use + np.array([stock.problem.costs.emergency_fee, 0], np.float64)
 
 
 def _curvature(stock: Stock) -> Floats:

@@ -17,9 +17,6 @@ from wearwise_optimization.visits.problem import (
 from wearwise_reliability.lives.posterior import estimate
 from wearwise_simulator.backtest.world import WRONG_LIVES, Ending, Layout, World, columns
 
-EFFORT = 0.0
-"""CP-SAT's deterministic seconds for each plan: far fewer than the service allows, as there are thousands of plans."""
-
 LEARN_EVERY_WEEKS = 13
 
 _NO_TIME_LIMIT = 3600.0
@@ -27,9 +24,13 @@ _NO_TIME_LIMIT = 3600.0
 
 
 class Planned:
-    """It sees ages, rates of use, prices and failures, and never when a part is going to fail."""
+    """It sees ages, rates of use, prices and failures, and never when a part is going to fail.
 
-    def __init__(self, layout: Layout, *, learn: bool) -> None:
+    `effort` is how long CP-SAT may improve each plan that the limits bind, in its deterministic seconds.
+    """
+
+    def __init__(self, layout: Layout, *, learn: bool = False, effort: float = 0) -> None:
+        self._effort = effort
         self.usual_age = layout.best.age
         self._layout, self._costs = layout, layout.fleet.costs
         components = layout.fleet.components
@@ -51,7 +52,7 @@ class Planned:
     def act(self, world: World, failed: list[int]) -> None:
         if self._learner and world.week % LEARN_EVERY_WEEKS == 1:
             self._parts = self._new_parts(self._learner.lives(world))
-        plan = solve(self._problem(world, failed), _NO_TIME_LIMIT, effort=EFFORT)
+        plan = solve(self._problem(world, failed), _NO_TIME_LIMIT, effort=self._effort)
         jobs = [job for visit in plan.visits if visit.week == 0 for job in visit.jobs if job.kind == "replacement"]
         parts = [int(job.machine) * len(self._offsets) + self._offsets[job.key] for job in jobs]
         world.replace(parts, failed, shared=True)

@@ -27,7 +27,7 @@ _ROUNDING = 1e-9
 
 def default_years(fleet: BacktestFleet) -> int:
     """Fewer for a large fleet, which gathers evidence faster, and under limits, where each plan takes longer."""
-    return min(max(round((15_000 if fleet.limited else 40_000) / (fleet.parts + 200)), 4), 150)
+    return min(max(round((20_000 if fleet.limited else 40_000) / (fleet.parts + 200)), 4), 150)
 
 
 def backtest(
@@ -36,6 +36,7 @@ def backtest(
     seed: int = 0,
     years: int | None = None,
     learn: bool = False,
+    effort: float = 0,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Backtest:
     """`progress` is told the share that is done."""
@@ -54,7 +55,7 @@ def backtest(
     for index, (name, (rule, exact)) in enumerate(rules.items(), 1):
         policies[name] = measure(World(layout, rule.usual_age), rule, RULE_YEARS_FACTOR * years, exact=exact)
         progress(0.04 * index)
-    planned = Planned(layout, learn=learn)
+    planned = Planned(layout, learn=learn, effort=effort)
     world = World(layout, planned.usual_age, remembers=learn)
     policies["wearwise"] = measure(world, planned, years, progress=lambda share: progress(0.16 + 0.84 * share))
 

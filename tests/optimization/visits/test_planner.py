@@ -1,5 +1,6 @@
 import json
 import math
+import runpy
 from collections import Counter
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from tests.conftest import ROOT
 from tests.optimization.visits.fleets import PARTS, fleet, machine, part
 from wearwise.catalog.costs import Costs
 from wearwise_optimization.visits.ageing import best_cycle
@@ -241,3 +243,10 @@ def test_extreme_figures_give_a_sound_plan(rows, costs, horizon, value):
 def test_names_must_tell_jobs_apart(fields, message):
     with pytest.raises(ValidationError, match=message):
         VisitProblem(**fields)
+
+
+def test_the_example_prints_what_the_manual_shows(capsys):
+    runpy.run_path(ROOT / "examples" / "visit_plan.py")
+    printed = capsys.readouterr().out
+    assert "The door lock is broken." in printed
+    assert printed in (ROOT / "docs" / "visit-plan.md").read_text(encoding="utf-8")

@@ -1,0 +1,60 @@
+"""The visit planner on a large fleet, beside the same assignment given whole to CP-SAT; and the back-test."""
+
+import statistics
+import time
+
+import numpy as np
+
+from tests.bench.figures import Figure, timed
+from tests.conftest import ROOT
+from tests.optimization.visits.fleets import fleet
+from wearwise.files.documents import load
+from wearwise_optimization.visits.assignment import LEFT
+from wearwise_optimization.visits.milp import search
+from wearwise_optimization.visits.planner import solve
+from wearwise_optimization.visits.pricing import Prices
+from wearwise_optimization.visits.stock import Stock
+from wearwise_simulator.backtest.problem import BacktestFleet
+from wearwise_simulator.backtest.run import backtest
+
+SECONDS = 10
+FLEETS = {
+    "no limits": {"oldest": 1.0},
+    "a tight budget": {"oldest": 1.0, "weekly_budget": 8000},
+    "tight budget and hours": {"oldest": 1.0, "weekly_budget": 8000, "technician_hours_per_week": 35},
+    "every part far too old, and a budget": {"oldest": 20, "weekly_budget": 30_000},
+}
+
+
+def whole_model(problem):
+    """The baseline's objective: one CP-SAT model of every job and week, on one worker, with no plan to start from."""
+    deadline = time.perf_counter() + SECONDS
+    assignment = Prices(Stock(problem)).assignment().without_misfits()
+    nothing = np.full(len(assignment.site), LEFT)
+    return assignment.objective(search(assignment, assignment.value > 0, nothing, 1e9, deadline).weeks)
+
+
+def run():
+    for name, options in FLEETS.items():
+        problem = fleet(1000, 50, **options)
+        plan, seconds = timed(solve, problem, SECONDS)
+        measured = f"{seconds:.2f} s, {plan.status}, gain {plan.objective:,.0f}, within {plan.gap:.1%} of its bound"
+        yield Figure(f"1,000 machines of 8 parts on 50 sites, {name}", measured, f"{SECONDS} s", seconds < SECONDS)
+        gain, seconds = timed(whole_model, problem)
+        yield Figure("  the whole model on CP-SAT alone", f"{seconds:.2f} s, gain {gain:,.0f}")
+
+    site = fleet(20, 1, broken=0.02)
+    seconds = statistics.median(timed(solve, site)[1] for _ in range(50))
+    yield Figure("one site of 20 machines, after a breakdown", f"{1000 * seconds:.1f} ms", "10 ms", seconds < 0.01)
+
+    laundromats = load(ROOT / "examples" / "backtest" / "laundromats.yaml", BacktestFleet)
+    for learn, most in ((False, 333), (True, 345)):
+        result = backtest(laundromats, learn=learn)
+        cost = result.policies["wearwise"].cost_per_1000_hours
+        rule = result.rule_of_thumb.cost_per_1000_hours
+        yield Figure(
+            "back-test of the laundromats" + ", learning" * learn,
+            f"{result.seconds:.0f} s, {cost:.1f} per 1,000 hours (95% rule: {rule:.1f})",
+            f"120 s and {most}",
+            result.seconds < 120 and cost <= most,
+        )
