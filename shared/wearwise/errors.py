@@ -13,6 +13,20 @@ class WearwiseError(Exception):
 class InputError(WearwiseError, ValueError):
     """Input that cannot be used. The text names the place, the value and the remedy."""
 
+    http_status = 400
+
+
+class NotFoundError(InputError):
+    """No such order, machine or model."""
+
+    http_status = 404
+
+
+class ConflictError(InputError):
+    """What is asked cannot be done to a thing in its present state."""
+
+    http_status = 409
+
 
 def quoted(value: object) -> str:
     """A user's value as a message shows it: in quotes, on one line, and cut if long."""

@@ -1,17 +1,58 @@
-"""The built-in models."""
+"""The built-in models, and users' own."""
 
+from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from wearwise.catalog.model import MachineModel
+from wearwise.errors import InputError, unknown
 from wearwise.files.documents import read_document
 from wearwise.schema import validate
 
 _FOLDER = Path(__file__).parent / "builtin"
+BUILTIN = ("dishwasher", "dryer", "washer")
 
 
+def builtin_path(name: str) -> Path:
+    if name not in BUILTIN:
+        raise InputError(unknown("model", name, BUILTIN))
+    return _FOLDER / f"{name}.yaml"
+
+
+@cache
 def builtin_model(name: str) -> MachineModel:
     document: dict[str, Any] = {"detection": {}, "board": {}, "life_cycle": {}}
     for path in _FOLDER.glob(f"{name}.*yaml"):
         document |= read_document(path)
     return validate(MachineModel, document, name)
+
+
+def read_models(path: Path) -> list[MachineModel]:
+    """The model in a file, or those in a folder's YAML and JSON files."""
+    files: Iterable[Path] = [path]
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".yaml", ".yml", ".json"))
+    return [build_model(read_document(file), str(file)) for file in files]
+
+
+def build_model(document: object, place: str) -> MachineModel:
+    """A user's model. It changes the built-in one that it `extends`, or that has its name, or else is whole."""
+    if isinstance(document, dict):
+        document = dict(document)
+        base = document.pop("extends", document.get("name") if document.get("name") in BUILTIN else None)
+        if base is not None:
+            if base not in BUILTIN:
+                raise InputError(f"{place}: extends: {unknown('model', base, BUILTIN)}")
+            document = _overlay(builtin_model(base).model_dump(mode="json", exclude_unset=True), document)
+    return validate(MachineModel, document, place)
+
+
+def _overlay(base: Any, change: Any) -> Any:
+    """Objects merge field by field. A list is replaced by a list, and amended by an object keyed by its names."""
+    if isinstance(change, Mapping) and isinstance(base, Mapping):
+        return {**base, **{key: _overlay(base.get(key), value) for key, value in change.items()}}
+    if isinstance(change, Mapping) and isinstance(base, list) and all("name" in item for item in base):
+        merged = _overlay({item["name"]: item for item in base}, change)
+        return [{"name": name, **item} if isinstance(item, Mapping) else item for name, item in merged.items() if item]
+    return change

@@ -2,10 +2,12 @@
 
 import json
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
+from pydantic_core import from_json
 
 from wearwise.errors import InputError, quoted
 from wearwise.files.text import decode
@@ -52,18 +54,25 @@ def read_document(path: Path) -> Any:
     return parse_document(data, str(path))
 
 
-def parse_document(data: bytes, place: str) -> Any:
-    """JSON if `place` ends in .json, else JSON or YAML."""
+def parse_json(data: bytes, place: str) -> Any:
+    """JSON from a program: quickly if it is clean UTF-8 and under 200 levels deep, else as a file is read."""
+    with suppress(ValueError):
+        return from_json(data)
+    return parse_document(data, place, json_only=True)
+
+
+def parse_document(data: bytes, place: str, *, json_only: bool = False) -> Any:
+    """JSON or YAML; JSON alone if asked, or if `place` ends in .json."""
     if len(data) > MAX_DOCUMENT_BYTES:
         raise InputError(f"{place}: larger than the limit of {MAX_DOCUMENT_BYTES // 2**20} MiB. Make it smaller.")
     text = decode(data, place).rstrip("\x1a\0")
     if not text.strip():
-        raise InputError(f"{place}: the file is empty. Check that it was saved.")
+        raise InputError(f"{place}: it is empty. Check that it was saved, and sent, whole.")
     try:
         try:
             return _within_depth(json.loads(text, object_pairs_hook=_refuse_repeats))
         except json.JSONDecodeError as error:
-            if place.lower().endswith(".json"):
+            if json_only or place.lower().endswith(".json"):
                 raise InputError(
                     f"line {error.lineno}, column {error.colno}: not valid JSON at "
                     f"{quoted(text[error.pos : error.pos + 20])} ({error.msg}). Mend the text there."

@@ -74,7 +74,7 @@ def sheets(source: Source) -> Iterator[Iterator[Cells]]:
             raise _damaged(source, error) from None
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+                sheet.reset_dimensions()
                 yield _sheet_rows(source, sheet.iter_rows(values_only=True))
 
 

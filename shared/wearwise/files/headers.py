@@ -33,7 +33,7 @@ class Found:
 
 def key(text: str) -> str:
     """A header or a name with its case, accents, spaces and punctuation taken away."""
-    return "".join(character for character in unicodedata.normalize("NFKD", text).casefold() if character.isalnum())
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum() or c == "%")
 
 
 def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[Found]:

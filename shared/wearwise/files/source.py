@@ -5,7 +5,7 @@ import io
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, cast
 
@@ -23,12 +23,12 @@ _PROGRESS_LINES = 4096
 
 @dataclass(frozen=True)
 class Source:
-    """`name` is what messages call the file. `on_progress` is told how many of its bytes have been read."""
+    """`name` is what messages call the file. Its `watchers` are told how many of its bytes have been read."""
 
     path: Path
     name: str
     encoding: str | None = None
-    on_progress: Callable[[int], None] | None = None
+    watchers: list[Callable[[int], None]] = field(default_factory=list)
 
     def head(self) -> bytes:
         """The first bytes, unpacked."""
@@ -63,8 +63,9 @@ class Source:
                     )
                 if allowed < 0:
                     raise self.too_compressed()
-                if self.on_progress and number % _PROGRESS_LINES == 0:
-                    self.on_progress(file.tell())
+                if number % _PROGRESS_LINES == 0:
+                    for watcher in self.watchers:
+                        watcher(file.tell())
                 yield line.lstrip("\ufeff")
 
     def unpacked_limit(self) -> int:
@@ -72,7 +73,7 @@ class Source:
 
     def too_compressed(self) -> InputError:
         return InputError(
-            f"{self.name}: unpacks to more than {MAX_EXPANSION} times its size, which is the limit. Send it as plain CSV."
+            f"{self.name}: unpacks to more than {MAX_EXPANSION} times its size, the limit. Send it as plain CSV."
         )
 
     @contextmanager

@@ -17,7 +17,7 @@ from wearwise.files.source import Source
 from wearwise.files.text import tidy
 from wearwise.files.times import evident_day_first, parse_time
 
-__all__ = ["Column", "Row", "Table", "TableOptions", "read_table"]
+__all__ = ["Column", "Row", "Table", "TableOptions", "parse_columns", "read_table"]
 
 MAX_TITLE_ROWS = 30
 
@@ -54,6 +54,11 @@ class UnclearError(InputError):
     """The file reads two ways, and only its owner knows which is meant."""
 
 
+def parse_columns(text: str) -> tuple[str, ...]:
+    """`TableOptions.columns` as a user types it."""
+    return tuple(name.strip() for name in text.split("," if "," in text else ";")) if text.strip() else ()
+
+
 def read_table(path: Path, columns: Sequence[Column], options: TableOptions | None = None) -> Iterator[Row]:
     """The rows of the file at `path`, streamed."""
     return Table(Source(path, str(path)), columns, options).rows()
@@ -70,6 +75,18 @@ class Table:
         self.found: list[Found] = []
         self._sheet = self._header_row = 0
         self._find_header(columns)
+
+    @property
+    def encoding(self) -> str | None:
+        return self.separator and self._source.detected_encoding()
+
+    def notes(self) -> list[str]:
+        """What was guessed in reading the file, for its owner to check."""
+        if self._source.encoding or not self.encoding or self.encoding.startswith("utf"):
+            return []
+        return [
+            f"{self._source.name} is not UTF-8, and was read as {self.encoding}. If names look wrong, use --encoding."
+        ]
 
     def rows(self) -> Iterator[Row]:
         readers = [(found, found.column.name, found.position, self._reader(found)) for found in self.found]
@@ -151,10 +168,11 @@ class Table:
             self._header_row = number
 
     def _take_units(self, number: int, cells: list[str]) -> None:
-        """A row under the header that has no figures, and a known unit, gives the columns' units."""
+        """A row under the header that has no figures, and a known unit or no names, gives the columns' units."""
         units = {found.position: cell for found in self.found for cell in cells[found.position : found.position + 1]}
         factors = [unit_factor(found.column, units.get(found.position, "")) for found in self.found]
-        if any(factors) and not any(character.isdigit() for character in "".join(units.values())):
+        bare = not any(key(units.get(f.position, "")) for f in self.found if f.column.kind == "text")
+        if (any(factors) or bare) and not any(character.isdigit() for character in "".join(cells)):
             self.found = [replace(f, factor=factor or f.factor) for f, factor in zip(self.found, factors, strict=True)]
             self._header_row = number
 
@@ -220,7 +238,7 @@ class Table:
     def _first_evidence(self, kind: str, evidence: Callable[[str], T | None]) -> T | None:
         """Read ahead, in a pass of its own, to the first cell that settles a convention."""
         positions = [found.position for found in self.found if found.column.kind == kind]
-        rows = self._body(replace(self._source, on_progress=None))
+        rows = self._body(replace(self._source, watchers=[]))
         cells = chain.from_iterable((row[p].strip() for p in positions if p < len(row)) for _, row in rows)
         return next((answer for answer in map(evidence, cells) if answer is not None), None)
 

@@ -40,7 +40,7 @@ def _code_page(head: bytes) -> str:
     if foreign > 0.6 * sum(map(len, words)) and foreign >= 4:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(b" ".join(words * 8), cp_isolation=_OTHER_SCRIPTS).best()
+        best = from_bytes(head, cp_isolation=_OTHER_SCRIPTS).best()
         if best:
             return best.encoding
     return "cp1252"

@@ -31,7 +31,14 @@ _SPREADSHEET_DAYS = (20_000, 80_000)
 _LATEST_EPOCH_SECONDS = 1e10
 
 
-def parse_time(text: str, day_first: Callable[[str], bool]) -> datetime:
+def _by_itself(text: str) -> bool:
+    day_first = evident_day_first(text)
+    if day_first is None:
+        raise ValueError(text)
+    return day_first
+
+
+def parse_time(text: str, day_first: Callable[[str], bool] = _by_itself) -> datetime:
     """A time, naive if the text names no zone, or ValueError. `day_first` is asked of a date such as 01/02/2024."""
     try:
         if text[4:5] == "-":
@@ -54,6 +61,17 @@ def parse_time(text: str, day_first: Callable[[str], bool]) -> datetime:
         return datetime.fromisoformat(text)
     except (OverflowError, OSError):
         raise ValueError(text) from None
+
+
+def as_time(value: object) -> datetime:
+    """A time given in JSON, as text or as Unix time; or ValueError."""
+    if isinstance(value, str):
+        return parse_time(value.strip())
+    if isinstance(value, datetime):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return from_epoch(value)
+    raise ValueError(value)
 
 
 def evident_day_first(text: str) -> bool | None:

@@ -105,6 +105,10 @@ class MachineHealth(Record):
     hours_per_week: float
     use_basis: Literal["assumed", "mixed", "measured"] = "assumed"
     last_reading: AwareDatetime | None = None
+    events_sent: AwareDatetime | None = None
+    """When the newest event that this takes into account was sent."""
+    board_repaired: AwareDatetime | None = None
+    overhauled: dict[str, AwareDatetime] = {}
     last_inspection: AwareDatetime | None = None
     hours_since_inspection: float = 0
     """Since the machine was new, if it has had none."""

@@ -1,0 +1,1 @@
+"""The one way that services use Redis streams. docs/streams.md says what it guarantees."""

@@ -1,0 +1,120 @@
+"""Coalesced work: a name marked a thousand times is worked on once, by one replica at a time."""
+
+import asyncio
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import NamedTuple
+
+from wearwise.bus.bus import Bus, Command, script
+
+QUIET_SECONDS = 0.25
+"""Work that may wait is brought forward once nothing has been marked for this long."""
+
+# KEYS: when each name is due; when each lease ends; each name's cause; each lease's revision; the queue's own state.
+_NOW = "local time = redis.call('TIME') local now = time[1] * 1000 + math.floor(time[2] / 1000)\n"
+_MARK = """
+local delay = tonumber(ARGV[1])
+for i = 2, #ARGV, 2 do
+  local sooner = redis.call('ZADD', KEYS[1], 'LT', 'CH', delay < 0 and 0 or now + delay, ARGV[i])
+  if sooner == 1 then redis.call('HSET', KEYS[3], ARGV[i], ARGV[i + 1]) end
+end
+redis.call('HSET', KEYS[5], 'marked', now)
+"""
+_TAKE = """
+for _, name in ipairs(redis.call('ZRANGEBYSCORE', KEYS[2], '-inf', now)) do
+  redis.call('ZREM', KEYS[2], name)
+  redis.call('ZADD', KEYS[1], 'LT', 1, name)
+end
+local limit, lease, quiet = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
+local state = redis.call('HMGET', KEYS[5], 'marked', 'revision')
+local horizon = quiet >= 0 and now - tonumber(state[1] or 0) >= quiet and '+inf' or now
+local leased = redis.call('ZCARD', KEYS[2])
+if redis.call('ZCOUNT', KEYS[1], 0, 0) > leased then horizon = 0 end
+local revision = math.max(now, tonumber(state[2] or 0) + 1)
+local taken = {}
+for _, name in ipairs(redis.call('ZRANGEBYSCORE', KEYS[1], '-inf', horizon, 'LIMIT', 0, limit + leased)) do
+  if #taken < limit and not redis.call('ZSCORE', KEYS[2], name) then
+    redis.call('ZREM', KEYS[1], name)
+    redis.call('ZADD', KEYS[2], now + lease, name)
+    redis.call('HSET', KEYS[4], name, revision)
+    taken[#taken + 1] = {name, redis.call('HGET', KEYS[3], name) or '', revision}
+  end
+end
+if #taken > 0 then redis.call('HSET', KEYS[5], 'revision', revision) end
+return taken
+"""
+_LEASE = """
+for i = 2, #ARGV, 2 do
+  if tonumber(redis.call('HGET', KEYS[4], ARGV[i])) == tonumber(ARGV[i + 1]) then
+    if tonumber(ARGV[1]) > 0 then
+      redis.call('ZADD', KEYS[2], 'XX', now + ARGV[1], ARGV[i])
+    else
+      redis.call('ZREM', KEYS[2], ARGV[i])
+      redis.call('HDEL', KEYS[4], ARGV[i])
+    end
+  end
+end
+"""
+_SIZE = """
+return {redis.call('ZCARD', KEYS[1]) + redis.call('ZCARD', KEYS[2]), redis.call('HGET', KEYS[5], 'revision') or ''}
+"""
+
+
+class Work(NamedTuple):
+    """`revision` rises with each turn at a name, so that what a later turn publishes overrules an earlier one's."""
+
+    name: str
+    correlation_id: str
+    revision: int
+
+
+class WorkQueue:
+    """A name marked while it is being worked on gets another turn. One whose worker dies goes back in the queue.
+
+    A `hasty` queue brings waiting work forward when it falls quiet, and the queues that it comes `after` are empty.
+    """
+
+    def __init__(self, bus: Bus, name: str, *, hasty: bool = True, after: Sequence["WorkQueue"] = ()) -> None:
+        self.name = name
+        self._bus = bus
+        self._keys = [bus.key(f"queue:{name}", part) for part in ("due", "leased", "causes", "owners", "state")]
+        self._hasty, self._after = hasty, after
+        self._lease_ms = int(bus.settings.reclaim_seconds * 1000)
+        self._marked = asyncio.Event()
+
+    async def mark(self, causes: Mapping[str, str], *, within: float | None = None, urgent: bool = False) -> None:
+        """Ask for a turn at each name, given with its correlation id: `within` some seconds, or ahead of the rest."""
+        if causes:
+            seconds = self._bus.settings.coalesce_seconds if within is None else within
+            delay = -1 if urgent else int(seconds * 1000)
+            await self._bus.call(script(_NOW + _MARK, self._keys, [delay, *chain.from_iterable(causes.items())]))
+            if urgent or not seconds:
+                self._marked.set()
+
+    async def take(self, limit: int) -> list[Work]:
+        """Waits for work. Urgent work is not batched with the rest."""
+        while True:
+            self._marked.clear()
+            ahead = await self._bus.run(queue.size_command() for queue in self._after) if self._after else []
+            quiet_ms = int(QUIET_SECONDS * 1000) if self._hasty and not any(size for size, _ in ahead) else -1
+            taken = await self._bus.call(script(_NOW + _TAKE, self._keys, [limit, self._lease_ms, quiet_ms]))
+            if taken:
+                return [Work(name.decode(), cause.decode(), revision) for name, cause, revision in taken]
+            with suppress(TimeoutError):
+                async with asyncio.timeout(QUIET_SECONDS / 2):
+                    await self._marked.wait()
+
+    async def renew(self, batch: Iterable[Work]) -> None:
+        await self._set_lease(batch, self._lease_ms)
+
+    async def finish(self, batch: Iterable[Work]) -> None:
+        await self._set_lease(batch, 0)
+
+    def size_command(self) -> Command:
+        """Replies with the names waiting or in hand, and a value that changes whenever any is taken."""
+        return script(_SIZE, self._keys)
+
+    async def _set_lease(self, batch: Iterable[Work], lease_ms: int) -> None:
+        held = chain.from_iterable((work.name, work.revision) for work in batch)
+        await self._bus.call(script(_NOW + _LEASE, self._keys, [lease_ms, *held]))

@@ -1,0 +1,57 @@
+"""Every stream and work queue, in the order that work flows through them."""
+
+import zlib
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel
+
+from wearwise.messages.events import EventsRecorded
+from wearwise.messages.fleet import FleetChanged
+from wearwise.messages.health import HealthAssessed, LivesEstimated
+from wearwise.messages.plans import MachinePlanned, PoliciesPlanned
+from wearwise.messages.readings import GatewayEntry, InputRejected, ReadingsReceived
+from wearwise.messages.visits import SiteCommitted, VisitsPlanned, WorkDecided
+from wearwise.settings import ServiceName
+
+PARTITIONS = 8
+"""Part of the stored format: a machine's keys and streams are found by it."""
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def partition_of(machine: str) -> int:
+    return zlib.crc32(machine.encode()) % PARTITIONS
+
+
+@dataclass(frozen=True)
+class Topic(Generic[M]):
+    """`readers` are its consumer groups. One `by_machine` has a stream a partition; one `kept` is never trimmed."""
+
+    name: str
+    message: type[M]
+    readers: tuple[ServiceName, ...]
+    by_machine: bool = False
+    kept: bool = False
+
+
+FLEET = Topic("fleet", FleetChanged, ("reliability", "optimization"), kept=True)
+GATEWAY = Topic("gateway", GatewayEntry, ("ingestion",))
+DECISIONS = Topic("decisions", WorkDecided, ("reporting",))
+READINGS = Topic("readings", ReadingsReceived, ("reliability",), by_machine=True)
+EVENTS = Topic("events", EventsRecorded, ("reliability",), by_machine=True)
+HEALTH = Topic("health", HealthAssessed, ("optimization", "reporting"), by_machine=True)
+LIVES = Topic("lives", LivesEstimated, ("optimization", "reporting"))
+COMMITMENTS = Topic("commitments", SiteCommitted, ("optimization",))
+PLANS = Topic("plans", MachinePlanned, ("reporting",), by_machine=True)
+POLICIES = Topic("policies", PoliciesPlanned, ("reporting",))
+VISITS = Topic("visits", VisitsPlanned, ("reporting",))
+REJECTIONS = Topic("rejections", InputRejected, ("reporting",))
+
+TOPICS: tuple[Topic[Any], ...] = (
+    *(FLEET, GATEWAY, DECISIONS, READINGS, EVENTS, HEALTH),
+    *(LIVES, COMMITMENTS, PLANS, POLICIES, VISITS, REJECTIONS),
+)
+
+QUEUES = ("assess", "learn", "policies", "advice", "life-cycles", "site-visits", "fleet-visits")
+"""The queues of coalesced work that stand between accepted input and the reports."""

@@ -1,0 +1,45 @@
+"""Working through a queue, so that a fault costs one name's turn and nothing else."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+
+import structlog
+
+from wearwise.bus.bus import Bus, outlasting_outages
+from wearwise.bus.dead_letters import DeadLetters
+from wearwise.bus.queue import Work, WorkQueue
+
+Handler = Callable[[list[Work]], Awaitable[None]]
+
+log = structlog.get_logger()
+
+
+async def work_through(bus: Bus, service: str, queue: WorkQueue, handler: Handler, batch: int = 1) -> None:
+    """Give `handler` up to `batch` names at a time, until cancelled. It must be idempotent."""
+
+    async def attempt(taken: list[Work]) -> None:
+        try:
+            await outlasting_outages(partial(handler, taken))
+        except Exception as error:
+            if len(taken) > 1:
+                for work in taken:
+                    await attempt([work])
+                return
+            log.exception("work failed", queue=queue.name, name=taken[0].name, correlation_id=taken[0].correlation_id)
+            letter = partial(DeadLetters(bus).add, "work", queue.name, 0, service, taken[0].name.encode(), repr(error))
+            await outlasting_outages(letter)
+
+    async def keep_lease(taken: list[Work]) -> None:
+        while True:
+            await asyncio.sleep(bus.settings.reclaim_seconds / 4)
+            await outlasting_outages(partial(queue.renew, taken))
+
+    while True:
+        taken = await outlasting_outages(partial(queue.take, batch))
+        lease = asyncio.create_task(keep_lease(taken))
+        try:
+            await attempt(taken)
+        finally:
+            lease.cancel()
+        await outlasting_outages(partial(queue.finish, taken))

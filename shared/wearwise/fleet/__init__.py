@@ -1,0 +1,1 @@
+"""The fleet: its machines, their models and the operator's settings."""

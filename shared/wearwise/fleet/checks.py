@@ -1,0 +1,88 @@
+"""Checks that readings and events share: which machine, and when."""
+
+import math
+from datetime import datetime, timedelta
+from typing import Any
+
+from wearwise.errors import InputError, quoted
+from wearwise.files.times import LocalClock, as_time
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import Machine
+
+FUTURE_TOLERANCE = timedelta(hours=15)
+"""A clock set to the wrong zone is at most 14 hours ahead. One further ahead is simply wrong."""
+
+
+class RejectedError(InputError):
+    """One reading or event that cannot be used. `kind` is one of a few words, for counting."""
+
+    def __init__(self, kind: str, reason: str) -> None:
+        super().__init__(reason)
+        self.kind = kind
+
+
+def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number within bounds, given as a number or as plain text."""
+    try:
+        if isinstance(value, bool) or not isinstance(value, int | float | str):
+            raise ValueError(value)
+        result = float(value)
+        if not math.isfinite(result):
+            raise ValueError(value)
+    except (ValueError, OverflowError):
+        raise RejectedError("bad_value", f"{name} {quoted(value)} is not a number. Write it like 12.5.") from None
+    if not low <= result <= high:
+        raise RejectedError("bad_value", f"{name} {result:g} is outside {low:g} to {high:g}. Check its unit.")
+    return result
+
+
+class Checker:
+    """Checks the records of one request or file, in order, against the fleet at the time `received`."""
+
+    def __init__(self, fleet: Fleet, received: datetime, earliest: datetime) -> None:
+        self.fleet = fleet
+        self.received = received
+        self._earliest, self._latest = earliest, received + FUTURE_TOLERANCE
+        self._clocks: dict[str, LocalClock] = {}
+
+    def machine(self, record: Any) -> Machine:
+        if not isinstance(record, dict):
+            raise RejectedError(
+                "malformed", f'{quoted(record)} is not an object. Send {{"machine": ..., "time": ...}}.'
+            )
+        name = record.get("machine")
+        if isinstance(name, bool) or not isinstance(name, str | int) or name == "":
+            given = "missing" if name in (None, "") else f"{quoted(name)}, which is no name"
+            raise RejectedError("malformed", f"machine is {given}. Give the machine's name.")
+        machine = self.fleet.find(str(name))
+        if machine is None:
+            raise unknown_machine(str(name))
+        return machine
+
+    def time(self, value: object, machine: Machine) -> datetime:
+        """A time with a zone. One without is the machine's local time."""
+        if value is None:
+            raise RejectedError("bad_time", "time is missing. Add it, like 2026-03-03T09:00:00Z.")
+        try:
+            time = as_time(value)
+            if time.tzinfo is None:
+                if machine.machine not in self._clocks:
+                    self._clocks[machine.machine] = LocalClock(self.fleet.zone_of(machine), self.received)
+                time = self._clocks[machine.machine].place(time)
+        except (ValueError, OverflowError):
+            raise RejectedError(
+                "bad_time", f"time {quoted(value)} is not a time. Write it like 2026-03-03T09:00:00Z."
+            ) from None
+        if time < self._earliest:
+            raise RejectedError(
+                "unset_clock", f"time {time.isoformat()} is before {self._earliest.year}. Set the device's clock."
+            )
+        if time > self._latest:
+            raise RejectedError("future_time", f"time {time.isoformat()} is in the future. Set the device's clock.")
+        return time
+
+
+def unknown_machine(name: str) -> RejectedError:
+    return RejectedError(
+        "unknown_machine", f"machine {quoted(name)} is unknown. Add it to the fleet file, as a machine or a device."
+    )

@@ -1,0 +1,65 @@
+"""A machine, and the settings that hold for all of them."""
+
+from datetime import UTC, date, datetime, time
+from typing import Annotated
+
+from pydantic import AfterValidator, AwareDatetime, Field, StringConstraints, field_validator
+
+from wearwise.catalog.costs import Costs
+from wearwise.files.times import zone
+from wearwise.schema import Amount, Name, Schema
+
+TimeZone = Annotated[str, AfterValidator(lambda name: zone(name).key)]
+Day = Annotated[date, Field(ge=date(1950, 1, 1), lt=date(2100, 1, 1))]
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), UTC)
+
+
+class Machine(Schema):
+    """One row of the fleet file. `hours` and `cycles` are meter readings at the start of telemetry."""
+
+    machine: Name
+    site: Name
+    model: Name
+    installed: Day
+    hours: Annotated[float, Field(ge=0, le=1e6)] | None = None
+    cycles: Annotated[int, Field(ge=0, le=10**7)] | None = None
+    timezone: TimeZone | None = None
+    device: Annotated[str, StringConstraints(strip_whitespace=True, max_length=500)] | None = None
+    """The plug's name; several are parted by `|`."""
+    retired: Day | None = None
+
+    @field_validator("machine")
+    @classmethod
+    def _can_be_in_a_url(cls, name: str) -> str:
+        if {".", ".."} & set(name.split("/")):
+            raise ValueError(f'"{name}" cannot be part of a web address. Use a name with letters or digits.')
+        return name
+
+    @property
+    def devices(self) -> list[str]:
+        return [name.strip() for name in (self.device or "").split("|") if name.strip()]
+
+
+class Site(Schema):
+    call_out_fee: Amount
+
+
+class FleetSettings(Schema):
+    """The top of a YAML fleet file."""
+
+    currency: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=8)] = "€"
+    timezone: TimeZone | None = None
+    costs: Costs = Costs()
+    sites: dict[Name, Site] = {}
+    offline_after_hours: Annotated[float, Field(gt=0, le=1e4)] = 6
+    failures_recorded_from: Day | None = None
+
+
+class Clock(Schema):
+    """A live fleet goes by the wall clock. A replay has no time, and no reports, until `as_of` is set."""
+
+    replay: bool = False
+    as_of: AwareDatetime | None = None

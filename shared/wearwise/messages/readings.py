@@ -1,0 +1,66 @@
+"""What plugs measured, and what could not be used."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AwareDatetime, Field, RootModel, model_validator
+
+from wearwise.messages.base import Message, Record
+
+EARLIEST_MS = 946_684_800_000
+"""The start of 2000. An earlier time is from a clock that was never set."""
+LATEST_MS = 4_102_444_800_000
+
+RANGES = {
+    "power_w": (0.0, 100_000.0),
+    "energy_kwh": (0.0, 1e9),
+    "temperature_c": (-50.0, 250.0),
+    "voltage_v": (0.0, 1000.0),
+    "current_a": (0.0, 1000.0),
+}
+"""Each quantity, with the least and the most that a laundry's plug can measure."""
+
+
+class GatewayEntry(RootModel[Any]):
+    """A reading, an event, or an array of them, as on HTTP; or `{"topic", "payload"}` as a plug would send by MQTT."""
+
+
+class ReadingsReceived(Message):
+    """Readings as columns of one length. A quantity that no reading has is an empty list."""
+
+    machine: list[str]
+    time_ms: list[Annotated[int, Field(ge=EARLIEST_MS, lt=LATEST_MS)]]
+    power_w: list[float | None] = []
+    energy_kwh: list[float | None] = []
+    temperature_c: list[float | None] = []
+    voltage_v: list[float | None] = []
+    current_a: list[float | None] = []
+
+    @model_validator(mode="after")
+    def _columns_are_alike(self) -> Self:
+        lengths = {len(getattr(self, name)) for name in RANGES} - {0} | {len(self.time_ms)}
+        if lengths != {len(self.machine)}:
+            raise ValueError("the columns differ in length")
+        return self
+
+
+class Rejections(Record):
+    """Inputs refused for one kind of reason."""
+
+    kind: str
+    count: int
+    example: str
+
+
+class UnmappedDevice(Record):
+    """A device that sends readings but is on no machine."""
+
+    device: str
+    time: AwareDatetime
+    power_w: float | None = None
+
+
+class InputRejected(Message):
+    id: str
+    time: AwareDatetime
+    rejections: list[Rejections]
+    devices: list[UnmappedDevice] = []

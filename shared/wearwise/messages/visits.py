@@ -1,0 +1,129 @@
+"""The visit plan, and what operators decide about it."""
+
+import hashlib
+from datetime import date
+from typing import Literal
+
+from pydantic import AwareDatetime
+
+from wearwise.messages.base import Message, Record
+
+JobKind = Literal["repair", "replacement", "inspection", "board_repair", "overhaul"]
+"""A `repair` replaces a broken part, and a `replacement` a worn one."""
+
+
+def job_id(machine: str, component: str, kind: JobKind) -> str:
+    """The same from plan to plan, and whether or not the part has broken."""
+    work = "replacement" if kind == "repair" else kind
+    return hashlib.sha256(repr((machine, component, work)).encode()).hexdigest()[:12]
+
+
+class PartNeeded(Record):
+    part: str
+    count: int = 1
+    price: float
+    """Of one."""
+
+
+class Job(Record):
+    """One piece of work. `cost` is parts and labour; `risk` is the chance of failure within the plan's horizon."""
+
+    id: str
+    machine: str
+    model: str
+    component: str
+    kind: JobKind
+    reason: str
+    cost: float
+    hours: float
+    risk: float | None = None
+    saving: float
+    parts: list[PartNeeded] = []
+    checklist: dict[str, float] = {}
+    """For an inspection: each part, and the wear at which to replace it."""
+    policy_agrees: bool | None = None
+    """Whether the model's replacement policy, which sees one machine alone, also replaces this part now."""
+    broken_since: AwareDatetime | None = None
+    last_done: AwareDatetime | None = None
+
+
+class Visit(Record):
+    due: date
+    urgent: bool
+    fee: float
+    cost: float
+    """The jobs and the fee."""
+    hours: float
+    saving: float
+    jobs: list[Job]
+
+
+class DeferredJob(Record):
+    """Worth doing, but for the budget or the technician's hours."""
+
+    job: Job
+    limit: Literal["budget", "hours"]
+    cost_of_waiting: float
+    """Expected, per week."""
+
+
+class SitePlan(Record):
+    site: str
+    as_of: AwareDatetime
+    status: str
+    gap: float = 0
+    solve_seconds: float
+    visits: list[Visit]
+    while_you_are_there: list[Job]
+    deferred: list[DeferredJob] = []
+    notes: list[str] = []
+
+
+class VisitsPlanned(Message):
+    """Of several for one site, the highest `revision` holds. The other fields say what the plan knew."""
+
+    revision: int
+    plan: SitePlan
+    commitments_revision: int
+    events_sent: dict[str, AwareDatetime]
+    """For each machine, when its newest known event was sent."""
+    last_done: dict[str, AwareDatetime]
+    """For each job id, when that work was last done."""
+    in_service: list[str]
+
+
+class WorkDecided(Message):
+    """An operator's word on a work order: on the listed `jobs`."""
+
+    id: str
+    time: AwareDatetime
+    site: str
+    order: str
+    action: Literal["done", "postpone", "cancel"]
+    jobs: list[str]
+    until: date | None = None
+
+
+class Hold(Record):
+    """A job not to plan before `until`; with no `until`, a cancelled one. It holds while the part is as it was."""
+
+    job: str
+    made: AwareDatetime
+    until: date | None = None
+    last_done: AwareDatetime | None = None
+    broken_since: AwareDatetime | None = None
+
+
+class Spending(Record):
+    day: date
+    cost: float
+    hours: float
+
+
+class SiteCommitted(Message):
+    """What a site's plan must respect. Of several for one site, the highest `revision` holds."""
+
+    revision: int
+    site: str
+    holds: list[Hold]
+    spent: list[Spending]

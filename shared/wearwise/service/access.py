@@ -1,0 +1,55 @@
+"""Who is asking, and whether the request comes from where it should."""
+
+import ipaddress
+import socket
+from collections.abc import Collection
+from urllib.parse import urlsplit
+
+from fastapi import HTTPException, Request
+
+from wearwise.errors import quoted
+from wearwise.service.tokens import Role, Tokens
+from wearwise.settings import Settings
+
+SESSION_COOKIE = "wearwise_session"
+SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+
+
+class Access:
+    def __init__(self, settings: Settings) -> None:
+        self.tokens = Tokens(settings)
+        named = (*settings.allowed_hosts.split(","), settings.advertised_host or "", settings.host)
+        self._hosts = {"localhost", socket.gethostname().lower(), *(name.strip().lower() for name in named if name)}
+
+    def role(self, request: Request) -> Role | None:
+        if self.tokens.is_open:
+            return "operator"
+        scheme, _, token = request.headers.get("authorization", "").partition(" ")
+        if scheme.lower() == "bearer":
+            return self.tokens.role_of_token(token.strip())
+        return self.tokens.role_of_session(request.cookies.get(SESSION_COOKIE, ""))
+
+    def require(self, request: Request, roles: Collection[Role]) -> None:
+        role = self.role(request)
+        if role is None:
+            raise HTTPException(401, "Send a token: `Authorization: Bearer TOKEN`.", {"WWW-Authenticate": "Bearer"})
+        if role != "operator" and role not in roles:
+            raise HTTPException(403, f"The {role}'s token does not allow this. Use the operator's.")
+
+    def refusal(self, request: Request) -> tuple[int, str] | None:
+        """Why a request looks like another site's doing: by DNS rebinding, or from a page in the operator's browser."""
+        host = request.headers.get("host", "")
+        if not self._is_ours(host):
+            return 400, f"The host {quoted(host)} is not one of this service's names. Add it to WEARWISE_ALLOWED_HOSTS."
+        if request.method in SAFE_METHODS:
+            return None
+        site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
+        foreign = site not in ("same-origin", "none") if site else origin and origin.partition("://")[2] != host
+        return (403, "A page of another site may not change anything here.") if foreign else None
+
+    def _is_ours(self, host: str) -> bool:
+        try:
+            name = urlsplit(f"//{host}").hostname or ""
+            return name in self._hosts or bool(ipaddress.ip_address(name))
+        except ValueError:
+            return False

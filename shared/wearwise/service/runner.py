@@ -1,0 +1,97 @@
+"""Running one service until it is told to stop."""
+
+import asyncio
+import gc
+import signal
+import socket
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import structlog
+import uvicorn
+from fastapi import FastAPI
+from redis.exceptions import RedisClusterException, RedisError
+
+from wearwise.bus import presence
+from wearwise.bus.bus import Bus, connect
+from wearwise.bus.consumer import Consumer
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.bus.queue import WorkQueue
+from wearwise.bus.worker import Handler, work_through
+from wearwise.service.access import Access
+from wearwise.service.addresses import base_url, listen
+from wearwise.settings import DEFAULT_PORTS, ServiceName, Settings
+
+log = structlog.get_logger()
+
+
+@dataclass
+class Runtime:
+    """What a service's `wire` function is given, and adds its handlers and loops to."""
+
+    name: ServiceName
+    bus: Bus
+    consumer: Consumer
+    fleet: FleetLog
+    loops: list[Callable[[], Coroutine[Any, Any, None]]] = field(default_factory=list)
+
+    def work_through(self, queue: WorkQueue, handler: Handler, batch: int = 1) -> None:
+        self.loops.append(partial(work_through, self.bus, self.name, queue, handler, batch))
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """`serve` handles them, for the loops as well."""
+        yield
+
+
+async def serve(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings: Settings) -> None:
+    """Returns on SIGTERM or SIGINT. If any of the service's loops fails, so does this, for a supervisor to restart."""
+    stop = asyncio.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    running = asyncio.create_task(_run(name, wire, settings))
+    stopping = asyncio.create_task(stop.wait())
+    await asyncio.wait([running, stopping], return_when=asyncio.FIRST_COMPLETED)
+    stopping.cancel()
+    running.cancel()
+    with suppress(asyncio.CancelledError):
+        await running
+
+
+async def _run(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings: Settings) -> None:
+    async with connect(settings, wait=True) as bus:
+        runtime = Runtime(name, bus, Consumer(bus, name), FleetLog(bus))
+        listener = listen(settings.host, DEFAULT_PORTS[name] if settings.port is None else settings.port)
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        app = wire(runtime)
+        app.state.access, app.state.bus = Access(settings), bus
+        everywhere = settings.host in ("0.0.0.0", "::")
+        host = settings.advertised_host or (socket.gethostname() if everywhere else settings.host)
+        url = base_url(host, listener.getsockname()[1])
+        service = presence.Service(name=name, metrics=f"{url}/metrics")
+        # Addresses can hold a feed's key, so requests are not logged.
+        config = uvicorn.Config(
+            app, log_config=None, access_log=False, lifespan="off", server_header=False, timeout_graceful_shutdown=2
+        )
+        server = _Server(config)
+        http = asyncio.create_task(server.serve([listener]))
+        runtime.loops += (runtime.consumer.run, partial(presence.announce, bus, service))
+        tasks = [asyncio.create_task(loop()) for loop in runtime.loops]
+        gc.freeze()
+        log.info("started", url=url)
+        try:
+            ended, _ = await asyncio.wait([http, *tasks], return_when=asyncio.FIRST_EXCEPTION)
+            ended.pop().result()
+        finally:
+            server.should_exit = True
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait([http, *tasks], timeout=3)
+            with suppress(RedisError, RedisClusterException, TimeoutError):
+                await asyncio.wait_for(presence.withdraw(bus, service), 1)
+            log.info("stopped")

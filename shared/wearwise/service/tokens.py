@@ -1,0 +1,74 @@
+"""The tokens of each role, and the secrets derived from them. All are compared in constant time."""
+
+import hmac
+import time
+from typing import Literal
+
+from pydantic import SecretStr
+
+from wearwise.errors import InputError
+from wearwise.settings import ServiceName, Settings
+
+Role = Literal["gateway", "viewer", "operator"]
+"""A gateway only writes readings and events, a viewer only reads, and an operator does both and all else."""
+
+MIN_TOKEN_LENGTH = 16
+SESSION_SECONDS = 14 * 86400
+
+
+class Tokens:
+    """With no token set, which only loopback allows, everyone is an operator."""
+
+    def __init__(self, settings: Settings) -> None:
+        given: dict[Role, SecretStr | None] = {
+            "gateway": settings.gateway_token,
+            "viewer": settings.viewer_token,
+            "operator": settings.operator_token,
+        }
+        self._tokens = {role: token.get_secret_value().encode() for role, token in given.items() if token}
+        self._settings = settings
+
+    @property
+    def is_open(self) -> bool:
+        return not self._tokens
+
+    def check_ready(self, service: ServiceName) -> None:
+        """Refuse to start with tokens that would let anyone in, or no one."""
+        for role, token in self._tokens.items():
+            if len(token) < MIN_TOKEN_LENGTH:
+                raise InputError(
+                    f"WEARWISE_{role.upper()}_TOKEN has {len(token)} characters. Use at least {MIN_TOKEN_LENGTH}: "
+                    "`openssl rand -hex 24` makes a good one."
+                )
+        if len(set(self._tokens.values())) < len(self._tokens):
+            raise InputError("Two of the WEARWISE_*_TOKEN variables are the same. Give each role its own token.")
+        enough: dict[str, set[Role]] = {"ingestion": {"gateway", "operator"}, "reporting": {"operator"}}
+        needs_one = self._tokens or not self._settings.on_loopback
+        if needs_one and not enough.get(service, {"viewer", "operator"}) & self._tokens.keys():
+            raise InputError(
+                f"{service} will not listen on {self._settings.host} with no token for it. "
+                "Set WEARWISE_OPERATOR_TOKEN, and WEARWISE_GATEWAY_TOKEN for the plugs."
+            )
+
+    def role_of_token(self, token: str) -> Role | None:
+        offered = token.encode(errors="replace")
+        matches = [role for role, held in self._tokens.items() if hmac.compare_digest(offered, held)]
+        return matches[0] if matches else None
+
+    def role_of_session(self, offered: str) -> Role | None:
+        expires = offered.partition(".")[0]
+        if not (expires.isascii() and expires.isdigit() and len(expires) < 12 and int(expires) > time.time()):
+            return None
+        sessions = {role: self._session(role, int(expires)).encode() for role in self._tokens}
+        return next((role for role, held in sessions.items() if hmac.compare_digest(offered.encode(), held)), None)
+
+    def new_session(self, role: Role) -> str:
+        """A cookie's value, signed with the role's token, so that changing the token signs everyone out."""
+        return self._session(role, int(time.time()) + SESSION_SECONDS)
+
+    def feed_key(self) -> str:
+        """Opens the calendar feed and nothing else, since calendar apps can only put a secret in the address."""
+        return hmac.new(self._tokens.get("operator", b""), b"calendar", "sha256").hexdigest()[:32]
+
+    def _session(self, role: Role, expires: int) -> str:
+        return f"{expires}.{hmac.new(self._tokens[role], b'session %d' % expires, 'sha256').hexdigest()}"
