@@ -1,0 +1,39 @@
+"""Wires the ingestion service."""
+
+from datetime import UTC, datetime
+
+from fastapi import FastAPI
+
+from wearwise.bus.topics import GATEWAY
+from wearwise.logs import new_correlation_id
+from wearwise.messages.readings import GatewayEntry
+from wearwise.service.runner import Runtime
+from wearwise.service.web import new_app
+from wearwise_ingestion.api import router
+from wearwise_ingestion.intake import Intake
+from wearwise_ingestion.outlet import Outlet
+
+
+def new_api() -> FastAPI:
+    app = new_app("ingestion", "Takes readings, events and changes to the fleet.")
+    app.include_router(router)
+    return app
+
+
+def wire(runtime: Runtime) -> FastAPI:
+    outlet = Outlet(runtime.bus)
+
+    async def on_gateway_entries(entries: list[GatewayEntry]) -> None:
+        intake = Intake(await runtime.fleet.current(), datetime.now(UTC))
+        for entry in entries:
+            intake.document(entry.root)
+        await outlet.publish(intake, "stream", new_correlation_id())
+
+    runtime.consumer.subscribe(GATEWAY, on_gateway_entries, batch=500)
+    if runtime.bus.settings.mqtt_url:
+        from wearwise_ingestion.mqtt import MqttSource
+
+        runtime.loops.append(MqttSource(runtime.bus.settings, runtime.fleet, outlet).run)
+    app = new_api()
+    app.state.fleet_log, app.state.outlet = runtime.fleet, outlet
+    return app

@@ -1,0 +1,85 @@
+"""SenML JSON (RFC 8428), with the secondary units of RFC 8798 for power and energy."""
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from wearwise.errors import quoted
+from wearwise.fleet.checks import RejectedError, number
+from wearwise_ingestion.decoders.sample import Sample, as_object, json_value
+
+_VERSION = 10
+_ABSOLUTE_FROM = 2**28
+_JOULES = 1 / 3.6e6
+_BASE_FIELDS = ("bn", "bt", "bu", "bv", "bs", "bver")
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9:./_-]*")
+_LAST_LEVEL = re.compile(r"(.+)[:./_-]([^:./_-]+)")
+# Each unit's quantity, factor and offset.
+_UNITS = {
+    "W": ("power_w", 1.0, 0.0),
+    "kW": ("power_w", 1e3, 0.0),
+    "J": ("energy_kwh", _JOULES, 0.0),
+    "Wh": ("energy_kwh", 1e-3, 0.0),
+    "kWh": ("energy_kwh", 1.0, 0.0),
+    "Cel": ("temperature_c", 1.0, 0.0),
+    "K": ("temperature_c", 1.0, -273.15),
+    "V": ("voltage_v", 1.0, 0.0),
+    "A": ("current_a", 1.0, 0.0),
+}
+_UNIT_BY_NAME = {"power": "W", "temp": "Cel", "temperature": "Cel", "voltage": "V", "current": "A"}
+
+
+def is_pack(document: object) -> bool:
+    first = document[0] if isinstance(document, list) and document else None
+    return isinstance(first, dict) and "machine" not in first and not {"n", *_BASE_FIELDS}.isdisjoint(first)
+
+
+def decode(topic: str, payload: bytes) -> list[Sample] | None:
+    if "senml" not in topic.lower() and not re.match(rb'\s*\[\s*\{[^{}]*"(bn|n|bt|bu)"\s*:', payload[:2000]):
+        return None
+    return list(samples(json_value(payload)))
+
+
+def samples(pack: object) -> Iterator[Sample]:
+    """One for each record, with no values if it measures nothing of use. A faulty record fails its pack."""
+    if not isinstance(pack, list):
+        raise RejectedError("malformed", f"a SenML pack is an array of records, not {quoted(pack)}.")
+    base: dict[str, Any] = {}
+    for index, item in enumerate(pack):
+        record = as_object(f"record {index}", item)
+        base.update((field, record[field]) for field in _BASE_FIELDS if field in record)
+        try:
+            yield _resolve(record, base)
+        except RejectedError as error:
+            raise RejectedError(error.kind, f"record {index}: {error}") from None
+
+
+def _resolve(record: dict[str, Any], base: dict[str, Any]) -> Sample:
+    for field in record:
+        if field.endswith("_"):
+            raise RejectedError("malformed", f"field {quoted(field)} must be understood, and is not. Leave it out.")
+    if number("bver", base.get("bver", _VERSION)) > _VERSION:
+        raise RejectedError("malformed", f"bver {base['bver']} is newer than this reader's. Send version {_VERSION}.")
+    if "v" not in record and "s" not in record:
+        return Sample((), None, {})
+    base_name = str(base.get("bn", ""))
+    name = base_name + str(record.get("n", ""))
+    if not _NAME.fullmatch(name):
+        raise RejectedError("malformed", f"name {quoted(name)} is not allowed. Use letters, digits and - : . / _")
+    levels = _LAST_LEVEL.fullmatch(name)
+    owner, last = levels.groups() if levels else (name, name)
+    unit = str(record.get("u", base.get("bu", _UNIT_BY_NAME.get(last.lower()))))
+    values = {}
+    if "v" in record and unit in _UNITS:
+        quantity, factor, offset = _UNITS[unit]
+        values[quantity] = (number("bv", base.get("bv", 0)) + number("v", record["v"])) * factor + offset
+    if "s" in record and unit in ("W", "kW"):
+        values["energy_kwh"] = (number("bs", base.get("bs", 0)) + number("s", record["s"])) * _UNITS[unit][1] * _JOULES
+    seconds = number("bt", base.get("bt", 0)) + number("t", record.get("t", 0))
+    if seconds < -_ABSOLUTE_FROM:
+        raise RejectedError("bad_time", f"time {seconds:g} is too far back. Send seconds since 1970.")
+    names = (owner, name, base_name, base_name.rstrip(":./_-"), re.split("[:/]", owner)[-1])
+    return Sample(
+        tuple(filter(None, names)), seconds if seconds >= _ABSOLUTE_FROM else timedelta(seconds=seconds), values
+    )

@@ -1,0 +1,29 @@
+"""Shelly Gen1: one bare number a topic, under `shellies/<id>/`, with no time."""
+
+import re
+
+from wearwise_ingestion.decoders.sample import Sample, channel_names, measured
+
+_TOPIC = re.compile(r"(shellies/(.+?))/(relay|emeter)(?:/(\d+))?/(\w+)")
+_WATT_MINUTES = 1 / 60_000
+_FIELDS = {
+    "relay": {"power": ("power_w", 1), "energy": ("energy_kwh", _WATT_MINUTES)},
+    # An energy meter's `energy` restarts with the device; its `total`, in Wh, does not.
+    "emeter": {
+        "power": ("power_w", 1),
+        "total": ("energy_kwh", 1e-3),
+        "voltage": ("voltage_v", 1),
+        "current": ("current_a", 1),
+    },
+}
+
+
+def decode(topic: str, payload: bytes) -> list[Sample] | None:
+    if not topic.startswith("shellies/"):
+        return None
+    found = _TOPIC.fullmatch(topic)
+    if not found:
+        return []
+    prefix, device, meter, channel, field = found.groups()
+    values = measured({field: payload.decode(errors="replace").strip()}, _FIELDS[meter])
+    return [Sample(channel_names(channel or "0", device, prefix), None, values)]

@@ -1,0 +1,192 @@
+"""A file of readings or events, in any form, as records to send."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta, tzinfo
+from pathlib import Path
+from typing import Any, Literal
+
+from wearwise.errors import InputError, quoted
+from wearwise.files.documents import MAX_DOCUMENT_BYTES, parse_document, parse_json
+from wearwise.files.headers import find_columns
+from wearwise.files.source import Source
+from wearwise.files.tables import Column, Row, Table, TableOptions
+from wearwise.files.times import LocalClock, as_time
+from wearwise.fleet import file as fleet_file
+from wearwise.fleet import service_log
+from wearwise.fleet.fleet import Fleet
+from wearwise_ingestion.decoders import home_assistant, senml
+
+Kind = Literal["readings", "events", "fleet"]
+
+_MACHINE = Column("machine", "text", (*fleet_file.MACHINE.synonyms, "device", "device id", "plug"))
+_POWER = Column(
+    "power_w",
+    "number",
+    ("power", "watts", "w", "kw", "active power", "apower"),
+    required=True,
+    units={"w": 1, "watt": 1, "watts": 1, "kw": 1e3, "kilowatts": 1e3},
+)
+_READING = (
+    *(_MACHINE, service_log.TIME, _POWER),
+    Column("energy_kwh", "number", ("energy", "kwh", "wh", "total energy"), units={"kwh": 1, "wh": 1e-3}),
+    Column("temperature_c", "number", ("temperature", "temp"), units={"c": 1, "degc": 1, "celsius": 1}),
+    Column("voltage_v", "number", ("voltage", "volts"), units={"v": 1}),
+    Column("current_a", "number", ("current", "amps"), units={"a": 1, "ma": 1e-3}),
+)
+_OF_EVENTS = (service_log.KIND, service_log.COMPONENT, service_log.FAILED, service_log.REPLACED)
+_OF_FLEETS = tuple(column for column in fleet_file.COLUMNS if column.name in ("site", "installed"))
+# The columns that tell one kind of table from another.
+_TELLING = tuple(
+    replace(column, required=False)
+    for column in (_MACHINE, service_log.TIME, _POWER, *_OF_EVENTS, *_OF_FLEETS, *home_assistant.COLUMNS)
+)
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """What a file does not say of itself."""
+
+    table: TableOptions = field(default_factory=TableOptions)
+    machine: str | None = None
+    timezone: tzinfo | None = None
+    kilowatts: bool = False
+    event_kind: str | None = None
+    names: Mapping[str, str] = field(default_factory=dict)
+
+
+class DataFile:
+    """`kind` says what it holds. `table` is set if it is one. `notes` are what was assumed in reading it."""
+
+    def __init__(self, source: Source, options: FileOptions, fleet: Fleet) -> None:
+        self.source = source = replace(source, encoding=options.table.encoding)
+        self.fleet = fleet
+        self._options = options
+        self._clocks: dict[str, LocalClock] = {}
+        self.table: Table | None = None
+        self.notes: list[str] = []
+        self.kind, self._rows = self._open_json() if fleet_file.is_document(source) else self._open_table()
+        if self.table:
+            self.notes += self.table.notes()
+
+    def records(self) -> Iterator[Row]:
+        """Each with its machine and, where its zone is known here, its time in UTC."""
+        found = {each.column.name: each.factor for each in self.table.found} if self.table else {}
+        default = self._default_machine(needed=bool(found) and not {"machine", "entity_id"} & found.keys())
+        scaled = self._options.kilowatts and found.get("power_w", 1) == 1
+        for row in self._rows:
+            values = row.values
+            if default:
+                values.setdefault("machine", default)
+            if scaled and isinstance(values.get("power_w"), int | float):
+                values["power_w"] *= 1000
+            time = values.get("time")
+            if isinstance(time, datetime) and time.tzinfo is None:
+                values["time"] = self._placed(time, str(values.get("machine")))
+            yield row
+
+    def _open_table(self) -> tuple[Kind, Iterator[Row]]:
+        options = self._options
+        names = {each.column.name for each in Table(self.source, _TELLING, options.table).found}
+        if "last_changed" in names and "entity_id" in names:
+            self.table = Table(self.source, home_assistant.COLUMNS, options.table)
+            return "readings", home_assistant.readings(self.table.rows(), self.fleet)
+        if "power_w" not in names and ("installed" in names or ("site" in names and "time" not in names)):
+            self.table = Table(self.source, fleet_file.COLUMNS, options.table)
+            return "fleet", iter(())
+        if "power_w" not in names and (options.event_kind or names & {column.name for column in _OF_EVENTS}):
+            log = service_log.ServiceLog(self.source, options.table, options.event_kind, options.names)
+            self.table = log.table
+            return "events", log.rows()
+        self.table = Table(self.source, _READING, options.table)
+        return "readings", self.table.rows()
+
+    def _open_json(self) -> tuple[Kind, Iterator[Row]]:
+        first_line = self.source.opening().partition("\n")[0].strip()
+        try:
+            first = json.loads(first_line) if first_line.startswith("{") else None
+        except (ValueError, RecursionError):
+            first = None
+        if isinstance(first, dict) or self.source.name.lower().removesuffix(".gz").endswith((".jsonl", ".ndjson")):
+            rows = self._json_lines()
+        else:
+            document = parse_document(self.source.content(MAX_DOCUMENT_BYTES + 1), self.source.name)
+            if senml.is_pack(document):
+                return "readings", self._senml(document)
+            records = document if isinstance(document, list) else [document]
+            first = next(iter(records), None)
+            rows = (_json_row(number, record) for number, record in enumerate(records, 1))
+        fields = first.keys() if isinstance(first, dict) else ()
+        if {"machines", "installed", "models", "costs"} & set(fields):
+            return "fleet", iter(())
+        return "events" if "kind" in fields else "readings", rows
+
+    def _json_lines(self) -> Iterator[Row]:
+        for number, line in enumerate(self.source.lines(), 1):
+            if line.strip(" \t\r\n\x1a"):
+                try:
+                    yield _json_row(number, parse_json(line.encode(errors="replace"), "the row"))
+                except InputError as error:
+                    yield Row(number, {}, str(error))
+
+    def _senml(self, pack: list[Any]) -> Iterator[Row]:
+        try:
+            samples = list(senml.samples(pack))
+        except InputError as error:
+            raise InputError(f"{self.source.name}: {error}") from None
+        for number, sample in enumerate(samples, 1):
+            if sample.values:
+                name = next((name for name in sample.devices if self.fleet.find(name)), sample.devices[0])
+                relative = isinstance(sample.time, timedelta)
+                problem = "its time is counted from now, which a file cannot say. Add a `bt`." if relative else None
+                yield Row(number, {"machine": name, "time": sample.time, **sample.values}, problem)
+
+    def _default_machine(self, *, needed: bool) -> str | None:
+        """The one given; else the one whose name or device is the file's name, or its folder's."""
+        if self._options.machine or not needed:
+            return self._options.machine
+        path = Path(self.source.name)
+        stem = path.name.removesuffix(".gz").rpartition(".")[0]
+        shortened = (stem[:end].strip("_- ") for end in range(len(stem) - 1, 0, -1) if stem[end] in "_. ")
+        for name in (path.name, stem, *shortened, path.resolve().parent.name):
+            if machine := self.fleet.find(name):
+                return machine.machine
+        if len(self.fleet.machines) <= 1:
+            return next(iter(self.fleet.machines), stem)
+        raise InputError(
+            f"{self.source.name}: no column names the machine, and {quoted(stem)} is not a machine's name. "
+            "Say which with --machine."
+        )
+
+    def _placed(self, time: datetime, name: str) -> datetime:
+        if name not in self._clocks:
+            machine = self.fleet.find(name)
+            if not machine and not self._options.timezone:
+                return time
+            named = self._options.timezone or (machine and machine.timezone) or self.fleet.settings.timezone
+            note = f"{self.source.name} has times with no zone, which were read as UTC. Use --timezone if they are not."
+            if not named and note not in self.notes:
+                self.notes.append(note)
+            self._clocks[name] = LocalClock(self._options.timezone or self.fleet.zone_of(machine))
+        try:
+            return self._clocks[name].place(time)
+        except OverflowError:
+            return time.replace(tzinfo=UTC)
+
+
+def _json_row(number: int, record: object) -> Row:
+    """Fields may have any of the names that a table's columns may."""
+    if not isinstance(record, dict):
+        return Row(number, {}, f"{quoted(record)} is not an object. Write one reading or event as one object.")
+    if not {"machine", "time"} <= record.keys() or not ("power_w" in record or "kind" in record):
+        names = [str(name) for name in record]
+        for each in find_columns(names, _READING):
+            value = record.pop(names[each.position], None)
+            record[each.column.name] = (
+                value * each.factor if each.factor != 1 and type(value) in (int, float) else value
+            )
+    with suppress(ValueError):  # Ingestion will give the reason.
+        record["time"] = as_time(record.get("time"))
+    return Row(number, record, None)

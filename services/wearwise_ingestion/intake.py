@@ -1,0 +1,176 @@
+"""Sorting what arrives into readings, events and rejections. Pure: the caller gives the fleet and the time."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from wearwise.bus.topics import partition_of
+from wearwise.errors import quoted
+from wearwise.fleet.checks import Checker, RejectedError, number, unknown_machine
+from wearwise.fleet.events import EventChecker
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import Machine
+from wearwise.messages.events import Event
+from wearwise.messages.readings import EARLIEST_MS, RANGES, ReadingsReceived, Rejections, UnmappedDevice
+from wearwise.schema import MAX_NAME_LENGTH
+from wearwise_ingestion.decoders import senml
+from wearwise_ingestion.decoders.sample import Sample, json_value
+from wearwise_ingestion.decoders.table import decode
+
+READINGS_PER_ENTRY = 5000
+MAX_UNMAPPED = 1000
+"""Devices named in one report of rejections."""
+
+_KNOWN_FIELDS = {"machine", "time", *RANGES}
+
+_Row = tuple[str, int, dict[str, float]]
+
+
+class Intake:
+    """One batch. Each method takes one input, and returns its reason if it is rejected."""
+
+    def __init__(self, fleet: Fleet, received: datetime) -> None:
+        self.received = received
+        self._checker = Checker(fleet, received, datetime.fromtimestamp(EARLIEST_MS / 1000, UTC))
+        self._event_checker = EventChecker(fleet, received)
+        self._rows: dict[int, list[_Row]] = defaultdict(list)
+        self._rejections: dict[str, tuple[int, str]] = {}
+        self.events: list[Event] = []
+        self.unmapped: dict[str, UnmappedDevice] = {}
+
+    def reading(self, record: Any) -> str | None:
+        try:
+            machine = self._checker.machine(record)
+            values = _quantities(record)
+            self._add(machine, record.get("time"), values)
+        except RejectedError as error:
+            if error.kind == "unknown_machine":
+                self._note_unmapped(str(record["machine"]), record.get("power_w"))
+            return self._reject(error)
+        return None
+
+    def event(self, record: Any) -> str | None:
+        try:
+            self.events.append(self._event_checker.event(record))
+        except RejectedError as error:
+            return self._reject(error)
+        return None
+
+    def sample(self, sample: Sample, received: datetime | None = None) -> str | None:
+        if not sample.values:
+            return None
+        time = sample.time
+        if time is None or isinstance(time, timedelta):
+            time = (received or self.received) + (time or timedelta())
+        try:
+            machine = self._machine_of(sample)
+            if machine is None:
+                self._note_unmapped(sample.devices[0], sample.values.get("power_w"))
+                raise unknown_machine(sample.devices[0])
+            self._add(machine, time, _quantities(sample.values))
+        except RejectedError as error:
+            return self._reject(error, f"{sample.devices[0]}: ")
+        return None
+
+    def message(self, topic: str, payload: bytes, received: datetime, *, retained: bool = False) -> bool:
+        """Take a plug's or a gateway's message, and say whether its format is known.
+
+        A retained message is of unknown age, so it counts only if it carries its own time.
+        """
+        try:
+            samples = decode(topic, payload)
+            if samples is None:
+                if not topic.startswith("wearwise") and b'"machine"' not in payload:
+                    return False
+                self.document(json_value(payload))
+                return True
+        except RejectedError as error:
+            self._reject(error, f"{quoted(topic)}: ")
+            return True
+        some_mapped = any(map(self._machine_of, samples))
+        for sample in samples:
+            timeless = sample.time is None or isinstance(sample.time, timedelta)
+            if not (retained and timeless) and not (sample.optional and some_mapped and not self._machine_of(sample)):
+                self.sample(sample, received)
+        return True
+
+    def document(self, document: Any) -> None:
+        """Take readings and events in any mix, a SenML pack, or a message wrapped as `{"topic", "payload"}`."""
+        if senml.is_pack(document):
+            self.message("senml", json.dumps(document).encode(), self.received)
+            return
+        for record in document if isinstance(document, list) else [document]:
+            if isinstance(record, dict) and "topic" in record and "machine" not in record:
+                self._wrapped(str(record["topic"]), record.get("payload", ""))
+            elif isinstance(record, dict) and "kind" in record:
+                self.event(record)
+            else:
+                self.reading(record)
+
+    @property
+    def reading_count(self) -> int:
+        return sum(map(len, self._rows.values()))
+
+    @property
+    def rejections(self) -> list[Rejections]:
+        return [Rejections(kind=kind, count=n, example=reason) for kind, (n, reason) in self._rejections.items()]
+
+    def batches(self, correlation_id: str) -> Iterator[tuple[int, ReadingsReceived]]:
+        """The readings, by partition."""
+        for partition, rows in self._rows.items():
+            for start in range(0, len(rows), READINGS_PER_ENTRY):
+                yield partition, _as_columns(rows[start : start + READINGS_PER_ENTRY], correlation_id)
+
+    def _wrapped(self, topic: str, payload: Any) -> None:
+        text = payload if isinstance(payload, str) else json.dumps(payload)
+        if not self.message(topic, text.encode(errors="replace"), self.received):
+            self._reject(RejectedError("malformed", f"topic {quoted(topic)} is of no known gateway. Check the topic."))
+
+    def _machine_of(self, sample: Sample) -> Machine | None:
+        return next(filter(None, map(self._checker.fleet.find, sample.devices)), None)
+
+    def _add(self, machine: Machine, time: object, values: dict[str, float]) -> None:
+        time_ms = round(self._checker.time(time, machine).timestamp() * 1000)
+        self._rows[partition_of(machine.machine)].append((machine.machine, time_ms, values))
+
+    def _reject(self, error: RejectedError, place: str = "") -> str:
+        count, example = self._rejections.get(error.kind, (0, _printable(place[:MAX_NAME_LENGTH]) + str(error)))
+        self._rejections[error.kind] = (count + 1, example)
+        return str(error)
+
+    def _note_unmapped(self, device: str, power: object) -> None:
+        name = _printable(device[:MAX_NAME_LENGTH])
+        known = self.unmapped.get(name)
+        if known or len(self.unmapped) < MAX_UNMAPPED:
+            try:
+                power_w: float | None = number("power_w", power)
+            except RejectedError:
+                power_w = known.power_w if known else None
+            self.unmapped[name] = UnmappedDevice(device=name, time=self.received, power_w=power_w)
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
+
+
+def _quantities(record: dict[str, Any]) -> dict[str, float]:
+    values = {}
+    for name, value in record.items():
+        bounds = RANGES.get(name)
+        if bounds and value is not None:
+            plain = type(value) is float and bounds[0] <= value <= bounds[1]
+            values[name] = value if plain else number(name, value, *bounds)
+    # Part of a reading is fine, but not where a stray field may be the power under another name.
+    if "power_w" not in values and (not values or record.keys() - _KNOWN_FIELDS):
+        raise RejectedError("no_value", "power_w is missing. Give the power in watts.")
+    return values
+
+
+def _as_columns(rows: Sequence[_Row], correlation_id: str) -> ReadingsReceived:
+    machines, times, values = zip(*rows, strict=True)
+    columns: dict[str, Any] = {name: [each.get(name) for each in values] for name in set().union(*values)}
+    return ReadingsReceived.model_construct(
+        correlation_id=correlation_id, machine=list(machines), time_ms=list(times), **columns
+    )

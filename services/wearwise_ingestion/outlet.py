@@ -1,0 +1,84 @@
+"""Publishing a batch, and pushing back when Redis should take no more."""
+
+import time
+from typing import Any
+
+import structlog
+from prometheus_client import Counter
+
+from wearwise.bus.bus import Bus
+from wearwise.bus.events import publish_events
+from wearwise.bus.topics import EVENTS, READINGS, REJECTIONS
+from wearwise.logs import new_correlation_id
+from wearwise.messages.readings import InputRejected
+from wearwise_ingestion.intake import Intake
+
+_RECHECK_SECONDS = 0.1
+_FULL = 0.85
+"""The share of Redis's `maxmemory` at which input stops, so that the services have room to work off what it holds."""
+
+_READINGS = Counter("wearwise_readings_accepted", "Readings that Redis holds.", ["route"])
+_EVENTS = Counter("wearwise_events_accepted", "Events that Redis holds.", ["route"])
+_REJECTED = Counter("wearwise_readings_rejected", "Readings and events refused.", ["route", "reason"])
+
+log = structlog.get_logger()
+
+
+class Outlet:
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+        self._checked = -_RECHECK_SECONDS
+        self._refusal: tuple[int, str] | None = None
+
+    async def publish(self, intake: Intake, route: str, correlation_id: str, *, withdrawn: bool | None = None) -> None:
+        """Returns once Redis holds everything that was accepted."""
+        await self._bus.publish_all(READINGS, intake.batches(correlation_id))
+        await publish_events(self._bus, intake.events, correlation_id, withdrawn=withdrawn)
+        rejections = intake.rejections
+        if rejections:
+            report = InputRejected(
+                correlation_id=correlation_id,
+                id=new_correlation_id(),
+                time=intake.received,
+                rejections=rejections,
+                devices=list(intake.unmapped.values()),
+            )
+            await self._bus.publish(REJECTIONS, report)
+        _READINGS.labels(route).inc(intake.reading_count)
+        _EVENTS.labels(route).inc(len(intake.events))
+        for each in rejections:
+            _REJECTED.labels(route, each.kind).inc(each.count)
+        log.info(
+            "accepted",
+            correlation_id=correlation_id,
+            route=route,
+            readings=intake.reading_count,
+            events=len(intake.events),
+            rejected=sum(each.count for each in rejections),
+        )
+
+    async def refusal(self) -> tuple[int, str] | None:
+        """The HTTP status and the reason, if senders should wait."""
+        if time.monotonic() - self._checked >= _RECHECK_SECONDS:
+            self._refusal = await self._check()
+            self._checked = time.monotonic()
+        return self._refusal
+
+    async def _check(self) -> tuple[int, str] | None:
+        for node in await self._memory():
+            if node.get("maxmemory") and node["used_memory"] > _FULL * node["maxmemory"]:
+                return 503, "Redis is nearly full. Send this again later, and give Redis more memory."
+        streams = [stream for topic in (READINGS, EVENTS) for stream in self._bus.streams(topic)]
+        replies = await self._bus.run(
+            each for stream in streams for each in (("XLEN", stream), ("MEMORY USAGE", stream))
+        )
+        waiting = sum(size for length, size in zip(replies[::2], replies[1::2], strict=True) if length)
+        if waiting > self._bus.settings.max_backlog_mb * 2**20:
+            return 429, "The backlog is past its limit. Send this again in a moment."
+        return None
+
+    async def _memory(self) -> list[dict[str, Any]]:
+        if self._bus.clustered:
+            redis = self._bus.redis
+            return [await redis.info("memory", target_nodes=node) for node in redis.get_primaries()]
+        return [await self._bus.redis.info("memory")]
