@@ -1,0 +1,19 @@
+"""Wires the reliability service."""
+
+from fastapi import FastAPI
+
+from wearwise.bus.topics import EVENTS, FLEET, READINGS
+from wearwise.service.runner import Runtime
+from wearwise.service.web import new_app
+from wearwise_reliability.handlers import Handlers
+
+
+def wire(runtime: Runtime) -> FastAPI:
+    handlers = Handlers(runtime.bus, runtime.fleet)
+    runtime.consumer.subscribe(FLEET, handlers.on_fleet)
+    runtime.consumer.subscribe(READINGS, handlers.on_readings)
+    runtime.consumer.subscribe(EVENTS, handlers.on_events)
+    runtime.work_through(handlers.to_assess, handlers.assess_machines, batch=24)
+    runtime.work_through(handlers.to_learn, handlers.learn_lives)
+    runtime.loops.append(handlers.sweep_daily)
+    return new_app("reliability", "Health and metrics only: its work comes and goes by streams.")

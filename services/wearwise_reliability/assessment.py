@@ -1,0 +1,159 @@
+"""One machine's health, from its days, its events and what the fleet has taught. Pure."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from wearwise.catalog.model import MachineModel
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import Machine, midnight
+from wearwise.messages.events import Event
+from wearwise.messages.health import MachineHealth, MachineHistory, PartHealth, Spell
+from wearwise_reliability.board_state import BoardState, board_repairs
+from wearwise_reliability.knowledge import Evidence, Knowledge, assumed_life, earliest, follows_handbook
+from wearwise_reliability.lives.history import REPAIR_WAIT, part_history
+from wearwise_reliability.lives.outlook import mtbf_hours, part_health
+from wearwise_reliability.usage.days import DAY_SECONDS, Days
+from wearwise_reliability.usage.timeline import Timeline
+
+HISTORY_DAYS = 90
+"""Of daily use, in a machine's report."""
+
+_FORGOTTEN = timedelta(days=30)
+_FROM_TIMELINE = (
+    *("cycles", "running_hours", "energy_kwh", "hours_by_temperature_c", "hours_before_telemetry"),
+    *("hours_before_basis", "gap_hours", "total_hours", "total_cycles", "hours_per_week", "use_basis", "last_reading"),
+)
+_LATE = "Some readings came for days that were already folded into summaries, and were left out."
+
+
+class Facts(NamedTuple):
+    """What is stored of one machine. `events_sent` is when the newest message about its events was sent."""
+
+    days: Days
+    events: list[Event]
+    events_sent: datetime | None = None
+    late_cells: int = 0
+
+
+class Assessment(NamedTuple):
+    health: MachineHealth
+    history: MachineHistory
+    evidence: Evidence
+
+
+def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, now: datetime) -> Assessment:
+    """The machine as of `now`, or of its own latest reading or event if that is later."""
+    model = fleet.models[machine.model]
+    events = sorted(facts.events, key=lambda event: (event.time, event.kind, event.id))
+    last_reading = [datetime.fromtimestamp(ms / 1000, UTC) for ms in facts.days["last_ms"][-1:].tolist()]
+    as_of = max([now, *last_reading, *(event.time for event in events[-1:])])
+    retired = _retired(machine, events, as_of)
+    timeline = Timeline(
+        facts.days,
+        installed=midnight(machine.installed),
+        meter_hours=machine.hours,
+        meter_cycles=machine.cycles,
+        assumed_hours_per_week=model.hours_per_week,
+        hours_per_cycle=model.hours_per_cycle,
+        as_of=as_of,
+        retired=retired,
+    )
+    parts = _Parts(model, timeline, events, knowledge, retired or as_of)
+    parts.assess(knowledge.watched_from(fleet.settings, timeline.first_reading), _last_run(facts.days))
+    inspected = max((event.time for event in events if event.kind == "inspection"), default=None)
+    overhauls = defaultdict(list)
+    for event in events:
+        if event.kind == "overhaul" and event.component:
+            overhauls[event.component].append(event.time)
+    health = MachineHealth(
+        machine=machine.machine,
+        site=machine.site,
+        model=machine.model,
+        as_of=as_of,
+        retired=retired,
+        **{field: getattr(timeline, field) for field in _FROM_TIMELINE},
+        events_sent=facts.events_sent,
+        board_repaired=max((event.time for event in board_repairs(events)), default=None),
+        overhauled={name: times[-1] for name, times in overhauls.items()},
+        overhauls={name: [timeline.hours_at(time) for time in times] for name, times in overhauls.items()},
+        last_inspection=inspected,
+        hours_since_inspection=timeline.total_hours - (timeline.hours_at(inspected) if inspected else 0),
+        mtbf_hours=mtbf_hours(part.new_life for part in parts.health),
+        components=parts.health,
+        board=parts.board.parts(parts.board_fitted, events, parts.board_calibration) if model.board.parts else [],
+        warnings=timeline.warnings + ([_LATE] if facts.late_cells else []),
+    )
+    evidence = Evidence(
+        model=machine.model,
+        first_event=earliest(event.time for event in events),
+        first_failure=earliest(event.time for event in events if event.kind == "failure"),
+        spells=parts.spells,
+    )
+    history = MachineHistory(days=timeline.recent(HISTORY_DAYS), events=events, spells=parts.spells)
+    return Assessment(health, history, evidence)
+
+
+class _Parts:
+    """Each part's history and outlook."""
+
+    def __init__(
+        self, model: MachineModel, timeline: Timeline, events: Sequence[Event], knowledge: Knowledge, until: datetime
+    ) -> None:
+        self._model, self._timeline, self._events, self._knowledge = model, timeline, events, knowledge
+        self._until = until
+        self.board = BoardState(model.board, timeline)
+        self.board_fitted: datetime | None = None
+        self.board_calibration = 1.0
+        self.health: list[PartHealth] = []
+        self.spells: dict[str, list[Spell]] = {}
+
+    def assess(self, watched_from: datetime | None, last_run: datetime | None) -> None:
+        by_part = self._events_by_part()
+        for part in self._model.parts:
+            events = by_part[part.name] + self._unlogged_repair(by_part[part.name], last_run)
+            history = part_history(events, self._timeline.hours_at, watched_from=watched_from, as_of=self._until)
+            estimate, spells, pace = self._knowledge.life(self._model, part), history.spells, 1.0
+            if follows_handbook(self._model, part):
+                if spells:
+                    clock = self.board.equivalent_hours_at
+                    spells = part_history(events, clock, watched_from=watched_from, as_of=self._until).spells
+                pace, self.board_fitted = self.board.pace(), history.renewed
+                self.board_calibration = assumed_life(self._model, part).scale_hours / estimate.life.scale_hours
+            if spells:
+                self.spells[part.name] = spells
+            self.health.append(part_health(estimate, history, hours_per_week=self._timeline.hours_per_week, pace=pace))
+
+    def _events_by_part(self) -> dict[str, list[Event]]:
+        """An overhaul is a replacement of each part that it renews."""
+        renews = {overhaul.name: overhaul.parts for overhaul in self._model.life_cycle.overhauls}
+        by_part = defaultdict(list)
+        for event in self._events:
+            if event.kind == "overhaul":
+                for part in renews.get(event.component or "", ()):
+                    by_part[part].append(event.model_copy(update={"kind": "replacement", "component": part}))
+            else:
+                by_part[event.component or ""].append(event)
+        return by_part
+
+    def _unlogged_repair(self, events: Sequence[Event], last_run: datetime | None) -> list[Event]:
+        """A failure with no replacement was mended at the time, if the machine has plainly worked since."""
+        last = next((event for event in reversed(events) if event.kind != "inspection"), None)
+        if last is None or last.kind != "failure":
+            return []
+        later = max(event.time for event in self._events) - last.time
+        worked = (last_run is not None and last_run - last.time > REPAIR_WAIT) or later > _FORGOTTEN
+        return [last.model_copy(update={"kind": "replacement"})] if worked else []
+
+
+def _retired(machine: Machine, events: Sequence[Event], as_of: datetime) -> datetime | None:
+    listed = midnight(machine.retired) if machine.retired else None
+    first = earliest((listed, *(event.time for event in events if event.kind == "retirement")))
+    return first if first and first <= as_of else None
+
+
+def _last_run(days: Days) -> datetime | None:
+    """The start of the last day on which a cycle was seen."""
+    used = days["day"][days["cycles"] > 0]
+    return datetime.fromtimestamp(int(used[-1]) * DAY_SECONDS, UTC) if len(used) else None

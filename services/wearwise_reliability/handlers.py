@@ -1,0 +1,160 @@
+"""What reliability does with each message, and with each turn of work. A handler loads, calls and publishes."""
+
+import asyncio
+import time
+from datetime import UTC, datetime
+from itertools import chain
+
+import numpy as np
+import structlog
+
+from wearwise.bus.bus import Bus, outlasting_outages
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.bus.queue import Work, WorkQueue
+from wearwise.bus.topics import HEALTH, LIVES, partition_of
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import midnight
+from wearwise.logs import new_correlation_id
+from wearwise.messages.events import EventsRecorded
+from wearwise.messages.fleet import FleetChanged
+from wearwise.messages.health import HealthAssessed, LivesEstimated
+from wearwise.messages.readings import ReadingsReceived
+from wearwise_reliability.assessment import Facts, assess
+from wearwise_reliability.knowledge import Evidence, Knowledge, learn
+from wearwise_reliability.ledger import Changes, Posting
+from wearwise_reliability.lives.outlook import mtbf_hours
+from wearwise_reliability.store import Store, Stored
+from wearwise_reliability.usage.cells import to_cells
+from wearwise_reliability.usage.days import DAY_SECONDS
+
+_FLEET = "fleet"
+_URGENT_MACHINES = 10
+"""Events for more machines than this at once are history being imported, and not news."""
+_INLINE_DAYS = 8
+"""A posting of more days than this leaves the event loop, which must go on answering."""
+_TICK_SECONDS = 30
+
+log = structlog.get_logger()
+
+
+class Handlers:
+    def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
+        self._bus, self._fleet_log = bus, fleet_log
+        self._store = Store(bus)
+        self.to_assess = WorkQueue(bus, "assess")
+        self.to_learn = WorkQueue(bus, "learn", after=[self.to_assess])
+
+    async def on_readings(self, batches: list[ReadingsReceived]) -> None:
+        await self._store.append_cells(_cells_by_machine(batches))
+        await self.to_assess.mark({name: batch.correlation_id for batch in batches for name in set(batch.machine)})
+
+    async def on_events(self, messages: list[EventsRecorded]) -> None:
+        await self._store.record_events(messages)
+        causes = {event.machine: message.correlation_id for message in messages for event in message.events}
+        await self.to_assess.mark(causes, urgent=len(causes) <= _URGENT_MACHINES)
+
+    async def on_fleet(self, changes: list[FleetChanged]) -> None:
+        fleet = await self._fleet_log.current()
+        await self.to_learn.mark({_FLEET: changes[-1].correlation_id}, within=0)
+        await self.to_assess.mark({name: each.correlation_id for each in changes for name in fleet.touched_by(each)})
+
+    async def assess_machines(self, turn: list[Work]) -> None:
+        fleet = await self._fleet_log.current()
+        works = {work.name: work for work in turn if work.name in fleet.machines}
+        postings = await self._post(fleet, list(works))
+        outrun = await self._store.commit(postings)
+        await self.to_assess.mark({name: works.pop(name).correlation_id for name in outrun})
+        if not works or (fleet.clock.replay and not fleet.clock.as_of):
+            return
+        # Live, time moves a day at a step, so that a report depends on what was sent and not on when it was made.
+        now = fleet.clock.as_of or midnight(datetime.now(UTC).date())
+        knowledge = await self._store.knowledge()
+        messages, evidence = [], []
+        for name, work in works.items():
+            stored, changes = postings[name]
+            facts = Facts(changes.days, stored.events, stored.events_sent, changes.index.late_cells)
+            found = assess(fleet.machines[name], facts, fleet, knowledge, now)
+            evidence.append((name, work.revision, found.evidence))
+            message = HealthAssessed(
+                correlation_id=work.correlation_id, revision=work.revision, health=found.health, history=found.history
+            )
+            messages.append((partition_of(name), message))
+            log.info("assessed", correlation_id=work.correlation_id, machine=name)
+            await asyncio.sleep(0)
+        await self._bus.publish_all(HEALTH, messages)
+        await self._store.put_evidence(evidence)
+        await self.to_learn.mark({_FLEET: turn[-1].correlation_id})
+
+    async def learn_lives(self, turn: list[Work]) -> None:
+        [work] = turn
+        fleet, evidence = await self._fleet_log.current(), await self._store.all_evidence()
+        knowledge = await asyncio.to_thread(learn, fleet, map(Evidence.model_validate_json, evidence))
+        await self._store.put_knowledge(knowledge, work.revision)
+        for model, parts in knowledge.lives.items():
+            message = LivesEstimated(
+                correlation_id=work.correlation_id,
+                revision=work.revision,
+                model=model,
+                parts=list(parts.values()),
+                mtbf_hours=mtbf_hours(part.life for part in parts.values()),
+            )
+            await self._bus.publish(LIVES, message)
+        affected = _affected(fleet, await self._store.applied_knowledge(), knowledge)
+        await self.to_assess.mark(dict.fromkeys(affected, work.correlation_id))
+        await self._store.put_knowledge(knowledge, work.revision, applied=True)
+
+    async def sweep_daily(self) -> None:
+        """Parts age, and days fold, even when no reading comes."""
+        while True:
+            await outlasting_outages(self._sweep_if_due)
+            await asyncio.sleep(_TICK_SECONDS)
+
+    async def _sweep_if_due(self) -> None:
+        today = _today()
+        if await self._store.swept_day() < today:
+            fleet = await self._fleet_log.current()
+            await self.to_assess.mark(dict.fromkeys(fleet.machines, new_correlation_id()))
+            await self._store.put_swept_day(today)
+
+    async def _post(self, fleet: Fleet, machines: list[str]) -> dict[str, tuple[Stored, Changes]]:
+        stored = dict(zip(machines, await self._store.load(machines), strict=True))
+        today, kept = _today(), self._bus.settings.detail_days
+        postings = {
+            name: Posting(each.index, each.pages, each.inbox, fleet.model_of(name).detection, today, kept)
+            for name, each in stored.items()
+        }
+        cells = await self._store.load_cells({name: posting.cells_needed() for name, posting in postings.items()})
+        posted = {}
+        for name, posting in postings.items():
+            if posting.days_to_summarize > _INLINE_DAYS:
+                posted[name] = (stored[name], await asyncio.to_thread(posting.post, cells.get(name, {})))
+            else:
+                posted[name] = (stored[name], posting.post(cells.get(name, {})))
+                await asyncio.sleep(0)
+        return posted
+
+
+def _today() -> int:
+    return int(time.time() // DAY_SECONDS)
+
+
+def _affected(fleet: Fleet, before: Knowledge, after: Knowledge) -> list[str]:
+    if (before.first_event, before.first_failure) != (after.first_event, after.first_failure):
+        return list(fleet.machines)
+    moved = {model for model, lives in after.lives.items() if lives != before.lives.get(model)}
+    return [name for name, machine in fleet.machines.items() if machine.model in moved]
+
+
+def _cells_by_machine(batches: list[ReadingsReceived]) -> dict[str, bytes]:
+    numbers: dict[str, int] = {}
+    names = chain.from_iterable(batch.machine for batch in batches)
+    machine = np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int64)
+    times = np.array(list(chain.from_iterable(batch.time_ms for batch in batches)), np.int64)
+    columns = [
+        np.concatenate([np.array(getattr(b, name) or np.full(len(b.machine), np.nan), float) for b in batches])
+        for name in ("power_w", "energy_kwh", "temperature_c", "voltage_v")
+    ]
+    owners, cells = to_cells(machine, times, *columns)
+    content = cells.tobytes()
+    edges = (np.searchsorted(owners, np.arange(len(numbers) + 1)) * cells.itemsize).tolist()
+    return {name: content[edges[number] : edges[number + 1]] for name, number in numbers.items()}

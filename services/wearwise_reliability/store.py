@@ -1,0 +1,169 @@
+"""The reliability service's keys. docs/data.md describes them."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import chain
+from typing import Any
+
+from wearwise.bus.bus import Bus, Command, script
+from wearwise.bus.latest import Latest
+from wearwise.bus.topics import partition_of
+from wearwise.messages.events import Event, EventsRecorded
+from wearwise_reliability.knowledge import Evidence, Knowledge
+from wearwise_reliability.ledger import Changes, Index
+
+_APPEND = "for i, key in ipairs(KEYS) do redis.call('APPEND', key, ARGV[i]) end"
+
+# Each field of a machine's events keeps its greatest value, so that the order of arrival does not matter.
+_KEEP_GREATEST = """
+for i = 1, #ARGV, 2 do
+  local held = redis.call('HGET', KEYS[1], ARGV[i])
+  if not held or held < ARGV[i + 1] then redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1]) end
+end
+"""
+
+# KEYS are the inbox, the index, the cells and the pages, in both of these.
+_LOAD = """
+return {redis.call('GET', KEYS[1]) or '', redis.call('GET', KEYS[2]) or '', redis.call('HVALS', KEYS[4])}
+"""
+_COMMIT = """
+local held = redis.call('GET', KEYS[2])
+if (held and cjson.decode(held).version or 0) ~= tonumber(ARGV[1]) then return 0 end
+redis.call('SET', KEYS[2], ARGV[2])
+for i = 4, #ARGV, 3 do
+  local key = KEYS[tonumber(ARGV[i])]
+  local field, value = ARGV[i + 1], ARGV[i + 2]
+  if value == '' then redis.call('HDEL', key, field) else redis.call('HSET', key, field, value) end
+end
+local rest = redis.call('GETRANGE', KEYS[1], ARGV[3], -1)
+if rest == '' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], rest) end
+return 1
+"""
+_CELLS, _PAGES = 3, 4
+
+_SENT, _WITHDRAWN = b"sent", b"withdrawn:"
+
+
+@dataclass(frozen=True)
+class Stored:
+    """`inbox` holds the cells that have arrived since the ledger was last posted."""
+
+    inbox: bytes
+    index: Index
+    pages: list[bytes]
+    events: list[Event]
+    events_sent: datetime | None
+
+
+class Store:
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+        self._evidence = Latest(bus, "reliability", "evidence")
+        self._fleet_wide = Latest(bus, "reliability", "fleet")
+        self._knowledge: tuple[bytes | None, Knowledge] = (None, Knowledge())
+
+    async def append_cells(self, cells: Mapping[str, bytes]) -> None:
+        """Appending twice does no harm, since cells merge."""
+        by_partition = defaultdict(list)
+        for machine in cells:
+            by_partition[partition_of(machine)].append(machine)
+        await self._bus.run(
+            script(
+                _APPEND,
+                [self._bus.key(partition, "reliability", "inbox", machine) for machine in machines],
+                [cells[machine] for machine in machines],
+            )
+            for partition, machines in by_partition.items()
+        )
+
+    async def record_events(self, messages: Iterable[EventsRecorded]) -> None:
+        fields: dict[str, list[bytes | str]] = defaultdict(list)
+        for message in messages:
+            stamp = b"%017d" % round(message.sent.timestamp() * 1e6)
+            for event in message.events:
+                fields[event.machine] += (_SENT, stamp)
+                if message.withdrawn is not None:
+                    fields[event.machine] += (_WITHDRAWN + event.id.encode(), stamp + b"%d" % message.withdrawn)
+                if not message.withdrawn:
+                    fields[event.machine] += (event.id, event.model_dump_json(exclude_none=True))
+        await self._bus.run(script(_KEEP_GREATEST, [self._key(name, "events")], each) for name, each in fields.items())
+
+    async def load(self, machines: Sequence[str]) -> list[Stored]:
+        commands = ((script(_LOAD, self._ledger(name)), ("HGETALL", self._key(name, "events"))) for name in machines)
+        replies = await self._bus.run(chain.from_iterable(commands))
+        return [
+            Stored(
+                inbox,
+                Index.model_validate_json(index) if index else Index(),
+                [zlib.decompress(page) for page in pages],
+                *_standing(events),
+            )
+            for (inbox, index, pages), events in zip(replies[::2], replies[1::2], strict=True)
+        ]
+
+    async def load_cells(self, wanted: Mapping[str, Sequence[int]]) -> dict[str, dict[int, bytes]]:
+        asked = {machine: days for machine, days in wanted.items() if days}
+        replies = await self._bus.run(("HMGET", self._key(name, "cells"), *days) for name, days in asked.items())
+        return {
+            machine: {day: packed for day, packed in zip(days, reply, strict=True) if packed}
+            for (machine, days), reply in zip(asked.items(), replies, strict=True)
+        }
+
+    async def commit(self, postings: Mapping[str, tuple[Stored, Changes]]) -> list[str]:
+        """Store each machine's changes whole, unless another replica got there first. Returns those machines."""
+        due = {name: (old, new) for name, (old, new) in postings.items() if old.inbox or old.index != new.index}
+        replies = await self._bus.run(self._commit_command(name, *each) for name, each in due.items())
+        return [machine for machine, stored in zip(due, replies, strict=True) if not stored]
+
+    async def put_evidence(self, evidence: Iterable[tuple[str, int, Evidence]]) -> None:
+        await self._evidence.put((name, revision, each.model_dump_json()) for name, revision, each in evidence)
+
+    async def all_evidence(self) -> list[bytes]:
+        return list((await self._evidence.all()).values())
+
+    async def knowledge(self) -> Knowledge:
+        stored = await self._fleet_wide.one("knowledge")
+        if stored and stored != self._knowledge[0]:
+            self._knowledge = (stored, Knowledge.model_validate_json(stored))
+        return self._knowledge[1]
+
+    async def applied_knowledge(self) -> Knowledge:
+        """The knowledge for which every machine has been marked to be assessed anew."""
+        return Knowledge.model_validate_json(await self._fleet_wide.one("applied") or b"{}")
+
+    async def put_knowledge(self, knowledge: Knowledge, revision: int, *, applied: bool = False) -> None:
+        await self._fleet_wide.put([("applied" if applied else "knowledge", revision, knowledge.model_dump_json())])
+
+    async def swept_day(self) -> int:
+        """The last day on which every machine was marked, for the passing of time alone."""
+        return int(await self._fleet_wide.one("day") or 0)
+
+    async def put_swept_day(self, day: int) -> None:
+        await self._fleet_wide.put([("day", day, str(day))])
+
+    def _key(self, machine: str, kind: str) -> str:
+        return self._bus.key(partition_of(machine), "reliability", kind, machine)
+
+    def _ledger(self, machine: str) -> list[str]:
+        return [self._key(machine, kind) for kind in ("inbox", "index", "cells", "days")]
+
+    def _commit_command(self, machine: str, old: Stored, new: Changes) -> Command:
+        index = new.index.model_copy(update={"version": old.index.version + 1})
+        writes: list[tuple[Any, ...]] = [(_CELLS, day, packed) for day, packed in new.cells.items()]
+        writes += [(_CELLS, day, b"") for day in new.folded]
+        writes += [(_PAGES, number, zlib.compress(page, 1)) for number, page in new.pages.items()]
+        head = (old.index.version, index.model_dump_json(), len(old.inbox))
+        return script(_COMMIT, self._ledger(machine), chain(head, *writes))
+
+
+def _standing(fields: Mapping[bytes, bytes]) -> tuple[list[Event], datetime | None]:
+    """The events that have not been withdrawn, and when the last word on any was sent."""
+    events = [
+        Event.model_validate_json(value)
+        for field, value in fields.items()
+        if value.startswith(b"{") and not fields.get(_WITHDRAWN + field, b"").endswith(b"1")
+    ]
+    return events, datetime.fromtimestamp(int(fields[_SENT]) / 1e6, UTC) if _SENT in fields else None
