@@ -1,0 +1,30 @@
+"""Wires the optimization service."""
+
+from fastapi import FastAPI
+
+from wearwise.bus.topics import COMMITMENTS, FLEET, HEALTH, LIVES
+from wearwise.service.runner import Runtime
+from wearwise.service.web import new_app
+from wearwise_optimization.machine_handlers import MachineHandlers
+from wearwise_optimization.queues import Queues
+from wearwise_optimization.solvers import Solvers
+from wearwise_optimization.store import Store
+from wearwise_optimization.visit_handlers import VisitHandlers
+
+
+def wire(runtime: Runtime) -> FastAPI:
+    bus = runtime.bus
+    store, queues, solvers = Store(bus), Queues(bus), Solvers(bus.settings)
+    machines = MachineHandlers(bus, runtime.fleet, store, queues, solvers)
+    visits = VisitHandlers(bus, runtime.fleet, store, queues, solvers)
+    runtime.consumer.subscribe(HEALTH, machines.on_health)
+    runtime.consumer.subscribe(LIVES, machines.on_lives)
+    runtime.consumer.subscribe(COMMITMENTS, visits.on_commitments)
+    runtime.consumer.subscribe(FLEET, visits.on_fleet)
+    runtime.work_through(queues.policies, machines.plan_policies)
+    runtime.work_through(queues.advice, machines.advise_machines, batch=24)
+    runtime.work_through(queues.life_cycles, machines.plan_life_cycles, batch=48)
+    runtime.work_through(queues.sites, visits.plan_site)
+    runtime.work_through(queues.fleet, visits.plan_fleet)
+    runtime.loops.append(solvers.run)
+    return new_app("optimization", "Health and metrics only: its work comes and goes by streams.")

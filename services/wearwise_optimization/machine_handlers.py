@@ -1,0 +1,137 @@
+"""Planning for each model of machine, and for each machine."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import structlog
+
+from wearwise.bus.bus import Bus
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.bus.queue import Work
+from wearwise.bus.topics import PLANS, POLICIES, partition_of
+from wearwise.fleet.fleet import Fleet
+from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHealth
+from wearwise.messages.inspection import InspectionPolicy
+from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPlanned
+from wearwise.messages.replacement import ReplacementPolicy
+from wearwise_optimization import solves
+from wearwise_optimization.inspection import advice as inspection
+from wearwise_optimization.lifecycle import advice as lifecycle
+from wearwise_optimization.queues import Queues
+from wearwise_optimization.replacement import advice as replacement
+from wearwise_optimization.solvers import Solvers
+from wearwise_optimization.store import Store
+from wearwise_optimization.visits.tasks import Agenda, from_advice, from_lifecycle
+
+_NEWS_SECONDS = 120
+"""For this long after a machine's last event, a broken part of it is news."""
+
+log = structlog.get_logger()
+
+
+class MachineHandlers:
+    def __init__(self, bus: Bus, fleet_log: FleetLog, store: Store, queues: Queues, solvers: Solvers) -> None:
+        self._bus, self._fleet_log, self._store, self._queues, self._solvers = bus, fleet_log, store, queues, solvers
+
+    async def on_health(self, messages: list[HealthAssessed]) -> None:
+        await self._store.health.put((each.health.machine, each.revision, each.health) for each in messages)
+        fleet = await self._fleet_log.current()
+        breakdowns = {each.health.site: each.correlation_id for each in messages if _has_just_broken(each)}
+        await self._queues.sites.mark(breakdowns, urgent=True)
+        causes = {each.health.machine: each.correlation_id for each in messages}
+        await self._queues.advice.mark(causes, within=0)
+        await self._queues.life_cycles.mark(causes, within=0)
+        await self._queues.replan(fleet, {each.health.site: each.correlation_id for each in messages})
+
+    async def on_lives(self, messages: list[LivesEstimated]) -> None:
+        await self._store.lives.put((each.model, each.revision, each) for each in messages)
+        await self._queues.policies.mark({each.model: each.correlation_id for each in messages}, within=0)
+
+    async def plan_policies(self, turn: list[Work]) -> None:
+        [work] = turn
+        fleet, lives = await self._fleet_log.current(), await self._store.lives.one(work.name)
+        if lives is None or work.name not in fleet.models:
+            return
+        inputs = (fleet.models[work.name], lives.parts, fleet.settings.costs)
+        replacing, inspecting = replacement.problem_for(*inputs), inspection.problem_for(*inputs)
+        solve, limit = self._solvers.solve, self._solvers.time_limit
+        policies = PoliciesPlanned(
+            correlation_id=work.correlation_id,
+            revision=work.revision,
+            model=work.name,
+            replacement=await self._store.solution(
+                replacing, ReplacementPolicy, partial(solve, "replacement", replacement.policy_for, replacing, limit)
+            ),
+            inspection=await self._store.solution(
+                inspecting, InspectionPolicy, partial(solve, "inspection", inspection.policy_for, inspecting, limit)
+            ),
+        )
+        await self._store.policies.put([(work.name, work.revision, policies)])
+        await self._bus.publish(POLICIES, policies)
+        applied = await self._store.applied_policies.one(work.name)
+        if not applied or (applied.replacement, applied.inspection) != (policies.replacement, policies.inspection):
+            machines = (name for name, machine in fleet.machines.items() if machine.model == work.name)
+            await self._queues.advice.mark(dict.fromkeys(machines, work.correlation_id), within=0)
+            await self._store.applied_policies.put([(work.name, work.revision, policies)])
+
+    async def advise_machines(self, turn: list[Work]) -> None:
+        """The board repair, and what the model's two policies say of each machine."""
+        fleet, known = await self._fleet_log.current(), await self._store.health.get([work.name for work in turn])
+        active = [(health, fleet.models[health.model]) for health in known.values() if not health.retired]
+        policies = await self._store.policies.get(list({health.model for health, _ in active}))
+        repairs = await self._solvers.solve("repair", solves.repairs, active, quick=True)
+        advice, agendas = {}, {}
+        for (health, model), repair in zip(active, repairs, strict=True):
+            policy = policies.get(health.model) or PoliciesPlanned(revision=0, model=health.model)
+            advice[health.machine] = each = Advice(
+                repair=repair,
+                replacement=policy.replacement and replacement.advise(policy.replacement, health),
+                inspection=policy.inspection and inspection.advise(policy.inspection, health),
+            )
+            agendas[health.machine] = from_advice(each, health, model, fleet.settings.costs)
+        turn = [work for work in turn if work.name in known]
+        await self._store.near_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)
+        await self._announce(fleet, turn, known, {w.name: {"advice": advice.get(w.name, Advice())} for w in turn})
+        for work in turn:
+            log.info("planned", correlation_id=work.correlation_id, machine=work.name)
+
+    async def plan_life_cycles(self, turn: list[Work]) -> None:
+        fleet, known = await self._fleet_log.current(), await self._store.health.get([work.name for work in turn])
+        costs = fleet.settings.costs
+        outlooks: dict[str, lifecycle.LifecycleOutlook] = {}
+        plans, agendas = {}, {}
+        for name, health in known.items():
+            if not health.retired:
+                model = fleet.models[health.model]
+                problem = lifecycle.problem_for(health, model, costs)
+                if (same := problem.model_dump_json()) not in outlooks:
+                    solve = partial(
+                        self._solvers.solve, "lifecycle", lifecycle.outlook, problem, self._solvers.time_limit
+                    )
+                    outlooks[same] = await self._store.solution(problem, lifecycle.LifecycleOutlook, solve)
+                plans[name] = lifecycle.advise(outlooks[same], health, model)
+                agendas[name] = from_lifecycle(plans[name], health, model, costs)
+        turn = [work for work in turn if work.name in known]
+        await self._store.far_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)
+        views = {work.name: {"long_view": LongView(lifecycle=plans.get(work.name))} for work in turn}
+        await self._announce(fleet, turn, known, views)
+
+    async def _announce(
+        self,
+        fleet: Fleet,
+        turn: list[Work],
+        known: Mapping[str, MachineHealth],
+        parts: Mapping[str, Mapping[str, Advice | LongView]],
+    ) -> None:
+        """Publish each machine's part of its plan, and have its site's visits take that up."""
+        heads = ({"correlation_id": w.correlation_id, "revision": w.revision, "machine": w.name} for w in turn)
+        messages = (MachinePlanned.model_validate({**head, **parts[str(head["machine"])]}) for head in heads)
+        await self._bus.publish_all(PLANS, ((partition_of(message.machine), message) for message in messages))
+        await self._queues.replan(fleet, {known[work.name].site: work.correlation_id for work in turn})
+
+
+def _has_just_broken(message: HealthAssessed) -> bool:
+    """A revision is the time of its assessment, in milliseconds."""
+    health = message.health
+    is_news = health.events_sent and message.revision / 1000 - health.events_sent.timestamp() < _NEWS_SECONDS
+    return bool(is_news) and any(part.broken_since for part in health.components)

@@ -1,0 +1,60 @@
+"""The service's two solver processes, and the metrics of every solve."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, Literal, TypeVar
+
+from prometheus_client import Gauge, Histogram
+
+from wearwise.settings import Settings
+from wearwise_optimization import solves
+from wearwise_optimization.solver_process import SolverError, SolverProcess
+
+Model = Literal["repair", "lifecycle", "replacement", "inspection", "visits"]
+T = TypeVar("T")
+
+_GRACE_SECONDS = 20
+"""Past its own time limit, before a solve is taken to hang. It covers starting the process on a busy machine."""
+_IDLE_SECONDS = 20
+
+_SECONDS = Histogram(
+    "wearwise_solver_seconds",
+    "Time to solve one problem.",
+    ["model", "status"],
+    buckets=(0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30),
+)
+_GAP = Gauge("wearwise_solver_gap", "How far the last plan may be from the best, as a share.", ["model"])
+
+
+class Solvers:
+    """Short solves have a process of their own, so that a long one never holds up a breakdown's work order."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.time_limit = settings.solver_seconds
+        self._quick = SolverProcess(settings.solver_memory_mb)
+        self._long = SolverProcess(settings.solver_memory_mb)
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._quick.keep(math.inf))
+            tasks.create_task(self._long.keep(_IDLE_SECONDS))
+            with suppress(SolverError):  # The first real solve will say what is wrong.
+                await self._quick.call(_GRACE_SECONDS, solves.warm_up)
+
+    async def solve(self, model: Model, function: Callable[..., T], *arguments: Any, quick: bool = False) -> T:
+        """The function returns a result with `status` and `solve_seconds`, or a list of them."""
+        started = time.perf_counter()
+        try:
+            process = self._quick if quick else self._long
+            outcome = await process.call(self.time_limit + _GRACE_SECONDS, function, *arguments)
+        except SolverError:
+            _SECONDS.labels(model, "failed").observe(time.perf_counter() - started)
+            raise
+        results: Sequence[Any] = outcome if isinstance(outcome, list) else [outcome]
+        for result in results:
+            _SECONDS.labels(model, result.status).observe(result.solve_seconds)
+            _GAP.labels(model).set(getattr(getattr(result, "best", result), "gap", None) or 0)
+        return outcome

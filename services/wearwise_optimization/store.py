@@ -1,0 +1,42 @@
+"""The optimization service's keys. All of them can be made again from what the other services publish."""
+
+import hashlib
+import zlib
+from collections.abc import Awaitable, Callable
+
+from pydantic import BaseModel
+
+from wearwise.bus.bus import Bus
+from wearwise.bus.latest import Table
+from wearwise.messages.health import LivesEstimated, MachineHealth
+from wearwise.messages.plans import PoliciesPlanned
+from wearwise.messages.visits import SiteCommitted, SitePlan
+from wearwise.schema import M
+from wearwise_optimization.visits.tasks import Agenda
+
+_SOLUTION_SECONDS = 45 * 86400
+"""How long a solution is kept after it was last wanted."""
+
+
+class Store:
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+        self.health = Table(bus, "optimization", "health", MachineHealth)
+        self.lives = Table(bus, "optimization", "lives", LivesEstimated)
+        self.policies = Table(bus, "optimization", "policies", PoliciesPlanned)
+        self.applied_policies = Table(bus, "optimization", "applied-policies", PoliciesPlanned)
+        """Those for which every machine of the model has been marked to be advised anew."""
+        self.near_agendas = Table(bus, "optimization", "near-agendas", Agenda)
+        self.far_agendas = Table(bus, "optimization", "far-agendas", Agenda)
+        self.commitments = Table(bus, "optimization", "commitments", SiteCommitted)
+        self.plans = Table(bus, "optimization", "plans", SitePlan)
+
+    async def solution(self, problem: BaseModel, kind: type[M], solve: Callable[[], Awaitable[M]]) -> M:
+        """The solution on record for this very problem, else a new one. So nothing is solved until its inputs move."""
+        digest = hashlib.sha256(problem.model_dump_json().encode()).hexdigest()[:32]
+        key = self._bus.key(digest, "optimization", "solution", kind.__name__)
+        if stored := await self._bus.redis.getex(key, ex=_SOLUTION_SECONDS):
+            return kind.model_validate_json(zlib.decompress(stored))
+        solution = await solve()
+        await self._bus.redis.set(key, zlib.compress(solution.model_dump_json().encode()), ex=_SOLUTION_SECONDS)
+        return solution

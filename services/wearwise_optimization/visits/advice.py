@@ -1,0 +1,207 @@
+"""From the fleet's health to a visit problem in weeks, and from its plan back to dated visits. Pure."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+
+from wearwise.fleet.fleet import Fleet
+from wearwise.messages import visits as dated
+from wearwise.messages.health import Life, MachineHealth
+from wearwise.schema import MAX_AMOUNT
+from wearwise_optimization.visits import problem as weekly
+from wearwise_optimization.visits.tasks import Agenda, DueWork, last_done
+
+EARLY_WEEKS = 4
+"""How long before it is due an inspection or an overhaul may be done, to share a visit."""
+CANCELLED_FOR = timedelta(days=180)
+"""How long a cancelled inspection, board repair or overhaul stays out of the plan."""
+
+_FRIDAY = 4
+
+
+@dataclass(frozen=True)
+class SiteFacts:
+    """What is known of one site."""
+
+    name: str
+    machines: list[MachineHealth]
+    agendas: Mapping[str, list[Agenda]] = field(default_factory=dict)
+    holds: Sequence[dated.Hold] = ()
+    previous: dated.SitePlan | None = None
+
+
+class VisitAdvice:
+    """One round of planning for some sites. Weeks run from Monday in the operator's time zone."""
+
+    def __init__(self, fleet: Fleet, sites: Sequence[SiteFacts], now: datetime) -> None:
+        self._fleet, self._sites, self._now = fleet, sites, now
+        self._today = self._local(now)
+        self._monday = self._today - timedelta(self._today.weekday())
+        self._health = {each.machine: each for site in sites for each in site.machines if not each.retired}
+        self._agendas = {name: site.agendas.get(name, []) for site in sites for name in site.agendas}
+        self._done = {name: last_done(health) for name, health in self._health.items()}
+        self._work = {due.job.id: due for name in self._health for due in self._due(name)}
+
+    def problem(self, committed: Iterable[dated.Spending]) -> weekly.VisitProblem:
+        """`committed` is what has been spent, or is promised to sites outside this round."""
+        settings = self._fleet.settings
+        return weekly.VisitProblem(
+            costs=settings.costs,
+            call_out_fees={
+                s.name: settings.sites[s.name].call_out_fee for s in self._sites if s.name in settings.sites
+            },
+            machines=[self._machine(health) for health in self._health.values()],
+            tasks=[self._task(due) for due in self._work.values()],
+            holds=[hold for site in self._sites for hold in self._holds(site)],
+            reserved=[
+                weekly.Reserved(week=self._week(each.day), cost=each.cost, hours=each.hours)
+                for each in committed
+                if each.day >= self._monday
+            ],
+            previous=[
+                weekly.PreviousVisit(
+                    site=site.name,
+                    week=self._week(visit.due),
+                    jobs=[weekly.JobKey(machine=job.machine, key=_key(job)) for job in visit.jobs],
+                )
+                for site in self._sites
+                for visit in (site.previous.visits[:1] if site.previous else ())
+            ],
+        )
+
+    def site_plans(self, plan: weekly.VisitPlan) -> list[dated.SitePlan]:
+        return [
+            dated.SitePlan(
+                site=site.name,
+                as_of=self._now,
+                status=plan.status,
+                gap=plan.gap,
+                solve_seconds=plan.solve_seconds,
+                visits=[self._visit(visit) for visit in plan.visits if visit.site == site.name],
+                while_you_are_there=[self._job(job) for job in plan.while_you_are_there.get(site.name, [])],
+                deferred=[
+                    dated.DeferredJob(job=self._job(each.job), limit=each.limit, cost_of_waiting=each.cost_of_waiting)
+                    for each in plan.deferred
+                    if each.site == site.name
+                ],
+                notes=plan.notes,
+            )
+            for site in self._sites
+        ]
+
+    def _due(self, machine: str) -> list[DueWork]:
+        """Advice that was given before its work was last done is out of date, and newer advice is on its way."""
+        horizon = self._fleet.settings.costs.horizon_weeks + EARLY_WEEKS
+        return [
+            due
+            for agenda in self._agendas.get(machine, [])
+            for due in agenda.work
+            if due.job.last_done == self._done[machine].get(due.job.id) and self._week(due.due) < horizon
+        ]
+
+    def _machine(self, health: MachineHealth) -> weekly.VisitMachine:
+        model = self._fleet.models[health.model]
+        parts = {part.name: part for part in model.parts}
+        advised = (agenda.retire for agenda in self._agendas.get(health.machine, []) if agenda.retire)
+        retire = self._fleet.machines[health.machine].retired or next(advised, None)
+        return weekly.VisitMachine(
+            name=health.machine,
+            site=health.site,
+            hours_per_week=min(health.hours_per_week, 168),
+            lost_revenue_per_failure=model.lost_revenue_per_failure,
+            retires_week=self._week(retire) if retire else None,
+            parts=[
+                weekly.VisitPart(
+                    name=each.name,
+                    age_hours=each.age_hours,
+                    life=_weibull(each.life),
+                    new_life=_weibull(each.new_life),
+                    price=parts[each.name].price,
+                    labour_hours=parts[each.name].labour_hours,
+                    co2_kg=parts[each.name].co2_kg,
+                    broken=each.broken_since is not None,
+                )
+                for each in health.components
+                if each.name in parts
+            ],
+        )
+
+    def _task(self, due: DueWork) -> weekly.Task:
+        job = due.job
+        assert job.kind not in ("repair", "replacement")
+        return weekly.Task(
+            machine=job.machine,
+            key=job.id,
+            kind=job.kind,
+            component=job.component,
+            reason=job.reason,
+            due_week=self._week(due.due),
+            early_weeks=EARLY_WEEKS,
+            cost=job.cost,
+            hours=job.hours,
+            value=job.saving,
+            delay_cost=due.delay_cost,
+            may_call=due.delay_cost > 0,
+            renews=due.renews,
+        )
+
+    def _holds(self, site: SiteFacts) -> Iterable[weekly.Hold]:
+        """A hold lapses when its day comes, and when its part is replaced or breaks."""
+        holds = {hold.job: hold for hold in site.holds if hold.until is None or hold.until > self._today}
+        for health in site.machines if holds else ():
+            jobs = [
+                (dated.job_id(health.machine, part.name, "replacement"), part.name, part.broken_since)
+                for part in health.components
+            ]
+            jobs += [(id_, id_, None) for id_, due in self._work.items() if due.job.machine == health.machine]
+            for id_, key, broken_since in jobs:
+                hold = holds.get(id_)
+                if hold and (hold.last_done, hold.broken_since) == (last_done(health).get(id_), broken_since):
+                    if hold.until:
+                        first = math.ceil(((hold.until - self._monday).days - _FRIDAY) / 7)
+                        yield weekly.Hold(machine=health.machine, key=key, until_week=max(first, 1))
+                    elif key != id_ or self._now - hold.made < CANCELLED_FOR:
+                        yield weekly.Hold(machine=health.machine, key=key)
+
+    def _visit(self, visit: weekly.Visit) -> dated.Visit:
+        """A breakdown has been due since it happened; any other visit is due by its week's Friday."""
+        jobs = [self._job(job) for job in visit.jobs]
+        due = max(self._monday + timedelta(7 * visit.week + _FRIDAY), self._today)
+        if visit.urgent and visit.week == 0:
+            due = min([self._today, *(self._local(job.broken_since) for job in jobs if job.broken_since)])
+        figures = visit.model_dump(include={"urgent", "fee", "cost", "hours", "saving"})
+        return dated.Visit(due=due, jobs=jobs, **figures)
+
+    def _job(self, job: weekly.Job) -> dated.Job:
+        if job.key in self._work:
+            return self._work[job.key].job.model_copy(update={"reason": job.reason})
+        health = self._health[job.machine]
+        part = next(part for part in health.components if part.name == job.key)
+        policy = next(
+            (a.policy_replaces for a in self._agendas.get(job.machine, []) if a.policy_replaces is not None), None
+        )
+        return dated.Job(
+            id=dated.job_id(job.machine, job.key, job.kind),
+            model=health.model,
+            component=job.key,
+            **job.model_dump(include={"machine", "kind", "reason", "cost", "hours", "risk", "saving"}),
+            parts=[dated.PartNeeded(part=job.key, price=self._fleet.models[health.model].part(job.key).price)],
+            policy_agrees=None if policy is None or job.kind == "repair" else job.key in policy,
+            broken_since=part.broken_since,
+            last_done=part.renewed,
+        )
+
+    def _week(self, day: date) -> int:
+        return max((day - self._monday).days // 7, 0)
+
+    def _local(self, time: datetime) -> date:
+        return time.astimezone(self._fleet.zone_of()).date()
+
+
+def _key(job: dated.Job) -> str:
+    return job.component if job.kind in ("repair", "replacement") else job.id
+
+
+def _weibull(life: Life) -> weekly.Weibull:
+    return weekly.Weibull(shape=min(life.shape, 100), scale_hours=min(life.scale_hours, MAX_AMOUNT))
