@@ -1,0 +1,98 @@
+"""Routes for work orders and their exports."""
+
+import hmac
+from datetime import UTC, date, datetime
+
+from fastapi import APIRouter, Depends, Request, Response
+from pydantic import BaseModel, ConfigDict, Field
+
+from wearwise.service.web import allowing
+from wearwise_reporting.api.replies import CalendarFile, CsvFile, csv_file
+from wearwise_reporting.context import Ctx
+from wearwise_reporting.orders import exports
+from wearwise_reporting.orders.order import OrderStatus, WorkOrder
+
+_CLOSED_IN_CALENDAR = 500
+
+router = APIRouter(prefix="/v1")
+_READ, _WRITE = [allowing("viewer")], [allowing()]
+
+
+class WorkOrders(BaseModel):
+    work_orders: list[WorkOrder]
+
+
+class Parts(BaseModel):
+    parts: list[exports.PartToOrder]
+
+
+class Choice(BaseModel):
+    """A mistyped field must not be taken for "all jobs"."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    jobs: list[str] | None = Field(None, description="The ids of some of its jobs. Left out, all that are open.")
+
+
+class Postponement(Choice):
+    until: date
+
+
+@router.get("/work-orders", dependencies=_READ)
+async def list_work_orders(context: Ctx, status: OrderStatus | None = None, site: str | None = None) -> WorkOrders:
+    """Open orders, the urgent first; then the closed ones."""
+    orders = await context.desk.store.orders(status)
+    return WorkOrders(work_orders=[order for order in orders if site in (None, order.site)])
+
+
+@router.get("/work-orders.csv", dependencies=_READ, response_class=CsvFile)
+async def export_work_orders(context: Ctx, status: OrderStatus | None = None) -> Response:
+    return csv_file("work-orders.csv", exports.orders_csv(await context.desk.store.orders(status)))
+
+
+async def _by_key_or_token(request: Request, key: str = "") -> None:
+    access = request.app.state.access
+    if not hmac.compare_digest(key.encode(errors="replace"), access.tokens.feed_key().encode()):
+        access.require(request, ["viewer"])
+
+
+@router.get("/work-orders.ics", dependencies=[Depends(_by_key_or_token)], response_class=CalendarFile)
+async def export_calendar(context: Ctx) -> Response:
+    """An iCalendar feed. `key`, from the dashboard's link, stands in for a token."""
+    orders = await context.desk.store.orders(closed_limit=_CLOSED_IN_CALENDAR)
+    return CalendarFile(exports.calendar(orders, context.fleet.settings.currency, datetime.now(UTC)))
+
+
+@router.get("/parts", dependencies=_READ)
+async def list_parts(context: Ctx) -> Parts:
+    """The parts to order for the coming visits."""
+    orders, plans = await context.desk.store.orders("open"), await context.read.site_plans(context.fleet)
+    return Parts(parts=exports.parts_to_order(orders, plans))
+
+
+@router.get("/parts.csv", dependencies=_READ, response_class=CsvFile)
+async def export_parts(context: Ctx) -> Response:
+    return csv_file("parts.csv", exports.parts_csv((await list_parts(context)).parts))
+
+
+@router.get("/work-orders/{id}", dependencies=_READ)
+async def get_work_order(context: Ctx, id: str) -> WorkOrder:
+    return await context.desk.order(id)
+
+
+@router.post("/work-orders/{id}/done", dependencies=_WRITE)
+async def mark_done(context: Ctx, id: str, choice: Choice | None = None) -> WorkOrder:
+    """The jobs were done now. Their parts start anew, and the site is replanned."""
+    return await context.desk.decide(id, "done", choice.jobs if choice else None, None, context.correlation_id)
+
+
+@router.post("/work-orders/{id}/postpone", dependencies=_WRITE)
+async def postpone(context: Ctx, id: str, choice: Postponement) -> WorkOrder:
+    """Keep the jobs out of the plan until a day."""
+    return await context.desk.decide(id, "postpone", choice.jobs, choice.until, context.correlation_id)
+
+
+@router.post("/work-orders/{id}/cancel", dependencies=_WRITE)
+async def cancel(context: Ctx, id: str, choice: Choice | None = None) -> WorkOrder:
+    """Keep the jobs out of the plan until their parts break or are replaced."""
+    return await context.desk.decide(id, "cancel", choice.jobs if choice else None, None, context.correlation_id)

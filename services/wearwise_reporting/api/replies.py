@@ -1,0 +1,16 @@
+"""Replies that are files."""
+
+from fastapi import Response
+
+
+class CsvFile(Response):
+    media_type = "text/csv"
+
+
+class CalendarFile(Response):
+    media_type = "text/calendar"
+
+
+def csv_file(name: str, content: bytes) -> CsvFile:
+    """`name` is never a user's text."""
+    return CsvFile(content, headers={"Content-Disposition": f'attachment; filename="{name}"'})

@@ -1,0 +1,60 @@
+"""Wires the reporting service."""
+
+from functools import partial
+
+from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from wearwise.bus.topics import DECISIONS, HEALTH, LIVES, PLANS, POLICIES, REJECTIONS, VISITS
+from wearwise.messages.visits import VisitsPlanned
+from wearwise.service.runner import Runtime
+from wearwise.service.web import new_app
+from wearwise_reporting import metrics
+from wearwise_reporting.api import machines, orders, status
+from wearwise_reporting.dashboard import forms, pages, session
+from wearwise_reporting.dashboard.rendering import STATIC
+from wearwise_reporting.orders.desk import Desk
+from wearwise_reporting.orders.webhook import Webhook
+from wearwise_reporting.reports import SiteRow
+from wearwise_reporting.store import ReadModels
+
+
+def new_api() -> FastAPI:
+    app = new_app("reporting", "Machines, plans and work orders.")
+    for routes in (machines, orders, status):
+        app.include_router(routes.router)
+    return app
+
+
+def wire(runtime: Runtime) -> FastAPI:
+    bus = runtime.bus
+    read, desk = ReadModels(bus), Desk(bus, runtime.fleet)
+    url = bus.settings.webhook_url
+    webhook = Webhook(bus, desk.store, url.get_secret_value()) if url else None
+
+    async def on_visits(messages: list[VisitsPlanned]) -> None:
+        await read.plans.put((each.plan.site, each.revision, each.plan) for each in messages)
+        for message in messages:
+            order = await desk.take_plan(message)
+            await read.sites.put(
+                [(message.plan.site, message.revision, SiteRow.of(message.plan, order.id if order else None))]
+            )
+            if order and webhook:
+                await webhook.notice(order, message.correlation_id)
+
+    runtime.consumer.subscribe(HEALTH, read.on_health)
+    runtime.consumer.subscribe(PLANS, read.on_plans)
+    runtime.consumer.subscribe(LIVES, read.on_lives)
+    runtime.consumer.subscribe(POLICIES, read.on_policies)
+    runtime.consumer.subscribe(REJECTIONS, read.on_rejections)
+    runtime.consumer.subscribe(VISITS, on_visits)
+    runtime.consumer.subscribe(DECISIONS, desk.on_decisions)
+    if webhook:
+        runtime.work_through(webhook.queue, webhook.send)
+    app = new_api()
+    for part in (pages, forms, session):
+        app.include_router(part.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=STATIC))
+    app.state.fleet_log, app.state.read, app.state.desk = runtime.fleet, read, desk
+    app.state.before_metrics = partial(metrics.refresh, bus, runtime.fleet, read, desk.store)
+    return app

@@ -1,0 +1,44 @@
+"""What the API's and the dashboard's routes work with."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from wearwise.bus.bus import Bus
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.errors import NotFoundError, quoted
+from wearwise.fleet.fleet import Fleet
+from wearwise.service.web import correlation_id
+from wearwise_reporting.orders.desk import Desk
+from wearwise_reporting.store import ReadModels
+
+
+@dataclass(frozen=True)
+class Context:
+    """For one request."""
+
+    bus: Bus
+    fleet_log: FleetLog
+    fleet: Fleet
+    read: ReadModels
+    desk: Desk
+    correlation_id: str
+
+    async def machine_detail(self, name: str) -> bytes:
+        """The JSON of a MachineDetail."""
+        row = await self.read.rows.one(name)
+        reports = await self.read.machine_reports([row], self.fleet, detail=True) if row else []
+        if not reports:
+            remedy = "Its first report is on its way." if name in self.fleet.machines else "Add it to the fleet."
+            raise NotFoundError(f"machine {quoted(name)} has no report. {remedy}")
+        return reports[0]
+
+
+async def _context(request: Request) -> Context:
+    state = request.app.state
+    fleet = await state.fleet_log.current()
+    return Context(state.bus, state.fleet_log, fleet, state.read, state.desk, correlation_id(request))
+
+
+Ctx = Annotated[Context, Depends(_context)]

@@ -1,0 +1,80 @@
+"""Where each mark of a chart goes, in per cent of its width and height, so that it fits any screen. Pure."""
+
+import math
+from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from wearwise.messages.health import DayOfUse
+from wearwise.messages.lifecycle import LifecycleAdvice
+
+_FEWEST_DAYS, _MOST_DAYS = 28, 90
+
+
+class Tick(NamedTuple):
+    at: float
+    label: str
+
+
+class Mark(NamedTuple):
+    """A bar, or a piece of a line. y runs down from the top."""
+
+    x1: float
+    y1: float
+    x2: float
+    y2: float
+    label: str = ""
+
+
+class Chart(NamedTuple):
+    across: list[Tick]
+    up: list[Tick]
+    series: dict[str, list[Mark]]
+    moments: Sequence[Tick] = ()
+
+
+def use_chart(days: Sequence[DayOfUse]) -> Chart:
+    """Running hours a day, up to the last day with readings."""
+    last = days[-1].day
+    length = min(max((last - days[0].day).days + 1, _FEWEST_DAYS), _MOST_DAYS)
+    first = last - timedelta(length - 1)
+    shown = [each for each in days if each.day >= first]
+    top = 2 * max(math.ceil(max(each.running_hours for each in shown) / 2), 1)
+
+    def x(day: date, within: float) -> float:
+        return round(100 * ((day - first).days + within) / length, 2)
+
+    bars = [
+        Mark(
+            *(x(each.day, 0.14), round(100 * (1 - each.running_hours / top), 2), x(each.day, 0.86), 100),
+            f"{each.day:%a %d %b}: {each.cycles} cycles, {each.running_hours:.1f} hours, {each.energy_kwh:.1f} kWh",
+        )
+        for each in shown
+    ]
+    marked = (first + timedelta(round(length * share)) for share in (0.125, 0.375, 0.625, 0.875))
+    across = [Tick(x(day, 0.5), f"{day.day} {day:%b}") for day in marked]
+    return Chart(across, [Tick(100 - 50 * step, f"{top * step // 2} h") for step in range(3)], {"hours": bars})
+
+
+def wear_chart(plan: LifecycleAdvice) -> Chart:
+    """Each assembly's wear until retirement, with the overhauls marked."""
+    first, last = plan.wear[0].date, plan.wear[-1].date
+
+    def x(day: date) -> float:
+        return round(100 * (day - first).days / max((last - first).days, 1), 2)
+
+    series = {
+        name: [
+            Mark(x(a.date), round(100 * (1 - a.wear[name]), 2), x(b.date), round(100 * (1 - b.wear[name]), 2))
+            for a, b in pairwise(plan.wear)
+        ]
+        for name in plan.wear[0].wear
+    }
+    years = range(first.year + 1, last.year + 1, max(math.ceil((last.year - first.year) / 5), 1))
+    return Chart(
+        [Tick(x(date(year, 1, 1)), str(year)) for year in years],
+        [Tick(100, "new"), Tick(50, "half"), Tick(0, "worn")],
+        series,
+        [Tick(x(overhaul.date), str(number)) for number, overhaul in enumerate(plan.overhauls, 1)],
+    )

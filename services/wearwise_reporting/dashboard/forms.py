@@ -1,0 +1,161 @@
+"""The forms: events on a machine, decisions on a work order, and uploads."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Form, Request, Response, UploadFile
+from pydantic import BaseModel
+
+from wearwise.bus.backlog import backlog
+from wearwise.bus.events import publish_events
+from wearwise.errors import InputError, NotFoundError
+from wearwise.files.source import Source
+from wearwise.files.tables import TableOptions, parse_columns
+from wearwise.fleet.checks import RejectedError, number
+from wearwise.fleet.events import EventChecker
+from wearwise.fleet.file import read_fleet
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.service_log import ServiceLog, parse_names
+from wearwise.messages.events import Event
+from wearwise.service.bodies import as_source
+from wearwise.service.web import allowing
+from wearwise.words import counted, spoken
+from wearwise_reporting.context import Context, Ctx
+from wearwise_reporting.dashboard.rendering import PageRoute, link, page, see
+from wearwise_reporting.orders.desk import Action
+
+MAX_LOG_ROWS = 100_000
+"""In an uploaded service log. `wearwise send` takes any number."""
+
+_SETTLE_SECONDS = 3
+_FAULTS_SHOWN = 20
+
+Text = Annotated[str, Form()]
+
+router = APIRouter(route_class=PageRoute, dependencies=[allowing()])
+
+
+async def _settled(context: Context) -> None:
+    """Wait a moment for a change to reach the reports, so that the next page shows it."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_SETTLE_SECONDS):
+            while any((await backlog(context.bus)).values()):  # noqa: ASYNC110
+                await asyncio.sleep(0.1)
+
+
+async def _record(context: Context, machine: str, when: str, records: list[dict[str, Any]], said: str) -> Response:
+    """`when` is in the operator's time zone, or empty for now."""
+    now = datetime.now(UTC)
+    try:
+        time = datetime.fromisoformat(when).replace(tzinfo=context.fleet.zone_of()) if when else now
+    except ValueError:
+        raise InputError("That is no date and time. Write it like 2026-03-03 09:00, or leave it empty.") from None
+    checker = EventChecker(context.fleet, now)
+    events = [checker.event({"machine": machine, "time": time, **record}) for record in records]
+    await publish_events(context.bus, events, context.correlation_id)
+    await _settled(context)
+    return see(link("machines", events[0].machine, said=said))
+
+
+@router.post("/events")
+async def record_event(
+    context: Ctx,
+    machine: Text,
+    kind: Annotated[Literal["failure", "replacement", "retirement"], Form()],
+    component: Text = "",
+    when: Text = "",
+) -> Response:
+    return await _record(context, machine, when, [{"kind": kind, "component": component}], kind)
+
+
+@router.post("/inspections")
+async def record_inspection(request: Request, context: Ctx, machine: Text, when: Text = "") -> Response:
+    """Each part's wear comes as `wear:PART`, in per cent."""
+    given = {key.removeprefix("wear:"): v for key, v in (await request.form()).items() if key.startswith("wear:") and v}
+    found = [{"component": part, "wear": number(spoken(part), wear, 0, 100) / 100} for part, wear in given.items()]
+    return await _record(
+        context, machine, when, [{"kind": "inspection", **each} for each in found or [{}]], "inspection"
+    )
+
+
+@router.post("/withdrawals")
+async def withdraw_event(context: Ctx, machine: Text, event: Text) -> Response:
+    history = await context.read.history.one(machine)
+    wrong = [each for each in (history.events if history else ()) if each.id == event]
+    if not wrong:
+        raise NotFoundError("That entry is no longer in the machine's history.")
+    await publish_events(context.bus, wrong, context.correlation_id, withdrawn=True)
+    await _settled(context)
+    return see(link("machines", machine, said="withdrawn"))
+
+
+@router.post("/work-orders/{id_}")
+async def decide(
+    context: Ctx,
+    id_: str,
+    action: Annotated[Action, Form()],
+    job: Annotated[list[str] | None, Form()] = None,
+    until: Annotated[date | None, Form()] = None,
+) -> Response:
+    """Only the jobs that were on the page count, whatever the plan has added since."""
+    if not job:
+        raise InputError("No job is ticked. Go back and tick those that you mean.")
+    await context.desk.decide(id_, action, job, until, context.correlation_id)
+    await _settled(context)
+    return see(link("work-orders", id_, said=action))
+
+
+class Upload(BaseModel):
+    file: UploadFile
+    holds: Literal["fleet", "events"]
+    dates: Literal["", "day", "month"] = ""
+    columns: str = ""
+    kind: Literal["", "failure", "replacement"] = ""
+    names: str = ""
+
+    @property
+    def options(self) -> TableOptions:
+        return TableOptions(parse_columns(self.columns), {"": None, "day": True, "month": False}[self.dates])
+
+
+@dataclass
+class Outcome:
+    summary: str = ""
+    faults: list[str] = field(default_factory=list)
+
+
+@router.post("/import")
+async def import_file(request: Request, context: Ctx, upload: Annotated[Upload, Form()]) -> Response:
+    with as_source(await upload.file.read(), upload.file.filename or "the file") as source:
+        if upload.holds == "fleet":
+            change = await asyncio.to_thread(read_fleet, source, upload.options, known=context.fleet)
+            news = await context.fleet_log.change(change, context.correlation_id)
+            changed = len(news.machines) if news else 0
+            outcome = Outcome(f"Read {counted(len(change.machines), 'machine')}, of which {changed:,} new or changed.")
+        else:
+            events, outcome = await asyncio.to_thread(_read_log, source, upload, context.fleet)
+            await publish_events(context.bus, events, context.correlation_id)
+    await _settled(context)
+    return page(request, "import.html", await context.fleet_log.current(), outcome=outcome)
+
+
+def _read_log(source: Source, upload: Upload, fleet: Fleet) -> tuple[list[Event], Outcome]:
+    log = ServiceLog(source, upload.options, upload.kind, parse_names(upload.names))
+    checker = EventChecker(fleet, datetime.now(UTC))
+    events, faults = [], []
+    for count, row in enumerate(log.rows()):
+        if count == MAX_LOG_ROWS:
+            raise InputError(f"{source.name}: more than the limit of {MAX_LOG_ROWS:,} rows. Use `wearwise send`.")
+        try:
+            if row.problem:
+                raise RejectedError("malformed", row.problem)
+            events.append(checker.event(row.values))
+        except RejectedError as error:
+            faults.append(f"Row {row.number}: {error}")
+    rejected = f" Left out {counted(len(faults), 'row')}." if faults else ""
+    return events, Outcome(
+        f"Recorded {counted(len(events), 'event')}.{rejected}", faults[:_FAULTS_SHOWN] + log.table.notes()
+    )

@@ -1,0 +1,141 @@
+"""Templates, the words and formats that they use, and errors as pages."""
+
+from collections.abc import Callable, Coroutine
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from fastapi import HTTPException, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, RedirectResponse
+from fastapi.routing import APIRoute
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context as Values
+from redis.exceptions import RedisClusterException, RedisError
+
+from wearwise import words
+from wearwise.errors import InputError
+from wearwise.fleet.fleet import Fleet
+from wearwise.schema import describe
+from wearwise.service.web import RETRY_AFTER
+
+STATIC = Path(__file__).parent / "static"
+
+_SAID = {
+    "failure": "The failure is recorded, and its visit is planned.",
+    "replacement": "The replacement is recorded.",
+    "inspection": "The inspection is recorded.",
+    "retirement": "The machine is retired, and its jobs are cancelled.",
+    "withdrawn": "The entry is withdrawn.",
+    "done": "Marked done. Those parts count as new from now.",
+    "postpone": "Postponed.",
+    "cancel": "Cancelled.",
+}
+"""What a page may say after a form. The address names one by its key, so that no link can put words on a page."""
+
+
+@pass_context
+def _money(values: Values, amount: float, decimals: int = 0) -> str:
+    return words.money(amount, values["fleet"].settings.currency, decimals)
+
+
+@pass_context
+def _day(values: Values, day: date) -> str:
+    fleet: Fleet = values["fleet"]
+    local = day.astimezone(fleet.zone_of()).date() if isinstance(day, datetime) else day
+    year = "" if local.year == fleet.today().year else f" {local.year}"
+    return "today" if local == fleet.today() else f"{local:%a} {local.day} {local:%b}{year}"
+
+
+@pass_context
+def _moment(values: Values, time: datetime) -> str:
+    return f"{_day(values, time)}, {time.astimezone(values['fleet'].zone_of()):%H:%M}"
+
+
+def _span(hours: float, hours_per_week: float) -> str:
+    """Running hours as calendar time at a machine's rate of use."""
+    weeks = hours / hours_per_week
+    if weeks < 9:
+        return words.counted(round(weeks), "week") if weeks >= 1 else "days"
+    if weeks < 100:
+        return words.counted(round(weeks * 12 / 52.18), "month")
+    return words.counted(round(weeks / 52.18), "year") if weeks < 30 * 52 else "30+ years"
+
+
+def link(kind: str, name: str = "", **query: object) -> str:
+    """The address of a page, with a user's name safely in it."""
+    if kind == "site":
+        kind, name, query = "site", "", {"name": name, **query}
+    path = "/".join(filter(None, (kind, quote(name, safe=""))))
+    asked = urlencode({key: value for key, value in query.items() if value})
+    return f"/{path}?{asked}" if asked else f"/{path}"
+
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_TEMPLATES.globals["link"] = link
+_TEMPLATES.filters |= {
+    "money": _money,
+    "day": _day,
+    "moment": _moment,
+    "span": _span,
+    "spoken": words.spoken,
+    "percent": words.percent,
+    "counted": words.counted,
+    "figure": lambda value: f"{value:,.0f}",
+    "sentence": lambda text: text[:1].upper() + text[1:],
+}
+
+
+def page(request: Request, template: str, fleet: Fleet, status: int = 200, **values: Any) -> HTMLResponse:
+    access = request.app.state.access
+    role = access.role(request)
+    return HTMLResponse(
+        _TEMPLATES.get_template(template).render(
+            fleet=fleet,
+            path=request.url.path,
+            said=_SAID.get(request.query_params.get("said", "")),
+            may_read=role in ("operator", "viewer"),
+            may_write=role == "operator",
+            signed_in=role is not None and not access.tokens.is_open,
+            **values,
+        ),
+        status,
+    )
+
+
+def see(address: str) -> RedirectResponse:
+    return RedirectResponse(address, 303)
+
+
+class PageRoute(APIRoute):
+    """A route whose faults are pages, and not JSON."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_as_page(request: Request) -> Response:
+            try:
+                return await handle(request)
+            except InputError as error:
+                status, message = error.http_status, str(error)
+            except RequestValidationError as error:
+                status, message = 400, describe(error.errors()[0])
+            except HTTPException as error:
+                if error.status_code == 401:
+                    return see("/sign-in")
+                status, message = error.status_code, error.detail
+            except (RedisError, RedisClusterException):
+                status, message = 503, "The store cannot be reached just now. Try again in a moment."
+            response = page(request, "problem.html", Fleet(), status, message=message)
+            response.headers.update(RETRY_AFTER if status == 503 else {})
+            return response
+
+        return handle_as_page

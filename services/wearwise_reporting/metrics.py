@@ -1,0 +1,55 @@
+"""The fleet's figures for Prometheus, read from Redis at each scrape."""
+
+from collections import Counter
+from typing import get_args
+
+from prometheus_client import Gauge
+
+from wearwise.bus.backlog import backlog
+from wearwise.bus.bus import Bus
+from wearwise.bus.dead_letters import DeadLetters
+from wearwise.bus.fleet_log import FleetLog
+from wearwise_reporting.orders.store import OrderStore
+from wearwise_reporting.reports import State, offline_cutoff
+from wearwise_reporting.store import ReadModels
+
+MAX_SITE_LABELS = 200
+"""Sites past this many, by name, are summed under one label, so that the number of series has a bound."""
+
+_LAG = Gauge("wearwise_stream_lag", "Messages or work waiting.", ["stream"])
+_DEAD = Gauge("wearwise_dead_letters_waiting", "Dead letters neither replayed nor dropped.")
+_MACHINES = Gauge("wearwise_machines", "Machines by state.", ["site", "state"])
+_RISK = Gauge("wearwise_expected_breakdowns", "Working machines expected to break within 30 days.", ["site"])
+_JOBS = Gauge("wearwise_open_jobs", "Jobs on open work orders.", ["site"])
+_COST = Gauge("wearwise_planned_cost", "Of the coming visits, in the fleet's currency.", ["site"])
+_SAVING = Gauge("wearwise_planned_saving", "Expected of the coming visits, in the fleet's currency.", ["site"])
+
+
+async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: OrderStore) -> None:
+    fleet = await fleet_log.current()
+    waiting, dead = await backlog(bus), await DeadLetters(bus).count()
+    rows, plans, open_orders = await read.rows.all(), await read.sites.all(), await orders.orders("open")
+    named = set(list(fleet.sites)[:MAX_SITE_LABELS])
+
+    def label(site: str) -> str:
+        return site if site in named else "(other)"
+
+    _DEAD.set(dead)
+    for stream, count in waiting.items():
+        _LAG.labels(stream).set(count)
+    for gauge in (_MACHINES, _RISK, _JOBS, _COST, _SAVING):
+        gauge.clear()
+    cutoff = offline_cutoff(fleet)
+    states = Counter((label(row.site), row.state(cutoff)) for row in rows.values())
+    for site in set(map(label, fleet.sites)):
+        for state in get_args(State):
+            _MACHINES.labels(site, state).set(states[site, state])
+        for gauge in (_RISK, _JOBS, _COST, _SAVING):
+            gauge.labels(site).set(0)
+    for row in rows.values():
+        _RISK.labels(label(row.site)).inc(0 if row.retired or row.broken else row.risk_30d)
+    for order in open_orders:
+        _JOBS.labels(label(order.site)).inc(len(order.open_jobs))
+    for plan in plans.values():
+        _COST.labels(label(plan.site)).inc(sum(visit.cost for visit in plan.visits))
+        _SAVING.labels(label(plan.site)).inc(sum(visit.saving for visit in plan.visits))

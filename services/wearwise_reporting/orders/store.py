@@ -1,0 +1,73 @@
+"""Where work orders are kept. Unlike the read models, they cannot be made again."""
+
+from collections.abc import Callable
+from itertools import chain
+
+from wearwise.bus.bus import Bus, script
+from wearwise_reporting.orders.book import Book
+from wearwise_reporting.orders.order import OrderStatus, WorkOrder
+
+# KEYS: the books, the open orders, the closed ones, and their times of closing.
+_COMMIT = """
+local held = redis.call('HGET', KEYS[1], ARGV[1])
+if (held and cjson.decode(held).version or 0) ~= tonumber(ARGV[2]) then return 0 end
+redis.call('HSET', KEYS[1], ARGV[1], ARGV[3])
+for i = 4, #ARGV, 3 do
+  local id, order, closed = ARGV[i], ARGV[i + 1], ARGV[i + 2]
+  if closed == '' then
+    redis.call('HSET', KEYS[2], id, order)
+    redis.call('HDEL', KEYS[3], id)
+    redis.call('ZREM', KEYS[4], id)
+  else
+    redis.call('HDEL', KEYS[2], id)
+    redis.call('HSET', KEYS[3], id, order)
+    redis.call('ZADD', KEYS[4], closed, id)
+  end
+end
+return 1
+"""
+_FIND = "return redis.call('HGET', KEYS[2], ARGV[1]) or redis.call('HGET', KEYS[3], ARGV[1])"
+_LIST = """
+local orders = ARGV[1] == '1' and redis.call('HVALS', KEYS[2]) or {}
+if ARGV[2] ~= '0' then
+  for _, id in ipairs(redis.call('ZRANGE', KEYS[4], '+inf', '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, ARGV[2])) do
+    orders[#orders + 1] = redis.call('HGET', KEYS[3], id)
+  end
+end
+return orders
+"""
+
+
+class OrderStore:
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+        self._keys = [bus.key("orders", "reporting", name) for name in ("books", "open", "closed", "closing-times")]
+
+    async def change(self, site: str, alter: Callable[[Book], None]) -> Book:
+        """Alter the site's book and store it, starting again if another replica changed it meanwhile."""
+        while True:
+            held = await self._bus.redis.hget(self._keys[0], site)
+            book = Book.model_validate_json(held) if held else Book(site=site)
+            alter(book)
+            book.version += 1
+            orders = (
+                (order.id, order.model_dump_json(), order.closed.timestamp() if order.closed else "")
+                for order in (*book.newly_closed, *filter(None, [book.order]))
+            )
+            head = (site, book.version - 1, book.model_dump_json())
+            if await self._bus.call(script(_COMMIT, self._keys, chain(head, *orders))):
+                return book
+
+    async def find(self, id_: str) -> WorkOrder | None:
+        held = await self._bus.call(script(_FIND, self._keys, [id_]))
+        return WorkOrder.model_validate_json(held) if held else None
+
+    async def orders(self, status: OrderStatus | None = None, *, closed_limit: int = -1) -> list[WorkOrder]:
+        """Open orders, the urgent and soonest first; then closed ones, the latest first."""
+        asked = (int(status in (None, "open")), 0 if status == "open" else closed_limit)
+        orders = map(WorkOrder.model_validate_json, await self._bus.call(script(_LIST, self._keys, asked)))
+        wanted = [order for order in orders if status in (None, order.status)]
+        waiting = sorted(
+            (each for each in wanted if each.status == "open"), key=lambda o: (not o.urgent, o.due, o.site)
+        )
+        return waiting + [order for order in wanted if order.status != "open"]

@@ -1,0 +1,120 @@
+"""What the API and the dashboard show."""
+
+import math
+from datetime import date, datetime, timedelta
+from typing import Literal
+
+from pydantic import AwareDatetime, BaseModel
+
+from wearwise.fleet.fleet import Fleet
+from wearwise.messages.health import LifeEstimate, MachineHealth, MachineHistory
+from wearwise.messages.inspection import InspectionPolicy
+from wearwise.messages.plans import Advice, LongView
+from wearwise.messages.readings import UnmappedDevice
+from wearwise.messages.replacement import ReplacementPolicy
+from wearwise.messages.visits import SitePlan
+
+State = Literal["broken", "offline", "working", "no_plug", "retired"]
+
+
+class MachineReport(MachineHealth, Advice, LongView):
+    """`offline` is a plug that has sent readings and then fallen silent."""
+
+    state: State
+    offline: bool
+
+
+class MachineDetail(MachineReport):
+    history: MachineHistory
+
+
+class MachineRow(BaseModel):
+    """Enough of a machine to list it. `risk_30d` is the chance that any of its parts fails."""
+
+    machine: str
+    site: str
+    model: str
+    retired: bool
+    broken: list[str]
+    broken_since: AwareDatetime | None
+    last_reading: AwareDatetime | None
+    risk_30d: float
+    riskiest: str
+    hours_per_week: float
+    warnings: list[str]
+
+    @classmethod
+    def of(cls, health: MachineHealth) -> "MachineRow":
+        parts = health.components
+        return cls(
+            **health.model_dump(include={"machine", "site", "model", "last_reading", "hours_per_week", "warnings"}),
+            retired=health.retired is not None,
+            broken=[part.name for part in parts if part.broken_since],
+            broken_since=min((part.broken_since for part in parts if part.broken_since), default=None),
+            risk_30d=1 - math.prod(1 - part.risk_30d for part in parts),
+            riskiest=max(parts, key=lambda part: part.risk_30d).name,
+        )
+
+    def is_offline(self, silent_since: datetime) -> bool:
+        return not self.retired and self.last_reading is not None and self.last_reading < silent_since
+
+    def state(self, silent_since: datetime) -> State:
+        if self.retired or self.broken:
+            return "retired" if self.retired else "broken"
+        return "no_plug" if self.last_reading is None else "offline" if self.is_offline(silent_since) else "working"
+
+
+class VisitRow(BaseModel):
+    due: date
+    urgent: bool
+    cost: float
+    saving: float
+    jobs: int
+
+
+class SiteRow(BaseModel):
+    """Enough of a site's plan to list it. `order` is the id of its open work order."""
+
+    site: str
+    order: str | None
+    visits: list[VisitRow]
+    waiting_jobs: int
+    """On its list for the next breakdown."""
+    deferred_jobs: int
+
+    @classmethod
+    def of(cls, plan: SitePlan, order: str | None) -> "SiteRow":
+        return cls(
+            site=plan.site,
+            order=order,
+            visits=[VisitRow(**visit.model_dump(exclude={"jobs"}), jobs=len(visit.jobs)) for visit in plan.visits],
+            waiting_jobs=len(plan.while_you_are_there),
+            deferred_jobs=len(plan.deferred),
+        )
+
+
+def offline_cutoff(fleet: Fleet) -> datetime:
+    """A plug last heard before this is offline."""
+    return fleet.now() - timedelta(hours=fleet.settings.offline_after_hours)
+
+
+class ModelReport(BaseModel):
+    model: str
+    mtbf_hours: float
+    parts: list[LifeEstimate]
+    replacement: ReplacementPolicy | None = None
+    inspection: InspectionPolicy | None = None
+
+
+class RejectionTally(BaseModel):
+    kind: str
+    count: int
+    example: str
+    last: AwareDatetime
+
+
+class DataHealth(BaseModel):
+    rejected: list[RejectionTally]
+    unmapped_devices: list[UnmappedDevice]
+    dead_letters: int
+    backlog: dict[str, int]

@@ -1,0 +1,126 @@
+"""The read models. All but the tallies of rejected input can be made again with `wearwise rebuild`."""
+
+import json
+from collections.abc import Sequence
+from itertools import chain
+
+from wearwise.bus.backlog import backlog
+from wearwise.bus.bus import Bus, script
+from wearwise.bus.dead_letters import DeadLetters
+from wearwise.bus.latest import Latest, Table
+from wearwise.fleet.fleet import Fleet
+from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHistory
+from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPlanned
+from wearwise.messages.readings import InputRejected, UnmappedDevice
+from wearwise.messages.visits import SitePlan
+from wearwise_reporting.reports import DataHealth, MachineRow, ModelReport, RejectionTally, SiteRow, offline_cutoff
+
+MAX_UNMAPPED_DEVICES = 1000
+
+# KEYS: the message's own mark, the counts, the examples, the devices, and when each device was heard.
+_TALLY = f"""
+if not redis.call('SET', KEYS[1], 1, 'NX', 'EX', 3600) then return end
+local report = cjson.decode(ARGV[1])
+for _, each in ipairs(report.rejections) do
+  redis.call('HINCRBY', KEYS[2], each.kind, each.count)
+  redis.call('HSET', KEYS[3], each.kind, cjson.encode({{example = each.example, last = report.time}}))
+end
+for i = 3, #ARGV, 3 do
+  redis.call(ARGV[i + 2] == '1' and 'HSET' or 'HSETNX', KEYS[4], ARGV[i], ARGV[i + 1])
+  redis.call('ZADD', KEYS[5], ARGV[2], ARGV[i])
+end
+for _, device in ipairs(redis.call('ZRANGE', KEYS[5], 0, -{MAX_UNMAPPED_DEVICES + 1})) do
+  redis.call('ZREM', KEYS[5], device)
+  redis.call('HDEL', KEYS[4], device)
+end
+"""
+_NO_ADVICE, _NO_LONG_VIEW = Advice().model_dump_json().encode(), LongView().model_dump_json().encode()
+
+
+class ReadModels:
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+        self._health, self._advice, self._long_views = (
+            Latest(bus, "reporting", table) for table in ("health", "advice", "long-views")
+        )
+        self.rows = Table(bus, "reporting", "rows", MachineRow)
+        self.history = Table(bus, "reporting", "history", MachineHistory)
+        self.plans = Table(bus, "reporting", "plans", SitePlan)
+        self.sites = Table(bus, "reporting", "sites", SiteRow)
+        self._lives = Table(bus, "reporting", "lives", LivesEstimated)
+        self._policies = Table(bus, "reporting", "policies", PoliciesPlanned)
+        self._tallies = [bus.key("input", "reporting", name) for name in ("counts", "examples", "devices", "heard")]
+
+    async def on_health(self, messages: list[HealthAssessed]) -> None:
+        """A machine's row is stored last: having one says that it has the rest."""
+        await self._health.put((each.health.machine, each.revision, each.health.model_dump_json()) for each in messages)
+        await self.history.put((each.health.machine, each.revision, each.history) for each in messages)
+        await self.rows.put((each.health.machine, each.revision, MachineRow.of(each.health)) for each in messages)
+
+    async def on_plans(self, messages: list[MachinePlanned]) -> None:
+        await self._advice.put((m.machine, m.revision, m.advice.model_dump_json()) for m in messages if m.advice)
+        await self._long_views.put(
+            (m.machine, m.revision, m.long_view.model_dump_json()) for m in messages if m.long_view
+        )
+
+    async def on_lives(self, messages: list[LivesEstimated]) -> None:
+        await self._lives.put((each.model, each.revision, each) for each in messages)
+
+    async def on_policies(self, messages: list[PoliciesPlanned]) -> None:
+        await self._policies.put((each.model, each.revision, each) for each in messages)
+
+    async def on_rejections(self, messages: list[InputRejected]) -> None:
+        """A message with only part of a reading does not wipe a device's last known power."""
+        await self._bus.run(
+            script(
+                _TALLY,
+                [self._bus.key("input", "reporting", "counted", message.id), *self._tallies],
+                chain(
+                    (message.model_dump_json(include={"time", "rejections"}), message.time.timestamp()),
+                    *((each.device, each.model_dump_json(), int(each.power_w is not None)) for each in message.devices),
+                ),
+            )
+            for message in messages
+        )
+
+    async def machine_reports(self, rows: Sequence[MachineRow], fleet: Fleet, *, detail: bool = False) -> list[bytes]:
+        """Each as the JSON of a MachineReport or a MachineDetail, joined from stored pieces with no parsing."""
+        names, cutoff = [row.machine for row in rows], offline_cutoff(fleet)
+        health, advice, long_views = [await each.get(names) for each in (self._health, self._advice, self._long_views)]
+        history = await self.history.json.get(names) if detail else {}
+        reports = []
+        for row, name in zip(rows, names, strict=True):
+            if name in health:
+                pieces = [health[name], advice.get(name, _NO_ADVICE), long_views.get(name, _NO_LONG_VIEW)]
+                pieces.append(json.dumps({"state": row.state(cutoff), "offline": row.is_offline(cutoff)}).encode())
+                pieces += [b'{"history":%b}' % history[name]] if detail else []
+                reports.append(b"{%b}" % b",".join(piece[1:-1] for piece in pieces))
+        return reports
+
+    async def models(self) -> dict[str, ModelReport]:
+        policies = await self._policies.all()
+        reports = {}
+        for model, lives in (await self._lives.all()).items():
+            planned = policies.get(model) or PoliciesPlanned(revision=0, model=model)
+            reports[model] = ModelReport(
+                model=model,
+                mtbf_hours=lives.mtbf_hours,
+                parts=lives.parts,
+                replacement=planned.replacement and planned.replacement.model_copy(update={"table": None}),
+                inspection=planned.inspection,
+            )
+        return reports
+
+    async def site_plans(self, fleet: Fleet) -> list[SitePlan]:
+        return list((await self.plans.get(list(fleet.sites))).values())
+
+    async def data_health(self, fleet: Fleet) -> DataHealth:
+        counts, examples, stored = await self._bus.run(("HGETALL", key) for key in self._tallies[:3])
+        devices = [UnmappedDevice.model_validate_json(device) for device in stored.values()]
+        tallies = [RejectionTally(kind=kind, count=n, **json.loads(examples[kind])) for kind, n in counts.items()]
+        return DataHealth(
+            rejected=sorted(tallies, key=lambda tally: -tally.count),
+            unmapped_devices=sorted((each for each in devices if not fleet.find(each.device)), key=lambda d: d.device),
+            dead_letters=await DeadLetters(self._bus).count(),
+            backlog=await backlog(self._bus),
+        )
