@@ -1,6 +1,7 @@
 """The entry point."""
 
 import importlib
+import io
 import pkgutil
 import sys
 
@@ -14,6 +15,9 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input exits 2 and any other known fault 1, each with one message."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.encoding.lower().startswith("utf"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(arguments, prog_name="wearwise")
     except WearwiseError as error:

@@ -56,3 +56,11 @@ def write_file(path: Path, content: bytes) -> None:
         path.write_bytes(content)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from None
+
+
+def tell(as_json: bool, result: Mapping[str, Any], sentence: str) -> None:
+    """A result that is one sentence for people."""
+    if as_json:
+        print_json(result)
+    else:
+        print(sentence)

@@ -1,0 +1,105 @@
+"""What `wearwise check` finds in a file, by the same checks that ingestion makes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
+from typing import Any
+
+from wearwise.catalog.library import builtin_model
+from wearwise.files.tables import Row
+from wearwise.fleet.file import MAX_MACHINES
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import Machine
+from wearwise.messages.fleet import FleetChanged
+from wearwise_cli.output import progress
+from wearwise_cli.stack.sending import Tally, batches
+from wearwise_ingestion.files import DataFile
+from wearwise_ingestion.intake import Intake
+
+_SAMPLE_ROWS = 5
+_IDLE_W = 25
+"""No laundry machine at work stays under this, unless its kilowatts were taken for watts."""
+
+
+def check_fleet(file: DataFile, change: FleetChanged) -> dict[str, Any]:
+    machines = [machine.model_dump(mode="json", exclude_none=True) for machine in change.machines]
+    return _layout(file) | {
+        "rows": len(machines),
+        "machines": machines,
+        "sample": machines[:_SAMPLE_ROWS],
+        "sites": len({machine.site for machine in change.machines}),
+        "notes": file.notes,
+    }
+
+
+def check_records(file: DataFile) -> dict[str, Any]:
+    tally, sample = Tally(), list[dict[str, Any]]()
+    machines: Counter[str] = Counter()
+    first, peak = None, 0.0
+    with progress() as bar:
+        task = bar.add_task("Reading", total=file.source.path.stat().st_size)
+        file.source.watchers.append(lambda read: bar.update(task, completed=read))
+        for rows in batches(file.records()):
+            reasons = _reasons(file, rows)
+            tally.take(file.source.name, file.kind, rows, reasons)
+            good = [row.values for index, row in enumerate(rows) if index not in reasons]
+            sample += good[: _SAMPLE_ROWS - len(sample)]
+            machines.update(str(each["machine"]) for each in good if len(machines) < MAX_MACHINES)
+            times = [each["time"] for each in good if each["time"].tzinfo]
+            first = min(filter(None, (first, *times)), default=None)
+            peak = max([peak, *(float(each.get("power_w") or 0) for each in good)])
+    tally.require_some([file.source.name])
+    tally.notes = list(file.notes)
+    if 0 < peak < _IDLE_W:
+        tally.notes.append(f"The highest power is {peak:g} W. If these are kilowatts, add --unit kW.")
+    if not file.fleet.machines:
+        tally.notes.append("Names of machines and parts were not checked. Add --fleet for that.")
+    last = tally.latest.get(file.kind)
+    return _layout(file) | {
+        "rows": tally.accepted[file.kind],
+        "machines": dict(machines),
+        "first": first and first.astimezone(UTC).isoformat(),
+        "last": last and last.astimezone(UTC).isoformat(),
+        "sample": [each | {"time": each["time"].isoformat()} for each in sample],
+        **tally.as_json(),
+    }
+
+
+def _reasons(file: DataFile, rows: Sequence[Row]) -> dict[int, str]:
+    """With no fleet, any machine is taken to be there, and to have any part."""
+    fleet = file.fleet
+    if not fleet.machines:
+        names = {str(row.values.get("machine")) for row in rows}
+        listed = {n: Machine.model_construct(machine=n, site="", model="washer", installed=date.min) for n in names}
+        fleet = Fleet(listed, {"washer": builtin_model("washer")})
+    intake = Intake(fleet, datetime.now(UTC))
+    take = intake.event if file.kind == "events" else intake.reading
+    reasons = {}
+    for index, row in enumerate(rows):
+        values = row.values
+        if not file.fleet.machines and values.get("component"):
+            model = fleet.models["washer"]
+            stand_in = model.life_cycle.overhauls[0] if values.get("kind") == "overhaul" else model.parts[0]
+            values = values | {"component": stand_in.name}
+        if reason := row.problem or take(values):
+            reasons[index] = reason
+    return reasons
+
+
+def _layout(file: DataFile) -> dict[str, Any]:
+    table = file.table
+    used = {place for found in table.found for place in (found.position, found.clock)} if table else set()
+    return {
+        "file": file.source.name,
+        "kind": file.kind,
+        "format": ("text" if table.separator else "xlsx") if table else "document",
+        "encoding": table.encoding if table else file.source.detected_encoding(),
+        "separator": table.separator if table else None,
+        "columns": [
+            {"header": found.header, "read_as": found.column.name, "factor": found.factor}
+            for found in (table.found if table else ())
+        ],
+        "ignored": [
+            header for place, header in enumerate(table.headers if table else ()) if header and place not in used
+        ],
+    }

@@ -1,0 +1,87 @@
+"""`wearwise init`, `check`, `model` and `spec`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from wearwise_cli import options
+from wearwise_cli.apps import AsJson, app
+
+
+@app.command()
+def init(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="End it in .yaml for costs too.")] = Path("fleet.csv"),
+    as_json: AsJson = False,
+) -> None:
+    """Write a starter fleet file."""
+    from wearwise.errors import InputError
+    from wearwise_cli.output import tell, write_file
+
+    if file.is_dir():
+        file /= "fleet.csv"
+    starter = Path(__file__).parent.parent / "starters" / f"fleet{file.suffix.lower().replace('.yml', '.yaml')}"
+    if not starter.is_file():
+        raise InputError(f"{file}: end the name in .csv or .yaml.")
+    if file.exists():
+        raise InputError(f"{file}: already there, and left as it is. Give another name.")
+    write_file(file, starter.read_bytes())
+    tell(as_json, {"file": str(file)}, f"Wrote {file}. Put your machines in it, then: wearwise up --fleet {file}")
+
+
+@app.command()
+def check(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A fleet file, readings or a service log.")],
+    fleet: Annotated[Path | None, typer.Option(metavar="FILE", help="Check machines and parts against this.")] = None,
+    as_json: AsJson = False,
+    machine: options.MachineName = None,
+    columns: options.Columns = "",
+    day_first: options.DayFirst = None,
+    timezone: options.TimeZone = None,
+    unit: options.Unit = "W",
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    kind: options.EventKind = None,
+    names: options.Names = None,
+    models: options.Models = None,
+) -> None:
+    """Show how a file is understood, without storing anything."""
+    from wearwise.fleet.fleet import Fleet
+    from wearwise_cli.checking import check_fleet, check_records
+    from wearwise_cli.output import print_json
+    from wearwise_cli.stack.sending import open_file
+    from wearwise_cli.stack.store import load_fleet
+    from wearwise_cli.views.check import show_check
+
+    table = options.table_options(columns, day_first, decimal, encoding)
+    known = Fleet().after(load_fleet(fleet, models, options.table_options("", day_first))) if fleet else Fleet()
+    opened = open_file(file, options.file_options(table, machine, timezone, unit, kind, names), known)
+    findings = check_fleet(opened, load_fleet(file, models, table)) if opened.kind == "fleet" else check_records(opened)
+    (print_json if as_json else show_check)(findings)
+
+
+@app.command()
+def model(name: Annotated[str, typer.Argument(help="washer, dryer or dishwasher.")]) -> None:
+    """Print a built-in machine model, to copy and change. Use your copy with --models."""
+    from wearwise.catalog.library import builtin_path
+
+    print(builtin_path(name).read_text("utf-8"), end="")
+
+
+@app.command()
+def spec(name: Literal["ingestion", "reporting", "streams"]) -> None:
+    """Print a service's OpenAPI document, or the streams' AsyncAPI document, as JSON."""
+    from wearwise_cli.output import print_json
+
+    if name == "streams":
+        from wearwise.bus.asyncapi import document
+
+        print_json(document())
+    elif name == "ingestion":
+        from wearwise_ingestion.app import new_api
+
+        print_json(new_api().openapi())
+    else:
+        from wearwise_reporting import app as reporting
+
+        print_json(reporting.new_api().openapi())

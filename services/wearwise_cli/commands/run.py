@@ -1,0 +1,134 @@
+"""`wearwise run` and `wearwise send`."""
+
+from typing import Annotated
+
+import typer
+
+from wearwise_cli import options
+from wearwise_cli.apps import AsJson, app
+
+
+@app.command()
+def run(
+    files: options.Files,
+    fleet: options.FleetFile,
+    as_json: AsJson = False,
+    machine: options.MachineName = None,
+    columns: options.Columns = "",
+    day_first: options.DayFirst = None,
+    timezone: options.TimeZone = None,
+    unit: options.Unit = "W",
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    kind: options.EventKind = None,
+    names: options.Names = None,
+    models: options.Models = None,
+    redis_url: options.RedisUrl = None,
+) -> None:
+    """Stream files through the four services, and print the report as of the latest reading."""
+    from wearwise.errors import InputError
+    from wearwise.fleet.fleet import Fleet
+    from wearwise.fleet.machine import Clock
+    from wearwise.messages.fleet import FleetChanged
+    from wearwise.settings import load_settings
+    from wearwise_cli.output import print_json
+    from wearwise_cli.stack.client import Client
+    from wearwise_cli.stack.one_shot import finished_report, passing_stack
+    from wearwise_cli.stack.sending import open_file, send_files
+    from wearwise_cli.stack.store import load_fleet, publish_fleet
+    from wearwise_cli.views.report import show_report
+    from wearwise_cli.views.stack import show_tally
+
+    settings = load_settings(redis_url=redis_url, models=models)
+    table = options.table_options(columns, day_first, decimal, encoding)
+    described = options.file_options(table, machine, timezone, unit, kind, names)
+    machines = load_fleet(fleet, settings.models, options.table_options("", day_first, decimal, encoding))
+    known = Fleet().after(machines)
+    opened = [open_file(path, described, known) for path in files]
+    for file in opened:
+        if file.kind == "fleet":
+            raise InputError(f"{file.source.name}: this is a fleet file. Give it with --fleet, and readings here.")
+    with passing_stack(settings, machines.model_copy(update={"clock": Clock(replay=True)}), {}) as stack:
+        tally = send_files(Client(stack.urls["ingestion"], stack.settings), opened)
+        tally.require_some(map(str, files))
+        as_of = tally.latest.get("readings") or tally.latest.get("events") or known.now()
+        publish_fleet(stack.settings, FleetChanged(clock=Clock(replay=True, as_of=as_of)))
+        report = finished_report(stack)
+    if as_json:
+        print_json({"as_of": as_of.isoformat(), **report, **tally.as_json()})
+    else:
+        show_tally(tally)
+        show_report(report)
+
+
+@app.command()
+def send(
+    files: options.Files,
+    url: Annotated[
+        str | None, typer.Option(envvar="WEARWISE_INGEST_URL", metavar="URL", help="Of ingestion, if not on this host.")
+    ] = None,
+    ingest_port: Annotated[int, typer.Option(metavar="N", help="Of ingestion on this host.")] = 8001,
+    as_json: AsJson = False,
+    machine: options.MachineName = None,
+    columns: options.Columns = "",
+    day_first: options.DayFirst = None,
+    timezone: options.TimeZone = None,
+    unit: options.Unit = "W",
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    kind: options.EventKind = None,
+    names: options.Names = None,
+    models: options.Models = None,
+    withdraw: Annotated[
+        bool | None, typer.Option("--withdraw/--restore", help="Take the files' events back, or undo that.")
+    ] = None,
+) -> None:
+    """Send readings, service logs or a fleet file to a running stack. Sending one again does no harm."""
+    from wearwise.errors import InputError
+    from wearwise.settings import load_settings
+    from wearwise_cli.output import print_json
+    from wearwise_cli.stack.client import Client
+    from wearwise_cli.stack.sending import open_file, send_files
+    from wearwise_cli.stack.store import load_fleet
+    from wearwise_cli.views.stack import show_fleet_receipt, show_tally
+
+    settings = load_settings(models=models)
+    table = options.table_options(columns, day_first, decimal, encoding)
+    described = options.file_options(table, machine, timezone, unit, kind, names)
+    client = Client(url or f"http://127.0.0.1:{ingest_port}", settings)
+    known = client.fleet()
+    opened, receipts = [], []
+    for path in files:
+        file = open_file(path, described, known)
+        if withdraw is not None and file.kind != "events":
+            raise InputError(f"{path}: holds {file.kind}, and only events can be withdrawn. Give a service log.")
+        if file.kind == "fleet":
+            receipts.append(client.send_fleet(load_fleet(path, settings.models, table, known)))
+            known = client.fleet()
+        else:
+            opened.append(file)
+    tally = send_files(client, opened, {None: "", True: "/withdraw", False: "/restore"}[withdraw])
+    if opened:
+        tally.require_some(file.source.name for file in opened)
+    if as_json:
+        print_json({**tally.as_json(), "fleet": receipts})
+        return
+    for receipt in receipts:
+        show_fleet_receipt(receipt)
+    if opened:
+        show_tally(tally, {None: "Accepted", True: "Withdrew", False: "Restored"}[withdraw])
+
+
+@app.command()
+def report(
+    url: Annotated[str, typer.Option(metavar="URL", help="Of the dashboard.")] = "http://127.0.0.1:8000",
+    as_json: AsJson = False,
+) -> None:
+    """Print a running stack's report."""
+    from wearwise.settings import load_settings
+    from wearwise_cli.output import print_json
+    from wearwise_cli.stack.client import Client
+    from wearwise_cli.stack.one_shot import fetch_report
+    from wearwise_cli.views.report import show_report
+
+    (print_json if as_json else show_report)(fetch_report(Client(url, load_settings())))

@@ -1,0 +1,95 @@
+"""`wearwise demo` and `wearwise simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wearwise_cli.apps import AsJson, app
+
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same fleet.")]
+Sites = Annotated[int, typer.Option(min=1, max=1000, metavar="N")]
+MachinesPerSite = Annotated[int, typer.Option(min=1, max=100, metavar="N")]
+Days = Annotated[int, typer.Option(min=1, max=3650, metavar="N", help="Of readings, up to now.")]
+
+
+@app.command()
+def demo(seed: Seed = 1, sites: Sites = 3, machines_per_site: MachinesPerSite = 6, days: Days = 28) -> None:
+    """Stream a simulated fleet through the four services and print its plan. On a terminal, the dashboard stays up."""
+    import sys
+    from contextlib import suppress
+    from datetime import UTC, datetime, timedelta
+
+    from wearwise.settings import load_settings
+    from wearwise_cli.stack import simulation
+    from wearwise_cli.stack.client import Client
+    from wearwise_cli.stack.one_shot import finished_report, passing_stack
+    from wearwise_cli.views.report import show_report
+    from wearwise_cli.views.stack import show_addresses
+    from wearwise_simulator.fleet import simulate_fleet
+
+    now = datetime.now(UTC)
+    start = now - timedelta(days)
+    machines = simulate_fleet(seed, sites, machines_per_site, start, now)
+    print(f"A simulated fleet of {len(machines)} machines, with assumed prices.", flush=True)
+    with (
+        suppress(KeyboardInterrupt),
+        passing_stack(load_settings(), simulation.listing(machines), {}, locked=False) as stack,
+    ):
+        client = Client(stack.urls["ingestion"], stack.settings)
+        sent = simulation.send_history(client, machines, start, now)
+        print(f"Streamed {sent['readings']:,} readings from {days} days, and {sent['events']:,} past events.")
+        show_report(finished_report(stack))
+        if sys.stdout.isatty() and sys.stdin.isatty():
+            print()
+            show_addresses(stack)
+            simulation.follow(client, machines, now)
+
+
+@app.command()
+def simulate(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the files.")] = Path("simulated"),
+    url: Annotated[str | None, typer.Option(metavar="URL", help="Send to a stack's ingestion instead.")] = None,
+    follow: Annotated[bool, typer.Option("--follow", help="With --url, go on sending as time passes.")] = False,
+    seed: Seed = 1,
+    sites: Sites = 3,
+    machines_per_site: MachinesPerSite = 6,
+    days: Days = 28,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate a fleet of washers and dryers: its fleet file, service log and readings."""
+    from contextlib import suppress
+    from datetime import UTC, datetime, timedelta
+
+    from wearwise.errors import InputError
+    from wearwise.fleet.machine import midnight
+    from wearwise.settings import load_settings
+    from wearwise_cli.output import tell
+    from wearwise_cli.stack import simulation
+    from wearwise_cli.stack.client import Client
+    from wearwise_simulator.files import write_files
+    from wearwise_simulator.fleet import simulate_fleet
+
+    if follow and not url:
+        raise InputError("--follow sends to a running stack. Add its --url.")
+    # Files end at midnight, so that a seed gives the same ones all day.
+    end = datetime.now(UTC) if url else midnight(datetime.now(UTC).date())
+    start = end - timedelta(days)
+    machines = simulate_fleet(seed, sites, machines_per_site, start, end)
+    if not url:
+        paths = write_files(machines, start, end, out)
+        command = f"wearwise run --fleet {paths.fleet} {paths.service_log} {paths.readings}"
+        written = {name: str(path) for name, path in paths._asdict().items()}
+        tell(as_json, written, f"Simulated {len(machines)} machines. To plan for them:\n  {command}")
+        return
+    client = Client(url, load_settings())
+    known = client.fleet().machines
+    # A second run goes on with the same machines, and must not give them a second past.
+    new = [machine for machine in machines if machine.listed.machine not in known]
+    if new:
+        client.send_fleet(simulation.listing(new))
+    sent = simulation.send_history(client, new, start, end)
+    tell(as_json, {"accepted": sent}, f"Sent {sent['readings']:,} simulated readings and {sent['events']:,} events.")
+    if follow:
+        with suppress(KeyboardInterrupt):
+            simulation.follow(client, machines, end)

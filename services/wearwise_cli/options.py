@@ -1,0 +1,60 @@
+"""The options that describe a file, and those that find a stack."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from wearwise.files.tables import TableOptions
+    from wearwise_ingestion.files import FileOptions
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Readings or service logs, gzipped or not.")]
+FleetFile = Annotated[Path, typer.Option("--fleet", envvar="WEARWISE_FLEET", metavar="FILE", help="The machines.")]
+Models = Annotated[Path | None, typer.Option(metavar="PATH", help="Your own model file, or a folder of them.")]
+Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder.  [default: wearwise-data]")]
+RedisUrl = Annotated[str | None, typer.Option(metavar="URL", help="Use this Redis, and not an embedded one.")]
+
+Columns = Annotated[
+    str, typer.Option(metavar="NAMES", help="Name the columns in order (time,power_w), or rename some (Zeit=time).")
+]
+DayFirst = Annotated[
+    bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2026, if no other date tells.")
+]
+Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, if it is unclear.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The encoding, if it is misread.")]
+MachineName = Annotated[str | None, typer.Option("--machine", metavar="NAME", help="For rows that name none.")]
+TimeZone = Annotated[str | None, typer.Option("--timezone", metavar="ZONE", help="For times with no zone.")]
+Unit = Annotated[Literal["W", "kW"], typer.Option(case_sensitive=False, help="Of power, if the header has none.")]
+EventKind = Annotated[
+    Literal["failure", "replacement", "inspection"] | None,
+    typer.Option("--kind", help="What each row of a service log is, if it does not say."),
+]
+Names = Annotated[
+    list[str] | None,
+    typer.Option("--map", metavar="THEIRS=OURS,...", help="A log's words for parts or kinds: Pump=drain_pump."),
+]
+
+
+def table_options(
+    columns: str = "", day_first: bool | None = None, decimal: str | None = None, encoding: str | None = None
+) -> "TableOptions":
+    from wearwise.files.tables import TableOptions, parse_columns
+
+    return TableOptions(parse_columns(columns), day_first, decimal, encoding)
+
+
+def file_options(
+    table: "TableOptions",
+    machine: str | None,
+    timezone: str | None,
+    unit: str,
+    kind: str | None,
+    names: list[str] | None,
+) -> "FileOptions":
+    from wearwise.files.times import zone
+    from wearwise.fleet.service_log import parse_names
+    from wearwise_ingestion.files import FileOptions
+
+    mapping = parse_names(",".join(names or ()))
+    return FileOptions(table, machine, zone(timezone) if timezone else None, unit == "kW", kind, mapping)

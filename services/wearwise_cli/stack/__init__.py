@@ -1,0 +1,1 @@
+"""Starting, supervising, feeding and backing up a stack."""

@@ -1,0 +1,87 @@
+"""A stack's HTTP side, as the commands use it."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import httpx
+from pydantic_core import to_json
+
+from wearwise.errors import InputError, WearwiseError, quoted
+from wearwise.fleet.file import fleet_from
+from wearwise.fleet.fleet import Fleet
+from wearwise.messages.fleet import FleetChanged
+from wearwise.settings import Settings
+
+_PATIENCE_SECONDS = 120
+"""How long a stack that has answered may be busy or away before a command gives up on it."""
+_POLL_SECONDS = 0.1
+
+
+class Client:
+    """One service. Every request is safe to repeat, so one that meets a restart or a full backlog is sent again."""
+
+    def __init__(self, url: str, settings: Settings) -> None:
+        token = settings.operator_token or settings.gateway_token or settings.viewer_token
+        headers = {"Authorization": f"Bearer {token.get_secret_value()}"} if token else {}
+        try:
+            remote = httpx.URL(url).host not in ("127.0.0.1", "localhost", "::1")
+            self._http = httpx.Client(base_url=url, headers=headers, timeout=60, trust_env=remote)
+        except httpx.InvalidURL:
+            raise InputError(f"--url {quoted(url)} is not valid. Write it like http://127.0.0.1:8001.") from None
+        self._url = url
+        self._has_answered = False
+
+    def get(self, path: str) -> Any:
+        return self._checked(self._request("GET", path))
+
+    def post(self, path: str, body: object) -> Any:
+        return self._checked(self._request("POST", path, to_json(body)))
+
+    def fleet(self) -> Fleet:
+        """Empty if the token is a gateway's, which may not read it."""
+        response = self._request("GET", "/v1/fleet")
+        document = {} if response.status_code == 403 else self._checked(response)
+        return Fleet().after(fleet_from(document, self._url)) if document.get("machines") else Fleet()
+
+    def send_fleet(self, change: FleetChanged) -> Any:
+        document = change.settings.model_dump(mode="json") if change.settings else {}
+        document["models"] = [model.model_dump(mode="json") for model in change.models]
+        document["machines"] = [machine.model_dump(mode="json", exclude_none=True) for machine in change.machines]
+        return self.post("/v1/fleet", document)
+
+    def wait_for_reports(self, on_wait: Callable[[], None] = lambda: None) -> Any:
+        """The status, once everything that was accepted shows."""
+        while (status := self.get("/v1/status"))["backlog"]:
+            on_wait()
+            time.sleep(_POLL_SECONDS)
+        return status
+
+    def _request(self, method: str, path: str, body: bytes | None = None) -> httpx.Response:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while True:
+            try:
+                response = self._http.request(method, path, content=body, headers={"Content-Type": "application/json"})
+                self._has_answered = True
+                if response.status_code not in (429, 503) or time.monotonic() > deadline:
+                    return response
+            except httpx.TransportError as error:
+                if not self._has_answered or time.monotonic() > deadline:
+                    raise WearwiseError(
+                        f"No stack answers at {self._url} ({error}). Start one with `wearwise up`, or give its --url."
+                    ) from None
+            time.sleep(5 * _POLL_SECONDS)
+
+    def _checked(self, response: httpx.Response) -> Any:
+        try:
+            content = response.json()
+        except ValueError:
+            content = None
+        if response.is_success and isinstance(content, dict):
+            return content
+        detail = content.get("detail") if isinstance(content, dict) else None
+        if response.status_code in (401, 403):
+            raise InputError(f"{self._url} refused the token. Set WEARWISE_OPERATOR_TOKEN to the stack's.")
+        if response.status_code == 404 or not detail:
+            raise WearwiseError(f"{response.url} answered {response.status_code}. Check the port in --url.")
+        raise (InputError if response.is_client_error else WearwiseError)(f"{self._url}: {detail}")

@@ -1,0 +1,104 @@
+"""Streaming files to ingestion, and keeping count of what it took."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+from wearwise.errors import InputError
+from wearwise.files.source import Source
+from wearwise.files.tables import Row
+from wearwise.fleet.fleet import Fleet
+from wearwise_cli.output import progress
+from wearwise_cli.stack.client import Client
+from wearwise_ingestion.files import DataFile, FileOptions
+
+MAX_EXPLAINED = 1000
+"""Rejected rows past this many are counted but not listed."""
+
+_BATCH_ROWS = 5000
+
+T = TypeVar("T")
+
+
+@dataclass
+class Tally:
+    accepted: dict[str, int] = field(default_factory=lambda: {"readings": 0, "events": 0})
+    latest: dict[str, datetime] = field(default_factory=dict)
+    rejected: list[dict[str, Any]] = field(default_factory=list)
+    rejected_count: int = 0
+    notes: list[str] = field(default_factory=list)
+
+    def take(self, file: str, kind: str, rows: Sequence[Row], reasons: dict[int, str]) -> None:
+        """`reasons` are by row's position among `rows`."""
+        self.rejected_count += len(reasons)
+        for index in sorted(reasons)[: MAX_EXPLAINED - len(self.rejected)]:
+            self.rejected.append({"file": file, "row": rows[index].number, "reason": reasons[index]})
+        self.accepted[kind] += len(rows) - len(reasons)
+        times = (row.values["time"] for index, row in enumerate(rows) if index not in reasons)
+        placed = [time for time in times if isinstance(time, datetime) and time.tzinfo]
+        if placed:
+            self.latest[kind] = max(*placed, self.latest.get(kind, placed[0]))
+
+    def require_some(self, files: Iterable[str]) -> None:
+        if not any(self.accepted.values()):
+            if not self.rejected:
+                raise InputError(f"{', '.join(files)}: there is no row under the header. Check that it was saved.")
+            first = self.rejected[0]
+            raise InputError(
+                f"{first['file']} row {first['row']}: {first['reason']} No other row could be used either."
+            )
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "accepted": self.accepted,
+            "rejected": self.rejected,
+            "rejected_count": self.rejected_count,
+            "notes": self.notes,
+        }
+
+
+def open_file(path: Path, options: FileOptions, fleet: Fleet) -> DataFile:
+    return DataFile(Source(path, str(path)), options, fleet)
+
+
+def batches(rows: Iterator[T]) -> Iterator[list[T]]:
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        yield batch
+
+
+def send_files(client: Client, files: Sequence[DataFile], action: str = "") -> Tally:
+    """One batch is on its way while the next is read. `action` is `/withdraw` or `/restore`, for events."""
+    tally = Tally()
+    with progress() as bar, ThreadPoolExecutor(1) as sender:
+        sizes = [file.source.path.stat().st_size for file in files]
+        task = bar.add_task("Sending", total=sum(sizes))
+
+        def advance(before: int, read: int) -> None:
+            bar.update(task, completed=before + read)
+
+        under_way: Future[None] | None = None
+        for number, file in enumerate(files):
+            bar.update(task, description=file.source.path.name)
+            file.source.watchers.append(partial(advance, sum(sizes[:number])))
+            for batch in batches(file.records()):
+                if under_way:
+                    under_way.result()
+                under_way = sender.submit(_send, client, f"/v1/{file.kind}{action}", file, batch, tally)
+            tally.notes += file.notes
+        if under_way:
+            under_way.result()
+    return tally
+
+
+def _send(client: Client, path: str, file: DataFile, rows: list[Row], tally: Tally) -> None:
+    reasons = {index: row.problem for index, row in enumerate(rows) if row.problem}
+    sent = [index for index in range(len(rows)) if index not in reasons]
+    if sent:
+        receipt = client.post(path, [rows[index].values for index in sent])
+        reasons |= {sent[each["index"]]: each["reason"] for each in receipt["rejected"]}
+    tally.take(file.source.name, file.kind, rows, reasons)

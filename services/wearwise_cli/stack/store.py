@@ -1,0 +1,60 @@
+"""The commands' own, short dealings with a stack's Redis."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import TypeVar
+
+from redis.exceptions import RedisClusterException, RedisError
+
+from wearwise.bus.bus import Bus, UnavailableError, connect
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.catalog.library import read_models
+from wearwise.errors import InputError
+from wearwise.files.source import Source
+from wearwise.files.tables import TableOptions
+from wearwise.fleet.file import read_fleet
+from wearwise.fleet.fleet import Fleet
+from wearwise.logs import new_correlation_id
+from wearwise.messages.fleet import FleetChanged
+from wearwise.settings import Settings
+from wearwise_cli.stack.embedded import with_redis
+
+T = TypeVar("T")
+
+
+def on_bus(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, wait: bool = False) -> T:
+    async def run() -> T:
+        async with connect(settings, wait=wait) as bus:
+            return await work(bus)
+
+    try:
+        return asyncio.run(run())
+    except (RedisError, RedisClusterException) as error:
+        raise UnavailableError(f"Redis failed part of the way ({error}). Run the command again.") from None
+
+
+def on_existing_store(settings: Settings, work: Callable[[Bus], Awaitable[T]]) -> T:
+    """Whether or not its stack is running."""
+    if not settings.redis_url and not (settings.data / "redis").is_dir():
+        raise InputError(f"{settings.data}: no stack has kept its data there. Name its --data folder or --redis-url.")
+    with with_redis(settings, join=True) as reachable:
+        return on_bus(reachable, work)
+
+
+def load_fleet(
+    path: Path, models: Path | None, options: TableOptions | None, known: Fleet | None = None
+) -> FleetChanged:
+    own = read_models(models) if models else []
+    return read_fleet(Source(path, str(path)), options, models=own, known=known, folder=path.parent)
+
+
+def publish_fleet(settings: Settings, change: FleetChanged, *, wait: bool = False) -> Fleet:
+    """The fleet once it has the change."""
+
+    async def publish(bus: Bus) -> Fleet:
+        fleet_log = FleetLog(bus)
+        await fleet_log.change(change, new_correlation_id())
+        return await fleet_log.current()
+
+    return on_bus(settings, publish, wait=wait)

@@ -1,0 +1,31 @@
+"""What `wearwise check` found, for people."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from wearwise.words import counted
+from wearwise_cli.output import show, table
+from wearwise_cli.views.stack import show_rejected
+
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+
+
+def show_check(found: Mapping[str, Any]) -> None:
+    if found["kind"] == "fleet":
+        content = f"{counted(found['rows'], 'machine')} on {counted(found['sites'], 'site')}"
+    else:
+        span = f", from {found['first']} to {found['last']}" if found["first"] else ""
+        content = f"{counted(found['rows'], found['kind'][:-1])} of {counted(len(found['machines']), 'machine')}{span}"
+    show(f"{found['file']}: {content}.")
+    if found["separator"]:
+        show(f"Read as {found['encoding']} text, with {_SEPARATORS.get(found['separator'], repr(found['separator']))}.")
+    if found["columns"]:
+        rows = [
+            (each["header"], each["read_as"] + (f" (× {each['factor']:g})" if each["factor"] != 1 else ""))
+            for each in found["columns"]
+        ]
+        show(table(("Column", "Read as"), rows + [(header, "ignored") for header in found["ignored"]]))
+    fields = list(dict.fromkeys(name for row in found["sample"] for name in row))
+    show(table(fields, ([str(row.get(name, "")) for name in fields] for row in found["sample"]), "The first rows"))
+    show_rejected(found.get("rejected", []), found.get("rejected_count", 0))
+    show(*found["notes"])

@@ -1,0 +1,118 @@
+"""The fleet's report in a terminal. It ends on what to do."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+from rich.console import RenderableType
+
+from wearwise.messages.visits import Job, SitePlan
+from wearwise.words import counted, money, percent, spoken
+from wearwise_cli.output import show, table
+from wearwise_reporting.reports import MachineReport, MachineRow, ModelReport
+
+_STATES = {"broken": "broken", "offline": "plug silent", "working": "", "no_plug": "no readings", "retired": "retired"}
+
+
+def show_report(report: Mapping[str, Any]) -> None:
+    machines = [MachineReport.model_validate(each) for each in report["machines"]]
+    models = {each["model"]: ModelReport.model_validate(each) for each in report["models"]}
+    plans = [SitePlan.model_validate(each) for each in report["sites"]]
+    currency = report["currency"]
+    if plans:
+        show("", f"As of {max(plan.as_of for plan in plans):%d %B %Y, %H:%M %Z}.", "")
+    show(*_use(machines), *_rates(machines, models), *_advice(machines, currency))
+    show(*(f"{machine.machine}: {warning}" for machine in machines for warning in machine.warnings))
+    show(*(f"Not planned, in {each['source']}: {each['error']}" for each in report["dead_letters"]))
+    show(*_visits(plans, currency))
+
+
+def _use(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:
+    def row(machine: MachineReport) -> tuple[str, ...]:
+        summary = MachineRow.of(machine)
+        estimated = "~" if machine.hours_before_basis == "estimated" or machine.gap_hours else ""
+        return (
+            *(machine.machine, machine.site, f"{machine.cycles:,}", f"{machine.running_hours:,.1f}"),
+            *(f"{machine.energy_kwh:,.1f}", f"{estimated}{machine.total_hours:,.0f}", f"{machine.mtbf_hours:,.0f}"),
+            *(("", "") if machine.retired else (percent(summary.risk_30d), spoken(summary.riskiest))),
+            _STATES[machine.state],
+        )
+
+    headers = (
+        "Machine",
+        "Site",
+        ">Cycles",
+        ">Hours",
+        ">kWh",
+        ">Life hours",
+        ">MTBF h",
+        ">30-day risk",
+        "Riskiest",
+        "State",
+    )
+    yield table(headers, map(row, machines), "Use and risk")
+    yield "Cycles, hours and kWh are measured. Life hours marked ~ are partly estimated, for times with no readings."
+    yield ""
+
+
+def _rates(machines: Sequence[MachineReport], models: Mapping[str, ModelReport]) -> Iterator[RenderableType]:
+    in_service = sorted((machine for machine in machines if not machine.retired), key=lambda machine: machine.model)
+    for model, own in groupby(in_service, lambda machine: machine.model):
+        parts = models[model].parts
+        rows = [
+            (
+                each.machine,
+                *("broken" if part.broken_since else f"{part.failure_rate:,.0f}" for part in each.components),
+            )
+            for each in own
+        ]
+        rows.append(("The life is", *(part.basis for part in parts)))
+        headers = ("Machine", *(f">{spoken(part.name)}" for part in parts))
+        yield table(headers, rows, f"Failures per million running hours at each part's present age: {model}")
+
+
+def _advice(machines: Sequence[MachineReport], currency: str) -> Iterator[RenderableType]:
+    def row(machine: MachineReport) -> tuple[str, ...]:
+        repair, due = machine.repair, machine.inspection.due if machine.inspection else None
+        parts = ", ".join(f"{count} {spoken(name)}" for name, count in repair.replace.items()) if repair else ""
+        return (
+            machine.machine,
+            f"{money(repair.cost, currency, 2)}: {parts}" if repair and parts else "nothing yet",
+            f"{due:%d %b %Y}" if due else "none",
+            machine.lifecycle.summary if machine.lifecycle else "",
+        )
+
+    headers = ("Machine", "Board repair, if it is open", "Inspect by", "Life cycle")
+    yield table(headers, (row(machine) for machine in machines if not machine.retired), "For each machine")
+
+
+def _visits(plans: Sequence[SitePlan], currency: str) -> Iterator[RenderableType]:
+    def rows(jobs: Sequence[Job]) -> Iterator[tuple[str, ...]]:
+        for job in jobs:
+            saving = money(job.saving, currency) if job.saving >= 0.5 else ""
+            yield job.machine, spoken(job.component), money(job.cost, currency), saving, job.reason
+
+    headers = ("Machine", "Job", ">Cost", ">Saves", "Why")
+    for plan in plans:
+        if plan.while_you_are_there and not any(visit.urgent for visit in plan.visits):
+            yield table(headers, rows(plan.while_you_are_there), f"{plan.site}: at its next breakdown, also do")
+        if plan.deferred:
+            waiting = sum(each.cost_of_waiting for each in plan.deferred)
+            title = f"{plan.site}: no money or time for these; waiting costs {money(waiting, currency)} a week"
+            yield table(headers, rows([each.job for each in plan.deferred]), title)
+    visits = sorted(((visit, plan.site) for plan in plans for visit in plan.visits), key=lambda pair: pair[0].due)
+    for visit, site in visits:
+        when = "urgent visit, now" if visit.urgent else f"visit by {visit.due:%a %d %b}"
+        title = f"{site}: {when}, {money(visit.cost, currency)} with the {money(visit.fee, currency)} fee"
+        yield table(headers, rows(visit.jobs), title)
+    yield from dict.fromkeys(note for plan in plans for note in plan.notes)
+    if not visits:
+        yield "No visit is worth its call-out in the coming weeks."
+        return
+    cost, saving = (
+        money(sum(getattr(visit, figure) for visit, _ in visits), currency) for figure in ("cost", "saving")
+    )
+    yield (
+        f"The coming weeks: {counted(len(visits), 'visit')} for {cost}, "
+        f"with an expected saving of {saving} over waiting for each part to fail."
+    )

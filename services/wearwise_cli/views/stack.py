@@ -1,0 +1,46 @@
+"""What the commands say of a stack, and of what they sent it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from wearwise.words import counted
+from wearwise_cli.output import show
+from wearwise_cli.stack.sending import MAX_EXPLAINED, Tally
+from wearwise_cli.stack.services import Stack
+
+_REJECTIONS_SHOWN = 8
+
+
+def show_addresses(stack: Stack) -> None:
+    url = stack.settings.redis_url.get_secret_value() if stack.settings.redis_url else ""
+    lines = [
+        f"wearwise is up, with {counted(len(stack.fleet.machines), 'machine')}. Stop it with Ctrl-C.",
+        f"  Dashboard  {stack.urls['reporting']}",
+        f"  Readings   {stack.urls['ingestion']}/v1/readings",
+        *([f"  Redis      {url}"] if url.startswith("unix:") and "password" not in url and "@" not in url else []),
+    ]
+    print("\n".join(lines), flush=True)
+
+
+def show_tally(tally: Tally, verb: str = "Accepted") -> None:
+    taken = [counted(count, kind.removesuffix("s")) for kind, count in tally.accepted.items() if count]
+    show(f"{verb} {' and '.join(taken) or 'nothing'}.")
+    show_rejected(tally.rejected, tally.rejected_count)
+    show(*tally.notes)
+
+
+def show_rejected(rejected: Sequence[Mapping[str, Any]], count: int) -> None:
+    """The first row for each of the first few reasons."""
+    firsts: dict[str, str] = {}
+    for each in rejected:
+        firsts.setdefault(each["reason"], f"  {each['file']} row {each['row']}: {each['reason']}")
+    shown = list(firsts.values())[:_REJECTIONS_SHOWN]
+    if count:
+        show(f"Rejected {counted(count, 'row')}:", *shown)
+    if count > len(shown):
+        show(f"  and {count - len(shown):,} more; --json lists the first {MAX_EXPLAINED:,}.")
+
+
+def show_fleet_receipt(receipt: Mapping[str, Any]) -> None:
+    added, changed = len(receipt["added"]), len(receipt["changed"])
+    show(f"Added {counted(added, 'machine')} and changed {changed:,}. The fleet has {receipt['machines']:,}.")
