@@ -67,30 +67,25 @@ class _Table(ABC):
 class Averaged(_Table):
     """X is at least its present value and at least its least value after each later move, so at least their mean.
 
-    A component either puts all the weight on the present, or spreads it over the moves. Each column is one such
-    choice for every component, and a label takes the column that suits it.
+    One column puts all the weight on the present, and the other spreads it over the moves. Only this table counts
+    what the slope has yet to add.
     """
 
-    def __init__(self, reach: Reach, columns: int) -> None:
-        count = len(reach.ageing.rate)
-        sizes = sorted(range(count + 1), key=lambda size: min(size, count - size))
-        subsets = itertools.chain.from_iterable(itertools.combinations(range(count), size) for size in sizes)
-        chosen = list(itertools.islice(subsets, columns))
-        self._spread = np.array([[index in subset for subset in chosen] for index in range(count)], float)
-        self._excess_price = reach.prices.end_wear + reach.fewest_to_come[:, None] * reach.prices.period_wear
-        self._forced = (reach.least_excess * self._excess_price) @ self._spread
+    def __init__(self, reach: Reach) -> None:
+        self._spread = np.tile([0.0, 1.0], (len(reach.ageing.rate), 1))
+        self._forced = (reach.least_excess * reach.excess_price) @ self._spread
         moves = np.append(np.zeros(len(reach.stages)), -1)
         for level in reversed(reach.stages.levels):
             moves[level] = moves[reach.stages.target[level]].max(axis=1) + 1
         self._ahead = moves[:-1, None, None] / max(1, moves[0])
         """The weight that each stage leaves for later moves: its longest way on, as a share of the start's."""
-        super().__init__(reach, len(chosen))
+        super().__init__(reach, 2)
 
     def producing(self, level: slice) -> Floats:
         reach = self.reach
         score = (reach.prices.period + reach.relaxed[level] @ reach.prices.period_wear)[:, :, None]
         if reach.ageing.slope.any():
-            grown = reach.least_wear[level] * reach.ageing.slope * np.roll(self._excess_price, -1, axis=0)
+            grown = reach.least_wear[level] * reach.ageing.slope * np.roll(self.reach.excess_price, -1, axis=0)
             score = score + grown.sum(axis=2, keepdims=True) - self._ahead[level] * (grown @ self._spread)
         return np.asarray(score)
 
@@ -102,43 +97,49 @@ class Averaged(_Table):
         )
 
     def moving(self, values: Floats, source: Integers, target: Integers) -> Floats:
-        return values + self._forced[target] * (self._ahead[source] - self._ahead[target])
+        return np.asarray(values + self._forced[target] * (self._ahead[source] - self._ahead[target]))
 
     def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
-        priced = excess * self._excess_price.take(produced, axis=0)
+        priced = excess * self.reach.excess_price.take(produced, axis=0)
         columns = _at(self.values, stage * self.values.shape[1] + produced)
         columns -= (priced * self._ahead[stage, 0]) @ self._spread
-        return np.asarray(columns[np.arange(len(columns)), columns.argmax(axis=1)] + priced @ np.ones(priced.shape[1]))
+        return np.asarray(np.maximum(*columns.T) + priced @ np.ones(priced.shape[1]))
 
 
 class Pooled(_Table):
     """Follows one number exactly: s = shares · X, which rises to at least shares · least X at every place.
 
-    The columns are a grid of s. Between them the score lies above the column before, and above the column after less
-    the most that the difference could cost.
+    Regeneration lost on one component of the pool then excuses a later loss on another, so a pool may leave components
+    out: these keep their present X and lose no more. The columns are a grid of s. Between them the score lies above
+    the column before, and above the column after less the most that the difference could cost.
     """
 
     def __init__(self, reach: Reach, columns: int, shares: Floats) -> None:
         self._shares, self._step = shares, _GRID_TOP / (columns - 1)
         self._grid = np.arange(columns) * self._step
-        counted = shares > 0
-        self._period_price = (reach.prices.period_wear[counted] / shares[counted]).min()
-        self._end_price = (reach.prices.end_wear[counted] / shares[counted]).min()
+        self._pooled = pooled = shares > 0
+        self._period_price = (reach.prices.period_wear[pooled] / shares[pooled]).min()
+        self._end_price = (reach.prices.end_wear[pooled] / shares[pooled]).min()
         self._steepest = self._end_price + reach.most_to_come * self._period_price
         self._least = reach.least_excess @ shares
+        self._left_out_price = reach.excess_price * ~pooled
         super().__init__(reach, columns)
+
+    def _known(self, level: slice, price: Floats) -> Floats:
+        """The price of the wear that needs no column."""
+        return self.reach.relaxed[level] @ price + self.reach.least_excess[level] @ (price * self._pooled)
 
     def _above_least(self, level: slice) -> Floats:
         return np.maximum(self._grid - self._least[level, :, None], 0)
 
     def producing(self, level: slice) -> Floats:
         prices = self.reach.prices
-        known = prices.period + self.reach.least_wear[level] @ prices.period_wear
+        known = prices.period + self._known(level, prices.period_wear)
         return np.asarray(known[:, :, None] + self._period_price * self._above_least(level))
 
     def retiring(self, level: slice) -> Floats:
         prices = self.reach.prices
-        known = prices.end + self.reach.least_wear[level] @ prices.end_wear
+        known = prices.end + self._known(level, prices.end_wear)
         return np.asarray(known[:, :, None] + self._end_price * self._above_least(level))
 
     def settled(self, values: Floats, level: slice) -> Floats:
@@ -148,7 +149,8 @@ class Pooled(_Table):
 
     def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
         cells = stage * self.values.shape[1] + produced
-        return self._between(self.values, cells, excess @ self._shares, self._steepest[produced])
+        left_out = np.einsum("ij,ij->i", excess, self._left_out_price.take(produced, axis=0))
+        return np.asarray(self._between(self.values, cells, excess @ self._shares, self._steepest[produced]) + left_out)
 
     def _between(self, values: Floats, cells: Integers, pooled: Floats, steepest: Floats) -> Floats:
         last = len(self._grid) - 1
@@ -160,14 +162,19 @@ class Pooled(_Table):
 
 
 class Bounds:
-    """The best of both kinds of table, each with at most `columns` columns."""
+    """The best of one averaged table and at most `pools` pooled ones, of `columns` columns each."""
 
-    def __init__(self, reach: Reach, columns: int) -> None:
+    def __init__(self, reach: Reach, columns: int, pools: int) -> None:
         self._reach = reach
-        self._tables: list[_Table] = [Averaged(reach, columns)]
-        shares = reach.prices.end_wear + reach.prices.period_wear * reach.ageing.periods / 2
-        if shares.any():
-            self._tables.insert(0, Pooled(reach, columns, shares / shares.sum()))
+        price = reach.prices.end_wear + reach.prices.period_wear * reach.ageing.periods / 2
+        priced = np.flatnonzero(price).tolist()
+        subsets = (subset for size in range(len(priced), 0, -1) for subset in itertools.combinations(priced, size))
+        self._tables: list[_Table] = []
+        for subset in itertools.islice(subsets, pools):
+            shares = np.zeros_like(price)
+            shares[list(subset)] = price[list(subset)]
+            self._tables.append(Pooled(reach, columns, shares / shares.sum()))
+        self._tables.append(Averaged(reach))
         self.at_least: Floats = np.maximum(self._tables[0].values[:, :, 0], self._tables[-1].values[:, :, 1])
         """Stage by periods produced: a bound that holds at any wear."""
 

@@ -9,7 +9,7 @@ from ortools.linear_solver import pywraplp
 
 from wearwise_optimization.lifecycle.prices import Prices
 from wearwise_optimization.lifecycle.priorities import lifespan_bound
-from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem, Operation, Weights
+from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, Component, LifecycleProblem, Operation, Weights
 from wearwise_optimization.lifecycle.replay import Attempt, BrokenRuleError, Outcome, Start, replay
 
 MAX_TERMS = 1_000_000
@@ -20,6 +20,9 @@ _PRECISION = 1e-7
 """SCIP's feasibility tolerance, and so the relative precision of its proof."""
 _MOST_WEAR = 3
 """Before regeneration: wear, degradation and slope are each at most 1."""
+
+_SETTINGS = "separating/aggregation/freq = -1\npresolving/donotmultaggr = TRUE"
+"""Aggregation cuts cost more time here than they save, and presolving must not remove the counts to branch on."""
 
 Variable = Any
 
@@ -33,13 +36,13 @@ class _Link:
     starts: list[Variable]
 
 
-def solve_milp(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline: float) -> Attempt:
-    """Improve on `best`, the warm start, until it is proven or time runs out."""
+def solve_milp(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline: float) -> Attempt | None:
+    """Improve on `best`, the warm start, until it is proven or time runs out. None if the model cannot be built."""
     prices = Prices.of(problem, weights)
     try:
         model = _Model(problem, prices, best, best.score(weights), deadline)
     except (TimeoutError, MemoryError):
-        return Attempt(best, -math.inf, proven=False)
+        return None
     bound = -math.inf
     while (seconds := deadline - time.perf_counter()) > 0:
         status = model.run(seconds)
@@ -66,6 +69,10 @@ def _chain(problem: LifecycleProblem, operation: Operation, uses: int) -> list[r
     return []
 
 
+def _gain(link: _Link, part: Component) -> float:
+    return min(_MOST_WEAR, link.operation.regenerates(part.name, link.uses[0]))
+
+
 class _Model:
     """Each variable is made with its value in the warm start. Raises MemoryError past MAX_TERMS."""
 
@@ -74,8 +81,7 @@ class _Model:
     ) -> None:
         self.problem, self.prices, self.start, self.deadline = problem, prices, start, deadline
         self.solver = pywraplp.Solver.CreateSolver("SCIP")
-        # SCIP's aggregation cuts take most of its time on this model and raise the bound little.
-        self.solver.SetSolverSpecificParametersAsString("separating/aggregation/freq = -1")
+        self.solver.SetSolverSpecificParametersAsString(_SETTINGS)
         self.hints: list[float] = []
         self.terms = 0
         self.periods = range(problem.periods)
@@ -93,7 +99,7 @@ class _Model:
         self.use_in_order()
         for index in range(len(problem.components)):
             self.wear(index)
-        self.require([(1, each) for each in self.producing], most=lifespan)
+        self.lifespan_within_regeneration(lifespan)
         self.solver.SetHint(self.solver.variables(), self.hints)
 
     def variable(self, hint: float, most: float = 1, integer: bool = False, price: float = 0) -> Variable:
@@ -152,13 +158,27 @@ class _Model:
     def use_in_order(self) -> None:
         """Limited maintenance (20 to 22): a use starts only after the use before it."""
         for link, successor in zip(self.links, [*self.links[1:], None], strict=False):
-            self.require([(1, x) for x in link.starts], most=len(link.uses))
             if successor and successor.operation is link.operation:
                 done = self.running_total(link)
                 after = successor.starts if len(successor.uses) > 1 else self.running_total(successor)
                 for t, later in enumerate(after):
                     before = t - max(1, link.operation.duration)
                     self.require([(1, later), *([(-1.0, done[before])] if before >= 0 else [])], most=0)
+
+    def lifespan_within_regeneration(self, most: int) -> None:
+        """Lemma 4.1, for all uses and for those chosen. Branching on these counts settles most of the objective."""
+        lifespan = self.count(self.producing, most)
+        uses = [self.count(link.starts, len(link.uses)) for link in self.links]
+        for part in self.problem.components:
+            regained = [(-_gain(link, part), count) for link, count in zip(self.links, uses, strict=True)]
+            slowest = part.degradation + min(0, part.degradation_slope) * WEAR_LIMIT
+            self.require([(slowest, lifespan), *regained], most=WEAR_LIMIT - part.wear)
+
+    def count(self, choices: list[Variable], most: int) -> Variable:
+        total = self.variable(sum(self.hints[each.index()] for each in choices), most, integer=True)
+        total.SetBranchingPriority(1)
+        self.require([*((1.0, each) for each in choices), (-1, total)], 0, 0)
+        return total
 
     def running_total(self, link: _Link) -> list[Variable]:
         """For each period, whether a single use has started by then."""
@@ -174,7 +194,7 @@ class _Model:
         part, pays = self.problem.components[index], self.prices.wear_pays[index]
         trace = self.start.wear[part.name]
         trace = trace + trace[-1:] * (self.problem.periods - self.start.retired_at)
-        gains = [(min(_MOST_WEAR, link.operation.regenerates(part.name, link.uses[0])), link) for link in self.links]
+        gains = [(_gain(link, part), link) for link in self.links]
         most_lost = sum(gain for gain, link in gains if link.uses[0] == 0)
         now = self.variable(part.wear)
         now.SetBounds(part.wear, part.wear)

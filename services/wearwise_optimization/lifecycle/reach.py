@@ -40,7 +40,8 @@ class Reach:
         self.retires = self.reached & ~stages.busy[:, None] & (closing < cutoff)
         self.most_excess = self._most_excess()
         lifespans = np.flatnonzero(self.retires.any(axis=0)).tolist() or [0]
-        self.fewest_to_come = np.maximum(lifespans[0] - self.produced, 0)
+        self.excess_price = prices.end_wear + np.maximum(lifespans[0] - self.produced, 0)[:, None] * prices.period_wear
+        """By periods produced and component: the least that a unit of excess will cost."""
         self.most_to_come = np.maximum(lifespans[-1] - self.produced, 0)
 
     def levels(self, backward: bool) -> Iterator[tuple[slice, Arcs]]:

@@ -14,16 +14,18 @@ from wearwise_optimization.lifecycle.sweep import Sweep
 
 MAX_MOVES = 256
 
-# These four keep the search under 1 GB. Cells are array entries of 8 bytes.
+# These three keep the search under 1 GB. Cells are array entries of 8 bytes.
 MAX_STAGES = 300_000
-MAX_TABLE_CELLS = 16_000_000
-MAX_LABEL_CELLS = 3_000_000
-MAX_TRAIL = 6_000_000
+MAX_TABLE_CELLS = 32_000_000
+MAX_LABEL_CELLS = 24_000_000
 
 _FIRST_STAGES = 150
 _FIRST_WIDTH = 128
+_SETTLED_WIDTH = 8192
+_WIDENING = 8
 _FEWEST_COLUMNS = 8
-_MOST_COLUMNS = 32
+_MOST_COLUMNS = 24
+_MOST_POOLS = 31
 
 
 def obstacle(problem: LifecycleProblem, prices: Prices) -> str | None:
@@ -43,30 +45,35 @@ def search(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline:
     prices = Prices.of(problem, weights)
     ageing, tolerance = Ageing(problem, prices), prices.tolerance(problem.periods)
     cutoff = best.score(weights) - tolerance
-    limit = min(MAX_STAGES, MAX_TABLE_CELLS // count_moves(problem))
+    limit = min(MAX_STAGES, MAX_TABLE_CELLS // 2 // count_moves(problem))
     everything = build_stages(problem, prices, ageing, cutoff, limit, (time.perf_counter() + deadline) / 2)
     bound = min(everything.beyond, float(everything.prospect[0]))
 
     components, places = len(problem.components), problem.periods + 1
-    most_stages = MAX_TABLE_CELLS // (places * (_FEWEST_COLUMNS + 3 * components))
-    most_width = min(MAX_LABEL_CELLS // (components + 6), MAX_TRAIL // len(everything.levels))
-    room, width = _FIRST_STAGES, _FIRST_WIDTH
+    most_stages = MAX_TABLE_CELLS // (places * (3 * _FEWEST_COLUMNS + 5 * components))
+    levels = len(everything.most_promising(cutoff, most_stages).levels)
+    most_width = MAX_LABEL_CELLS // ((components + 6) * max(levels, 8))
+    room, width, exhaustive = _FIRST_STAGES, _FIRST_WIDTH, False
     while bound < cutoff:
         stages = everything.most_promising(cutoff, min(room, most_stages))
-        # Finer tables are worth their time only before a wide sweep.
-        affordable = min(MAX_TABLE_CELLS // 2, 2000 * width) // (len(stages) * places)
+        # More and finer tables are worth their time only before a wide sweep.
+        affordable = min(MAX_TABLE_CELLS, 4000 * width) // (len(stages) * places)
         columns = max(_FEWEST_COLUMNS, min(affordable, _MOST_COLUMNS, width // 32))
+        pools = max(1, min(affordable // columns, _MOST_POOLS, width // 160))
         try:
-            bounds = Bounds(Reach(stages, prices, ageing, cutoff, deadline), columns)
+            bounds = Bounds(Reach(stages, prices, ageing, cutoff, deadline), columns, pools)
         except TimeoutError:
             break
-        sweep = Sweep(problem, prices, ageing, stages, bounds, cutoff, width)
-        best = sweep.run(deadline) or best
+        sweep = Sweep(problem, prices, ageing, stages, bounds, cutoff, width, exhaustive)
+        better = sweep.run(deadline)
+        best = better or best
         cutoff = best.score(weights) - tolerance
         bound = max(bound, min(stages.beyond, sweep.dropped))
         more_stages = stages.beyond < min(cutoff, everything.beyond) and room < most_stages
-        if not more_stages and (sweep.dropped >= cutoff or width == most_width):
+        if not more_stages and (exhaustive or sweep.dropped >= cutoff):
             break
-        room, width = room * 16, min(width * 8, most_width)
+        # Narrow sweeps serve to find good plans. Once they find no more, only the proof is left.
+        exhaustive = width * _WIDENING >= most_width or (width >= _SETTLED_WIDTH and not better)
+        room, width = room * 16, max(1, most_width) if exhaustive else width * _WIDENING
         del bounds, sweep
     return Attempt(best, bound, proven=bound >= cutoff)

@@ -44,7 +44,8 @@ def solve(problem: LifecycleProblem, method: Method = "auto", time_limit: float 
     if method in ("auto", "milp") and not attempt.proven and time.perf_counter() < deadline:
         from wearwise_optimization.lifecycle.milp import solve_milp  # OR-Tools takes memory that few solves need.
 
-        used, attempt = "milp", _improved(attempt, solve_milp(problem, weights, attempt.outcome, deadline))
+        if found := solve_milp(problem, weights, attempt.outcome, deadline):
+            used, attempt = "milp", _improved(attempt, found)
 
     # With no operations the only choice is when to retire, and the heuristic tries every period.
     proven = attempt.proven or not problem.operations

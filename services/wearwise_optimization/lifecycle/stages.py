@@ -123,7 +123,7 @@ def build_stages(
         target=target.reshape(count, len(rules.moves)),
         level=rules.level(rows),
         stopped=stopped,
-        busy=busy,
+        busy=np.asarray(busy),
         regenerated=regenerated,
         price=price,
         closing=np.where(busy, np.inf, closing),

@@ -16,6 +16,7 @@ from wearwise_optimization.lifecycle.replay import Outcome, Start, replay
 from wearwise_optimization.lifecycle.stages import NOWHERE, Stages
 
 _CELLS_AT_ONCE = 1_000_000
+_MAX_NESTING = 100
 _DISTRUST = 0.6
 """Decides only which labels a narrow sweep keeps, never what is proven."""
 _FEW = 24
@@ -23,7 +24,11 @@ _FEW = 24
 
 
 class Sweep:
-    """Looks for a score under `cutoff`, keeping the `width` most promising labels of each level."""
+    """Looks for a score under `cutoff`, holding about `width` labels of each level.
+
+    When a level has more, an `exhaustive` sweep follows those that it holds to the end before it makes the rest.
+    Any other gives up the least promising.
+    """
 
     def __init__(
         self,
@@ -34,9 +39,10 @@ class Sweep:
         bounds: Bounds,
         cutoff: float,
         width: int,
+        exhaustive: bool,
     ) -> None:
         self._problem, self._prices, self._ageing, self._stages, self._bounds = problem, prices, ageing, stages, bounds
-        self._cutoff, self._width = cutoff, width
+        self._cutoff, self._width, self._exhaustive = cutoff, width, exhaustive
         self._tolerance = prices.tolerance(problem.periods)
         wear_price = prices.end_wear + prices.period_wear * problem.periods / 3
         self._handicap = _DISTRUST * wear_price + self._tolerance
@@ -44,7 +50,8 @@ class Sweep:
         self._ceiling = np.full(stages.level[-1] + 1, np.inf)
         """For each level, a bound from which labels are given up unmade, as the level is already full."""
         self._trail: list[np.ndarray] = []
-        self._best: tuple[int, int] | None = None
+        self._nesting = 0
+        self._best: Outcome | None = None
         self.dropped = math.inf
         """The least bound of a label given up for want of room or time."""
 
@@ -54,19 +61,34 @@ class Sweep:
         bound = self._bounds.to_come(zero, zero, wear, np.array([self._cutoff]))
         start = Labels(zero, zero, wear, np.zeros(1), bound, zero + NOWHERE, zero)
         self._pending[0].append(start)
+        self._drain(0, deadline)
+        return self._best
+
+    def _drain(self, lowest: int, deadline: float) -> None:
+        """Extend every waiting label of level `lowest` or later, and all that come of them."""
         batch = max(1, _CELLS_AT_ONCE // (self._problem.periods * len(self._stages.moves)))
-        seen = 0
-        while self._pending:
-            labels = self._thinned(min(self._pending))
+        depth = len(self._trail)
+        while levels := [level for level in self._pending if level >= lowest]:
+            labels = self._thinned(min(levels))
+            seen = sum(step.shape[1] for step in self._trail)
             self._trail.append(np.array([labels.stage, labels.produced, labels.parent, labels.move], np.int32))
             for first in range(0, labels.size, batch):
                 if time.perf_counter() > deadline:
                     waiting = [labels.between(first, labels.size), *(p for ps in self._pending.values() for p in ps)]
                     self.dropped = min(self.dropped, *(part.bound.min(initial=math.inf) for part in waiting))
-                    return self._outcome()
-                self._extend(labels.between(first, first + batch), seen + first)
-            seen += labels.size
-        return self._outcome()
+                    self._pending.clear()
+                    break
+                for level in self._extend(labels.between(first, first + batch), seen + first):
+                    self._make_room(level, deadline)
+        del self._trail[depth:]
+
+    def _make_room(self, level: int, deadline: float) -> None:
+        if sum(part.size for part in self._pending.get(level, ())) > 3 * self._width:
+            self._pending[level] = [self._thinned(level)]
+            if self._pending[level][0].size > self._width:
+                self._nesting += 1
+                self._drain(level, deadline)
+                self._nesting -= 1
 
     def _thinned(self, level: int) -> Labels:
         """Take the level's waiting labels, and return those worth extending."""
@@ -77,7 +99,7 @@ class Sweep:
         return self._narrowed(labels, self._width, level)
 
     def _narrowed(self, labels: Labels, width: int, level: int) -> Labels:
-        if labels.size <= width:
+        if (self._exhaustive and self._nesting < _MAX_NESTING) or labels.size <= width:
             return labels
         # The bounds flatter a label that has lost regeneration, so that counts against it once more.
         lost = labels.wear + self._stages.regenerated[labels.stage] - labels.produced[:, None] * self._ageing.rate
@@ -86,8 +108,8 @@ class Sweep:
         self.dropped = min(self.dropped, self._ceiling[level], labels.bound[order[width:]].min())
         return labels.select(order[:width])
 
-    def _extend(self, labels: Labels, first: int) -> None:
-        """Let each label produce for any number of periods, and then retire or make a move."""
+    def _extend(self, labels: Labels, first: int) -> list[int]:
+        """Let each label produce for any number of periods, then retire or make a move. Returns the levels reached."""
         ageing, stages = self._ageing, self._stages
         horizon = ageing.periods - stages.stopped[labels.stage] - labels.produced
         longest = np.minimum(ageing.periods_left(labels.wear), horizon) * ~stages.busy[labels.stage]
@@ -96,10 +118,10 @@ class Sweep:
         self._retire(labels, first, scores, longest)
         children = self._moved(labels, first, scores, longest, horizon)
         levels = stages.level[children.stage]
-        for level in np.flatnonzero(np.bincount(levels)).tolist():
+        reached: list[int] = np.flatnonzero(np.bincount(levels)).tolist()
+        for level in reached:
             self._pending[level].append(children.select(np.flatnonzero(levels == level)))
-            if sum(part.size for part in self._pending[level]) > 6 * self._width:
-                self._pending[level] = [self._thinned(level)]
+        return reached
 
     def _retire(self, labels: Labels, first: int, scores: Floats, longest: Integers) -> None:
         rows = np.flatnonzero(self._stages.closing[labels.stage] < self._cutoff)
@@ -110,7 +132,7 @@ class Sweep:
         totals[np.arange(span) > longest[rows, None]] = np.inf
         row, wait = divmod(int(totals.argmin()), span)
         if (score := float(totals[row, wait]) + self._prices.end) < self._cutoff:
-            self._cutoff, self._best = score - self._tolerance, (first + int(rows[row]), wait)
+            self._cutoff, self._best = score - self._tolerance, self._outcome(first + int(rows[row]), wait)
 
     def _moved(self, labels: Labels, first: int, scores: Floats, longest: Integers, horizon: Integers) -> Labels:
         ageing, stages = self._ageing, self._stages
@@ -141,10 +163,9 @@ class Sweep:
         children = Labels(stage, produced, wear, score, bound, parent + first, move[pair])
         return children.select(np.flatnonzero((bound < enough) & ~any_component(wear > WEAR_LIMIT)))
 
-    def _outcome(self) -> Outcome | None:
-        if self._best is None:
-            return None
-        (label, wait), stopped = self._best, self._stages.stopped
+    def _outcome(self, label: int, wait: int) -> Outcome:
+        """The plan that leads to `label`, produces for `wait` more periods and retires."""
+        stopped = self._stages.stopped
         stage, produced, parent, move = np.concatenate(self._trail, axis=1)
         retired_at = int(produced[label] + stopped[stage[label]]) + wait
         schedule = []

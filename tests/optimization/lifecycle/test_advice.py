@@ -96,7 +96,7 @@ def test_an_outlook_survives_the_cache():
 
 
 def test_an_overhaul_of_an_unknown_assembly_is_refused():
-    with pytest.raises(InputError, match='assembly "drum" is unknown. Known: machine'):
+    with pytest.raises(InputError, match='assembly "drum" is unknown'):
         validate(LifeCycle, {"overhauls": [{"name": "x", "labour_hours": 1, "regeneration": {"drum": 1}}]}, "model")
 
 

@@ -6,7 +6,7 @@ from tests.conftest import ROOT
 from tests.optimization.lifecycle.oracle import brute_force, small_problem
 from wearwise.errors import InputError
 from wearwise.files.documents import load
-from wearwise_optimization.lifecycle import search
+from wearwise_optimization.lifecycle import milp, search
 from wearwise_optimization.lifecycle.generator import generate
 from wearwise_optimization.lifecycle.pareto import trade_offs
 from wearwise_optimization.lifecycle.priorities import lifespan_bound, ranges, weights_of
@@ -58,15 +58,16 @@ def test_the_default_is_exact_when_wear_pays_or_slows(seed):
 
 
 @pytest.mark.parametrize("seed", range(200, 220))
-def test_the_search_stays_exact_from_the_narrowest_start(seed, monkeypatch):
+def test_the_search_stays_exact_from_the_narrowest_start_and_with_room_for_one_label(seed, monkeypatch):
     monkeypatch.setattr(search, "_FIRST_WIDTH", 1)
     monkeypatch.setattr(search, "_FIRST_STAGES", 1)
+    monkeypatch.setattr(search, "MAX_LABEL_CELLS", 1 if seed % 2 else 10**6)
     problem = small_problem(seed, periods=5)
     plan = solve(problem, "search")
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(brute_force(problem), abs=1e-6))
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_STAGES", 20), ("MAX_TABLE_CELLS", 30_000), ("MAX_TRAIL", 50)])
+@pytest.mark.parametrize(("limit", "value"), [("MAX_STAGES", 20), ("MAX_TABLE_CELLS", 30_000)])
 def test_out_of_memory_the_search_gives_a_true_bound_and_no_proof(limit, value, monkeypatch):
     monkeypatch.setattr(search, limit, value)
     plan = solve(case("t120-g5-decay-cost-1"), "search")
@@ -88,6 +89,24 @@ def test_out_of_time_there_is_still_a_plan_and_a_true_bound(method):
     assert plan.bound < EXPECTED["t120-g5-decay-cost-1"]["objective"] < plan.objective
 
 
+def test_a_milp_too_large_to_build_leaves_the_warm_start(monkeypatch):
+    monkeypatch.setattr(milp, "MAX_TERMS", 10)
+    plan = solve(case("rules-3"), "milp")
+    assert (plan.method, plan.status) == ("heuristic", "feasible")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_weaker_bounds_prove_the_same_optimum_among_five_components(seed, monkeypatch):
+    problem = generate(seed, periods=24, priority="balanced")
+    monkeypatch.setattr(search, "_FIRST_WIDTH", 1024)
+    pooled = solve(problem, "search")
+    monkeypatch.setattr(search, "_MOST_POOLS", 1)
+    monkeypatch.setattr(search, "_MOST_COLUMNS", 2)
+    plain = solve(problem, "search")
+    assert (pooled.status, plain.status) == ("optimal", "optimal")
+    assert pooled.objective == pytest.approx(plain.objective, rel=1e-11)
+
+
 def test_the_search_refuses_a_problem_in_which_wear_pays():
     with pytest.raises(InputError, match='"pump" scores better worn than new'):
         solve(one_part(5, degradation=0.1, salvage_worn=5), "search")
@@ -96,8 +115,9 @@ def test_the_search_refuses_a_problem_in_which_wear_pays():
 @pytest.mark.parametrize("method", ["search", "milp", "heuristic"])
 @pytest.mark.parametrize(("degradation", "lifespan"), [(0.1, 10), (0.100000002, 9), (0, 12), (1, 1)])
 def test_wear_may_reach_one_and_no_more(method, degradation, lifespan):
-    plan = solve(one_part(12, degradation=degradation), method)
-    assert (plan.status, plan.lifespan) == ("optimal", lifespan)
+    dear = {"name": "overhaul", "cost": 500, "regeneration": {"pump": 0.5}}
+    plan = solve(one_part(12, [dear], degradation=degradation), method)
+    assert (plan.status == "optimal", plan.lifespan) == (method != "heuristic", lifespan)
 
 
 def test_the_heuristic_repairs_when_it_must_shifts_left_and_drops_what_does_not_pay():
