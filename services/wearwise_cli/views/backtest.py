@@ -50,7 +50,7 @@ def figure(result: Backtest) -> Figure:
     money.set_xlabel(f"Cost per 1,000 running hours, with its {result.confidence:.1%} interval (dotted: the floor)")
     rates = [outcome.failures_per_1000_hours for outcome in outcomes.values()]
     failures.bar_label(failures.barh(list(outcomes), rates, color=colours), fmt="{:,.2f}", padding=4)
-    failures.set_xlabel("Failures per 1,000 running hours")
+    failures.set_xlabel("Failures per 1,000 hours")
     money.margins(x=0.12)
     failures.margins(x=0.2)
     money.invert_yaxis()
