@@ -20,8 +20,22 @@ _PRODUCING = _Period()
 
 
 def plan_by_heuristic(problem: LifecycleProblem, prices: Prices) -> Outcome:
-    """A feasible plan that does one operation at a time. With no operations it is the best plan."""
-    return _choose_end(problem, prices, _shift_left(problem, _greedy(problem)))
+    """A feasible plan that does one operation at a time. With no operations it is the best plan.
+
+    Shifting can pull an operation that does not pay in front of the best end, so the end is also tried first.
+    """
+    greedy = _greedy(problem)
+    _, paying = _choose_end(problem, prices, greedy)
+    orders = [greedy] if len(paying) == len(greedy) else [greedy, paying]
+    _, steps = min(
+        (_choose_end(problem, prices, _shift_left(problem, each)) for each in orders), key=lambda end: end[0]
+    )
+    schedule, period = [], 0
+    for step in steps:
+        if step.operation is not None:
+            schedule.append(Start(period=period, operation=problem.operations[step.operation].name))
+        period += max(1, step.duration)
+    return replay(problem, schedule, period)
 
 
 def _after(problem: LifecycleProblem, wear: list[float], step: _Period) -> list[float]:
@@ -80,25 +94,21 @@ def _shift_left(problem: LifecycleProblem, steps: list[_Period]) -> list[_Period
     return steps
 
 
-def _choose_end(problem: LifecycleProblem, prices: Prices, steps: list[_Period]) -> Outcome:
-    """Retire after the step that leaves the lowest score."""
+def _choose_end(problem: LifecycleProblem, prices: Prices, steps: list[_Period]) -> tuple[float, list[_Period]]:
+    """The lowest score, less its constant, of retiring after some of the steps; and those steps."""
     period_wear, end_wear = prices.period_wear.tolist(), prices.end_wear.tolist()
     wear = [part.wear for part in problem.components]
-    schedule: list[Start] = []
-    spent, period = 0.0, 0
-    best = (_dot(end_wear, wear), 0)
-    for step in steps:
+    spent, best = 0.0, (_dot(end_wear, wear), 0)
+    for count, step in enumerate(steps, 1):
         if not step.duration:
             spent += prices.period + _dot(period_wear, wear)
         if step.operation is not None:
             spent += prices.operations[step.operation]
-            schedule.append(Start(period=period, operation=problem.operations[step.operation].name))
         wear = _floored(_after(problem, wear, step))
         if max(wear) > WEAR_LIMIT:
             break
-        period += max(1, step.duration)
-        best = min(best, (spent + _dot(end_wear, wear), period))
-    return replay(problem, [start for start in schedule if start.period < best[1]], best[1])
+        best = min(best, (spent + _dot(end_wear, wear), count))
+    return best[0], steps[: best[1]]
 
 
 def _dot(prices: list[float], wear: list[float]) -> float:

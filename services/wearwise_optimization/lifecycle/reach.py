@@ -75,7 +75,8 @@ class Reach:
             for rows, target, produces in arcs:
                 wear = ageing.wear(here[rows, :-1], 1) if produces else here[rows]
                 gain = stages.regenerated[target] - stages.regenerated[level][rows]
-                least[target, produces:] = np.minimum(least[target, produces:], np.maximum(wear - gain[:, None], 0))
+                # One move can lead from two stages to the same one, so `target` may repeat.
+                np.minimum.at(least[:, produces:], target, np.maximum(wear - gain[:, None], 0))
         return np.minimum(least, _WORN_OUT)
 
     def _most_excess(self) -> Floats:

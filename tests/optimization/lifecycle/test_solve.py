@@ -107,6 +107,11 @@ def test_weaker_bounds_prove_the_same_optimum_among_five_components(seed, monkey
     assert pooled.objective == pytest.approx(plain.objective, rel=1e-11)
 
 
+def test_two_ways_into_one_stage_both_count_towards_its_least_wear():
+    problem = small_problem(1772, periods=7)
+    assert solve(problem, "search").objective == pytest.approx(brute_force(problem))
+
+
 def test_the_search_refuses_a_problem_in_which_wear_pays():
     with pytest.raises(InputError, match='"pump" scores better worn than new'):
         solve(one_part(5, degradation=0.1, salvage_worn=5), "search")
@@ -121,7 +126,7 @@ def test_wear_may_reach_one_and_no_more(method, degradation, lifespan):
 
 
 def test_the_heuristic_repairs_when_it_must_shifts_left_and_drops_what_does_not_pay():
-    overhaul = {"name": "overhaul", "cost": 25, "regeneration": {"pump": 0.5}, "decay": {"pump": 0.25}}
+    overhaul = {"name": "overhaul", "cost": 35, "regeneration": {"pump": 0.5}, "decay": {"pump": 0.25}}
     plan = solve(one_part(30, [overhaul], degradation=0.125), "heuristic")
     assert ([start.period for start in plan.schedule], plan.retired_at, plan.status) == ([4], 13, "feasible")
 
