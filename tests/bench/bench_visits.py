@@ -40,8 +40,12 @@ def run():
         plan, seconds = timed(solve, problem, SECONDS)
         measured = f"{seconds:.2f} s, {plan.status}, gain {plan.objective:,.0f}, within {plan.gap:.1%} of its bound"
         yield Figure(f"1,000 machines of 8 parts on 50 sites, {name}", measured, f"{SECONDS} s", seconds < SECONDS)
+        first, seconds = timed(solve, problem, SECONDS, effort=0)
+        yield Figure("  before CP-SAT's search", f"{seconds:.2f} s, gain {first.objective:,.0f}")
         gain, seconds = timed(whole_model, problem)
-        yield Figure("  the whole model on CP-SAT alone", f"{seconds:.2f} s, gain {gain:,.0f}")
+        yield Figure(
+            "  the whole model on CP-SAT alone, with the planner's settings", f"{seconds:.2f} s, gain {gain:,.0f}"
+        )
 
     site = fleet(20, 1, broken=0.02)
     seconds = statistics.median(timed(solve, site)[1] for _ in range(50))
