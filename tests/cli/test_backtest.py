@@ -56,7 +56,7 @@ def test_a_seed_fixes_the_result(wearwise, fleet_file):
         {"components": [BELT | {"price": 0, "labour_hours": 0, "shape": 20}]},
         {"components": [BELT | {"price": 0, "labour_hours": 0}], "emergency_fee": 0, "lost_revenue_per_failure": 0},
         {"components": [BELT | {"price": 1e12, "scale": 1e8}], "call_out_fee": 1e12, "running_hours_per_week": 0.01},
-        {"weekly_budget": 0, "technician_hours_per_week": 0},
+        {"sites": "1", "weekly_budget": 0, "technician_hours_per_week": 0},
     ],
 )
 def test_odd_fleets_give_finite_figures(wearwise, fleet_file, changes):

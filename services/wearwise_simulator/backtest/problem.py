@@ -12,7 +12,7 @@ from wearwise.schema import Amount, Name, Schema
 MAX_SIMULATED_PARTS = 20_000
 MIN_LIFE_WEEKS = 2
 
-Count = Annotated[int, Field(ge=1, le=MAX_SIMULATED_PARTS, strict=True)]
+Count = Annotated[int, Field(ge=1, le=MAX_SIMULATED_PARTS)]
 Pace = Annotated[float, Field(ge=0.01, le=HOURS_PER_WEEK)]
 
 
