@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test check bench
+.PHONY: install demo test check bench chaos
 
 install: .venv/.has-test .venv/.has-check
 
@@ -20,6 +20,10 @@ check: .venv/.has-check .venv/.has-test
 # One benchmark alone: make bench ONLY=lifecycle
 bench: .venv/.has-bench
 	$(BIN)/python -m tests.bench $(ONLY)
+
+# The fault test at length. Another run of faults: make chaos SEED=7
+chaos: .venv/.has-test
+	CHAOS_ROUNDS=6 CHAOS_SEED=$(or $(SEED),1) $(BIN)/pytest tests/stack/test_same_results.py -k chaos
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "wearwise needs Python 3.11 or later: make PYTHON=python3.11")'

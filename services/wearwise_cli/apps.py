@@ -18,4 +18,12 @@ app.add_typer(solve_app, name="solve")
 ProblemFile = Annotated[Path, typer.Argument(metavar="FILE", help="The problem, as JSON or YAML.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a plot to a .png, .svg, .pdf or .html file.")]
-TimeLimit = Annotated[float, typer.Option(min=0.001, metavar="SECONDS", help="Then return the best plan so far.")]
+
+
+def _seconds(value: float) -> float:
+    if not 0.001 <= value <= 1e6:
+        raise typer.BadParameter(f"{value} is not between 0.001 and 1,000,000 seconds.")
+    return value
+
+
+TimeLimit = Annotated[float, typer.Option(callback=_seconds, metavar="SECONDS", help="Then take the best plan so far.")]

@@ -19,7 +19,6 @@ from wearwise.errors import WearwiseError
 T = TypeVar("T")
 
 _LENGTH = struct.Struct("<Q")
-_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class SolverError(WearwiseError):
@@ -71,8 +70,7 @@ class SolverProcess:
                 *(sys.executable, "-P", "-m", __name__, str(self._memory_mb)),
                 stdin=asyncio.subprocess.PIPE,
                 stdout=asyncio.subprocess.PIPE,
-                env={name: value for name, value in os.environ.items() if not name.startswith("WEARWISE_")}
-                | _ONE_THREAD,
+                env={name: value for name, value in os.environ.items() if not name.startswith("WEARWISE_")},
             )
         to_child, from_child = self._process.stdin, self._process.stdout
         assert to_child and from_child

@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 from prometheus_client import Gauge, Histogram
 
@@ -33,6 +33,8 @@ class Solvers:
     """Short solves have a process of their own, so that a long one never holds up a breakdown's work order."""
 
     def __init__(self, settings: Settings) -> None:
+        for model in get_args(Model):  # So that a first failure shows as an increase.
+            _SECONDS.labels(model, "failed")
         self.time_limit = settings.solver_seconds
         self._quick = SolverProcess(settings.solver_memory_mb)
         self._long = SolverProcess(settings.solver_memory_mb)

@@ -1,6 +1,5 @@
 """`wearwise solve replacement`."""
 
-import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -36,8 +35,6 @@ def replacement(
     as_json: AsJson = False,
 ) -> None:
     """Which parts of a machine to replace together."""
-    # The products are small. On a busy machine, BLAS threads that wait for each other make them many times slower.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from wearwise.errors import InputError
     from wearwise.files.documents import load
     from wearwise.schema import validate

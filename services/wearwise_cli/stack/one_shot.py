@@ -35,7 +35,7 @@ def passing_stack(
                 "operator_token": SecretStr(secrets.token_hex(16)) if locked else None,
                 "data": Path(folder),
                 "host": "127.0.0.1",
-                "prefix": f"wearwise-run-{secrets.token_hex(4)}",
+                "prefix": f"wearwise-run-{secrets.token_hex(4)}" if settings.redis_url else settings.prefix,
                 "log_level": "warning",
             }
         )

@@ -79,7 +79,7 @@ def running_stack(
 def _child(name: ServiceName, settings: Settings, port: int, log_file: IO[bytes] | None) -> Child:
     own = settings.model_copy(update={"port": port, "fleet": None, "models": None})
     inherited = {variable: value for variable, value in os.environ.items() if not variable.startswith("WEARWISE_")}
-    environment = {"OMP_NUM_THREADS": "1", **inherited, **own.as_environment()}
+    environment = inherited | own.as_environment()
     return Child(name, [sys.executable, "-P", "-m", "wearwise_cli", "serve", name], environment, log_file)
 
 

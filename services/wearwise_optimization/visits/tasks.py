@@ -89,7 +89,7 @@ def from_lifecycle(plan: LifecycleAdvice, health: MachineHealth, model: MachineM
             health,
             overhaul.name,
             "overhaul",
-            reason=f"The cheapest plan for its whole life has this overhaul now, and keeps it until {plan.retire.year}.",
+            reason=f"The best plan for its whole life has this overhaul, and keeps it until {plan.retire.year}.",
             cost=overhaul.price + overhaul.labour_hours * costs.labour_per_hour,
             hours=overhaul.labour_hours,
             saving=max(plan.gain.money, 0) / len(plan.overhauls),

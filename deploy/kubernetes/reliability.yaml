@@ -1,0 +1,32 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: reliability}
+spec:
+  replicas: 3
+  selector:
+    matchLabels: {app: wearwise, service: reliability}
+  template:
+    metadata:
+      labels: {app: wearwise, service: reliability}
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext: {runAsNonRoot: true, runAsUser: 10001, seccompProfile: {type: RuntimeDefault}}
+      volumes: [{name: tmp, emptyDir: {}}]
+      containers:
+        - name: reliability
+          image: wearwise
+          command: [wearwise, serve, reliability]
+          ports: [{name: http, containerPort: 8000}]
+          envFrom: [{configMapRef: {name: wearwise}}]
+          env:
+            - name: WEARWISE_ADVERTISED_HOST
+              valueFrom: {fieldRef: {fieldPath: status.podIP}}
+            - name: WEARWISE_REDIS_PASSWORD
+              valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_REDIS_PASSWORD}}
+            - name: WEARWISE_VIEWER_TOKEN
+              valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_VIEWER_TOKEN}}
+          readinessProbe: {httpGet: {path: /healthz, port: http}, timeoutSeconds: 5}
+          resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 1Gi}}
+          securityContext: {allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: {drop: [ALL]}}
+          volumeMounts: [{name: tmp, mountPath: /tmp}]
