@@ -76,7 +76,9 @@ class Api:
         return next(part for part in self.machine(machine)["components"] if part["name"] == name)
 
     def orders(self, site, status="open"):
-        return [order for order in self.get(f"work-orders?site={quote(site)}")["work_orders"] if order["status"] == status]
+        return [
+            order for order in self.get(f"work-orders?site={quote(site)}")["work_orders"] if order["status"] == status
+        ]
 
     def decide(self, order, action, **body):
         return self.http.post(f"{self.reporting}/v1/work-orders/{order['id']}/{action}", json=body)

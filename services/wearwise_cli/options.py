@@ -16,7 +16,7 @@ Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder.
 RedisUrl = Annotated[str | None, typer.Option(metavar="URL", help="Use this Redis, and not an embedded one.")]
 
 Columns = Annotated[
-    str, typer.Option(metavar="NAMES", help="Name the columns in order (time,power_w), or rename some (Zeit=time).")
+    str, typer.Option(metavar="NAMES", help="Name the columns in order (NAME,NAME), or rename some (THEIRS=NAME).")
 ]
 DayFirst = Annotated[
     bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2026, if no other date tells.")

@@ -15,7 +15,7 @@ from wearwise.fleet.file import read_fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.fleet import FleetChanged
 from wearwise.service.bodies import as_source, read_body
-from wearwise.service.web import RETRY_AFTER, Problem, allowing, correlation_id
+from wearwise.service.web import RETRY_AFTER, allowing, correlation_id, problem
 from wearwise_ingestion import shapes
 from wearwise_ingestion.decoders import senml
 from wearwise_ingestion.intake import Intake
@@ -49,7 +49,7 @@ def _post(path: str, shape: type[BaseModel], *, by_gateway: bool = True) -> Call
         path,
         status_code=202,
         dependencies=[allowing("gateway") if by_gateway else allowing()],
-        responses={429: {"model": Problem, "description": "The backlog is past its limit; see Retry-After."}},
+        responses={429: problem("The backlog is past its limit; see Retry-After.")},
         openapi_extra=shapes.one_or_many(shape),
     )
 

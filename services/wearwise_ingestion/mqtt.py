@@ -66,7 +66,7 @@ class MqttSource:
             session_replay_buffer_size=0,
             security=self._security,
             apply_types=False,
-            logger=logging.getLogger("faststream"),
+            logger=logging.getLogger(__name__),
             graceful_timeout=0.1,
         )
         for topic in self._settings.mqtt_topics.split(","):

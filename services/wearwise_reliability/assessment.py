@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import partial
 from typing import NamedTuple
 
 from wearwise.catalog.model import MachineModel
@@ -61,7 +62,9 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         retired=retired,
     )
     parts = _Parts(model, timeline, events, knowledge, retired or as_of)
-    parts.assess(knowledge.watched_from(fleet.settings, timeline.first_reading), _last_run(facts.days))
+    parts.assess(
+        knowledge.watched_from(fleet.settings, timeline.first_reading), _last_run(facts.days), fleet.zone_of(machine)
+    )
     inspected = max((event.time for event in events if event.kind == "inspection"), default=None)
     overhauls = defaultdict(list)
     for event in events:
@@ -109,16 +112,16 @@ class _Parts:
         self.health: list[PartHealth] = []
         self.spells: dict[str, list[Spell]] = {}
 
-    def assess(self, watched_from: datetime | None, last_run: datetime | None) -> None:
+    def assess(self, watched_from: datetime | None, last_run: datetime | None, zone: tzinfo) -> None:
         by_part = self._events_by_part()
+        read = partial(part_history, watched_from=watched_from, as_of=self._until, zone=zone)
         for part in self._model.parts:
             events = by_part[part.name] + self._unlogged_repair(by_part[part.name], last_run)
-            history = part_history(events, self._timeline.hours_at, watched_from=watched_from, as_of=self._until)
+            history = read(events, self._timeline.hours_at)
             estimate, spells, pace = self._knowledge.life(self._model, part), history.spells, 1.0
             if follows_handbook(self._model, part):
                 if spells:
-                    clock = self.board.equivalent_hours_at
-                    spells = part_history(events, clock, watched_from=watched_from, as_of=self._until).spells
+                    spells = read(events, self.board.equivalent_hours_at).spells
                 pace, self.board_fitted = self.board.pace(), history.renewed
                 self.board_calibration = assumed_life(self._model, part).scale_hours / estimate.life.scale_hours
             if spells:

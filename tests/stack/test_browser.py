@@ -87,18 +87,28 @@ def test_the_budget_slider_and_the_inspection_form(page, stack):
 
 def test_uploading_a_fleet_and_a_service_log(page, stack):
     def upload(label, button, text):
-        page.get_by_label(label).set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")})
+        page.get_by_label(label).set_input_files(
+            {"name": "a.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
+        )
         page.get_by_role("button", name=button).click()
 
     page.goto("/import")
     upload("Fleet file", "Upload the fleet", "Machine;Site;Model;Installed\nb-3;Café;dryer;14.03.2023\n")
     expect(page.get_by_role("status")).to_contain_text("Read 1 machine")
     page.get_by_label("Your names for parts").fill("Riemen=belt")
-    upload("Service log", "Upload the log", "machine,date,kind,part\nb-3,2025-02-14,replaced,Riemen\nb-3,2025-02-14,replaced,Hut\n")
+    upload(
+        "Service log",
+        "Upload the log",
+        "machine,date,kind,part\nb-3,2025-02-14,replaced,Riemen\nb-3,2025-02-14,replaced,Hut\n",
+    )
     expect(page.get_by_role("status")).to_contain_text(re.compile(r'Recorded 1 event.*Row 3.*"Hut"', re.DOTALL))
     stack.settle()
     assert (stack.machine("b-3")["site"], stack.part("b-3", "belt")["renewed"]) == ("Café", "2025-02-14T00:00:00Z")
-    for address, heading in [("/work-orders", "Work orders"), ("/data-health", "Data health"), ("/site?name=Café", "Café")]:
+    for address, heading in [
+        ("/work-orders", "Work orders"),
+        ("/data-health", "Data health"),
+        ("/site?name=Café", "Café"),
+    ]:
         response = page.goto(address)
         assert "default-src 'none'" in response.headers["content-security-policy"]
         expect(page.get_by_role("heading", level=1)).to_have_text(heading)

@@ -21,9 +21,17 @@ def query(stack, tmp_path_factory):
     binary, folder, port = program("prometheus"), tmp_path_factory.mktemp("prometheus"), free_port()
     stack.post("readings", [*readings("first", days_ago(1)), {"machine": "stray"}])
     stack.settle()
-    job = {"job_name": "wearwise", "scrape_interval": "500ms", "http_sd_configs": [{"url": f"{stack.reporting}/v1/targets"}]}
+    job = {
+        "job_name": "wearwise",
+        "scrape_interval": "500ms",
+        "http_sd_configs": [{"url": f"{stack.reporting}/v1/targets"}],
+    }
     (folder / "config.yml").write_text(json.dumps({"scrape_configs": [job]}))
-    options = [f"--config.file={folder}/config.yml", f"--storage.tsdb.path={folder}", f"--web.listen-address=127.0.0.1:{port}"]
+    options = [
+        f"--config.file={folder}/config.yml",
+        f"--storage.tsdb.path={folder}",
+        f"--web.listen-address=127.0.0.1:{port}",
+    ]
 
     def ask(expression):
         response = httpx.get(f"http://127.0.0.1:{port}/api/v1/query", params={"query": expression}, trust_env=False)

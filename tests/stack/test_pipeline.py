@@ -49,11 +49,15 @@ def test_bad_readings_are_rejected_one_by_one_with_reasons(stack):
     receipt = stack.post("readings", [good, *(good | change for change in bad), 7])
     assert receipt["accepted"] == 1
     reasons = {each["index"]: each["reason"] for each in receipt["rejected"]}
-    assert [word in reasons[index] for index, word in enumerate(("nobody", "1970", "future", "lots", "7"), 1)] == [True] * 5
+    assert [word in reasons[index] for index, word in enumerate(("nobody", "1970", "future", "lots", "7"), 1)] == [
+        True
+    ] * 5
     assert stack.post("readings", good) == {"accepted": 1, "rejected": []}
     stack.settle()
     health = stack.get("data-health")
-    assert {"unknown_machine", "unset_clock", "future_time", "bad_value"} <= {each["kind"] for each in health["rejected"]}
+    assert {"unknown_machine", "unset_clock", "future_time", "bad_value"} <= {
+        each["kind"] for each in health["rejected"]
+    }
     assert {"device": "nobody", "power_w": 1}.items() <= next(
         each for each in health["unmapped_devices"] if each["device"] == "nobody"
     ).items()
@@ -80,8 +84,13 @@ def test_requests_past_a_limit_or_from_elsewhere_are_refused(stack, body, header
 
 def test_a_hot_machine_ages_faster(stack):
     stack.add("Heat", "cool", "hot", hours=0)
-    stack.send("readings", readings("cool", days_ago(1), 4, temperature_c=25) + readings("hot", days_ago(1), 4, temperature_c=60))
-    assert stack.part("hot", "control_board")["failure_rate"] > 1.5 * stack.part("cool", "control_board")["failure_rate"]
+    stack.send(
+        "readings",
+        readings("cool", days_ago(1), 4, temperature_c=25) + readings("hot", days_ago(1), 4, temperature_c=60),
+    )
+    assert (
+        stack.part("hot", "control_board")["failure_rate"] > 1.5 * stack.part("cool", "control_board")["failure_rate"]
+    )
     assert stack.machine("hot")["hours_by_temperature_c"] == {"60": pytest.approx(2.4, rel=0.03)}
 
 
@@ -103,7 +112,9 @@ def test_a_replacement_restarts_an_age_until_it_is_withdrawn(stack):
 
 def test_measured_wear_moves_a_parts_remaining_life(stack):
     stack.add("Wear", "worn", "sound", "unseen", hours=2000)
-    stack.send("events", [event("worn", "inspection", "belt", wear=0.95), event("sound", "inspection", "belt", wear=0.2)])
+    stack.send(
+        "events", [event("worn", "inspection", "belt", wear=0.95), event("sound", "inspection", "belt", wear=0.2)]
+    )
     worn, unseen, sound = (stack.part(name, "belt")["remaining_hours"] for name in ("worn", "unseen", "sound"))
     assert worn < unseen / 2 < unseen < sound
 
@@ -118,7 +129,8 @@ def test_failures_move_the_estimate_and_the_plans_that_rest_on_it(stack):
 
     before = model()
     times = [(name, days_ago(days + 9 * index)) for index, name in enumerate(names) for days in range(40, 2000, 190)]
-    stack.send("events", [event(name, kind, "belt", time) for name, time in times for kind in ("replacement", "failure")])
+    log = [event(name, kind, "belt", time) for name, time in times for kind in ("replacement", "failure")]
+    stack.send("events", log)
     [belt] = [part for part in model()["parts"] if part["name"] == "belt"]
     assert (belt["failures"], belt["basis"]) == (len(times), "learned")
     assert belt["life"]["scale_hours"] == pytest.approx(190 * 22 / 7, rel=0.25)
@@ -126,6 +138,9 @@ def test_failures_move_the_estimate_and_the_plans_that_rest_on_it(stack):
     assert model()["mtbf_hours"] < before["mtbf_hours"]
     assert model()["inspection"]["period_hours"] < before["inspection"]["period_hours"]
     assert model()["replacement"]["cost_per_1000_hours"] > before["replacement"]["cost_per_1000_hours"]
+    stack.send("events/withdraw", log)
+    [belt] = [part for part in model()["parts"] if part["name"] == "belt"]
+    assert (belt["failures"], belt["life"]["scale_hours"]) == (0, pytest.approx(4000, rel=0.05))
 
 
 def test_a_life_cycle_is_not_solved_again_for_a_little_more_use(stack):

@@ -27,14 +27,19 @@ MQTT = {
         {"src": "x", "method": "NotifyStatus", "params": {"ts": t.timestamp(), "switch:0": {"apower": w}}},
     ),
     "zigbee": lambda t, w: ("zigbee2mqtt/plug-zigbee", {"power": w, "last_seen": int(t.timestamp() * 1000)}),
-    "senml-mqtt": lambda t, w: ("sensors/x", [{"bn": "plug-senml-mqtt:", "n": "power", "u": "W", "t": t.timestamp(), "v": w}]),
+    "senml-mqtt": lambda t, w: (
+        "sensors/x",
+        [{"bn": "plug-senml-mqtt:", "n": "power", "u": "W", "t": t.timestamp(), "v": w}],
+    ),
     "own-mqtt": lambda t, w: ("wearwise/readings", {"machine": "own-mqtt", "time": t, "power_w": w}),
 }
 
 
 def write_files(folder):
     excel = ["Export", "", "Timestamp;Machine;Power (kW)"]
-    excel += [f"{local(t, '%d.%m.%Y %H:%M')};excel;{w / 1000:.3f}".replace(";0.", ";0,").replace(";2.", ";2,") for t, w in DAY]
+    excel += [
+        f"{local(t, '%d.%m.%Y %H:%M')};excel;{w / 1000:.3f}".replace(";0.", ";0,").replace(";2.", ";2,") for t, w in DAY
+    ]
     (folder / "excel.csv").write_text("\r\n".join(excel), "utf-16")
     history = [f"sensor.plug_history_power,{w},{t:%Y-%m-%dT%H:%M:%S}.000Z" for t, w in DAY]
     (folder / "history.csv").write_text("\n".join(["entity_id,state,last_changed", *history]))

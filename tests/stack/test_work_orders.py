@@ -100,5 +100,9 @@ def test_an_urgent_order_reaches_the_webhook_and_the_exports(stack):
     assert (row["site"], row["machine"], row["cost"]) == (f"'{site}", "'@e-1", "112.0")
     [visit] = [each for each in Calendar.from_ical(fetch("work-orders.ics")).events if order["id"] in each["uid"]]
     assert (visit["location"], visit.start.isoformat()) == (site, order["due"])
-    [heater] = [row for row in csv.DictReader(io.StringIO(fetch("parts.csv"))) if (row["model"], row["part"]) == ("washer", "heater")]
+    [heater] = [
+        row
+        for row in csv.DictReader(io.StringIO(fetch("parts.csv")))
+        if (row["model"], row["part"]) == ("washer", "heater")
+    ]
     assert int(heater["count"]) >= 1

@@ -1,10 +1,11 @@
 """`wearwise fit`."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from wearwise_cli import options
 from wearwise_cli.apps import AsJson, Plot, app
 
 
@@ -13,11 +14,9 @@ def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or xlsx table of time,event[,entry].")],
     as_json: AsJson = False,
     plot: Plot = None,
-    columns: Annotated[
-        str, typer.Option(metavar="NAMES", help="Name the columns in order (time,event), or rename some (Run=time).")
-    ] = "",
-    decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, if it is unclear.")] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The encoding, if it is misread.")] = None,
+    columns: options.Columns = "",
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Fit a Weibull life to the ages at which parts failed.
 
@@ -25,14 +24,12 @@ def fit(
     begin in mid-life, entry is its age at that point.
     """
     from wearwise.errors import InputError
-    from wearwise.files.tables import TableOptions
     from wearwise_cli.output import print_json
     from wearwise_cli.views.fit import show_fit
     from wearwise_reliability.lives.fit import fit as fit_lives
     from wearwise_reliability.lives.table import read_lives
 
-    names = tuple(name.strip() for name in columns.split(",")) if columns else ()
-    lives = read_lives(file, TableOptions(columns=names, decimal=decimal, encoding=encoding))
+    lives = read_lives(file, options.table_options(columns, None, decimal, encoding))
     try:
         result = fit_lives(lives.time, lives.event, lives.entry)
     except InputError as error:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from wearwise_cli import options
 from wearwise_cli.apps import AsJson, app
 
 
@@ -21,26 +22,20 @@ def rate(
     environment: Annotated[
         str | None, typer.Option(metavar="GB|GF|GM|NS", help="Ground benign, fixed or mobile, or naval sheltered.")
     ] = None,
-    decimal: Annotated[str | None, typer.Option(metavar=".|,", help="A parts list's decimal mark, if unclear.")] = None,
-    columns: Annotated[
-        str, typer.Option(metavar="HEADER=NAME,...", help="Rename a parts list's columns.", show_default=False)
-    ] = "",
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A parts list's encoding, if unclear.")] = None,
+    columns: options.Columns = "",
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
     as_json: AsJson = False,
 ) -> None:
     """Failure rates of a board's parts, by MIL-HDBK-217F, with every factor."""
     from wearwise.catalog.board_file import read_board
-    from wearwise.errors import InputError, quoted
-    from wearwise.files.tables import TableOptions
     from wearwise_cli.output import print_json
     from wearwise_cli.views.rate import show_rating
     from wearwise_reliability.handbook.rating import rate_board
 
-    if decimal not in (None, ".", ","):
-        raise InputError(f"--decimal {quoted(decimal)} is no decimal mark. Give a point or a comma.")
-    options = TableOptions(tuple(columns.split(",")) if columns else (), decimal=decimal, encoding=encoding)
+    table = options.table_options(columns, None, decimal, encoding)
     settings = {name: value for name, value in {"edition": edition, "environment": environment}.items() if value}
-    rating = rate_board(read_board(file, settings, options))
+    rating = rate_board(read_board(file, settings, table))
     if as_json:
         print_json(rating)
     else:

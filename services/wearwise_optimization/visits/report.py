@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from wearwise.words import counted, spoken
 from wearwise_optimization.visits.ageing import Floats, Integers, remaining_life
 from wearwise_optimization.visits.assignment import LEFT, SLACK
 from wearwise_optimization.visits.pricing import Prices
@@ -89,12 +90,16 @@ class Report:
         for week, resource in np.argwhere((stock.room < -SLACK) & stock.booked.T.any(axis=1, keepdims=True)).tolist():
             over = -stock.room[week, resource]
             amount = f"{over:,.2f} over the budget" if resource == MONEY else f"{over:,.3g} over the technician's hours"
-            when = "this week" if week == 0 else f"the week {_weeks(week)} from now"
+            when = "this week" if week == 0 else f"the week {counted(week, 'week')} from now"
             notes.append(f"Repairs take {when} {amount}. A broken machine comes first, so they stay in the plan.")
         for row in np.flatnonzero(stock.broken & (self._weeks[: len(stock.parts)] == LEFT)):
             machine, part = stock.parts[row]
-            held = "cancelled" if stock.first_week[row] == NEVER else f"postponed for {_weeks(stock.first_week[row])}"
-            notes.append(f"{machine.name} has a broken {_spoken(part.name)}, whose repair is {held}.")
+            held = (
+                "cancelled"
+                if stock.first_week[row] == NEVER
+                else f"postponed for {counted(stock.first_week[row], 'week')}"
+            )
+            notes.append(f"{machine.name} has a broken {spoken(part.name)}, whose repair is {held}.")
         return notes
 
     def _jobs(self, rows: Integers, weeks: Integers) -> list[Job]:
@@ -130,7 +135,7 @@ class Report:
 
     def _repair_reason(self, row: int, week: int) -> str:
         machine, part = self._stock.parts[row]
-        reason = f"The {_spoken(part.name)} is broken."
+        reason = f"The {spoken(part.name)} failed."
         if week > 0:
             reason += " Its repair was postponed."
         if (self._stock.room[week] < -SLACK).any():
@@ -153,8 +158,8 @@ class Report:
         else:
             verdict = "It is nearly due, and doing it now shares a visit."
         return (
-            f"The {_spoken(part.name)} has run {part.age_hours:,.0f} hours; "
-            f"its risk of failing within {_weeks(stock.horizon)} is {chance}. {verdict}"
+            f"After {part.age_hours:,.0f} hours, the risk of the {spoken(part.name)} failing "
+            f"within {counted(stock.horizon, 'week')} is {chance}. {verdict}"
         )
 
     def _task_job(self, index: int) -> Job:
@@ -171,11 +176,3 @@ class Report:
             risk=0,
             saving=task.value or self._prices.task_worth[index],
         )
-
-
-def _spoken(name: str) -> str:
-    return name.replace("_", " ")
-
-
-def _weeks(count: int) -> str:
-    return "1 week" if count == 1 else f"{count} weeks"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import NamedTuple
 
 from wearwise.messages.events import Event
@@ -14,9 +14,9 @@ STANDSTILL_HOURS = 1.0
 """and for longer if the machine has run no more than this since."""
 
 EARLY_STAMP = timedelta(hours=1)
-"""A replacement logged less than this before a failure is that failure's repair,"""
+"""A replacement typed less than this before a failure, both to the minute, is that failure's repair;"""
 EARLY_DATE = timedelta(days=1)
-"""or less than this, if its time may be a bare date."""
+"""as is one less than this before it, if it has only a date. Times with seconds come from a clock, and stand."""
 
 _ORDER_AT_ONE_INSTANT = {"inspection": 0, "failure": 1, "replacement": 2}
 
@@ -41,7 +41,12 @@ class PartHistory:
 
 
 def part_history(
-    events: Sequence[Event], hours_at: Callable[[datetime], float], *, watched_from: datetime | None, as_of: datetime
+    events: Sequence[Event],
+    hours_at: Callable[[datetime], float],
+    *,
+    watched_from: datetime | None,
+    as_of: datetime,
+    zone: tzinfo = UTC,
 ) -> PartHistory:
     """The history of one part of one machine, from its events in any order. Those after `as_of` are passed over.
 
@@ -58,7 +63,7 @@ def part_history(
         if event.kind == "failure":
             place.fail(event.time)
         elif event.kind == "replacement":
-            if place.broken_since is None and (reports := _failures_logged_after_repair(log, index)):
+            if place.broken_since is None and (reports := _failures_logged_after_repair(log, index, zone)):
                 place.fail(reports[0])
                 place.renew(reports[-1])
                 place.settled_until = reports[-1]
@@ -72,18 +77,20 @@ def part_history(
     return PartHistory(place.spells, age, place.renewed, place.broken_since, place.inspections)
 
 
-def _failures_logged_after_repair(log: list[Event], index: int) -> list[datetime]:
+def _failures_logged_after_repair(log: list[Event], index: int, zone: tzinfo) -> list[datetime]:
     """The reports of the failure that the replacement at `index` mended, if it was stamped before them."""
     stamp = log[index].time
-    # Midnight in any time zone falls on a quarter of an hour.
-    slack = EARLY_DATE if stamp.timestamp() % 900 == 0 else EARLY_STAMP
+    if stamp.second:
+        return []
+    bare_date = any((local.hour, local.minute) == (0, 0) for local in map(stamp.astimezone, (UTC, zone)))
+    slack = EARLY_DATE if bare_date else EARLY_STAMP
     reports: list[datetime] = []
     for event in (log[later] for later in range(index + 1, len(log))):
         if event.time - (reports[-1] if reports else stamp) >= slack:
             break
         if event.kind == "replacement":
             return []  # The failure has a replacement of its own.
-        if event.kind == "failure" and event.time - stamp < slack:
+        if event.kind == "failure" and event.time - stamp < slack and (bare_date or not event.time.second):
             reports.append(event.time)
     return reports
 

@@ -174,7 +174,7 @@ async def _connected(settings: Settings, kind: type[RedisBroker]) -> Bus:
     broker = kind(
         url,
         apply_types=False,
-        logger=logging.getLogger("faststream"),
+        logger=logging.getLogger(__name__),
         graceful_timeout=2,
         socket_timeout=_TIMEOUT_SECONDS,
         socket_connect_timeout=_TIMEOUT_SECONDS,

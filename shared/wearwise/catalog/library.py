@@ -7,7 +7,7 @@ from typing import Any
 
 from wearwise.catalog.model import MachineModel
 from wearwise.errors import InputError, unknown
-from wearwise.files.documents import read_document
+from wearwise.files.documents import load, read_document
 from wearwise.schema import validate
 
 _FOLDER = Path(__file__).parent / "builtin"
@@ -22,10 +22,7 @@ def builtin_path(name: str) -> Path:
 
 @cache
 def builtin_model(name: str) -> MachineModel:
-    document: dict[str, Any] = {"detection": {}, "board": {}, "life_cycle": {}}
-    for path in _FOLDER.glob(f"{name}.*yaml"):
-        document |= read_document(path)
-    return validate(MachineModel, document, name)
+    return load(builtin_path(name), MachineModel)
 
 
 def read_models(path: Path) -> list[MachineModel]:

@@ -45,8 +45,8 @@ class ServiceLog:
         self.table = Table(source, COLUMNS, options)
         self._kind = kind
         self._names = {key(theirs): ours for theirs, ours in names.items()}
-        found = {each.column for each in self.table.found}
-        if not kind and not found & {KIND, FAILED, REPLACED}:
+        found = {each.column.name for each in self.table.found}
+        if not kind and not found & {KIND.name, FAILED.name, REPLACED.name}:
             raise InputError(
                 f"{source.name}: no column says what happened. Add one called kind, or say that every row is a "
                 "failure or a replacement with --kind."

@@ -11,7 +11,6 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
-from pydantic import BaseModel
 from redis.exceptions import RedisClusterException, RedisError
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -40,8 +39,10 @@ _BEARER = HTTPBearer(auto_error=False, description="Needed once any token is set
 log = structlog.get_logger()
 
 
-class Problem(BaseModel):
-    detail: str
+def problem(description: str) -> dict[str, Any]:
+    """A refusal as OpenAPI shows it. It is JSON even on a route that serves files."""
+    schema = {"type": "object", "required": ["detail"], "properties": {"detail": {"type": "string"}}}
+    return {"description": description, "content": {"application/json": {"schema": schema}}}
 
 
 def allowing(*roles: Role) -> Any:
@@ -66,7 +67,7 @@ def new_app(service: str, description: str) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
-        responses={"4XX": {"model": Problem}, 503: {"model": Problem, "description": "Redis is down or full."}},
+        responses={"4XX": problem("The request is refused."), 503: problem("Redis is down or full.")},
     )
     app.state.before_metrics = None
     app.add_middleware(_Guards)

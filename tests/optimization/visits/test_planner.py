@@ -42,7 +42,7 @@ def test_a_breakdown_visit_carries_what_is_due_and_nothing_else():
     (visit,) = plan(machine("w", [part("belt", 2500), BROKEN, part("heater", 500)])).visits
     assert (visit.week, visit.urgent, visit.fee, visit.cost) == (0, True, 140, 140 + 81 + 46)
     repair, belt = visit.jobs
-    assert (repair.kind, repair.risk, repair.reason) == ("repair", 1, "The door lock is broken.")
+    assert (repair.kind, repair.risk, repair.reason) == ("repair", 1, "The door lock failed.")
     assert (belt.kind, belt.component, visit.saving) == ("replacement", "belt", belt.saving)
     assert belt.risk == pytest.approx(1 - math.exp((2500 / 4000) ** 3.2 - (2676 / 4000) ** 3.2))
     assert "2,500 hours" in belt.reason
@@ -248,5 +248,5 @@ def test_names_must_tell_jobs_apart(fields, message):
 def test_the_example_prints_what_the_manual_shows(capsys):
     runpy.run_path(ROOT / "examples" / "visit_plan.py")
     printed = capsys.readouterr().out
-    assert "The door lock is broken." in printed
+    assert "The door lock failed." in printed
     assert printed in (ROOT / "docs" / "visit-plan.md").read_text(encoding="utf-8")

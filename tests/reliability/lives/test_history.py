@@ -46,7 +46,7 @@ def spells(result):
         pytest.param("F10 R13", [40], [348], id="repaired days later"),
         pytest.param("R10 F10.75", [43], [357], id="replacement logged by date only"),
         pytest.param("R10 F10.5 F10.75", [42], [357], id="by date only and reported twice"),
-        pytest.param("R10.51 F10.52", [42.08], [357.92], id="replacement stamped minutes early"),
+        pytest.param("R10.5 F10.525", [42.1], [357.9], id="replacement stamped minutes early"),
         pytest.param("F10 F12 F18 R19", [40], [324], id="reported again while broken"),
         pytest.param("F10 F30 R30", [40, 80], [280], id="mended with no record then failed again"),
         pytest.param("F10 R60", [40], [200, 160], id="mended with no record then replaced"),
@@ -64,7 +64,13 @@ def test_events_become_lives(log, failed_at, censored_at):
 
 @pytest.mark.parametrize(
     ("log", "since", "age"),
-    [("R10 F90 F92", 90, 320), ("F90 R90 F90.5", 90.5, 2), ("R90.51 F90.76", 90.76, 1), ("F90 I91", 90, 360)],
+    [
+        ("R10 F90 F92", 90, 320),
+        ("F90 R90 F90.5", 90.5, 2),
+        ("F90 I91", 90, 360),
+        pytest.param("R90.5 F90.75", 90.75, 1, id="a spare that lasted six hours"),
+        pytest.param("R90.51 F90.52", 90.52, 0.04, id="a spare that failed at once, by the clock"),
+    ],
 )
 def test_a_failure_with_no_replacement_leaves_the_part_broken(log, since, age):
     result = history(log)

@@ -17,3 +17,63 @@ parts:
   - {name: door_seal, shape: 3.0, scale_hours: 6500, price: 35, labour_hours: 0.4, co2_kg: 2, inspectable: true}
   - {name: door_lock, shape: 2.0, scale_hours: 8000, price: 35, labour_hours: 0.3, co2_kg: 1}
   - {name: control_board, shape: 1.0, scale_hours: 20000, price: 220, labour_hours: 0.5, co2_kg: 25}
+
+# How a dishwasher's cycles show in its power. See docs/usage.md before you change these.
+detection:
+  running_w: 25  # above the display and passive drying, below the circulation pump
+  standby_w: 8  # below an open inlet valve (about 10 W): filling is not the end of a programme
+  heating_w: 1000  # above the pumps, below the heater
+  tumble_seconds: 0  # every burst counts
+  pause_minutes: 8  # this long a pause, or half of it at standby, can be a change of load
+  soak_minutes: 15  # the longest pause inside an unfinished programme
+  programme_minutes: 20  # shorter work is part of a programme, if there is more nearby
+  shortest_cycle_minutes: 6  # less work than this is no cycle
+  hold_minutes: 75  # a value holds until the next reading, if that comes within this time
+
+# How the whole machine ages. An assembly's wear runs from 0 (new) to 1 (not worth running) over its life_hours.
+# An overhaul takes `regeneration` off that wear, and `decay` less at each further use. All assumed.
+life_cycle:
+  assemblies:
+    - {name: wash_system, life_hours: 9000, parts: [circulation_pump, drain_pump, door_seal], extra_cost_per_hour: 0.08}
+    - {name: boiler, life_hours: 11000, parts: [heater, inlet_valve], extra_cost_per_hour: 0.08}
+    - {name: cabinet, life_hours: 16000, extra_cost_per_hour: 0.02}
+  overhauls:
+    - {name: wash_system_rebuild, parts: [circulation_pump, drain_pump, door_seal], materials: 20, co2_kg: 2,
+       labour_hours: 1.5, regeneration: {wash_system: 0.75}, decay: {wash_system: 0.3}}
+    - {name: boiler_service, parts: [heater, inlet_valve], materials: 15, co2_kg: 1, labour_hours: 1,
+       regeneration: {boiler: 0.55}, decay: {boiler: 0.2}}
+
+# The dishwasher's control board. Part types and stresses follow Karagiannopoulos et al., Energies 15:183, 2022,
+# Tables 3 and 4. Counts, prices, the reference conditions and stopping_share are assumed, not measured.
+board:
+  edition: 1991
+  environment: GB
+  # The parts' temperatures, stresses and switching below hold at this air temperature, mains voltage and pace.
+  reference: {temperature_c: 35, voltage_v: 230, cycles_per_hour: 1.0}
+  temperature_offset_c: 0  # how much warmer the air at the board is than the sensor
+  stopping_share: 0.064  # of the handbook's part failures; gives the board a mean life of about 20,000 hours
+  budget: 50
+  service_fee: 25
+  min_ageing: 0.0714
+  urgent_ageing: 0.8
+  urgency_factor: 100
+  parts:
+    - {name: rectifier, count: 4, price: 0.35, type: diode, style: fast_recovery, temperature_c: 150, stress: 1, bonded: false}
+    - {name: microswitch, count: 5, price: 0.40, type: switch, style: non_snap, contact_form: dpdt, stress: 1, cycles_per_hour: 4}
+    - {name: thyristor, count: 1, price: 1.10, type: thyristor, temperature_c: 125, stress: 0.984, rated_current_a: 11.3}
+    - {name: resistor, count: 18, price: 0.07, type: resistor, temperature_c: 90, stress: 0.4}
+    - {name: small_capacitor, count: 4, price: 0.25, type: capacitor, temperature_c: 80, stress: 0.9, capacitance_uf: 4.7}
+    - {name: supply_capacitor, count: 1, price: 1.30, type: capacitor, temperature_c: 80, stress: 0.9, factors: {pi_cv: 2.19}}
+    - {name: filter_capacitor, count: 2, price: 0.85, type: capacitor, temperature_c: 80, stress: 0.9, factors: {pi_cv: 1.89}}
+    - {name: heater_relay, count: 1, price: 3.15, type: relay, temperature_c: 80, stress: 1, contact_form: 3pdt,
+       cycles_per_hour: 100}
+    - {name: pump_relay, count: 2, price: 2.60, type: relay, temperature_c: 80, stress: 1, contact_form: 3pdt,
+       cycles_per_hour: 100}
+    - {name: choke, count: 1, price: 1.80, type: coil, style: variable, temperature_c: 85}
+    - {name: triac, count: 4, price: 0.90, type: triac, temperature_c: 150, stress: 0.95, rated_current_a: 5}
+    - {name: autotransformer, count: 1, price: 6.20, type: transformer, temperature_c: 85}
+    # As in the paper, the varistor is rated as a potentiometer, and the selector as an overloaded thumbwheel.
+    - {name: varistor, count: 1, price: 0.60, type: potentiometer, temperature_c: 80, stress: 0.9, taps: 11,
+       resistance_ohms: 10000, voltage_v: 24, rated_voltage_v: 25}
+    - {name: selector, count: 1, price: 13.30, type: switch, style: thumbwheel, contacts: 15, cycles_per_hour: 7,
+       factors: {pi_l: 15.96}}
