@@ -54,6 +54,7 @@ def wire(runtime: Runtime) -> FastAPI:
     app = new_api()
     for part in (pages, forms, session):
         app.include_router(part.router, include_in_schema=False)
+    app.add_exception_handler(404, pages.no_such_page)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.state.fleet_log, app.state.read, app.state.desk = runtime.fleet, read, desk
     app.state.before_metrics = partial(metrics.refresh, bus, runtime.fleet, read, desk.store)

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from typing import Annotated, Generic, NamedTuple, TypeVar
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import JSONResponse
 
 from wearwise.bus import presence
 from wearwise.bus.dead_letters import DeadLetters
-from wearwise.errors import NotFoundError, unknown
+from wearwise.errors import NotFoundError, quoted, unknown
+from wearwise.fleet.fleet import Fleet
 from wearwise.service.web import allowing
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.dashboard.charts import use_chart, wear_chart
-from wearwise_reporting.dashboard.rendering import PageRoute, page
+from wearwise_reporting.dashboard.rendering import PageRoute, page, see
 from wearwise_reporting.reports import MachineDetail, MachineRow, offline_cutoff
 
 MACHINES_PER_PAGE = 60
@@ -142,3 +144,12 @@ async def data_health(request: Request, context: Ctx) -> Response:
 @router.get("/import")
 async def import_page(request: Request, context: Ctx) -> Response:
     return page(request, "import.html", context.fleet, outcome=None)
+
+
+async def no_such_page(request: Request, _error: Exception) -> Response:
+    """For an address that no route takes. Programs get JSON."""
+    if request.method != "GET" or request.url.path.startswith(("/v1/", "/static/")):
+        return JSONResponse({"detail": f"No route has the address {quoted(request.url.path)}. See /openapi.json."}, 404)
+    if request.app.state.access.role(request) is None:
+        return see("/sign-in")
+    return page(request, "problem.html", Fleet(), 404, message="There is no page at this address.")

@@ -1,0 +1,82 @@
+"""A simulated fleet's load on a real stack, and the stack's memory under it."""
+
+import tempfile
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+from pathlib import Path
+
+import psutil
+
+from tests.stacks import Up
+from wearwise_simulator.files import write_files
+from wearwise_simulator.fleet import simulate_fleet
+from wearwise_simulator.power import MINUTES_PER_DAY, day_of_power
+
+MACHINES_PER_SITE = 20
+BATCH = 5000
+TODAY = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
+
+
+class Load:
+    """One reading a minute from every machine, in the order of time, as gateways would send them."""
+
+    def __init__(self, machines):
+        self.machines = simulate_fleet(1, machines // MACHINES_PER_SITE, MACHINES_PER_SITE, TODAY, TODAY)
+        self.readings_per_day = machines * MINUTES_PER_DAY
+        day = (TODAY - timedelta(30)).date()
+        power = [(each.listed.machine, day_of_power(each, day)[0].tolist()) for each in self.machines]
+        lines = (
+            f'{{"machine":"{name}","time":"YYYY-MM-DDT{minute // 60:02}:{minute % 60:02}:00Z","power_w":{watts[minute]}}}'
+            for minute in range(MINUTES_PER_DAY)
+            for name, watts in power
+        )
+        self._bodies = [f"[{','.join(batch)}]".encode() for batch in iter(lambda: list(islice(lines, BATCH)), [])]
+
+    @contextmanager
+    def stack(self, **settings):
+        """`wearwise up` with its defaults, once it has planned for the fleet. `peak_mb` is of all its processes."""
+        with tempfile.TemporaryDirectory() as folder:
+            fleet = write_files(self.machines, TODAY, TODAY, Path(folder)).fleet
+            with Up(folder, fleet, **settings) as up:
+                up.peak_mb = 0
+                threading.Thread(target=_watch_memory, args=[up], daemon=True).start()
+                up.settle(1800)
+                yield up
+
+    def send(self, up, days_ago):
+        """Seconds from the first request until the reports show the last."""
+
+        def post(day, body):
+            body = body.replace(b"YYYY-MM-DD", f"{TODAY - timedelta(day):%Y-%m-%d}".encode())
+            while (reply := up.http.post(f"{up.ingestion}/v1/readings", content=body)).status_code == 429:
+                time.sleep(float(reply.headers["Retry-After"]))
+            return reply.json()["accepted"]
+
+        start = time.perf_counter()
+        with ThreadPoolExecutor(2) as senders:
+            accepted = sum(senders.map(lambda each: post(*each), ((d, b) for d in days_ago for b in self._bodies)))
+        up.settle(1800)
+        seconds = time.perf_counter() - start
+        assert accepted == self.readings_per_day * len(days_ago)
+        assert up.get("status")["dead_letters"] == 0
+        return seconds
+
+
+def resident_mb(up):
+    """The sum over the stack's processes, in which a shared library counts once for each."""
+    total = 0
+    for process in (psutil.Process(up.process.pid), *up.children()):
+        with suppress(psutil.Error):
+            total += process.memory_info().rss
+    return total / 1e6
+
+
+def _watch_memory(up):
+    with suppress(psutil.Error):
+        while up.process.poll() is None:
+            up.peak_mb = max(up.peak_mb, resident_mb(up))
+            time.sleep(0.5)
