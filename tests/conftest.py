@@ -1,8 +1,10 @@
 import json
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+import structlog
 from hypothesis import HealthCheck, settings
 
 from wearwise_cli.main import main
@@ -37,7 +39,10 @@ def wearwise(capfd):
             main([str(argument) for argument in arguments])
         return Outcome(stopped.value.code or 0, *capfd.readouterr())
 
-    return run
+    yield run
+    # A command may have pointed the logs at this test's captured output.
+    structlog.reset_defaults()
+    logging.basicConfig(handlers=[logging.NullHandler()], force=True)
 
 
 @pytest.fixture(scope="session")

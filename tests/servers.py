@@ -76,11 +76,22 @@ class Server:
         self.kill()
 
 
-def embedded_redis(folder, *options, port=None):
-    port = port or free_port()
+def embedded_redis(folder, *options, binary=None):
+    port = free_port()
     folder = Path(folder) / f"redis-{port}"
     folder.mkdir()
-    command = [server_binary(), "--bind", "127.0.0.1", "--port", port, "--dir", folder, "--save", "", *options]
+    command = [
+        binary or server_binary(),
+        "--bind",
+        "127.0.0.1",
+        "--port",
+        port,
+        "--dir",
+        folder,
+        "--save",
+        "",
+        *options,
+    ]
     server = Server(command, port, folder)
     server.url = f"redis://127.0.0.1:{port}"
     return server

@@ -30,8 +30,8 @@ class Load:
         day = (TODAY - timedelta(30)).date()
         power = [(each.listed.machine, day_of_power(each, day)[0].tolist()) for each in self.machines]
         lines = (
-            f'{{"machine":"{name}","time":"YYYY-MM-DDT{minute // 60:02}:{minute % 60:02}:00Z","power_w":{watts[minute]}}}'
-            for minute in range(MINUTES_PER_DAY)
+            f'{{"machine":"{name}","time":"YYYY-MM-DDT{at // 60:02}:{at % 60:02}:00Z","power_w":{watts[at]}}}'
+            for at in range(MINUTES_PER_DAY)
             for name, watts in power
         )
         self._bodies = [f"[{','.join(batch)}]".encode() for batch in iter(lambda: list(islice(lines, BATCH)), [])]

@@ -51,13 +51,13 @@ def test_a_long_backlog_and_a_full_redis_are_refused_and_nothing_accepted_is_dro
 
 
 def test_mqtt_loses_nothing_over_tls_while_either_side_is_away(fleet, tmp_path):
-    """Redis is reached by TLS and a password too."""
+    """Redis is reached by TLS and a password too. The embedded server has no TLS, so it is the system's."""
     (certfile, keyfile), passwords, tls_port = certificate(tmp_path), tmp_path / "passwords", free_port()
     subprocess.run([program("mosquitto_passwd"), "-c", "-b", passwords, "shop", "p@ss word"], check=True)
     security = (f"certfile {certfile}", f"keyfile {keyfile}", f"password_file {passwords}")
     tls = ("--tls-port", tls_port, "--tls-cert-file", certfile, "--tls-key-file", keyfile, "--tls-auth-clients", "no")
     with (
-        embedded_redis(tmp_path, *tls, "--requirepass", "hush") as store,
+        embedded_redis(tmp_path, *tls, "--requirepass", "hush", binary=program("redis-server")) as store,
         mosquitto(tmp_path, *security) as broker,
         redis.Redis(port=store.port, password="hush") as client,
     ):

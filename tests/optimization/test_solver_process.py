@@ -1,0 +1,33 @@
+import asyncio
+import os
+import sys
+import time
+
+import pytest
+
+from wearwise_optimization.solver_process import SolverError, SolverProcess
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        ((0.5, time.sleep, 60), "stopped after 0.5 s"),
+        ((60, os._exit, 9), "ended its process"),
+        pytest.param(
+            (60, bytearray, 2**29),
+            "MemoryError",
+            marks=pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the memory limit"),
+        ),
+    ],
+)
+def test_a_solve_that_hangs_dies_or_outgrows_its_memory_costs_one_call(call, message):
+    async def scenario():
+        solver = SolverProcess(memory_mb=256)
+        keeping = asyncio.create_task(solver.keep(60))
+        with pytest.raises(SolverError, match=message):
+            await solver.call(*call)
+        assert await solver.call(60, max, 1, 2) == 2
+        keeping.cancel()
+        await asyncio.wait([keeping])
+
+    asyncio.run(scenario())
