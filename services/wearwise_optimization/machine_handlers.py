@@ -1,5 +1,6 @@
 """Planning for each model of machine, and for each machine."""
 
+import asyncio
 from collections.abc import Mapping
 from functools import partial
 
@@ -89,6 +90,7 @@ class MachineHandlers:
                 inspection=policy.inspection and inspection.advise(policy.inspection, health),
             )
             agendas[health.machine] = from_advice(each, health, model, fleet.settings.costs)
+            await asyncio.sleep(0)  # A breakdown's plan may be waiting.
         turn = [work for work in turn if work.name in known]
         await self._store.near_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)
         await self._announce(fleet, turn, known, {w.name: {"advice": advice.get(w.name, Advice())} for w in turn})
@@ -111,6 +113,7 @@ class MachineHandlers:
                     outlooks[same] = await self._store.solution(problem, lifecycle.LifecycleOutlook, solve)
                 plans[name] = lifecycle.advise(outlooks[same], health, model)
                 agendas[name] = from_lifecycle(plans[name], health, model, costs)
+                await asyncio.sleep(0)
         turn = [work for work in turn if work.name in known]
         await self._store.far_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)
         views = {work.name: {"long_view": LongView(lifecycle=plans.get(work.name))} for work in turn}

@@ -11,7 +11,7 @@ from wearwise_reliability.handlers import Handlers
 def wire(runtime: Runtime) -> FastAPI:
     handlers = Handlers(runtime.bus, runtime.fleet)
     runtime.consumer.subscribe(FLEET, handlers.on_fleet)
-    runtime.consumer.subscribe(READINGS, handlers.on_readings)
+    runtime.consumer.subscribe(READINGS, handlers.on_readings, gather=True)
     runtime.consumer.subscribe(EVENTS, handlers.on_events)
     runtime.work_through(handlers.to_assess, handlers.assess_machines, batch=24)
     runtime.work_through(handlers.to_learn, handlers.learn_lives)

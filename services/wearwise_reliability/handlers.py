@@ -11,7 +11,7 @@ import structlog
 from wearwise.bus.bus import Bus, outlasting_outages
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.queue import Work, WorkQueue
-from wearwise.bus.topics import HEALTH, LIVES, partition_of
+from wearwise.bus.topics import HEALTH, LIVES, READINGS, partition_of
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import midnight
 from wearwise.logs import new_correlation_id
@@ -41,12 +41,15 @@ class Handlers:
     def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus, self._fleet_log = bus, fleet_log
         self._store = Store(bus)
-        self.to_assess = WorkQueue(bus, "assess")
+        self.to_assess = WorkQueue(bus, "assess", after=[READINGS])
         self.to_learn = WorkQueue(bus, "learn", after=[self.to_assess])
 
     async def on_readings(self, batches: list[ReadingsReceived]) -> None:
         await self._store.append_cells(_cells_by_machine(batches))
-        await self.to_assess.mark({name: batch.correlation_id for batch in batches for name in set(batch.machine)})
+        causes = {name: batch.correlation_id for batch in batches for name in set(batch.machine)}
+        # A larger fleet is assessed less often, so that a steady stream costs the same share of the time.
+        thousands = len((await self._fleet_log.current()).machines) / 1000
+        await self.to_assess.mark(causes, within=self._bus.settings.coalesce_seconds * max(thousands, 1))
 
     async def on_events(self, messages: list[EventsRecorded]) -> None:
         await self._store.record_events(messages)
@@ -120,7 +123,7 @@ class Handlers:
         stored = dict(zip(machines, await self._store.load(machines), strict=True))
         today, kept = _today(), self._bus.settings.detail_days
         postings = {
-            name: Posting(each.index, each.pages, each.inbox, fleet.model_of(name).detection, today, kept)
+            name: Posting(each.index, each.pages, each.arrived, fleet.model_of(name).detection, today, kept)
             for name, each in stored.items()
         }
         cells = await self._store.load_cells({name: posting.cells_needed() for name, posting in postings.items()})

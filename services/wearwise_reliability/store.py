@@ -43,19 +43,29 @@ if rest == '' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], re
 return 1
 """
 _CELLS, _PAGES = 3, 4
+_LENGTH_BYTES, _RAW_DEFLATE = 4, -10
 
 _SENT, _WITHDRAWN = b"sent", b"withdrawn:"
 
 
 @dataclass(frozen=True)
 class Stored:
-    """`inbox` holds the cells that have arrived since the ledger was last posted."""
+    """`inbox` holds the cells that have arrived since the ledger was last posted, in deflated parcels."""
 
     inbox: bytes
     index: Index
     pages: list[bytes]
     events: list[Event]
     events_sent: datetime | None
+
+    @property
+    def arrived(self) -> bytes:
+        cells, end = [], 0
+        while end < len(self.inbox):
+            start = end + _LENGTH_BYTES
+            end = start + int.from_bytes(self.inbox[end:start])
+            cells.append(zlib.decompress(self.inbox[start:end], _RAW_DEFLATE))
+        return b"".join(cells)
 
 
 class Store:
@@ -74,7 +84,7 @@ class Store:
             script(
                 _APPEND,
                 [self._bus.key(partition, "reliability", "inbox", machine) for machine in machines],
-                [cells[machine] for machine in machines],
+                [_parcel(cells[machine]) for machine in machines],
             )
             for partition, machines in by_partition.items()
         )
@@ -157,6 +167,11 @@ class Store:
         writes += [(_PAGES, number, zlib.compress(page, 1)) for number, page in new.pages.items()]
         head = (old.index.version, index.model_dump_json(), len(old.inbox))
         return script(_COMMIT, self._ledger(machine), chain(head, *writes))
+
+
+def _parcel(cells: bytes) -> bytes:
+    packed = zlib.compress(cells, 1, _RAW_DEFLATE)
+    return len(packed).to_bytes(_LENGTH_BYTES) + packed
 
 
 def _standing(fields: Mapping[bytes, bytes]) -> tuple[list[Event], datetime | None]:

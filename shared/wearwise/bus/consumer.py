@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import socket
+import time
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -28,6 +29,8 @@ MAX_DELIVERIES = 12
 
 _BLOCK_MS = 1000
 _TIDY_SECONDS = 0.5
+_GATHER_TIMES, _GATHER_SECONDS = 30, 1.5
+"""A gathering reader rests this many times as long as it worked, and at most this long."""
 _FORGET_CONSUMER_MS = 3_600_000
 
 _STALLED = "return redis.call('XPENDING', KEYS[1], ARGV[1], 'IDLE', ARGV[2], '-', '+', 1000)"
@@ -81,14 +84,17 @@ class Consumer:
         self._dead_letters = DeadLetters(bus)
         self._subscriptions: list[_Subscription] = []
 
-    def subscribe(self, topic: Topic[M], handler: Callable[[list[M]], Awaitable[None]], batch: int = 64) -> None:
+    def subscribe(
+        self, topic: Topic[M], handler: Callable[[list[M]], Awaitable[None]], batch: int = 64, *, gather: bool = False
+    ) -> None:
+        """With `gather`, a busy stream is left to fill between reads: for a handler whose cost is mostly per call."""
         for partition, stream in enumerate(self._bus.streams(topic)):
             reading = StreamSub(stream, _BLOCK_MS, group=self._group, consumer=self.name, batch=True, max_records=batch)
             subscriber = self._bus.broker.subscriber(
                 stream=reading, ack_policy=AckPolicy.MANUAL, parser=_unparsed, decoder=_raw_entries, no_reply=True
             )
             subscription = _Subscription(topic, partition, stream, handler, subscriber)
-            subscriber(self._receiver(subscription))
+            subscriber(self._receiver(subscription, batch if gather else 0))
             self._subscriptions.append(subscription)
 
     async def run(self) -> None:
@@ -98,9 +104,12 @@ class Consumer:
             await outlasting_outages(self._tidy)
             await asyncio.sleep(_TIDY_SECONDS)
 
-    def _receiver(self, subscription: _Subscription) -> Callable[[list[Entry]], Awaitable[None]]:
+    def _receiver(self, subscription: _Subscription, wanted: int) -> Callable[[list[Entry]], Awaitable[None]]:
         async def receive(entries: list[Entry]) -> None:
+            started = time.monotonic()
             await self._deliver(subscription, entries, deliveries=1)
+            if len(entries) < wanted:
+                await asyncio.sleep(min(_GATHER_TIMES * (time.monotonic() - started), _GATHER_SECONDS))
 
         return receive
 

@@ -4,9 +4,11 @@ import asyncio
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wearwise.bus.bus import Bus, Command, script
+from wearwise.bus.lag import lag_commands
+from wearwise.bus.topics import Topic
 
 QUIET_SECONDS = 0.25
 """Work that may wait is brought forward once nothing has been marked for this long."""
@@ -72,14 +74,22 @@ class Work(NamedTuple):
 class WorkQueue:
     """A name marked while it is being worked on gets another turn. One whose worker dies goes back in the queue.
 
-    A `hasty` queue brings waiting work forward when it falls quiet, and the queues that it comes `after` are empty.
+    A `hasty` queue brings waiting work forward when it falls quiet, and the queues and topics that it comes `after`
+    have nothing waiting.
     """
 
-    def __init__(self, bus: Bus, name: str, *, hasty: bool = True, after: Sequence["WorkQueue"] = ()) -> None:
+    def __init__(
+        self, bus: Bus, name: str, *, hasty: bool = True, after: Sequence["WorkQueue | Topic[Any]"] = ()
+    ) -> None:
         self.name = name
         self._bus = bus
         self._keys = [bus.key(f"queue:{name}", part) for part in ("due", "leased", "causes", "owners", "state")]
-        self._hasty, self._after = hasty, after
+        self._hasty = hasty
+        self._ahead = [
+            command
+            for each in after
+            for command in (lag_commands(bus, each) if isinstance(each, Topic) else [each.size_command()])
+        ]
         self._lease_ms = int(bus.settings.reclaim_seconds * 1000)
         self._marked = asyncio.Event()
 
@@ -96,7 +106,7 @@ class WorkQueue:
         """Waits for work. Urgent work is not batched with the rest."""
         while True:
             self._marked.clear()
-            ahead = await self._bus.run(queue.size_command() for queue in self._after) if self._after else []
+            ahead = await self._bus.run(self._ahead) if self._ahead else []
             quiet_ms = int(QUIET_SECONDS * 1000) if self._hasty and not any(size for size, _ in ahead) else -1
             taken = await self._bus.call(script(_NOW + _TAKE, self._keys, [limit, self._lease_ms, quiet_ms]))
             if taken:

@@ -25,6 +25,9 @@ from wearwise.service.access import Access
 from wearwise.service.addresses import base_url, listen
 from wearwise.settings import DEFAULT_PORTS, ServiceName, Settings
 
+_OBJECTS_PER_COLLECTION = 50_000
+"""More than one batch of readings makes, so that a batch is freed before the collector looks at it."""
+
 log = structlog.get_logger()
 
 
@@ -83,6 +86,7 @@ async def _run(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings: 
         runtime.loops += (runtime.consumer.run, partial(presence.announce, bus, service))
         tasks = [asyncio.create_task(loop()) for loop in runtime.loops]
         gc.freeze()
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         log.info("started", url=url)
         try:
             ended, _ = await asyncio.wait([http, *tasks], return_when=asyncio.FIRST_EXCEPTION)

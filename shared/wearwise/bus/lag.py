@@ -1,0 +1,29 @@
+"""How far a topic's readers are behind."""
+
+from typing import Any
+
+from wearwise.bus.bus import Bus, Command, script
+from wearwise.bus.topics import Topic
+
+# Entries unread or unacknowledged by the named groups, and the stream's newest id.
+_WAITING = """
+local function fields(list) local map = {} for i = 1, #list, 2 do map[list[i]] = list[i + 1] end return map end
+local stream = fields(redis.call('XINFO', 'STREAM', KEYS[1]))
+local ours, waiting = fields(ARGV), 0
+for _, info in ipairs(redis.call('XINFO', 'GROUPS', KEYS[1])) do
+  local group = fields(info)
+  if ours[group.name] then
+    waiting = waiting + group.pending
+    if stream.length > 0 and group['last-delivered-id'] ~= stream['last-generated-id'] then
+      waiting = waiting + math.max(1, group.lag or stream.length)
+    end
+  end
+end
+return {waiting, stream['last-generated-id']}
+"""
+
+
+def lag_commands(bus: Bus, topic: Topic[Any]) -> list[Command]:
+    """One for each of its streams. Each replies with the entries waiting, and a value that any new entry changes."""
+    readers = [value for reader in topic.readers for value in (reader, 1)]
+    return [script(_WAITING, [stream], readers) for stream in bus.streams(topic)]
