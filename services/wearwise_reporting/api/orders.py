@@ -41,8 +41,7 @@ class Postponement(Choice):
 @router.get("/work-orders", dependencies=_READ)
 async def list_work_orders(context: Ctx, status: OrderStatus | None = None, site: str | None = None) -> WorkOrders:
     """Open orders, the urgent first; then the closed ones."""
-    orders = await context.desk.store.orders(status)
-    return WorkOrders(work_orders=[order for order in orders if site in (None, order.site)])
+    return WorkOrders(work_orders=await context.desk.store.orders(status, site=site))
 
 
 @router.get("/work-orders.csv", dependencies=_READ, response_class=CsvFile)

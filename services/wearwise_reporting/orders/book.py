@@ -1,12 +1,11 @@
 """One site's work orders. A site has at most one open order: its next visit. Pure."""
 
-import hashlib
 from datetime import date, datetime, timedelta
 
 from pydantic import AwareDatetime, BaseModel, Field
 
 from wearwise.messages.visits import Hold, SiteCommitted, Spending, Visit, VisitsPlanned, WorkDecided
-from wearwise_reporting.orders.order import JobStatus, OrderJob, OrderStatus, WorkOrder
+from wearwise_reporting.orders.order import JobStatus, OrderJob, OrderStatus, WorkOrder, id_start
 
 _PATIENCE = timedelta(hours=1)
 """How long plans that do not know of finished work are ignored. Beyond it, that work's events must have been lost."""
@@ -125,10 +124,9 @@ class Book(BaseModel):
 
     def _follow(self, visit: Visit, now: datetime) -> None:
         before = self.order
-        site = hashlib.sha256(self.site.encode()).hexdigest()[:8]
         planned = {job.id for job in visit.jobs}
         self.order = WorkOrder(
-            id=f"wo-{site}-{self.number}",
+            id=f"{id_start(self.site)}{self.number}",
             site=self.site,
             due=visit.due,
             urgent=visit.urgent,

@@ -1,5 +1,6 @@
 """A work order: one visit to one site."""
 
+import hashlib
 from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Literal
@@ -11,6 +12,11 @@ from wearwise.messages.visits import Job
 
 OrderStatus = Literal["open", "done", "cancelled"]
 JobStatus = Literal["open", "done", "postponed", "cancelled"]
+
+
+def id_start(site: str) -> str:
+    """How the ids of a site's orders start. Each ends in its number."""
+    return f"wo-{hashlib.sha256(site.encode()).hexdigest()[:8]}-"
 
 
 class OrderJob(Job):

@@ -5,7 +5,7 @@ from itertools import chain
 
 from wearwise.bus.bus import Bus, script
 from wearwise_reporting.orders.book import Book
-from wearwise_reporting.orders.order import OrderStatus, WorkOrder
+from wearwise_reporting.orders.order import OrderStatus, WorkOrder, id_start
 
 # KEYS: the books, the open orders, the closed ones, and their times of closing.
 _COMMIT = """
@@ -28,12 +28,14 @@ return 1
 """
 _FIND = "return redis.call('HGET', KEYS[2], ARGV[1]) or redis.call('HGET', KEYS[3], ARGV[1])"
 _LIST = """
-local orders = ARGV[1] == '1' and redis.call('HVALS', KEYS[2]) or {}
-if ARGV[2] ~= '0' then
-  for _, id in ipairs(redis.call('ZRANGE', KEYS[4], '+inf', '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, ARGV[2])) do
-    orders[#orders + 1] = redis.call('HGET', KEYS[3], id)
+local orders = {}
+local function add(key, ids)
+  for _, id in ipairs(ids) do
+    if id:sub(1, #ARGV[3]) == ARGV[3] then orders[#orders + 1] = redis.call('HGET', key, id) end
   end
 end
+if ARGV[1] == '1' then add(KEYS[2], redis.call('HKEYS', KEYS[2])) end
+add(KEYS[3], redis.call('ZRANGE', KEYS[4], '+inf', '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, ARGV[2]))
 return orders
 """
 
@@ -62,9 +64,15 @@ class OrderStore:
         held = await self._bus.call(script(_FIND, self._keys, [id_]))
         return WorkOrder.model_validate_json(held) if held else None
 
-    async def orders(self, status: OrderStatus | None = None, *, closed_limit: int = -1) -> list[WorkOrder]:
+    async def orders(
+        self, status: OrderStatus | None = None, *, site: str | None = None, closed_limit: int = -1
+    ) -> list[WorkOrder]:
         """Open orders, the urgent and soonest first; then closed ones, the latest first."""
-        asked = (int(status in (None, "open")), 0 if status == "open" else closed_limit)
+        asked = (
+            int(status in (None, "open")),
+            0 if status == "open" else closed_limit,
+            "" if site is None else id_start(site),
+        )
         orders = map(WorkOrder.model_validate_json, await self._bus.call(script(_LIST, self._keys, asked)))
         wanted = [order for order in orders if status in (None, order.status)]
         waiting = sorted(
