@@ -1,10 +1,12 @@
 """A measured figure, and how to take one."""
 
 import multiprocessing
+import re
 import resource
 import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -30,5 +32,6 @@ def isolated(function, *arguments, timeout=None):
 
 def _with_peak(function, *arguments):
     result, seconds = timed(function, *arguments)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result, seconds, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    if sys.platform == "linux":  # There, ru_maxrss starts at the parent's.
+        return result, seconds, int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1e3
+    return result, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from tests.stacks import Up
@@ -20,6 +21,16 @@ MACHINES_PER_SITE = 20
 BATCH = 5000
 TODAY = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0)
 
+_READING = (
+    '{{"machine":"{}","time":"YYYY-MM-DDT{:02}:{:02}:00Z","power_w":{:.1f},"energy_kwh":{:.3f},"voltage_v":{:.1f}}}'
+)
+
+
+def _plug(watts, noise):
+    """Power, a counter and the mains, with the jitter that keeps real readings from packing well."""
+    watts = watts + noise.uniform(0, 1, len(watts))
+    return np.column_stack([watts, 200 + watts.cumsum() / 60_000, noise.normal(230, 2, len(watts))])
+
 
 class Load:
     """One reading a minute from every machine, in the order of time, as gateways would send them."""
@@ -28,11 +39,12 @@ class Load:
         self.machines = simulate_fleet(1, machines // MACHINES_PER_SITE, MACHINES_PER_SITE, TODAY, TODAY)
         self.readings_per_day = machines * MINUTES_PER_DAY
         day = (TODAY - timedelta(30)).date()
-        power = [(each.listed.machine, day_of_power(each, day)[0].tolist()) for each in self.machines]
+        noise = np.random.default_rng(1)
+        series = [(each.listed.machine, _plug(day_of_power(each, day)[0], noise)) for each in self.machines]
         lines = (
-            f'{{"machine":"{name}","time":"YYYY-MM-DDT{at // 60:02}:{at % 60:02}:00Z","power_w":{watts[at]}}}'
-            for at in range(MINUTES_PER_DAY)
-            for name, watts in power
+            _READING.format(name, *divmod(minute, 60), *values[minute].tolist())
+            for minute in range(MINUTES_PER_DAY)
+            for name, values in series
         )
         self._bodies = [f"[{','.join(batch)}]".encode() for batch in iter(lambda: list(islice(lines, BATCH)), [])]
 
