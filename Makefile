@@ -1,17 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Python compiles and keeps only the modules that are used, which is far quicker than pip compiling them all.
+PIP_INSTALL := $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test check bench chaos
 
-install: .venv/.has-test .venv/.has-check
+install: .venv/.has-dev
 
 demo: .venv/.has-app
 	@$(BIN)/wearwise demo
 
 test: .venv/.has-test
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 3 --dist loadfile
 
-check: .venv/.has-check .venv/.has-test
+check: .venv/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -30,9 +33,13 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.has-app: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	$(PIP_INSTALL) .
 	@touch $@
 
+.venv/.has-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP_INSTALL) '.[test,check]'
+	@touch $@ .venv/.has-test .venv/.has-app
+
 .venv/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	$(PIP_INSTALL) '.[$*]'
 	@touch $@

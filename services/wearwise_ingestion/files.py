@@ -104,12 +104,13 @@ class DataFile:
         return "readings", self.table.rows()
 
     def _open_json(self) -> tuple[Kind, Iterator[Row]]:
-        first_line = self.source.opening().partition("\n")[0].strip()
+        first_line = next(filter(_has_content, self.source.opening().splitlines()), "").strip()
         try:
             first = json.loads(first_line) if first_line.startswith("{") else None
         except (ValueError, RecursionError):
             first = None
-        if isinstance(first, dict) or self.source.name.lower().removesuffix(".gz").endswith((".jsonl", ".ndjson")):
+        named_lines = self.source.name.lower().removesuffix(".gz").endswith((".jsonl", ".ndjson"))
+        if isinstance(first, dict) or (named_lines and first_line[:1] != "[" and first_line != "{"):
             rows = self._json_lines()
         else:
             document = parse_document(self.source.content(MAX_DOCUMENT_BYTES + 1), self.source.name)
@@ -125,11 +126,11 @@ class DataFile:
 
     def _json_lines(self) -> Iterator[Row]:
         for number, line in enumerate(self.source.lines(), 1):
-            if line.strip(" \t\r\n\x1a"):
+            if _has_content(line):
                 try:
-                    yield _json_row(number, parse_json(line.encode(errors="replace"), "the row"))
+                    yield _json_row(number, parse_json(line.encode(errors="replace").strip(), ""))
                 except InputError as error:
-                    yield Row(number, {}, str(error))
+                    yield Row(number, {}, str(error).removeprefix(": ").removeprefix("line 1, "))
 
     def _senml(self, pack: list[Any]) -> Iterator[Row]:
         try:
@@ -174,6 +175,12 @@ class DataFile:
             return self._clocks[name].place(time)
         except OverflowError:
             return time.replace(tzinfo=UTC)
+
+
+def _has_content(line: str) -> bool:
+    """Not blank, a comment, or the fence around text that was pasted from a page."""
+    text = line.strip(" \t\r\n\x1a")
+    return bool(text) and not text.startswith(("#", "//", "```"))
 
 
 def _json_row(number: int, record: object) -> Row:

@@ -62,9 +62,8 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         retired=retired,
     )
     parts = _Parts(model, timeline, events, knowledge, retired or as_of)
-    parts.assess(
-        knowledge.watched_from(fleet.settings, timeline.first_reading), _last_run(facts.days), fleet.zone_of(machine)
-    )
+    watched_from = knowledge.watched_from(fleet.settings, timeline.first_reading, now)
+    parts.assess(watched_from, _last_run(facts.days), fleet.zone_of(machine))
     inspected = max((event.time for event in events if event.kind == "inspection"), default=None)
     overhauls = defaultdict(list)
     for event in events:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from pydantic import AwareDatetime, BaseModel
 
@@ -12,6 +12,9 @@ from wearwise.fleet.machine import FleetSettings, midnight
 from wearwise.messages.health import Life, LifeEstimate, Spell
 from wearwise_reliability.board_state import reference_rate
 from wearwise_reliability.lives.posterior import estimate
+
+SHORTEST_LOG = timedelta(days=14)
+"""A new log opens with the faults of the past weeks. Set against its own few hours, they would make any life tiny."""
 
 
 class Evidence(BaseModel):
@@ -31,16 +34,16 @@ class Knowledge(BaseModel):
     def life(self, model: MachineModel, part: Part) -> LifeEstimate:
         return self.lives.get(model.name, {}).get(part.name) or _estimate(model, part, [])
 
-    def watched_from(self, settings: FleetSettings, first_reading: datetime | None) -> datetime | None:
+    def watched_from(self, settings: FleetSettings, first_reading: datetime | None, now: datetime) -> datetime | None:
         """From when a machine's time with no failure is evidence, and not just a log that nobody kept.
 
-        Unless the operator says, it is from the first failure on record. A machine under telemetry counts sooner: from
-        when anything at all was first recorded.
+        Unless the operator says, it is from the first failure on record, and for SHORTEST_LOG at least. A machine under
+        telemetry counts from when anything at all was first recorded, if that is sooner.
         """
         if settings.failures_recorded_from:
             return midnight(settings.failures_recorded_from)
         under_watch = max(first_reading, self.first_event) if first_reading and self.first_event else None
-        return earliest((self.first_failure, under_watch))
+        return earliest((self.first_failure and min(self.first_failure, now - SHORTEST_LOG), under_watch))
 
 
 def learn(fleet: Fleet, evidence: Iterable[Evidence]) -> Knowledge:

@@ -94,3 +94,21 @@ def test_help_and_completion_import_no_heavy_library():
     asked = {"_WEARWISE_COMPLETE": "complete_bash", "COMP_WORDS": "wearwise solve re", "COMP_CWORD": "2"}
     completed = subprocess.run([sys.executable, "-m", "wearwise_cli"], capture_output=True, text=True, env=asked)
     assert completed.stdout.split() == ["repair", "replacement"]
+
+
+READING = '{"machine": "w-01", "time": "2026-07-01T10:00:00Z", "power_w": 5}'
+
+
+@pytest.mark.parametrize(
+    "content", [f"[\n{READING},\n{READING}\n]", f"```json\n{READING}\n# a note\n\n{READING}\n```\n"]
+)
+def test_json_lines_that_are_an_array_or_were_pasted(wearwise, tmp_path, content):
+    (tmp_path / "a.jsonl").write_text(content)
+    found = wearwise("check", tmp_path / "a.jsonl", "--json").json
+    assert (found["rows"], found["rejected"]) == (2, [])
+
+
+def test_a_cut_json_line_is_named_by_its_row_and_column(wearwise, tmp_path):
+    (tmp_path / "a.jsonl").write_text(f"{READING}\n{READING[:-1]}\n")
+    [fault] = wearwise("check", tmp_path / "a.jsonl", "--json").json["rejected"]
+    assert (fault["row"], fault["reason"].partition(":")[0]) == (2, f"column {len(READING)}")

@@ -46,7 +46,7 @@ def test_the_edition_may_be_changed(wearwise):
 
 def test_a_machine_models_board(wearwise, tmp_path):
     (tmp_path / "own.yaml").write_text("name: mine\nprice: 9\nboard: {parts: [{name: f1, type: fuse}]}")
-    (tmp_path / "changed.yaml").write_text("name: mine\nextends: dryer\nboard: {budget: 80}")
+    (tmp_path / "changed.yaml").write_text("name: mine\nextends: Dryer\nboard: {budget: 80}")
     assert rates(wearwise("rate", tmp_path / "own.yaml", "--json")) == {"f1": 0.01}
     assert wearwise("rate", tmp_path / "changed.yaml", "--json").json == wearwise("rate", "dryer", "--json").json
 

@@ -38,7 +38,7 @@ def fits_the_screen(page):
 
 
 def test_from_a_failure_through_its_work_order_to_a_lower_risk(page, stack):
-    stack.add(SITE, "b-1", hours=4200, installed="2022-01-03")
+    stack.add(SITE, "b-1", model="dryer", hours=6000, installed="2022-01-03")
     stack.send("readings", readings("b-1", days_ago(1), 3))
     page.goto("/")
     page.get_by_label("Find a machine or site").fill("sons")
@@ -53,7 +53,7 @@ def test_from_a_failure_through_its_work_order_to_a_lower_risk(page, stack):
         return int(page.locator(".tile", has_text="Risk in 30 days").locator("dd").inner_text().strip("<%"))
 
     before = risk()
-    page.get_by_label("Which part").select_option("drain_pump")
+    page.get_by_label("Which part").select_option("belt")
     page.get_by_role("button", name="It has failed").click()
     expect(page.get_by_role("status")).to_contain_text("The failure is recorded")
     stack.settle()
@@ -62,7 +62,7 @@ def test_from_a_failure_through_its_work_order_to_a_lower_risk(page, stack):
     assert fits_the_screen(page)
     page.get_by_role("link", name="the work order").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text(SITE)
-    expect(page.get_by_label("Replace the broken drain pump")).to_be_checked()
+    expect(page.get_by_label("Replace the broken belt")).to_be_checked()
     assert fits_the_screen(page)
     page.get_by_role("button", name="Mark ticked jobs done").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Done")
@@ -104,6 +104,8 @@ def test_uploading_a_fleet_and_a_service_log(page, stack):
     expect(page.get_by_role("status")).to_contain_text(re.compile(r'Recorded 1 event.*Row 3.*"Hut"', re.DOTALL))
     stack.settle()
     assert (stack.machine("b-3")["site"], stack.part("b-3", "belt")["renewed"]) == ("Café", "2025-02-14T00:00:00Z")
+    stack.post("readings", readings("W" * 90, days_ago(1))[:1])
+    stack.settle()
     for address, heading in [
         ("/work-orders", "Work orders"),
         ("/data-health", "Data health"),

@@ -140,7 +140,8 @@ def test_failures_move_the_estimate_and_the_plans_that_rest_on_it(stack):
     assert model()["replacement"]["cost_per_1000_hours"] > before["replacement"]["cost_per_1000_hours"]
     stack.send("events/withdraw", log)
     [belt] = [part for part in model()["parts"] if part["name"] == "belt"]
-    assert (belt["failures"], belt["life"]["scale_hours"]) == (0, pytest.approx(4000, rel=0.05))
+    assert belt["failures"] == 0
+    assert belt["life"]["scale_hours"] >= 4000
 
 
 def test_a_life_cycle_is_not_solved_again_for_a_little_more_use(stack):

@@ -96,7 +96,8 @@ def test_an_urgent_order_reaches_the_webhook_and_the_exports(stack):
     def fetch(name):
         return stack.http.get(f"{stack.reporting}/v1/{name}").content.decode("utf-8-sig")
 
-    [row] = [row for row in csv.DictReader(io.StringIO(fetch("work-orders.csv"))) if row["order"] == order["id"]]
+    rows = csv.DictReader(io.StringIO(fetch("work-orders.csv")))
+    [row] = [row for row in rows if row["order"] == order["id"] and "heater" in row.values()]
     assert (row["site"], row["machine"], row["cost"]) == (f"'{site}", "'@e-1", "112.0")
     [visit] = [each for each in Calendar.from_ical(fetch("work-orders.ics")).events if order["id"] in each["uid"]]
     assert (visit["location"], visit.start.isoformat()) == (site, order["due"])

@@ -7,6 +7,7 @@ import socket
 import time
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import structlog
@@ -117,29 +118,40 @@ class Consumer:
         ids = {id_ for id_, _ in entries}
         subscription.in_hand |= ids
         try:
-            await outlasting_outages(lambda: self._handle(subscription, entries))
-        except Exception as error:
-            if len(entries) > 1:
-                for entry in entries:
-                    await self._deliver(subscription, [entry], deliveries)
-            elif deliveries >= MAX_FAILURES:
-                await self._set_aside(subscription, entries[0], repr(error))
-            else:
-                log.exception("a handler failed, and will be tried again", topic=subscription.topic.name)
+            if decoded := await self._decode(subscription, entries):
+                await self._attempt(subscription, decoded, deliveries)
         finally:
             subscription.in_hand -= ids
 
-    async def _handle(self, subscription: _Subscription, entries: Sequence[Entry]) -> None:
-        messages = {}
+    async def _decode(self, subscription: _Subscription, entries: Sequence[Entry]) -> list[tuple[Entry, Any]]:
+        """Each entry with its message. One that holds no valid message is set aside."""
+        decoded = []
         for entry in entries:
             try:
                 body, _ = BinaryMessageFormatV1.parse(_content(entry))
-                messages[entry[0]] = subscription.topic.message.model_validate_json(body)
-            except ValidationError as error:
-                await self._set_aside(subscription, entry, explain(error))
-        if messages:
-            await subscription.handler(list(messages.values()))
-            await self._bus.redis.xack(subscription.stream, self._group, *messages)
+                decoded.append((entry, subscription.topic.message.model_validate_json(body)))
+            except Exception as error:
+                reason = explain(error) if isinstance(error, ValidationError) else repr(error)
+                await outlasting_outages(partial(self._set_aside, subscription, entry, reason))
+        return decoded
+
+    async def _attempt(self, subscription: _Subscription, decoded: list[tuple[Entry, Any]], deliveries: int) -> None:
+        """Handle the messages together and, if that fails, one by one, so that a bad one fails alone."""
+
+        async def handle() -> None:
+            await subscription.handler([message for _, message in decoded])
+            await self._bus.redis.xack(subscription.stream, self._group, *(entry[0] for entry, _ in decoded))
+
+        try:
+            await outlasting_outages(handle)
+        except Exception as error:
+            if len(decoded) > 1:
+                for one in decoded:
+                    await self._attempt(subscription, [one], deliveries)
+            elif deliveries >= MAX_FAILURES:
+                await outlasting_outages(partial(self._set_aside, subscription, decoded[0][0], repr(error)))
+            else:
+                log.exception("a handler failed, and will be tried again", topic=subscription.topic.name)
 
     async def _set_aside(self, subscription: _Subscription, entry: Entry, error: str) -> None:
         topic, partition = subscription.topic.name, subscription.partition

@@ -8,6 +8,7 @@ from typing import Any
 from wearwise.catalog.model import MachineModel
 from wearwise.errors import InputError, unknown
 from wearwise.files.documents import load, read_document
+from wearwise.files.headers import key
 from wearwise.schema import validate
 
 _FOLDER = Path(__file__).parent / "builtin"
@@ -39,16 +40,16 @@ def build_model(document: object, place: str) -> MachineModel:
         document = dict(document)
         base = document.pop("extends", document.get("name") if document.get("name") in BUILTIN else None)
         if base is not None:
-            if base not in BUILTIN:
+            if (name := key(str(base))) not in BUILTIN:
                 raise InputError(f"{place}: extends: {unknown('model', base, BUILTIN)}")
-            document = _overlay(builtin_model(base).model_dump(mode="json", exclude_unset=True), document)
+            document = _overlay(builtin_model(name).model_dump(mode="json", exclude_unset=True), document)
     return validate(MachineModel, document, place)
 
 
 def _overlay(base: Any, change: Any) -> Any:
     """Objects merge field by field. A list is replaced by a list, and amended by an object keyed by its names."""
     if isinstance(change, Mapping) and isinstance(base, Mapping):
-        return {**base, **{key: _overlay(base.get(key), value) for key, value in change.items()}}
+        return {**base, **{field: _overlay(base.get(field), value) for field, value in change.items()}}
     if isinstance(change, Mapping) and isinstance(base, list) and all("name" in item for item in base):
         merged = _overlay({item["name"]: item for item in base}, change)
         return [{"name": name, **item} if isinstance(item, Mapping) else item for name, item in merged.items() if item]
