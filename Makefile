@@ -12,7 +12,7 @@ demo: .venv/.has-app
 	@$(BIN)/wearwise demo
 
 test: .venv/.has-test
-	$(BIN)/pytest -n 3 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 check: .venv/.has-dev
 	$(BIN)/ruff check .

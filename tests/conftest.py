@@ -17,6 +17,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a stack run in one process, so that it starts once. Slow ones go first, so that none is last."""
+
+    def group(item):
+        shared = {"stack", "calm"} & set(item.fixturenames)
+        return shared.pop() if shared else item.path.stem
+
+    for item in items:
+        if "stack" in item.path.parent.name:
+            item.add_marker(pytest.mark.xdist_group(group(item)))
+    items.sort(key=lambda item: (group(item) not in ("stack", "calm"), item.path.parent.name != "stack"))
+
+
 @dataclass
 class Outcome:
     code: int
