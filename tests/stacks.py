@@ -69,6 +69,9 @@ class Api:
         young = {"installed": f"{days_ago(60):%Y-%m-%d}", "hours": 100}
         self.send("fleet", [{"machine": name, "site": site, "model": model, **young, **fields} for name in names])
 
+    def learn_from(self, day):
+        self.send("fleet", {"machines": [], "failures_recorded_from": day})
+
     def machine(self, name):
         return self.get(f"machines/{quote(name, safe='')}")
 
@@ -137,6 +140,7 @@ class Up(Api):
             raise
 
     def __exit__(self, *_):
+        self.http.close()
         self.kill_all()
 
 

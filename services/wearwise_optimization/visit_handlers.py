@@ -83,6 +83,7 @@ class VisitHandlers:
                 events_sent={each.machine: each.events_sent for each in site.machines if each.events_sent},
                 last_done={id_: time for each in site.machines for id_, time in last_done(each).items()},
                 in_service=[each.machine for each in site.machines if not each.retired],
+                unassessed=sorted(set(fleet.sites.get(site.name, ())) - {each.machine for each in site.machines}),
             )
             for site, plan in zip(sites, plans, strict=True)
         )

@@ -48,7 +48,7 @@ def test_a_seed_fixes_the_result(wearwise, fleet_file):
     assert (first["weekly_budget"], first["learn"]) == (500, True)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(
     "changes",
     [

@@ -66,3 +66,21 @@ def test_the_fee_is_spent_once_however_the_jobs_are_marked(book):
     decide(book, "done", "heater")
     assert [spent.cost for spent in book.spent] == [140, 50]
     assert [order.status for order in book.newly_closed] == ["done"]
+
+
+def test_a_plan_made_before_a_machine_is_assessed_cancels_nothing_and_lifts_no_hold(book):
+    book.order.jobs[0].last_done = NOW - timedelta(days=400)
+    decide(book, "cancel", "belt")
+    early = plan(6, commitments=1).model_copy(update={"in_service": [], "unassessed": ["w"]})
+    book.take_plan(early, NOW)
+    assert ([job.id for job in book.order.jobs], list(book.holds)) == (["heater"], ["belt"])
+    book.order = None
+    book.take_plan(early, NOW)
+    assert list(book.holds) == ["belt"]
+
+
+@pytest.mark.parametrize(("days", "status", "number"), [(1, "done", 2), (60, "cancelled", 1)])
+def test_an_old_log_coming_in_is_not_the_order_being_done(book, days, status, number):
+    done = dict.fromkeys(["belt", "heater"], NOW - timedelta(days))
+    book.take_plan(plan(6).model_copy(update={"last_done": done}), NOW)
+    assert (book.newly_closed[0].status, book.number) == (status, number)

@@ -22,9 +22,12 @@ class Receiver(BaseHTTPRequestHandler):
         pass
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def stack(tmp_path_factory):
-    """One stack for many tests. Each adds machines of its own, on a site of its own."""
+    """One stack for many tests. Each adds machines of its own, on a site of its own.
+
+    It learns nothing from failures, so that one test's breakdowns do not move another's plan.
+    """
     folder = tmp_path_factory.mktemp("stack")
     fleet = folder / "fleet.csv"
     fleet.write_text("machine,site,model,installed,hours\nfirst,Home,washer,2024-01-01,100\n")
@@ -38,6 +41,6 @@ def stack(tmp_path_factory):
         with Up(folder, fleet, **settings) as up:
             up.webhook_calls, up.mqtt_port = webhook.calls, broker.port
             eventually(lambda: "wearwise_mqtt_connected 1.0" in up.metrics("ingestion"))
-            up.settle()
+            up.learn_from("2099-01-01")
             yield up
         webhook.shutdown()

@@ -119,7 +119,15 @@ def test_measured_wear_moves_a_parts_remaining_life(stack):
     assert worn < unseen / 2 < unseen < sound
 
 
-def test_failures_move_the_estimate_and_the_plans_that_rest_on_it(stack):
+@pytest.fixture
+def learning(stack):
+    stack.learn_from("2021-01-04")
+    yield stack
+    stack.learn_from("2099-01-01")
+
+
+def test_failures_move_the_estimate_and_the_plans_that_rest_on_it(learning):
+    stack = learning
     names = [f"l-{number}" for number in range(4)]
     machines = [{"machine": name, "site": "Learning", "model": "frail", "installed": "2021-01-04"} for name in names]
     stack.send("fleet", {"models": [{"name": "frail", "extends": "washer"}], "machines": machines})

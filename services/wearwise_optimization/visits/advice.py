@@ -16,6 +16,9 @@ EARLY_WEEKS = 4
 """How long before it is due an inspection or an overhaul may be done, to share a visit."""
 CANCELLED_FOR = timedelta(days=180)
 """How long a cancelled inspection, board repair or overhaul stays out of the plan."""
+SETTLES_IN = timedelta(minutes=15)
+"""A next visit that has stood this long is favoured. A younger one may rest on half of an import, and favouring it
+would make the plan depend on the order in which the data came."""
 
 _FRIDAY = 4
 
@@ -66,29 +69,35 @@ class VisitAdvice:
                     jobs=[weekly.JobKey(machine=job.machine, key=_key(job)) for job in visit.jobs],
                 )
                 for site in self._sites
-                for visit in (site.previous.visits[:1] if site.previous else ())
+                if site.previous and self._now - _unchanged_since(site.previous) >= SETTLES_IN
+                for visit in site.previous.visits[:1]
             ],
         )
 
     def site_plans(self, plan: weekly.VisitPlan) -> list[dated.SitePlan]:
-        return [
-            dated.SitePlan(
-                site=site.name,
-                as_of=self._now,
-                status=plan.status,
-                gap=plan.gap,
-                solve_seconds=plan.solve_seconds,
-                visits=[self._visit(visit) for visit in plan.visits if visit.site == site.name],
-                while_you_are_there=[self._job(job) for job in plan.while_you_are_there.get(site.name, [])],
-                deferred=[
-                    dated.DeferredJob(job=self._job(each.job), limit=each.limit, cost_of_waiting=each.cost_of_waiting)
-                    for each in plan.deferred
-                    if each.site == site.name
-                ],
-                notes=plan.notes,
-            )
-            for site in self._sites
-        ]
+        return [self._site_plan(site, plan) for site in self._sites]
+
+    def _site_plan(self, site: SiteFacts, plan: weekly.VisitPlan) -> dated.SitePlan:
+        visits = [self._visit(visit) for visit in plan.visits if visit.site == site.name]
+        since = self._now
+        if site.previous and _next_visit(site.previous.visits) == _next_visit(visits):
+            since = _unchanged_since(site.previous)
+        return dated.SitePlan(
+            site=site.name,
+            as_of=self._now,
+            unchanged_since=since,
+            status=plan.status,
+            gap=plan.gap,
+            solve_seconds=plan.solve_seconds,
+            visits=visits,
+            while_you_are_there=[self._job(job) for job in plan.while_you_are_there.get(site.name, [])],
+            deferred=[
+                dated.DeferredJob(job=self._job(each.job), limit=each.limit, cost_of_waiting=each.cost_of_waiting)
+                for each in plan.deferred
+                if each.site == site.name
+            ],
+            notes=plan.notes,
+        )
 
     def _due(self, machine: str) -> list[DueWork]:
         """Advice that was given before its work was last done is out of date, and newer advice is on its way."""
@@ -197,6 +206,14 @@ class VisitAdvice:
 
     def _local(self, time: datetime) -> date:
         return time.astimezone(self._fleet.zone_of()).date()
+
+
+def _next_visit(visits: Sequence[dated.Visit]) -> tuple[date, set[str]] | None:
+    return (visits[0].due, {job.id for job in visits[0].jobs}) if visits else None
+
+
+def _unchanged_since(plan: dated.SitePlan) -> datetime:
+    return plan.unchanged_since or plan.as_of
 
 
 def _key(job: dated.Job) -> str:

@@ -9,6 +9,8 @@ from wearwise_reporting.orders.order import JobStatus, OrderJob, OrderStatus, Wo
 
 _PATIENCE = timedelta(hours=1)
 """How long plans that do not know of finished work are ignored. Beyond it, that work's events must have been lost."""
+_HISTORY = timedelta(days=7)
+"""Work dated this long before an order was opened is an old log coming in, and not that order being carried out."""
 _SPENDING_KEPT = timedelta(days=14)
 _DECISIONS_KEPT = 100
 _OUTCOMES: dict[str, JobStatus] = {"done": "done", "postpone": "postponed", "cancel": "cancelled"}
@@ -43,7 +45,8 @@ class Book(BaseModel):
         if self._is_behind(message, now):
             return
         self.plan_revision, self.awaited = message.revision, {}
-        self.holds = {id_: hold for id_, hold in self.holds.items() if hold.last_done == message.last_done.get(id_)}
+        if not message.unassessed:
+            self.holds = {id_: hold for id_, hold in self.holds.items() if hold.last_done == message.last_done.get(id_)}
         visit = next(iter(message.plan.visits), None)
         if self.order:
             self._settle_by_events(self.order, message, visit, now)
@@ -93,6 +96,9 @@ class Book(BaseModel):
     def _is_behind(self, message: VisitsPlanned, now: datetime) -> bool:
         if message.revision < self.plan_revision or message.commitments_revision < self.commitments_revision:
             return True
+        concerned = {*self.awaited, *(job.machine for job in (self.order.open_jobs if self.order else ()))}
+        if not concerned.isdisjoint(message.unassessed):
+            return True
         return any(
             machine in message.in_service
             and (machine not in message.events_sent or message.events_sent[machine] < time)
@@ -109,7 +115,8 @@ class Book(BaseModel):
             if job.machine not in message.in_service:
                 settled.append(job.as_closed("cancelled", now))
             elif done and (job.last_done is None or done > job.last_done) and job.id not in broken:
-                settled.append(job.as_closed("done", done))
+                if order.under_way or order.opened - done < _HISTORY:
+                    settled.append(job.as_closed("done", done))
         if not settled:
             return
         under_way = order.under_way

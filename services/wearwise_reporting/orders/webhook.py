@@ -31,22 +31,22 @@ class Webhook:
         self.queue = WorkQueue(bus, "webhook", hasty=False)
 
     async def notice(self, order: WorkOrder, correlation_id: str) -> None:
-        if order.urgent and not await self._bus.redis.hexists(self._attempts, order.id):
+        if order.urgent and not await self._bus.redis.hexists(self._attempts, _alarm(order)):
             await self.queue.mark({order.id: correlation_id}, within=0)
 
     async def send(self, turn: list[Work]) -> None:
         [work] = turn
         order = await self._orders.find(work.name)
-        if await self._bus.redis.hget(self._attempts, work.name) == _SENT:
+        if order is None or await self._bus.redis.hget(self._attempts, _alarm(order)) == _SENT:
             return
-        if order is None or order.status != "open":
-            await self._bus.redis.hdel(self._attempts, work.name)
+        if order.status != "open" or not order.urgent:
+            await self._bus.redis.hdel(self._attempts, _alarm(order))
             return
-        attempt = await self._bus.redis.hincrby(self._attempts, order.id)
+        attempt = await self._bus.redis.hincrby(self._attempts, _alarm(order))
         fault = await self._post(order)
         _CALLS.labels("failed" if fault else "sent").inc()
         if not fault:
-            await self._bus.redis.hset(self._attempts, order.id, _SENT)
+            await self._bus.redis.hset(self._attempts, _alarm(order), _SENT)
         elif attempt >= MAX_ATTEMPTS:
             raise WearwiseError(f"The webhook failed {attempt} times, the last with {fault}.")
         else:
@@ -59,8 +59,14 @@ class Webhook:
         try:
             async with (
                 httpx.AsyncClient(timeout=_TIMEOUT_SECONDS) as client,
-                client.stream("POST", self._url, json=body, headers={"Idempotency-Key": order.id}) as response,
+                client.stream("POST", self._url, json=body, headers={"Idempotency-Key": _alarm(order)}) as response,
             ):
                 return None if response.is_success else f"status {response.status_code}"
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             return type(error).__name__
+
+
+def _alarm(order: WorkOrder) -> str:
+    """Names the order and its first breakdown: after a false alarm, the same order may turn urgent again."""
+    since = min((job.broken_since for job in order.jobs if job.broken_since), default=order.opened)
+    return f"{order.id}-{since.timestamp():.0f}"

@@ -70,6 +70,8 @@ class DeferredJob(Record):
 class SitePlan(Record):
     site: str
     as_of: AwareDatetime
+    unchanged_since: AwareDatetime | None = None
+    """When the next visit last changed its day or its jobs."""
     status: str
     gap: float = 0
     solve_seconds: float
@@ -90,6 +92,8 @@ class VisitsPlanned(Message):
     last_done: dict[str, AwareDatetime]
     """For each job id, when that work was last done."""
     in_service: list[str]
+    unassessed: list[str] = []
+    """The site's machines whose health had not come yet, as after a restore. The plan leaves them out."""
 
 
 class WorkDecided(Message):

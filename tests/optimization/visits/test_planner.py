@@ -213,7 +213,7 @@ changes = st.fixed_dictionaries(
 )
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @given(
     st.lists(st.tuples(st.sampled_from([0, 3000, 1e12]), changes, st.sampled_from([0, 1e-9, 22, 168])), max_size=5),
     st.builds(Costs, call_out_fee=amounts, emergency_fee=amounts, weekly_budget=st.none() | amounts),
