@@ -62,7 +62,7 @@ class Api:
                 return response.status_code == 200 and response.json()["backlog"] == 0
             return False
 
-        eventually(is_settled, seconds, 0.1)
+        eventually(is_settled, seconds, 0.15)
 
     def add(self, site, *names, model="washer", **fields):
         """Young machines, which need no work, unless `fields` say otherwise."""

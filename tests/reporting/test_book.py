@@ -69,7 +69,7 @@ def test_the_fee_is_spent_once_however_the_jobs_are_marked(book):
 
 
 def test_a_plan_made_before_a_machine_is_assessed_cancels_nothing_and_lifts_no_hold(book):
-    book.order.jobs[0].last_done = NOW - timedelta(days=400)
+    book.order.jobs[0] = book.order.jobs[0].model_copy(update={"last_done": NOW - timedelta(days=400)})
     decide(book, "cancel", "belt")
     early = plan(6, commitments=1).model_copy(update={"in_service": [], "unassessed": ["w"]})
     book.take_plan(early, NOW)

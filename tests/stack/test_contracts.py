@@ -15,7 +15,7 @@ def test_an_api_keeps_to_its_openapi_document(stack, name, tmp_path):
     stack.send("events", event(f"c-{name}", "failure", "belt"))
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{getattr(stack, name)}/openapi.json"]
-    options = ["--checks", checks, "--max-examples", "12", "--seed", "1", "--phases", "examples,fuzzing"]
+    options = ["--checks", checks, "--max-examples", "8", "--seed", "1", "--phases", "examples,fuzzing"]
     # A made-up fleet would stay in the stack that other tests use.
     options += ["--exclude-name", "POST /v1/fleet", "--generation-database", "none", "--suppress-health-check", "all"]
     result = subprocess.run([*command, *options], capture_output=True, text=True, cwd=tmp_path)

@@ -109,14 +109,14 @@ class Book(BaseModel):
     def _settle_by_events(self, order: WorkOrder, message: VisitsPlanned, visit: Visit | None, now: datetime) -> None:
         """Close the jobs of machines that have gone, and those reported done by an event and not through the order."""
         broken = {job.id for job in (visit.jobs if visit else ()) if job.kind == "repair"}
+        start = order.opened - _HISTORY
         settled = []
         for job in order.open_jobs:
             done = message.last_done.get(job.id)
             if job.machine not in message.in_service:
                 settled.append(job.as_closed("cancelled", now))
-            elif done and (job.last_done is None or done > job.last_done) and job.id not in broken:
-                if order.under_way or order.opened - done < _HISTORY:
-                    settled.append(job.as_closed("done", done))
+            elif done and (job.last_done is None or done > job.last_done) and job.id not in broken and done > start:
+                settled.append(job.as_closed("done", done))
         if not settled:
             return
         under_way = order.under_way

@@ -29,7 +29,7 @@ MAX_DELIVERIES = 12
 """Deliveries after which an entry is set aside untried: it may be what kills its consumers."""
 
 _BLOCK_MS = 1000
-_TIDY_SECONDS = 0.5
+_TIDY_SECONDS = 1
 _GATHER_TIMES, _GATHER_SECONDS = 30, 1.5
 """A gathering reader rests this many times as long as it worked, and at most this long."""
 _FORGET_CONSUMER_MS = 3_600_000

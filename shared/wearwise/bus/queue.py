@@ -12,6 +12,8 @@ from wearwise.bus.topics import Topic
 
 QUIET_SECONDS = 0.25
 """Work that may wait is brought forward once nothing has been marked for this long."""
+_IDLE_SECONDS = 1
+"""How often an empty queue is looked at, for work that another process has marked and cannot get to."""
 
 # KEYS: when each name is due; when each lease ends; each name's cause; each lease's revision; the queue's own state.
 _NOW = "local time = redis.call('TIME') local now = time[1] * 1000 + math.floor(time[2] / 1000)\n"
@@ -92,6 +94,7 @@ class WorkQueue:
         ]
         self._lease_ms = int(bus.settings.reclaim_seconds * 1000)
         self._marked = asyncio.Event()
+        self._is_idle = False
 
     async def mark(self, causes: Mapping[str, str], *, within: float | None = None, urgent: bool = False) -> None:
         """Ask for a turn at each name, given with its correlation id: `within` some seconds, or ahead of the rest."""
@@ -99,20 +102,20 @@ class WorkQueue:
             seconds = self._bus.settings.coalesce_seconds if within is None else within
             delay = -1 if urgent else int(seconds * 1000)
             await self._bus.call(script(_NOW + _MARK, self._keys, [delay, *chain.from_iterable(causes.items())]))
-            if urgent or not seconds:
+            if urgent or not seconds or self._is_idle:
                 self._marked.set()
 
     async def take(self, limit: int) -> list[Work]:
         """Waits for work. Urgent work is not batched with the rest."""
         while True:
             self._marked.clear()
-            ahead = await self._bus.run(self._ahead) if self._ahead else []
-            quiet_ms = int(QUIET_SECONDS * 1000) if self._hasty and not any(size for size, _ in ahead) else -1
-            taken = await self._bus.call(script(_NOW + _TAKE, self._keys, [limit, self._lease_ms, quiet_ms]))
-            if taken:
-                return [Work(name.decode(), cause.decode(), revision) for name, cause, revision in taken]
+            self._is_idle = True  # Before asking, so that a mark made meanwhile ends the wait.
+            size, _ = await self._bus.call(self.size_command())
+            self._is_idle = not size
+            if size and (work := await self._take_due(limit)):
+                return work
             with suppress(TimeoutError):
-                async with asyncio.timeout(QUIET_SECONDS / 2):
+                async with asyncio.timeout(QUIET_SECONDS / 2 if size else _IDLE_SECONDS):
                     await self._marked.wait()
 
     async def renew(self, batch: Iterable[Work]) -> None:
@@ -124,6 +127,12 @@ class WorkQueue:
     def size_command(self) -> Command:
         """Replies with the names waiting or in hand, and a value that changes whenever any is taken."""
         return script(_SIZE, self._keys)
+
+    async def _take_due(self, limit: int) -> list[Work]:
+        ahead = await self._bus.run(self._ahead) if self._ahead else []
+        quiet_ms = int(QUIET_SECONDS * 1000) if self._hasty and not any(size for size, _ in ahead) else -1
+        taken = await self._bus.call(script(_NOW + _TAKE, self._keys, [limit, self._lease_ms, quiet_ms]))
+        return [Work(name.decode(), cause.decode(), revision) for name, cause, revision in taken]
 
     async def _set_lease(self, batch: Iterable[Work], lease_ms: int) -> None:
         held = chain.from_iterable((work.name, work.revision) for work in batch)
