@@ -11,6 +11,7 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"max_content_width": 120},
 )
 solve_app = typer.Typer(help="Solve one model from one JSON or YAML file.", no_args_is_help=True)
 app.add_typer(solve_app, name="solve")

@@ -89,7 +89,10 @@ def simulate(
     if new:
         client.send_fleet(simulation.listing(new))
     sent = simulation.send_history(client, new, start, end)
-    tell(as_json, {"accepted": sent}, f"Sent {sent['readings']:,} simulated readings and {sent['events']:,} events.")
+    said = f"Sent {sent['readings']:,} simulated readings and {sent['events']:,} events."
+    if len(new) < len(machines):
+        said += f" Machines that the stack already has ({len(machines) - len(new):,}) are given no second past."
+    tell(as_json, {"accepted": sent}, said)
     if follow:
         with suppress(KeyboardInterrupt):
             simulation.follow(client, machines, end)
