@@ -11,7 +11,8 @@ from wearwise_optimization.lifecycle.generator import generate
 from wearwise_optimization.lifecycle.solve import solve
 
 SEEDS = range(20)
-LONG_SEEDS = range(5)
+MANY_SEEDS = range(400)
+LONG_SEEDS = range(10)
 MILP_SECONDS = 3
 
 
@@ -25,6 +26,7 @@ def proven(plans):
 
 def run():
     yield from quarters()
+    yield from tail()
     yield from months()
     yield from service()
 
@@ -47,6 +49,14 @@ def quarters():
             f"median {statistics.median(excess):.3%} above the optimum, "
             f"median gap {statistics.median(other.gap for other in others):.2%}",
         )
+
+
+def tail():
+    plans = solve_all(MANY_SEEDS, 120, "search", 10)
+    yield Figure(
+        f"120 periods, {len(plans)} seeds: search, given 10 s each",
+        f"{proven(plans)} proven, worst gap {max(plan.gap for plan in plans):.3%}",
+    )
 
 
 def months():

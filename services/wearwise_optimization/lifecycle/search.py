@@ -21,7 +21,8 @@ MAX_LABEL_CELLS = 24_000_000
 
 _FIRST_STAGES = 150
 _FIRST_WIDTH = 128
-_SETTLED_WIDTH = 8192
+_PROOF_WIDTH = 20_000
+"""Wider is slower: the sooner an exhaustive sweep follows labels to the end, the sooner a better plan prunes it."""
 _WIDENING = 8
 _FEWEST_COLUMNS = 8
 _MOST_COLUMNS = 24
@@ -52,7 +53,7 @@ def search(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline:
     components, places = len(problem.components), problem.periods + 1
     most_stages = MAX_TABLE_CELLS // (places * (3 * _FEWEST_COLUMNS + 5 * components))
     levels = len(everything.most_promising(cutoff, most_stages).levels)
-    most_width = MAX_LABEL_CELLS // ((components + 6) * max(levels, 8))
+    most_width = min(_PROOF_WIDTH, MAX_LABEL_CELLS // ((components + 6) * max(levels, 8)))
     room, width, exhaustive = _FIRST_STAGES, _FIRST_WIDTH, False
     while bound < cutoff:
         stages = everything.most_promising(cutoff, min(room, most_stages))
@@ -65,15 +66,13 @@ def search(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline:
         except TimeoutError:
             break
         sweep = Sweep(problem, prices, ageing, stages, bounds, cutoff, width, exhaustive)
-        better = sweep.run(deadline)
-        best = better or best
+        best = sweep.run(deadline) or best
         cutoff = best.score(weights) - tolerance
         bound = max(bound, min(stages.beyond, sweep.dropped))
         more_stages = stages.beyond < min(cutoff, everything.beyond) and room < most_stages
         if not more_stages and (exhaustive or sweep.dropped >= cutoff):
             break
-        # Narrow sweeps serve to find good plans. Once they find no more, only the proof is left.
-        exhaustive = width * _WIDENING >= most_width or (width >= _SETTLED_WIDTH and not better)
+        exhaustive = width * _WIDENING >= most_width
         room, width = room * 16, max(1, most_width) if exhaustive else width * _WIDENING
         del bounds, sweep
     return Attempt(best, bound, proven=bound >= cutoff)
