@@ -187,13 +187,16 @@ def _json_row(number: int, record: object) -> Row:
     """Fields may have any of the names that a table's columns may."""
     if not isinstance(record, dict):
         return Row(number, {}, f"{quoted(record)} is not an object. Write one reading or event as one object.")
+    zone = None
     if not {"machine", "time"} <= record.keys() or not ("power_w" in record or "kind" in record):
         names = [str(name) for name in record]
         for each in find_columns(names, _READING):
+            zone = zone or each.zone
             value = record.pop(names[each.position], None)
             record[each.column.name] = (
                 value * each.factor if each.factor != 1 and type(value) in (int, float) else value
             )
     with suppress(ValueError):  # Ingestion will give the reason.
-        record["time"] = as_time(record.get("time"))
+        time = as_time(record.get("time"))
+        record["time"] = time.replace(tzinfo=time.tzinfo or zone)
     return Row(number, record, None)

@@ -84,10 +84,11 @@ class MachineHandlers:
         advice, agendas = {}, {}
         for (health, model), repair in zip(active, repairs, strict=True):
             policy = policies.get(health.model) or PoliciesPlanned(revision=0, model=health.model)
+            retires = fleet.machines[health.machine].retired
             advice[health.machine] = each = Advice(
                 repair=repair,
                 replacement=policy.replacement and replacement.advise(policy.replacement, health),
-                inspection=policy.inspection and inspection.advise(policy.inspection, health),
+                inspection=policy.inspection and inspection.advise(policy.inspection, health, retires),
             )
             agendas[health.machine] = from_advice(each, health, model, fleet.settings.costs)
             await asyncio.sleep(0)  # A breakdown's plan may be waiting.
@@ -105,7 +106,9 @@ class MachineHandlers:
         for name, health in known.items():
             if not health.retired:
                 model = fleet.models[health.model]
-                problem = lifecycle.problem_for(health, model, costs)
+                problem = lifecycle.until(
+                    lifecycle.problem_for(health, model, costs), health, fleet.machines[name].retired
+                )
                 if (same := problem.model_dump_json()) not in outlooks:
                     solve = partial(
                         self._solvers.solve, "lifecycle", lifecycle.outlook, problem, self._solvers.time_limit

@@ -1,7 +1,7 @@
 """One machine's health, from its days, its events and what the fleet has taught. Pure."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import partial
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine, midnight
 from wearwise.messages.events import Event
 from wearwise.messages.health import MachineHealth, MachineHistory, PartHealth, Spell
+from wearwise.words import counted
 from wearwise_reliability.board_state import BoardState, board_repairs
 from wearwise_reliability.knowledge import Evidence, Knowledge, assumed_life, earliest, follows_handbook
 from wearwise_reliability.lives.history import REPAIR_WAIT, part_history
@@ -22,11 +23,11 @@ HISTORY_DAYS = 90
 """Of daily use, in a machine's report."""
 
 _FORGOTTEN = timedelta(days=30)
+_ANY_ZONE = timedelta(days=1)
 _FROM_TIMELINE = (
     *("cycles", "running_hours", "energy_kwh", "hours_by_temperature_c", "hours_before_telemetry"),
     *("hours_before_basis", "gap_hours", "total_hours", "total_cycles", "hours_per_week", "use_basis", "last_reading"),
 )
-_LATE = "Some readings came for days that were already folded into summaries, and were left out."
 
 
 class Facts(NamedTuple):
@@ -47,7 +48,8 @@ class Assessment(NamedTuple):
 def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, now: datetime) -> Assessment:
     """The machine as of `now`, or of its own latest reading or event if that is later."""
     model = fleet.models[machine.model]
-    events = sorted(facts.events, key=lambda event: (event.time, event.kind, event.id))
+    logged = sorted(facts.events, key=lambda event: (event.time, event.kind, event.id))
+    events = [event for event in logged if event.time >= midnight(machine.installed) - _ANY_ZONE]
     last_reading = [datetime.fromtimestamp(ms / 1000, UTC) for ms in facts.days["last_ms"][-1:].tolist()]
     as_of = max([now, *last_reading, *(event.time for event in events[-1:])])
     retired = _retired(machine, events, as_of)
@@ -85,7 +87,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         mtbf_hours=mtbf_hours(part.new_life for part in parts.health),
         components=parts.health,
         board=parts.board.parts(parts.board_fitted, events, parts.board_calibration) if model.board.parts else [],
-        warnings=timeline.warnings + ([_LATE] if facts.late_cells else []),
+        warnings=[*timeline.warnings, *_doubts(machine, facts, len(logged) - len(events), as_of)],
     )
     evidence = Evidence(
         model=machine.model,
@@ -93,7 +95,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         first_failure=earliest(event.time for event in events if event.kind == "failure"),
         spells=parts.spells,
     )
-    history = MachineHistory(days=timeline.recent(HISTORY_DAYS), events=events, spells=parts.spells)
+    history = MachineHistory(days=timeline.recent(HISTORY_DAYS), events=logged, spells=parts.spells)
     return Assessment(health, history, evidence)
 
 
@@ -144,9 +146,24 @@ class _Parts:
         last = next((event for event in reversed(events) if event.kind != "inspection"), None)
         if last is None or last.kind != "failure":
             return []
-        later = max(event.time for event in self._events) - last.time
+        later = max(event.time for event in self._events if event.kind != "inspection") - last.time
         worked = (last_run is not None and last_run - last.time > REPAIR_WAIT) or later > _FORGOTTEN
         return [last.model_copy(update={"kind": "replacement"})] if worked else []
+
+
+def _doubts(machine: Machine, facts: Facts, early_events: int, as_of: datetime) -> Iterator[str]:
+    if facts.late_cells:
+        yield "Some readings came for days that were already folded into summaries, and were left out."
+    if early_events:
+        yield (
+            f"Left out {counted(early_events, 'event')} dated before it was installed, on {machine.installed}. "
+            "Correct that day in the fleet file, or withdraw what is wrong."
+        )
+    if machine.hours and timedelta(hours=machine.hours) > as_of - midnight(machine.installed) + _ANY_ZONE:
+        yield (
+            f"It cannot have run {machine.hours:,.0f} hours since {machine.installed}. "
+            "Correct its hours in the fleet file, or give the day on which it was new."
+        )
 
 
 def _retired(machine: Machine, events: Sequence[Event], as_of: datetime) -> datetime | None:

@@ -112,3 +112,14 @@ def test_a_cut_json_line_is_named_by_its_row_and_column(wearwise, tmp_path):
     (tmp_path / "a.jsonl").write_text(f"{READING}\n{READING[:-1]}\n")
     [fault] = wearwise("check", tmp_path / "a.jsonl", "--json").json["rejected"]
     assert (fault["row"], fault["reason"].partition(":")[0]) == (2, f"column {len(READING)}")
+
+
+def test_a_date_whose_year_may_come_first_gets_a_note(wearwise, tmp_path):
+    (tmp_path / "log.csv").write_text("Date,Machine,Work,Part\n25-03-14,w-01,Replaced,belt\n")
+    assert "year last" in wearwise("check", tmp_path / "log.csv").out
+
+
+def test_a_site_is_one_site_however_it_is_capitalised(wearwise, tmp_path):
+    rows = "a,High Street,washer,2024-01-01\nb,high street,washer,2024-01-01\n"
+    (tmp_path / "f.csv").write_text(f"machine,site,model,installed\n{rows}")
+    assert wearwise("check", tmp_path / "f.csv", "--json").json["sites"] == 1

@@ -211,3 +211,11 @@ def test_reports_can_be_rebuilt(stack, wearwise):
     after["repair"]["solve_seconds"] = before["repair"]["solve_seconds"]
     assert after == before
     assert stack.get("models")["models"]
+
+
+def test_advice_ends_where_the_operator_means_to_retire_a_machine(stack):
+    last = days_ago(-20).date()
+    stack.add("Leaving", "v-1", retired=last.isoformat())
+    report = stack.machine("v-1")
+    assert (report["lifecycle"]["overhauls"], report["inspection"]["due"]) == ([], None)
+    assert report["lifecycle"]["retire"] < days_ago(-100).date().isoformat()

@@ -139,6 +139,8 @@ def test_two_stacks_cannot_share_a_folder(calm, fleet, wearwise):
 
 def test_a_backup_of_a_running_stack_restores_whole_and_sigterm_stops_everything(calm, fleet, wearwise, tmp_path):
     backup = tmp_path / "backup.jsonl.gz"
+    (tmp_path / "mine.csv").write_text("machine")
+    assert "not a wearwise backup" in wearwise("backup", tmp_path / "mine.csv", "--data", calm.data).err
     assert wearwise("backup", backup, "--data", calm.data, "--json").json["machines"] == len(MACHINES)
     restored = Up(tmp_path, fleet)
     assert wearwise("restore", backup, "--data", restored.data).code == 0
@@ -147,6 +149,7 @@ def test_a_backup_of_a_running_stack_restores_whole_and_sigterm_stops_everything
         assert results(restored) == calm.expected
         children = restored.children()
         assert {os.getpgid(child.pid) for child in children} == {restored.process.pid}
-        restored.process.terminate()
+        os.killpg(restored.process.pid, signal.SIGTERM)
         assert restored.process.wait(30) == 0
         assert not [child for child in children if child.is_running()]
+        assert '"level": "error"' not in restored.log.read_text()

@@ -62,7 +62,7 @@ def serve(
     from wearwise.service.tokens import Tokens
     from wearwise.settings import load_settings
     from wearwise_cli.stack.embedded import with_redis
-    from wearwise_cli.stack.store import load_fleet, publish_fleet
+    from wearwise_cli.stack.store import load_fleet, publish_start_file
 
     settings = load_settings(data=data, redis_url=redis_url)
     Tokens(settings).check_ready(name)
@@ -70,5 +70,5 @@ def serve(
     machines = load_fleet(settings.fleet, settings.models, None) if settings.fleet else None
     with with_redis(settings, join=True) as reachable:
         if machines:
-            publish_fleet(reachable, machines, wait=True)
+            publish_start_file(reachable, machines, wait=True)
         asyncio.run(run_service(name, importlib.import_module(f"wearwise_{name}.app").wire, reachable))

@@ -7,6 +7,7 @@ import os
 import tempfile
 import zlib
 from collections.abc import AsyncIterator, Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
@@ -19,6 +20,7 @@ from wearwise.bus.bus import STORE_VERSION, Bus, Command, script
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.topics import DECISIONS, EVENTS, FLEET, GATEWAY, PARTITIONS, READINGS, partition_of
 from wearwise.errors import InputError
+from wearwise_cli.stack.store import start_file_key
 
 FORMAT = "wearwise-backup"
 BACKUP_VERSION = 1
@@ -55,6 +57,7 @@ class Item(BaseModel):
 
 async def write_backup(bus: Bus, path: Path) -> int:
     """Returns the number of machines. The file appears whole or not at all."""
+    _refuse_to_overwrite(path)
     machines = list((await FleetLog(bus).current()).machines)
     header = {"format": FORMAT, "version": BACKUP_VERSION, "store_version": STORE_VERSION}
     try:
@@ -78,6 +81,16 @@ async def write_backup(bus: Bus, path: Path) -> int:
     return len(machines)
 
 
+def _refuse_to_overwrite(path: Path) -> None:
+    """Only an earlier backup, or an empty file, may be written over."""
+    if not path.is_file() or not path.stat().st_size:
+        return
+    with suppress(OSError, EOFError, zlib.error), gzip.open(path, "rb") as file:
+        if FORMAT.encode() in file.readline(1000):
+            return
+    raise InputError(f"{path}: is already there, and is not a wearwise backup. Choose another name.")
+
+
 async def _items(bus: Bus, machines: list[str]) -> AsyncIterator[tuple[str, str, list[bytes]]]:
     """Each store is read before those that it feeds, so what moves on meanwhile is caught twice and never missed."""
 
@@ -89,7 +102,7 @@ async def _items(bus: Bus, machines: list[str]) -> AsyncIterator[tuple[str, str,
     orders = [bus.key("orders", "reporting", name) for name in ("books", "open", "closed", "closing-times", "webhook")]
     tallies = [bus.key("input", "reporting", name) for name in ("counts", "examples", "devices", "heard")]
     plans = [[bus.key(partition, "optimization", "plans")] for partition in range(PARTITIONS)]
-    for item in await groups([orders, tallies, *plans]):
+    for item in await groups([orders, tallies, *plans, [start_file_key(bus)]]):
         yield item
     streams = [stream for topic in (FLEET, DECISIONS, GATEWAY, READINGS, EVENTS) for stream in bus.streams(topic)]
     for stream in (*streams, f"{bus.settings.prefix}:dead-letters"):

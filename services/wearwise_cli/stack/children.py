@@ -16,13 +16,17 @@ _TEND_SECONDS = 0.1
 _STOP_SECONDS = 6
 _STEADY_SECONDS = 10
 _LONGEST_WAIT_SECONDS = 5
+_ASKED_TO_STOP_SECONDS = 4
+"""The wait after a clean exit, which most likely means that the whole group is being stopped."""
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 log = structlog.get_logger()
 
 
-def _end_with_parent() -> None:
+def _answer_to_parent() -> None:
+    """Ctrl-C reaches the whole group, but it is for the parent to stop its children, in order."""
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     if _prctl:
         _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
@@ -42,10 +46,12 @@ class Child:
     def tend(self) -> None:
         """Start it if it is not running, the later the more often it has just failed."""
         if self.process and (code := self.process.poll()) is not None:
-            log.error("a process ended, and is started again", name=self.name, code=code)
+            if code:
+                log.error("a process ended, and is started again", name=self.name, code=code)
             early = code >= 0 and time.monotonic() - self.started < _STEADY_SECONDS
             self.early_deaths = self.early_deaths + 1 if early else 0
-            self.process, self.started = None, time.monotonic() + min(0.2 * 2**self.early_deaths, _LONGEST_WAIT_SECONDS)
+            wait = min(0.2 * 2**self.early_deaths, _LONGEST_WAIT_SECONDS) if code else _ASKED_TO_STOP_SECONDS
+            self.process, self.started = None, time.monotonic() + wait
         if not self.process and time.monotonic() >= self.started:
             self.process = subprocess.Popen(
                 self.command,
@@ -54,7 +60,7 @@ class Child:
                 stdout=self.output or sys.__stderr__,
                 stderr=self.output,
                 pass_fds=self.inherited,
-                preexec_fn=_end_with_parent,
+                preexec_fn=_answer_to_parent,
             )
             self.started = time.monotonic()
 

@@ -19,7 +19,7 @@ from wearwise.service.addresses import base_url, listen
 from wearwise.settings import ServiceName, Settings
 from wearwise_cli.stack.children import Child, Supervised
 from wearwise_cli.stack.embedded import with_redis
-from wearwise_cli.stack.store import on_bus, publish_fleet
+from wearwise_cli.stack.store import on_bus, publish_start_file
 
 SERVICES: tuple[ServiceName, ...] = get_args(ServiceName)
 
@@ -62,7 +62,7 @@ def running_stack(
         embedded = settings.redis_url is None
         settings = held.enter_context(with_redis(settings, durable=durable))
         chosen = _free_ports(settings.host, ports)
-        current = publish_fleet(settings, fleet)
+        current = publish_start_file(settings, fleet)
         if embedded:  # No other stack can be using it, so whatever is listed as running was killed.
             on_bus(settings, presence.withdraw)
         children = tuple(_child(name, settings, chosen[name], log_file) for name in SERVICES)

@@ -49,7 +49,7 @@ def load_fleet(
     return read_fleet(Source(path, str(path)), options, models=own, known=known, folder=path.parent)
 
 
-def publish_fleet(settings: Settings, change: FleetChanged, *, wait: bool = False) -> Fleet:
+def publish_fleet(settings: Settings, change: FleetChanged) -> Fleet:
     """The fleet once it has the change."""
 
     async def publish(bus: Bus) -> Fleet:
@@ -57,4 +57,22 @@ def publish_fleet(settings: Settings, change: FleetChanged, *, wait: bool = Fals
         await fleet_log.change(change, new_correlation_id())
         return await fleet_log.current()
 
+    return on_bus(settings, publish)
+
+
+def publish_start_file(settings: Settings, listed: FleetChanged, *, wait: bool = False) -> Fleet:
+    """Publish what the fleet file says that it did not at the last start, so that a restart undoes no later change."""
+
+    async def publish(bus: Bus) -> Fleet:
+        held = await bus.redis.get(start_file_key(bus))
+        edits = Fleet().after(FleetChanged.model_validate_json(held)).differences(listed) if held else listed
+        fleet_log = FleetLog(bus)
+        await fleet_log.change(edits, new_correlation_id())
+        await bus.redis.set(start_file_key(bus), listed.model_dump_json())
+        return await fleet_log.current()
+
     return on_bus(settings, publish, wait=wait)
+
+
+def start_file_key(bus: Bus) -> str:
+    return bus.key("store", "start-file")

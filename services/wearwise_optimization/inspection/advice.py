@@ -72,7 +72,7 @@ def policy_for(problem: InspectionProblem, time_limit: float) -> InspectionPolic
     )
 
 
-def advise(policy: InspectionPolicy, health: MachineHealth) -> InspectionAdvice:
+def advise(policy: InspectionPolicy, health: MachineHealth, retires: date | None = None) -> InspectionAdvice:
     """When this machine is next inspected, and what to look for."""
     if health.retired:
         return InspectionAdvice(summary="Retired: no more inspections.")
@@ -80,6 +80,8 @@ def advise(policy: InspectionPolicy, health: MachineHealth) -> InspectionAdvice:
         return InspectionAdvice(summary="No inspection would pay for itself.")
     hours_left = _hours_left(policy.period_hours, health)
     due = _due(hours_left, health)
+    if due and retires and due >= retires:
+        return InspectionAdvice(summary="No inspection falls due before it retires.")
     if hours_left <= 0:
         when = "Inspect now"
     elif due:

@@ -1,19 +1,21 @@
 """A machine's life-cycle plan as dates. The service calls `problem_for`, then `outlook`, then `advise`."""
 
 import time
+from datetime import date
 
 from wearwise.catalog.model import MachineModel
+from wearwise.fleet.machine import midnight
 from wearwise.messages.health import MachineHealth
 from wearwise.messages.lifecycle import Gain, LifecycleAdvice, PlannedOverhaul, TradeOff, WearPoint
 from wearwise.schema import MAX_AMOUNT
-from wearwise_optimization.lifecycle.machine import price_of, problem_for, renewed_parts
+from wearwise_optimization.lifecycle.machine import HORIZON, price_of, problem_for, renewed_parts
 from wearwise_optimization.lifecycle.problem import LifecycleProblem, Weights
 from wearwise_optimization.lifecycle.replay import Outcome
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR, first_day, season_name, season_of
 from wearwise_optimization.lifecycle.solve import LifecyclePlan, solve
 from wearwise_optimization.result import Result
 
-__all__ = ["LifecycleOutlook", "advise", "outlook", "problem_for"]
+__all__ = ["LifecycleOutlook", "advise", "outlook", "problem_for", "until"]
 
 _OVERRIDING = 1e4
 """A price on a kg of CO₂, or on a season of life, that leaves money only to break ties."""
@@ -26,6 +28,14 @@ class LifecycleOutlook(Result):
     best: LifecyclePlan
     no_overhaul: LifecyclePlan
     trade_offs: dict[str, LifecyclePlan]
+
+
+def until(problem: LifecycleProblem, health: MachineHealth, retires: date | None) -> LifecycleProblem:
+    """The problem cut short at the season in which the operator means to retire the machine, if they have said."""
+    if retires is None:
+        return problem
+    seasons = season_of(midnight(retires)) - season_of(health.as_of)
+    return problem.model_copy(update={"periods": min(max(seasons, 1), HORIZON)})
 
 
 def outlook(problem: LifecycleProblem, time_limit: float = 10) -> LifecycleOutlook:
@@ -62,7 +72,7 @@ def advise(outlook: LifecycleOutlook, health: MachineHealth, model: MachineModel
         status=outlook.status,
         solve_seconds=outlook.solve_seconds,
         gap=best.gap,
-        summary=_summary(best, now, outlook.problem.periods),
+        summary=_summary(best, now),
         overhauls=[
             PlannedOverhaul(
                 name=start.operation,
@@ -75,14 +85,14 @@ def advise(outlook: LifecycleOutlook, health: MachineHealth, model: MachineModel
             for start in best.schedule
         ],
         retire=first_day(now + best.retired_at),
-        outlasts_plan=best.retired_at == outlook.problem.periods,
+        outlasts_plan=best.retired_at == HORIZON,
         retire_without_overhaul=first_day(now + outlook.no_overhaul.retired_at),
         gain=_gain(best, outlook),
         wear=_corners(best, now),
         trade_offs=[
             TradeOff(
                 priority=priority,
-                summary=_summary(plan, now, outlook.problem.periods),
+                summary=_summary(plan, now),
                 overhauls=len(plan.schedule),
                 retire=first_day(now + plan.retired_at),
                 gain=_gain(plan, outlook),
@@ -92,11 +102,11 @@ def advise(outlook: LifecycleOutlook, health: MachineHealth, model: MachineModel
     )
 
 
-def _summary(plan: Outcome, now: int, horizon: int) -> str:
+def _summary(plan: Outcome, now: int) -> str:
     if not plan.retired_at:
         return "At the end of its economic life: plan its replacement now."
     year = first_day(now + plan.retired_at).year
-    if plan.retired_at == horizon:
+    if plan.retired_at == HORIZON:
         end = f"keep it beyond {year}"
     else:
         end = f"retire in {season_name(now + plan.retired_at) if plan.retired_at <= SEASONS_PER_YEAR else year}"

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
+from wearwise.catalog.model import BOARD
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages import visits as dated
 from wearwise.messages.health import Life, MachineHealth
 from wearwise.schema import MAX_AMOUNT
+from wearwise.words import spoken
 from wearwise_optimization.visits import problem as weekly
 from wearwise_optimization.visits.tasks import Agenda, DueWork, last_done
 
@@ -100,13 +102,18 @@ class VisitAdvice:
         )
 
     def _due(self, machine: str) -> list[DueWork]:
-        """Advice that was given before its work was last done is out of date, and newer advice is on its way."""
+        """Advice that was given before its work was last done is out of date, and newer advice is on its way.
+
+        A broken board is replaced whole, and so is not repaired.
+        """
         horizon = self._fleet.settings.costs.horizon_weeks + EARLY_WEEKS
+        new_board = any(part.name == BOARD and part.broken_since for part in self._health[machine].components)
         return [
             due
             for agenda in self._agendas.get(machine, [])
             for due in agenda.work
             if due.job.last_done == self._done[machine].get(due.job.id) and self._week(due.due) < horizon
+            if not (new_board and due.job.kind == "board_repair")
         ]
 
     def _machine(self, health: MachineHealth) -> weekly.VisitMachine:
@@ -156,13 +163,17 @@ class VisitAdvice:
         )
 
     def _holds(self, site: SiteFacts) -> Iterable[weekly.Hold]:
-        """A hold lapses when its day comes, and when its part is replaced or breaks."""
+        """A hold lapses when its day comes, and when its part is replaced or breaks.
+
+        A cancelled repair also comes back when the failure is reported again.
+        """
         holds = {hold.job: hold for hold in site.holds if hold.until is None or hold.until > self._today}
         for health in site.machines if holds else ():
             jobs = [
                 (dated.job_id(health.machine, part.name, "replacement"), part.name, part.broken_since)
                 for part in health.components
             ]
+            reported = {part.name: part.reported_again for part in health.components}
             jobs += [(id_, id_, None) for id_, due in self._work.items() if due.job.machine == health.machine]
             for id_, key, broken_since in jobs:
                 hold = holds.get(id_)
@@ -170,6 +181,8 @@ class VisitAdvice:
                     if hold.until:
                         first = math.ceil(((hold.until - self._monday).days - _FRIDAY) / 7)
                         yield weekly.Hold(machine=health.machine, key=key, until_week=max(first, 1))
+                    elif (again := reported.get(key)) and again > hold.made:
+                        continue
                     elif key != id_ or self._now - hold.made < CANCELLED_FOR:
                         yield weekly.Hold(machine=health.machine, key=key)
 
@@ -179,8 +192,12 @@ class VisitAdvice:
         due = max(self._monday + timedelta(7 * visit.week + _FRIDAY), self._today)
         if visit.urgent and visit.week == 0:
             due = min([self._today, *(self._local(job.broken_since) for job in jobs if job.broken_since)])
-        figures = visit.model_dump(include={"urgent", "fee", "cost", "hours", "saving"})
-        return dated.Visit(due=due, jobs=jobs, **figures)
+        repairs = [job for job in jobs if job.kind == "repair"]
+        jobs = [_beside_repairs(job, repairs) if job.kind == "overhaul" else job for job in jobs]
+        cost, hours = visit.fee + sum(job.cost for job in jobs), sum(job.hours for job in jobs)
+        return dated.Visit(
+            due=due, jobs=jobs, urgent=visit.urgent, fee=visit.fee, cost=cost, hours=hours, saving=visit.saving
+        )
 
     def _job(self, job: weekly.Job) -> dated.Job:
         if job.key in self._work:
@@ -206,6 +223,21 @@ class VisitAdvice:
 
     def _local(self, time: datetime) -> date:
         return time.astimezone(self._fleet.zone_of()).date()
+
+
+def _beside_repairs(overhaul: dated.Job, repairs: Sequence[dated.Job]) -> dated.Job:
+    """The overhaul without the parts that a repair on the same visit fits anyway."""
+    renewed = {each.part for each in overhaul.parts}
+    fitted = {job.component: job for job in repairs if job.machine == overhaul.machine and job.component in renewed}
+    if not fitted:
+        return overhaul
+    rest = {
+        "parts": [each for each in overhaul.parts if each.part not in fitted],
+        "cost": max(overhaul.cost - sum(job.cost for job in fitted.values()), 0),
+        "hours": max(overhaul.hours - sum(job.hours for job in fitted.values()), 0),
+        "reason": f"{overhaul.reason} The repair covers its {' and '.join(map(spoken, fitted))}.",
+    }
+    return overhaul.model_copy(update=rest)
 
 
 def _next_visit(visits: Sequence[dated.Visit]) -> tuple[date, set[str]] | None:

@@ -38,6 +38,8 @@ class PartHistory:
     broken_since: datetime | None = None
     inspections: list[Inspection] = field(default_factory=list)
     """Those of the part now fitted that measured its wear, oldest first."""
+    reported_again: datetime | None = None
+    """The latest further report of the failure at `broken_since`."""
 
 
 def part_history(
@@ -74,7 +76,8 @@ def part_history(
     if place.broken_since is None:
         place.end_spell(as_of, failed=False)
     age = place.age_at(place.broken_since or as_of)
-    return PartHistory(place.spells, age, place.renewed, place.broken_since, place.inspections)
+    again = place.last_report if place.broken_since and place.last_report != place.broken_since else None
+    return PartHistory(place.spells, age, place.renewed, place.broken_since, place.inspections, again)
 
 
 def _failures_logged_after_repair(log: list[Event], index: int, zone: tzinfo) -> list[datetime]:
@@ -103,7 +106,7 @@ class _Place:
         self._watched_from = watched_from
         self._watched_hours = 0.0 if watched_from is None else hours_at(watched_from)
         self._fitted_hours = 0.0
-        self._last_report: datetime | None = None
+        self.last_report: datetime | None = None
         self.spells: list[Spell] = []
         self.inspections: list[Inspection] = []
         self.renewed: datetime | None = None
@@ -115,10 +118,10 @@ class _Place:
         return max(self._hours_at(time) - self._fitted_hours, 0.0)
 
     def assume_mended_if_long_before(self, time: datetime) -> None:
-        if self.broken_since is None or self._last_report is None or time - self._last_report <= REPAIR_WAIT:
+        if self.broken_since is None or self.last_report is None or time - self.last_report <= REPAIR_WAIT:
             return
-        if self._hours_at(time) - self._hours_at(self._last_report) > STANDSTILL_HOURS:
-            self.renew(self._last_report)
+        if self._hours_at(time) - self._hours_at(self.last_report) > STANDSTILL_HOURS:
+            self.renew(self.last_report)
 
     def fail(self, time: datetime) -> None:
         if self._is_settled(time):
@@ -126,7 +129,7 @@ class _Place:
         if self.broken_since is None:
             self.end_spell(time, failed=True)
             self.broken_since = time
-        self._last_report = time
+        self.last_report = time
 
     def inspect(self, time: datetime, wear: float) -> None:
         if not self._is_settled(time):

@@ -50,6 +50,7 @@ def part_health(estimate: LifeEstimate, history: PartHistory, *, hours_per_week:
         age_hours=age,
         renewed=history.renewed,
         broken_since=history.broken_since,
+        reported_again=history.reported_again,
         life=life,
         new_life=new_life,
         failure_rate=1e6 * life.shape / rated_age * _exp(_log_hazard(life, rated_age)),

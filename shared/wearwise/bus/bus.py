@@ -43,6 +43,15 @@ def is_outage(error: BaseException) -> bool:
     return isinstance(error, exceptions.ConnectionError | exceptions.TimeoutError | exceptions.RedisClusterException)
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """FastStream logs an outage as a traceback for each stream, where `outlasting_outages` says it once."""
+    return not (record.exc_info and record.exc_info[1] and is_outage(record.exc_info[1]))
+
+
+_broker_log = logging.getLogger(__name__)
+_broker_log.addFilter(_is_news)
+
+
 async def outlasting_outages(work: Callable[[], Awaitable[T]]) -> T:
     """Repeat idempotent `work` until Redis lets it finish."""
     warned = False
@@ -174,7 +183,7 @@ async def _connected(settings: Settings, kind: type[RedisBroker]) -> Bus:
     broker = kind(
         url,
         apply_types=False,
-        logger=logging.getLogger(__name__),
+        logger=_broker_log,
         graceful_timeout=2,
         socket_timeout=_TIMEOUT_SECONDS,
         socket_connect_timeout=_TIMEOUT_SECONDS,

@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 from typing import Literal
 
 from wearwise.errors import InputError, quoted
+from wearwise.files.times import split_zone
 
 
 @dataclass(frozen=True)
@@ -22,13 +24,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Found:
-    """Where a column is in the file. `clock` is the position of the time of day, if that has a column of its own."""
+    """Where a column is in the file. `clock` is the position of the time of day, if that has a column of its own.
+
+    `zone` is the time zone that its header names.
+    """
 
     column: Column
     position: int
     header: str
     factor: float = 1
     clock: int | None = None
+    zone: tzinfo | None = None
 
 
 def key(text: str) -> str:
@@ -38,7 +44,8 @@ def key(text: str) -> str:
 
 def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[Found]:
     """Each column under its own name if the file has that, else under the first of its synonyms that it has."""
-    readings = [_readings(header) for header in headers]
+    zoned = [split_zone(header) for header in headers]
+    readings = [_readings(name or header) for header, (name, _) in zip(headers, zoned, strict=True)]
     offers = sorted(
         (rank, position, index, unit)
         for index, column in enumerate(columns)
@@ -51,7 +58,8 @@ def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[Foun
         column = columns[index]
         if index not in found and all(other.position != position for other in found.values()):
             found[index] = Found(column, position, headers[position], _factor(column, unit, headers[position]))
-    return [_with_clock(each, readings) for _, each in sorted(found.items())]
+    placed = (_with_clock(each, readings) for _, each in sorted(found.items()))
+    return [replace(each, zone=zoned[each.position][1] or zoned[each.clock or each.position][1]) for each in placed]
 
 
 def unit_factor(column: Column, unit: str) -> float | None:

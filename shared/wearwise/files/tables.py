@@ -15,7 +15,7 @@ from wearwise.files.headers import Column, Found, find_columns, key, unit_factor
 from wearwise.files.numbers import evident_mark, parse_number
 from wearwise.files.source import Source
 from wearwise.files.text import tidy
-from wearwise.files.times import evident_day_first, parse_time
+from wearwise.files.times import LocalClock, evident_day_first, may_be_year_first, parse_time, split_zone
 
 __all__ = ["Column", "Row", "Table", "TableOptions", "parse_columns", "read_table"]
 
@@ -82,11 +82,15 @@ class Table:
 
     def notes(self) -> list[str]:
         """What was guessed in reading the file, for its owner to check."""
-        if self._source.encoding or not self.encoding or self.encoding.startswith("utf"):
-            return []
-        return [
-            f"{self._source.name} is not UTF-8, and was read as {self.encoding}. If names look wrong, use --encoding."
-        ]
+        name, notes = self._source.name, []
+        if not self._source.encoding and self.encoding and not self.encoding.startswith("utf"):
+            notes.append(f"{name} is not UTF-8, and was read as {self.encoding}. If names look wrong, use --encoding.")
+        if short := next(filter(may_be_year_first, islice(self._cells("time"), 20)), None):
+            notes.append(
+                f"{name} has dates such as {quoted(short)}, which were read with the year last. "
+                "If it comes first, write it with four digits."
+            )
+        return notes
 
     def rows(self) -> Iterator[Row]:
         readers = [(found, found.column.name, found.position, self._reader(found)) for found in self.found]
@@ -173,10 +177,15 @@ class Table:
         factors = [unit_factor(found.column, units.get(found.position, "")) for found in self.found]
         bare = not any(key(units.get(f.position, "")) for f in self.found if f.column.kind == "text")
         if (any(factors) or bare) and not any(character.isdigit() for character in "".join(cells)):
-            self.found = [replace(f, factor=factor or f.factor) for f, factor in zip(self.found, factors, strict=True)]
+            self.found = [
+                replace(f, factor=factor or f.factor, zone=f.zone or split_zone(units.get(f.position, ""))[1])
+                for f, factor in zip(self.found, factors, strict=True)
+            ]
             self._header_row = number
 
     def _reader(self, found: Found) -> Callable[[str], Any]:
+        clock = LocalClock(found.zone) if found.zone else None
+
         def number(text: str) -> float:
             try:
                 return parse_number(text, self._decimal_mark) * found.factor
@@ -189,7 +198,11 @@ class Table:
                 return parse_number(text.strip(_CURRENCY), self._decimal_mark) * found.factor
 
         def time(text: str) -> datetime:
-            return parse_time(text, self._day_first)
+            parsed = parse_time(text, self._day_first)
+            try:
+                return clock.place(parsed) if clock else parsed
+            except OverflowError:
+                raise ValueError(text) from None
 
         readers: dict[str, Callable[[str], Any]] = {"text": tidy, "number": number, "time": time}
         return readers[found.column.kind]
@@ -237,10 +250,12 @@ class Table:
 
     def _first_evidence(self, kind: str, evidence: Callable[[str], T | None]) -> T | None:
         """Read ahead, in a pass of its own, to the first cell that settles a convention."""
+        return next((answer for answer in map(evidence, self._cells(kind)) if answer is not None), None)
+
+    def _cells(self, kind: str) -> Iterator[str]:
         positions = [found.position for found in self.found if found.column.kind == kind]
-        rows = self._body(replace(self._source, watchers=[]))
-        cells = chain.from_iterable((row[p].strip() for p in positions if p < len(row)) for _, row in rows)
-        return next((answer for answer in map(evidence, cells) if answer is not None), None)
+        rows = self._body(replace(self._source, watchers=[])) if positions else ()
+        return chain.from_iterable((row[p].strip() for p in positions if p < len(row)) for _, row in rows)
 
 
 def _missing(columns: Sequence[Column], found: Sequence[Found]) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -24,6 +25,10 @@ _EITHER_ORDER, *_OTHER_FORMS = (
         rf"{_DAY}[ ./-]*(?P<month>[a-z]{{3,9}})[ .,/-]*{_YEAR}",
         rf"(?P<month>[a-z]{{3,9}})[ .]*{_DAY}[ ,]+{_YEAR}",
     )
+)
+_ZONE_AT_END = re.compile(
+    r"(?:(?P<rest>.{1,80}?)(?:[\s,_(\[]+|(?=UTC)))??"
+    r"(?:(?P<offset>(?i:utc|gmt)(?: ?[-+] ?\d\d?(?::?\d\d)?)?)|(?P<name>[A-Z][a-z]+(?:/[A-Z][\w-]+){1,2}))[)\]]?"
 )
 _NUMBER = re.compile(r"\d+([.,]\d+)?([eE]\+?\d\d?)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001
@@ -130,6 +135,21 @@ def zone(name: str) -> ZoneInfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(f"time zone {quoted(name)} is unknown. Use a name such as Europe/Paris or UTC.") from None
+
+
+def split_zone(header: str) -> tuple[str, tzinfo | None]:
+    """A header without the zone that it ends in, as in `Time (UTC)`, `time_utc` or `Date, Europe/Paris`; and that."""
+    if found := _ZONE_AT_END.fullmatch(header.strip()):
+        with suppress(ValueError):
+            named = found["name"]
+            return found["rest"] or "", zone(named) if named else _offset(found["offset"].replace(" ", ""))
+    return header, None
+
+
+def may_be_year_first(text: str) -> bool:
+    """As 25-03-14 may be, though it is read with the year last."""
+    found = _EITHER_ORDER.fullmatch(text)
+    return bool(found and len(found["year"]) == 2 and found["mark"] == "-")
 
 
 class LocalClock:

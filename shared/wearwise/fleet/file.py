@@ -113,6 +113,7 @@ def _change(
     models = {model.name: model for model in given}
     names = {key(model): model for model in (*BUILTIN, *known.models, *models)}
     machines: dict[str, tuple[str, Machine]] = {}
+    sites: dict[str, str] = {}
     for place, entry in entries:
         machine = validate(Machine, _with_days(entry), place)
         model = names.get(key(machine.model))
@@ -120,7 +121,9 @@ def _change(
             raise InputError(f"{place}: {unknown('model', machine.model, names.values())}")
         if model not in models and model not in known.models:
             models[model] = builtin_model(model)
-        machine = machine.model_copy(update={"model": model})
+        machine = machine.model_copy(
+            update={"model": model, "site": sites.setdefault(machine.site.casefold(), machine.site)}
+        )
         first_place, first = machines.setdefault(machine.machine, (place, machine))
         if first != machine:
             raise InputError(f"{place}: machine {quoted(machine.machine)} is also at {first_place}. Rename one.")

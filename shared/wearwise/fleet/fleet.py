@@ -32,13 +32,16 @@ class Fleet:
     def news(self, change: FleetChanged) -> FleetChanged | None:
         """The part of `change` that differs from this fleet, if any. Refuses a device on two machines."""
         self.after(change).check_devices()
-        news = FleetChanged(
+        news = self.differences(change)
+        return news if news != FleetChanged() else None
+
+    def differences(self, change: FleetChanged) -> FleetChanged:
+        return FleetChanged(
             machines=[machine for machine in change.machines if self.machines.get(machine.machine) != machine],
             models=[model for model in change.models if self.models.get(model.name) != model],
             settings=change.settings if change.settings != self.settings else None,
             clock=change.clock if change.clock != self.clock else None,
         )
-        return news if news != FleetChanged() else None
 
     def touched_by(self, change: FleetChanged) -> list[str]:
         """The machines whose reports `change` may alter."""

@@ -12,7 +12,7 @@ from wearwise.fleet.file import MACHINE
 TIME = Column(
     "time",
     "time",
-    ("timestamp", "date time", "date and time", "date", "ts", "epoch", "unix time", "time utc", "local time", "when"),
+    ("timestamp", "date time", "date and time", "date", "ts", "epoch", "unix time", "local time", "when"),
     required=True,
 )
 KIND = Column("kind", "text", ("event", "event type", "type", "action", "work"))

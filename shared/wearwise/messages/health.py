@@ -47,6 +47,8 @@ class PartHealth(Record):
     age_hours: float
     renewed: AwareDatetime | None = None
     broken_since: AwareDatetime | None = None
+    reported_again: AwareDatetime | None = None
+    """The latest further report of that failure."""
     life: Life
     """Of the part now fitted, given what inspections found."""
     new_life: Life

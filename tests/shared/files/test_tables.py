@@ -122,3 +122,21 @@ def test_a_bad_row_has_its_number_and_reason_and_spoils_no_other(read):
 def test_a_file_that_cannot_be_read_says_why(read, content, message):
     with pytest.raises(InputError, match=rf"file\.csv.*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("header", "hour"),
+    [
+        ("Time (UTC),power", 9),
+        ("time_utc,power", 9),
+        ("timestampUTC,power", 9),
+        ("Timestamp [UTC+02:00],power", 7),
+        ('"Date, GMT-05:00",power', 14),
+        ("Time (Europe/Paris),power", 8),
+        ("time,power\n,UTC,W", 9),
+    ],
+)
+def test_a_header_may_name_the_time_zone(tmp_path, header, hour):
+    (tmp_path / "a.csv").write_text(f"machine,{header}\nw,2026-03-02 09:00,5\n")
+    [row] = read_table(tmp_path / "a.csv", COLUMNS)
+    assert row.values["time"] == datetime(2026, 3, 2, hour, tzinfo=UTC)
