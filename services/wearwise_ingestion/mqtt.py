@@ -1,7 +1,6 @@
 """Readings from an MQTT broker, acknowledged only once Redis holds them."""
 
 import asyncio
-import logging
 import ssl
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -27,6 +26,9 @@ from wearwise_ingestion.outlet import Outlet
 MAX_PAYLOAD_BYTES = 2**20
 
 _WAITING_MESSAGES = 2000
+_FULL_BATCH = 500
+_TURNS_PER_MESSAGE = 8
+"""Of the event loop: more than the client takes to pass on one message."""
 _RETRY_SECONDS = 1
 
 _CONNECTED = Gauge("wearwise_mqtt_connected", "Whether the MQTT broker is connected.")
@@ -66,7 +68,7 @@ class MqttSource:
             session_replay_buffer_size=0,
             security=self._security,
             apply_types=False,
-            logger=logging.getLogger(__name__),
+            logger=None,
             graceful_timeout=0.1,
         )
         for topic in self._settings.mqtt_topics.split(","):
@@ -97,6 +99,7 @@ class MqttSource:
             batch = [await self._waiting.get()]
             while await outlasting_outages(self._outlet.refusal):  # noqa: ASYNC110
                 await asyncio.sleep(_RETRY_SECONDS)
+            await self._gather()
             batch += [self._waiting.get_nowait() for _ in range(self._waiting.qsize())]
             intake = Intake(await outlasting_outages(self._fleet_log.current), batch[-1][1])
             for message, received in batch:
@@ -108,6 +111,14 @@ class MqttSource:
             for message, _ in batch:
                 with suppress(OSError, zmqtt.MQTTError):  # The broker will send it again.
                     await message.ack()
+
+    async def _gather(self) -> None:
+        """Let the client pass on what it has already received: a batch costs much the same whatever its size."""
+        seen = -1
+        while seen < self._waiting.qsize() < _FULL_BATCH:
+            seen = self._waiting.qsize()
+            for _ in range(_TURNS_PER_MESSAGE):
+                await asyncio.sleep(0)
 
 
 async def _raw(message: StreamMessage[Any]) -> Any:
