@@ -84,3 +84,10 @@ def test_an_old_log_coming_in_is_not_the_order_being_done(book, days, status, nu
     done = dict.fromkeys(["belt", "heater"], NOW - timedelta(days))
     book.take_plan(plan(6).model_copy(update={"last_done": done}), NOW)
     assert (book.newly_closed[0].status, book.number) == (status, number)
+
+
+def test_work_is_stamped_after_the_failure_that_it_mends_and_before_the_next(book):
+    ahead = NOW + timedelta(minutes=2)
+    book.order.jobs[0] = book.order.jobs[0].model_copy(update={"broken_since": ahead})
+    decide(book, "done", "belt", "heater")
+    assert [job.closed for job in book.newly_closed[0].jobs] == [ahead, NOW - timedelta(seconds=1)]

@@ -85,10 +85,9 @@ class Book(BaseModel):
                 state = job.model_dump(include={"last_done", "broken_since"})
                 self.holds[job.id] = Hold(job=job.id, made=decision.time, until=decision.until, **state)
         now = decision.time.replace(microsecond=0)
-        # A repair cannot be stamped before its failure, whatever the clock that reported that.
-        closed = [
-            job.as_closed(_OUTCOMES[decision.action], max(now, job.broken_since or now), decision.id) for job in chosen
-        ]
+        # Work is stamped before a failure that may follow within this second, but never before the one that it mends.
+        stamp, outcome = now - timedelta(seconds=1), _OUTCOMES[decision.action]
+        closed = [job.as_closed(outcome, max(stamp, job.broken_since or stamp), decision.id) for job in chosen]
         self._record(order, closed, keep=decision.action == "done")
         if not order.open_jobs:
             self._close(order, "done" if order.under_way else "cancelled", now)
