@@ -35,7 +35,7 @@ def eventually(check, seconds=60, pause=0.05):
 
 def program(*names):
     """A system program's path. CI must have it; elsewhere the test is skipped."""
-    path = os.pathsep.join((os.environ["PATH"], "/usr/sbin"))
+    path = os.pathsep.join((os.environ["PATH"], "/usr/sbin", "/usr/libexec/docker/cli-plugins"))
     found = next(filter(None, (shutil.which(name, path=path) for name in names)), None)
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")

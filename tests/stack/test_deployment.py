@@ -25,7 +25,8 @@ SECRETS = {
 
 
 def compose(secrets):
-    command = [BIN / "docker-compose", "--env-file", os.devnull, "--profile", "*", "config", "--format", "json"]
+    options = ["--env-file", os.devnull, "--profile", "*"]
+    command = [program("docker-compose"), *options, "config", "--format", "json"]
     return subprocess.run(command, cwd=ROOT, env={"PATH": os.defpath, **secrets}, capture_output=True, text=True)
 
 
