@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/pip
 # Python compiles and keeps only the modules that are used, which is far quicker than pip compiling them all.
-PIP_INSTALL := $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable
+PIP_INSTALL := $(PIP) install --quiet --no-compile --constraint constraints.txt --editable
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test check bench chaos
