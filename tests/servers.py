@@ -33,10 +33,14 @@ def eventually(check, seconds=60, pause=0.05):
     return result
 
 
+def find_program(*names):
+    path = os.pathsep.join((os.environ["PATH"], "/usr/sbin", "/usr/libexec/docker/cli-plugins"))
+    return next(filter(None, (shutil.which(name, path=path) for name in names)), None)
+
+
 def program(*names):
     """A system program's path. CI must have it; elsewhere the test is skipped."""
-    path = os.pathsep.join((os.environ["PATH"], "/usr/sbin", "/usr/libexec/docker/cli-plugins"))
-    found = next(filter(None, (shutil.which(name, path=path) for name in names)), None)
+    found = find_program(*names)
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
     return found
@@ -148,7 +152,7 @@ def mosquitto(folder, *lines):
 
 def any_mqtt_broker(folder):
     """Mosquitto where it is installed, else amqtt."""
-    if shutil.which("mosquitto", path=os.pathsep.join((os.environ["PATH"], "/usr/sbin"))):
+    if find_program("mosquitto"):
         return mosquitto(folder, "allow_anonymous true", "max_inflight_messages 1000", "max_queued_messages 500000")
     port, config = free_port(), Path(folder) / "amqtt.yaml"
     config.write_text(
