@@ -42,7 +42,10 @@ def build_model(document: object, place: str) -> MachineModel:
         if base is not None:
             if (name := key(str(base))) not in BUILTIN:
                 raise InputError(f"{place}: extends: {unknown('model', base, BUILTIN)}")
-            document = _overlay(builtin_model(name).model_dump(mode="json", exclude_unset=True), document)
+            builtin = builtin_model(name)
+            if document.get("name", name) != name:
+                document.setdefault("base", builtin.family)
+            document = _overlay(builtin.model_dump(mode="json", exclude_unset=True), document)
     return validate(MachineModel, document, place)
 
 

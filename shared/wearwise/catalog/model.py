@@ -34,6 +34,8 @@ class MachineModel(Schema):
     """A kind of machine. Every figure is an assumption until the fleet's history replaces it."""
 
     name: Name
+    base: Name | None = None
+    """The model whose evidence on lives it shares: the built-in one that it extends, unless it names another."""
     price: Positive
     co2_kg: Amount
     """Embodied in a new machine."""
@@ -56,6 +58,11 @@ class MachineModel(Schema):
             if names.count(name) > 1:
                 raise ValueError(f"part {quoted(name)} is listed twice. Give each its own name.")
         return self
+
+    @property
+    def family(self) -> str:
+        """The name shared by all the models that learn from one another."""
+        return self.base or self.name
 
     def part(self, name: str) -> Part:
         return next(part for part in self.parts if part.name == name)

@@ -15,10 +15,13 @@ _EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
 _SYNONYMS: dict[EventKind, tuple[str, ...]] = {
     "failure": ("failed", "fault", "breakdown", "broken"),
     "replacement": ("replaced", "replace", "renewed", "renewal"),
+    "repair": ("repaired", "fixed", "cleared"),
+    "original": (),
     "inspection": ("inspected", "check"),
     "overhaul": ("overhauled",),
     "retirement": ("retired", "scrapped"),
 }
+_NEED_NO_PART: tuple[EventKind, ...] = ("repair", "original", "retirement")
 _KINDS = {word: kind for kind, synonyms in _SYNONYMS.items() for word in (kind, *synonyms)}
 
 
@@ -47,7 +50,7 @@ class EventChecker(Checker):
 def _component(kind: EventKind, record: dict[str, Any], model: MachineModel) -> str | None:
     given = record.get("component")
     if given in (None, ""):
-        if kind == "retirement" or (kind == "inspection" and record.get("wear") is None):
+        if kind in _NEED_NO_PART or (kind == "inspection" and record.get("wear") is None):
             return None
         raise RejectedError("unknown_part", f"component is missing. Name one of {', '.join(_names(kind, model))}.")
     if kind == "retirement":

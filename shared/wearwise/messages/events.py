@@ -7,7 +7,8 @@ from pydantic import AwareDatetime
 
 from wearwise.messages.base import Message, Record
 
-EventKind = Literal["failure", "replacement", "inspection", "overhaul", "retirement"]
+EventKind = Literal["failure", "replacement", "repair", "original", "inspection", "overhaul", "retirement"]
+"""A `repair` puts a machine back in service with no part renewed. `original` says that a part came with it."""
 
 
 class Event(Record):

@@ -9,6 +9,7 @@ from wearwise.messages.base import Message, Record
 from wearwise.messages.events import Event
 
 Basis = Literal["assumed", "mixed", "learned"]
+AgeBasis = Literal["unknown", "original", "renewed"]
 
 
 class Life(Record):
@@ -25,6 +26,8 @@ class Spell(Record):
     event: bool
     """Whether it ended in failure."""
     entry: float = 0
+    age_known: bool = True
+    """If not, `entry` and `time` are the machine's hours, and the part may have been renewed at any before `entry`."""
 
 
 class LifeEstimate(Record):
@@ -38,6 +41,10 @@ class LifeEstimate(Record):
     assumed_share: float
     """How far the figure still rests on the assumption, from 1 (wholly) to 0."""
     basis: Basis
+    scenarios: list[Life] = []
+    """Equally likely lives, which together stand for the whole posterior. Decisions are made on these."""
+    wear_chance: float = 1
+    """The chance that the part wears out, and does not simply fail at random."""
 
 
 class PartHealth(Record):
@@ -45,6 +52,12 @@ class PartHealth(Record):
 
     name: str
     age_hours: float
+    """The expected age, where `age_basis` is `unknown`."""
+    age_basis: AgeBasis = "unknown"
+    unrecorded_hours: float = 0
+    """Where the age is unknown: the machine's first hours, in which a renewal would not have been recorded."""
+    recorded_hours: float = 0
+    """The hours for which the part is known to have been in place."""
     renewed: AwareDatetime | None = None
     broken_since: AwareDatetime | None = None
     reported_again: AwareDatetime | None = None
@@ -53,6 +66,8 @@ class PartHealth(Record):
     """Of the part now fitted, given what inspections found."""
     new_life: Life
     """Of the part that would replace it."""
+    mean_life_hours: tuple[float, float, float] | None = None
+    """Of that part: a short, a middle and a long figure, at the posterior's 10th, 50th and 90th percentiles."""
     failure_rate: float
     risk_30d: float
     risk_90d: float
@@ -117,6 +132,8 @@ class MachineHealth(Record):
     overhauls: dict[str, list[float]] = {}
     """For each kind of overhaul, the machine's total hours when it had one."""
     mtbf_hours: float
+    call_out_rate: float = 0
+    """Of faults that are mended with no part renewed, as learned from the machines of its kind."""
     components: list[PartHealth]
     board: list[BoardPartHealth] = []
     warnings: list[str] = []
@@ -145,3 +162,6 @@ class LivesEstimated(Message):
     model: str
     parts: list[LifeEstimate]
     mtbf_hours: float
+    call_outs: int = 0
+    """The faults on record that were mended with no part renewed."""
+    call_out_rate: float = 0
