@@ -16,6 +16,9 @@ import psutil
 import zmqtt
 
 from tests.servers import Server, eventually, free_port
+from wearwise.bus.bus import connect
+from wearwise.settings import Settings
+from wearwise_cli.stack.keys import undeclared
 
 WEARWISE = [sys.executable, "-m", "wearwise_cli"]
 SERVICES = ("ingestion", "reliability", "optimization", "reporting")
@@ -126,6 +129,13 @@ class Up(Api):
             return None
 
         return eventually(find)
+
+    def undeclared_keys(self):
+        async def find():
+            async with connect(Settings(redis_url=self.redis_url)) as bus:
+                return await undeclared(bus)
+
+        return asyncio.run(find())
 
     def kill_all(self):
         with suppress(ProcessLookupError):

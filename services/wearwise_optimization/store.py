@@ -12,6 +12,7 @@ from wearwise.messages.health import LivesEstimated, MachineHealth
 from wearwise.messages.plans import PoliciesPlanned
 from wearwise.messages.visits import SiteCommitted, SitePlan
 from wearwise.schema import M
+from wearwise_optimization.code_version import code_version
 from wearwise_optimization.visits.tasks import Agenda
 
 _SOLUTION_SECONDS = 45 * 86400
@@ -21,6 +22,7 @@ _SOLUTION_SECONDS = 45 * 86400
 class Store:
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
+        self._code_version = code_version()
         self.health = Table(bus, "optimization", "health", MachineHealth)
         self.lives = Table(bus, "optimization", "lives", LivesEstimated)
         self.policies = Table(bus, "optimization", "policies", PoliciesPlanned)
@@ -32,8 +34,8 @@ class Store:
         self.plans = Table(bus, "optimization", "plans", SitePlan)
 
     async def solution(self, problem: BaseModel, kind: type[M], solve: Callable[[], Awaitable[M]]) -> M:
-        """The solution on record for this very problem, else a new one. So nothing is solved until its inputs move."""
-        digest = hashlib.sha256(problem.model_dump_json().encode()).hexdigest()[:32]
+        """The solution on record for this very problem and this very code, else a new one."""
+        digest = hashlib.sha256((self._code_version + problem.model_dump_json()).encode()).hexdigest()[:32]
         key = self._bus.key(digest, "optimization", "solution", kind.__name__)
         if stored := await self._bus.redis.getex(key, ex=_SOLUTION_SECONDS):
             return kind.model_validate_json(zlib.decompress(stored))

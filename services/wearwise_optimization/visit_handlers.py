@@ -73,7 +73,11 @@ class VisitHandlers:
         problem = advice.problem(committed) if quick else await asyncio.to_thread(advice.problem, committed)
         limit = min(_SITE_SECONDS, self._solvers.time_limit) if quick else self._solvers.time_limit
         plans = advice.site_plans(await self._solvers.solve("visits", solves.visits, problem, limit, quick=quick))
-        await self._store.plans.put((plan.site, work.revision, plan) for plan in plans)
+        # While reports are being made again, a plan that lacks machines must not displace the announced one.
+        partial = {
+            site.name for site in sites if site.previous and len(site.machines) < len(fleet.sites.get(site.name, ()))
+        }
+        await self._store.plans.put((plan.site, work.revision, plan) for plan in plans if plan.site not in partial)
         messages = (
             VisitsPlanned(
                 correlation_id=work.correlation_id,

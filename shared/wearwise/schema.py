@@ -3,7 +3,16 @@
 import difflib
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from wearwise.errors import InputError, quoted
@@ -11,6 +20,8 @@ from wearwise.files.text import tidy
 
 MAX_NAME_LENGTH = 120
 MAX_AMOUNT = 1e12
+FROM_A_SERVICE = "from a service"
+"""The validation context of what a service wrote, perhaps a newer one. Its unknown fields are no typos."""
 
 Name = Annotated[
     str,
@@ -29,12 +40,13 @@ class Schema(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_fields(cls, data: Any) -> Any:
+    def _refuse_unknown_fields(cls, data: Any, info: ValidationInfo) -> Any:
         """Name the nearest real field. Any object may carry a `note` for its readers."""
         if not isinstance(data, dict) or cls.model_config["extra"] != "forbid":
             return data
         fields = cls.model_fields
-        for key in data.keys() - fields.keys() - {"note"}:
+        typos = () if info.context == FROM_A_SERVICE else data.keys() - fields.keys() - {"note"}
+        for key in typos:
             near = difflib.get_close_matches(str(key), fields, n=1)
             remedy = f"Did you mean {near[0]}?" if near else f"Known: {', '.join(fields)}."
             raise ValueError(f"field {quoted(key)} is unknown. {remedy}")

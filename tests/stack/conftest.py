@@ -43,4 +43,5 @@ def stack(tmp_path_factory):
             eventually(lambda: "wearwise_mqtt_connected 1.0" in up.metrics("ingestion"))
             up.learn_from("2099-01-01")
             yield up
+            assert up.undeclared_keys() == [], "Declare each in its service's keys.py."
         webhook.shutdown()

@@ -2,15 +2,27 @@
 
 import gzip
 import json
+import signal
 import subprocess
+import sys
 
 import pytest
 
 from tests.conftest import ROOT
 from tests.fixtures.write import lasting
 from tests.stacks import Up
+from wearwise.bus.bus import STORE_VERSION
+from wearwise_cli.stack.backup import stored_version
 
 VERSIONS = sorted((ROOT / "tests/fixtures").glob("v*"))
+KILLED_PART_WAY = """
+import os, signal, sys
+from wearwise.bus.bus import Bus
+from wearwise_cli.main import main
+
+Bus.publish = lambda *_: os.killpg(0, signal.SIGKILL)  # With Redis: the reports are dropped, and not yet asked for.
+main(["dead-letters", "--data", sys.argv[1]])
+"""
 
 
 @pytest.mark.parametrize("version", VERSIONS, ids=lambda path: path.name)
@@ -19,10 +31,16 @@ def test_a_stored_fixture_opens(wearwise, tmp_path, version, stored):
     up = Up(tmp_path, version / "fleet.csv")
     if stored == "data.tar.gz":
         subprocess.run(["tar", "-xzf", version / stored, "-C", tmp_path], check=True)
+        if version.name != f"v{STORE_VERSION}":
+            killed = subprocess.run([sys.executable, "-c", KILLED_PART_WAY, up.data], process_group=0)
+            assert killed.returncode == -signal.SIGKILL
+            assert f"v{stored_version(next((up.data / 'backups').glob('before-migration*')))}" == version.name
     else:
         assert wearwise("restore", version / stored, "--data", up.data).code == 0
     with up:
         assert lasting(up) == json.loads((version / "expected.json").read_text())
+        assert up.get("status")["dead_letters"] == 0
+        assert up.undeclared_keys() == []
 
 
 @pytest.mark.parametrize(

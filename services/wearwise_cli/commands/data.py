@@ -13,16 +13,28 @@ BackupFile = Annotated[Path, typer.Argument(metavar="FILE")]
 
 @app.command()
 def backup(
-    file: BackupFile, data: options.Data = None, redis_url: options.RedisUrl = None, as_json: AsJson = False
+    file: BackupFile,
+    data: options.Data = None,
+    redis_url: options.RedisUrl = None,
+    before_migration: Annotated[
+        bool,
+        typer.Option("--before-migration", help="Write out the backup that a Redis of your own keeps of an upgrade."),
+    ] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Write a stack's data to a file, whether or not it is running."""
     from wearwise.settings import load_settings
     from wearwise.words import counted
     from wearwise_cli.output import tell
-    from wearwise_cli.stack.backup import write_backup
+    from wearwise_cli.stack.migration import back_up, fetch_migration_backup
     from wearwise_cli.stack.store import on_existing_store
 
-    machines = on_existing_store(load_settings(data=data, redis_url=redis_url), lambda bus: write_backup(bus, file))
+    settings = load_settings(data=data, redis_url=redis_url)
+    if before_migration:
+        on_existing_store(settings, lambda bus: fetch_migration_backup(bus, file), migrate=False)
+        tell(as_json, {"file": str(file)}, f"Wrote the backup from before the migration to {file}.")
+        return
+    machines = on_existing_store(settings, lambda bus: back_up(bus, file), migrate=False)
     tell(as_json, {"file": str(file), "machines": machines}, f"Backed up {counted(machines, 'machine')} to {file}.")
 
 
@@ -38,14 +50,15 @@ def restore(
     from wearwise.settings import load_settings
     from wearwise.words import counted
     from wearwise_cli.output import tell
-    from wearwise_cli.stack.backup import read_backup, restore_backup
+    from wearwise_cli.stack.backup import read_backup
     from wearwise_cli.stack.embedded import with_redis
+    from wearwise_cli.stack.restore import restore_backup
     from wearwise_cli.stack.store import on_bus
 
     for _ in read_backup(file):  # All of it is checked before anything is changed.
         pass
     with with_redis(load_settings(data=data, redis_url=redis_url)) as settings:
-        machines = on_bus(settings, lambda bus: restore_backup(bus, file, replace=replace))
+        machines = on_bus(settings, lambda bus: restore_backup(bus, file, replace=replace), migrate=False)
     tell(
         as_json, {"machines": machines}, f"Restored {counted(machines, 'machine')}. Start the stack to see its reports."
     )
@@ -54,16 +67,13 @@ def restore(
 @app.command()
 def rebuild(data: options.Data = None, redis_url: options.RedisUrl = None, as_json: AsJson = False) -> None:
     """Make every report and plan again from the stored readings and events."""
-    from wearwise.bus.topics import FLEET
-    from wearwise.logs import new_correlation_id
-    from wearwise.messages.fleet import FleetChanged
     from wearwise.settings import load_settings
     from wearwise_cli.output import tell
+    from wearwise_cli.stack import keys
     from wearwise_cli.stack.store import on_existing_store
 
-    request = FleetChanged(correlation_id=new_correlation_id())
-    on_existing_store(load_settings(data=data, redis_url=redis_url), lambda bus: bus.publish(FLEET, request))
-    tell(as_json, {"correlation_id": request.correlation_id}, "Asked for. It is done when the stack's backlog is 0.")
+    correlation_id = on_existing_store(load_settings(data=data, redis_url=redis_url), keys.rebuild)
+    tell(as_json, {"correlation_id": correlation_id}, "Asked for. It is done when the stack's backlog is 0.")
 
 
 @app.command()

@@ -62,13 +62,14 @@ def serve(
     from wearwise.service.tokens import Tokens
     from wearwise.settings import load_settings
     from wearwise_cli.stack.embedded import with_redis
-    from wearwise_cli.stack.store import load_fleet, publish_start_file
+    from wearwise_cli.stack.store import load_fleet, migrate_store, publish_start_file
 
     settings = load_settings(data=data, redis_url=redis_url)
     Tokens(settings).check_ready(name)
     configure_logs(name, settings.log_level)
     machines = load_fleet(settings.fleet, settings.models, None) if settings.fleet else None
     with with_redis(settings, join=True) as reachable:
+        migrate_store(reachable)
         if machines:
             publish_start_file(reachable, machines, wait=True)
         asyncio.run(run_service(name, importlib.import_module(f"wearwise_{name}.app").wire, reachable))

@@ -6,21 +6,20 @@ import json
 import os
 import tempfile
 import zlib
-from collections.abc import AsyncIterator, Iterator
-from contextlib import suppress
+from collections.abc import AsyncIterator, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, Literal
+from typing import IO, Any, Literal
 
 from pydantic import Base64Bytes, BaseModel, ValidationError
 
-from wearwise.bus import presence
 from wearwise.bus.bus import STORE_VERSION, Bus, Command, script
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.topics import DECISIONS, EVENTS, FLEET, GATEWAY, PARTITIONS, READINGS, partition_of
+from wearwise.bus.keys import Keys
 from wearwise.errors import InputError
-from wearwise_cli.stack.store import start_file_key
+from wearwise_cli.stack.keys import AFTER_THE_STREAMS, BEFORE_THE_STREAMS, kept_streams
 
 FORMAT = "wearwise-backup"
 BACKUP_VERSION = 1
@@ -34,10 +33,14 @@ for i, key in ipairs(KEYS) do
   if kind == 'string' then dumps[i] = {kind, {redis.call('GET', key)}}
   elseif kind == 'hash' then dumps[i] = {kind, redis.call('HGETALL', key)}
   elseif kind == 'zset' then dumps[i] = {kind, redis.call('ZRANGE', key, 0, -1, 'WITHSCORES')}
-  else dumps[i] = {kind, {}} end
+  elseif kind == 'none' then dumps[i] = {kind, {}}
+  else return redis.error_reply('a backup cannot hold the ' .. kind .. ' ' .. key) end
 end
 return dumps
 """
+
+_Dumped = tuple[str, str, list[bytes]]
+"""A key, its type and its values."""
 
 
 class Item(BaseModel):
@@ -55,29 +58,42 @@ class Item(BaseModel):
         return [(*head, *self.values)]
 
 
-async def write_backup(bus: Bus, path: Path) -> int:
-    """Returns the number of machines. The file appears whole or not at all."""
+async def write_backup(bus: Bus, path: Path, store_version: int = STORE_VERSION) -> int:
+    """Returns the number of machines."""
+    with writing_backup(path) as file:
+        return await dump(bus, file, store_version)
+
+
+@contextmanager
+def writing_backup(path: Path) -> Iterator[IO[bytes]]:
+    """A private file that appears at `path` whole or not at all."""
     _refuse_to_overwrite(path)
-    machines = list((await FleetLog(bus).current()).machines)
-    header = {"format": FORMAT, "version": BACKUP_VERSION, "store_version": STORE_VERSION}
     try:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             draft = Path(folder) / path.name
             draft.touch(0o600)
-            with gzip.open(draft, "wt", compresslevel=3) as file:
-                print(json.dumps(header | {"created": datetime.now(UTC).isoformat()}), file=file)
-                count = 0
-                async for key, kind, values in _items(bus, machines):
-                    name = key.removeprefix(f"{bus.settings.prefix}:")
-                    encoded = [base64.b64encode(value).decode() for value in values]
-                    print(json.dumps({"key": name, "type": kind, "values": encoded}), file=file)
-                    count += 1
-                print(json.dumps({"end": count}), file=file)
-            with draft.open("rb") as written:
-                os.fsync(written.fileno())
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
             draft.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from None
+
+
+async def dump(bus: Bus, target: IO[bytes], store_version: int) -> int:
+    """Write the backup's content. Returns the number of machines."""
+    machines = list((await FleetLog(bus).current()).machines)
+    header = {"format": FORMAT, "version": BACKUP_VERSION, "store_version": store_version}
+    with gzip.open(target, "wt", compresslevel=3) as file:
+        print(json.dumps(header | {"created": datetime.now(UTC).isoformat()}), file=file)
+        count = 0
+        async for key, kind, values in _items(bus, machines):
+            name = key.removeprefix(f"{bus.settings.prefix}:")
+            encoded = [base64.b64encode(value).decode() for value in values]
+            print(json.dumps({"key": name, "type": kind, "values": encoded}), file=file)
+            count += 1
+        print(json.dumps({"end": count}), file=file)
     return len(machines)
 
 
@@ -91,31 +107,32 @@ def _refuse_to_overwrite(path: Path) -> None:
     raise InputError(f"{path}: is already there, and is not a wearwise backup. Choose another name.")
 
 
-async def _items(bus: Bus, machines: list[str]) -> AsyncIterator[tuple[str, str, list[bytes]]]:
-    """Each store is read before those that it feeds, so what moves on meanwhile is caught twice and never missed."""
-
-    async def groups(keys: list[list[str]]) -> list[tuple[str, str, list[bytes]]]:
-        dumps = await bus.run(script(_DUMP, group) for group in keys)
-        found = (pair for group, dump in zip(keys, dumps, strict=True) for pair in zip(group, dump, strict=True))
-        return [(key, kind.decode(), values) for key, (kind, values) in found if values]
-
-    orders = [bus.key("orders", "reporting", name) for name in ("books", "open", "closed", "closing-times", "webhook")]
-    tallies = [bus.key("input", "reporting", name) for name in ("counts", "examples", "devices", "heard")]
-    plans = [[bus.key(partition, "optimization", "plans")] for partition in range(PARTITIONS)]
-    for item in await groups([orders, tallies, *plans, [start_file_key(bus)]]):
+async def _items(bus: Bus, machines: list[str]) -> AsyncIterator[_Dumped]:
+    async for item in _kept_keys(bus, BEFORE_THE_STREAMS, machines):
         yield item
-    streams = [stream for topic in (FLEET, DECISIONS, GATEWAY, READINGS, EVENTS) for stream in bus.streams(topic)]
-    for stream in (*streams, f"{bus.settings.prefix}:dead-letters"):
+    for stream in kept_streams(bus):
         start, last = b"-", await bus.redis.xrevrange(stream, count=1)
         while last and (entries := await bus.redis.xrange(stream, start, last[0][0], count=_AT_ONCE)):
             start = b"(" + entries[-1][0]
             for _, fields in entries:
                 yield stream, "entry", [part for pair in fields.items() for part in pair]
-    kinds = ("inbox", "index", "cells", "days", "events")
-    ledgers = ([bus.key(partition_of(name), "reliability", kind, name) for kind in kinds] for name in machines)
-    while some := list(islice(ledgers, _AT_ONCE)):
-        for item in await groups(some):
-            yield item
+    async for item in _kept_keys(bus, AFTER_THE_STREAMS, machines):
+        yield item
+
+
+async def _kept_keys(bus: Bus, declared: Iterable[Keys], machines: list[str]) -> AsyncIterator[_Dumped]:
+    groups = iter([group for keys in declared if keys.role == "kept" for group in await keys.groups(bus, machines)])
+    while some := list(islice(groups, _AT_ONCE)):
+        dumps = await bus.run(script(_DUMP, group) for group in some)
+        for key, (kind, values) in zip(chain(*some), chain(*dumps), strict=True):
+            if values:
+                yield key, kind.decode(), values
+
+
+def stored_version(path: Path) -> int:
+    """The version of the store in a backup that `read_backup` has found whole."""
+    with gzip.open(path, "rb") as file:
+        return int(json.loads(file.readline())["store_version"])
 
 
 def read_backup(path: Path) -> Iterator[Item]:
@@ -141,25 +158,11 @@ def read_backup(path: Path) -> Iterator[Item]:
 def _check_header(path: Path, header: Any) -> None:
     if not isinstance(header, dict) or header.get("format") != FORMAT:
         raise ValueError(header)
-    if (header.get("version"), header.get("store_version")) != (BACKUP_VERSION, STORE_VERSION):
+    if header.get("version") != BACKUP_VERSION or header.get("store_version") not in range(1, STORE_VERSION + 1):
         raise InputError(
             f"{path}: has backup format {header.get('version')} and store format {header.get('store_version')}; "
-            f"this wearwise reads {BACKUP_VERSION} and {STORE_VERSION}. Upgrade it."
+            f"this wearwise reads up to {BACKUP_VERSION} and {STORE_VERSION}. Upgrade it."
         )
-
-
-async def restore_backup(bus: Bus, path: Path, *, replace: bool) -> int:
-    """Returns the number of machines. The services make the reports again when they next start."""
-    if await presence.running(bus):
-        raise InputError("A stack is running on that store. Stop it first, or restore to another --data folder.")
-    if not replace and await bus.redis.xlen(bus.streams(FLEET)[0]):
-        raise InputError("That store already holds a fleet. Restore to another --data folder, or add --replace.")
-    await wipe(bus)
-    await bus.declare()
-    items = read_backup(path)
-    while some := list(islice(items, _AT_ONCE)):
-        await bus.run(command for item in some for command in item.commands(bus.settings.prefix))
-    return len((await FleetLog(bus).current()).machines)
 
 
 async def wipe(bus: Bus) -> None:

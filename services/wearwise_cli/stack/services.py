@@ -62,9 +62,9 @@ def running_stack(
         embedded = settings.redis_url is None
         settings = held.enter_context(with_redis(settings, durable=durable))
         chosen = _free_ports(settings.host, ports)
-        current = publish_start_file(settings, fleet)
         if embedded:  # No other stack can be using it, so whatever is listed as running was killed.
-            on_bus(settings, presence.withdraw)
+            on_bus(settings, presence.withdraw, migrate=False)
+        current = publish_start_file(settings, fleet)
         children = tuple(_child(name, settings, chosen[name], log_file) for name in SERVICES)
         held.enter_context(Supervised(*children))
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)

@@ -2,12 +2,14 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+import structlog
 from redis.exceptions import RedisClusterException, RedisError
 
-from wearwise.bus.bus import Bus, UnavailableError, connect
+from wearwise.bus.bus import Bus, UnavailableError, connect, outlasting_outages
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.catalog.library import read_models
 from wearwise.errors import InputError
@@ -15,31 +17,41 @@ from wearwise.files.source import Source
 from wearwise.files.tables import TableOptions
 from wearwise.fleet.file import read_fleet
 from wearwise.fleet.fleet import Fleet
-from wearwise.logs import new_correlation_id
+from wearwise.logs import configure_logs, new_correlation_id
 from wearwise.messages.fleet import FleetChanged
 from wearwise.settings import Settings
 from wearwise_cli.stack.embedded import with_redis
+from wearwise_cli.stack.keys import start_file_key
+from wearwise_cli.stack.migration import Migration
 
 T = TypeVar("T")
 
 
-def on_bus(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, wait: bool = False) -> T:
+def on_bus(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, wait: bool = False, migrate: bool = True) -> T:
+    """Do `work` on the store, once it is up to date. With `wait`, Redis is tried until it answers."""
+
     async def run() -> T:
         async with connect(settings, wait=wait) as bus:
+            if migrate and wait:
+                await outlasting_outages(partial(Migration(bus).run, wait=True))
+            elif migrate:
+                await Migration(bus).run()
             return await work(bus)
 
+    if not structlog.is_configured():  # A migration logs, and standard output is for the command's result.
+        configure_logs("command", "warning")
     try:
         return asyncio.run(run())
     except (RedisError, RedisClusterException) as error:
         raise UnavailableError(f"Redis failed part of the way ({error}). Run the command again.") from None
 
 
-def on_existing_store(settings: Settings, work: Callable[[Bus], Awaitable[T]]) -> T:
+def on_existing_store(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, migrate: bool = True) -> T:
     """Whether or not its stack is running."""
     if not settings.redis_url and not (settings.data / "redis").is_dir():
         raise InputError(f"{settings.data}: no stack has kept its data there. Name its --data folder or --redis-url.")
     with with_redis(settings, join=True) as reachable:
-        return on_bus(reachable, work)
+        return on_bus(reachable, work, migrate=migrate)
 
 
 def load_fleet(
@@ -74,5 +86,6 @@ def publish_start_file(settings: Settings, listed: FleetChanged, *, wait: bool =
     return on_bus(settings, publish, wait=wait)
 
 
-def start_file_key(bus: Bus) -> str:
-    return bus.key("store", "start-file")
+def migrate_store(settings: Settings) -> None:
+    """Wait for Redis, and bring its store up to date."""
+    on_bus(settings, Bus.declare, wait=True)

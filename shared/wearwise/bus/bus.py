@@ -17,7 +17,7 @@ from wearwise.bus.topics import PARTITIONS, TOPICS, M, Topic
 from wearwise.errors import InputError, WearwiseError
 from wearwise.settings import Settings
 
-STORE_VERSION = 1
+STORE_VERSION = 2
 """Of everything kept in Redis. A release that changes any of it raises this, and migrates."""
 
 Command = Sequence[Any]
@@ -122,12 +122,12 @@ class Bus:
         )
 
     async def declare(self) -> None:
-        """Check the store's version, and make every group at 0, so that none misses what came before it started."""
+        """Refuse a newer store, and make every group at 0, so that none misses what came before it started."""
         key = self.key("store", "version")
         version = await self.redis.get(key)
         if version is None:
             await self.redis.set(key, STORE_VERSION, nx=True)
-        elif int(version) != STORE_VERSION:
+        elif int(version) > STORE_VERSION:
             raise WearwiseError(
                 f"This store has format {int(version)}, and this wearwise reads format {STORE_VERSION}. Upgrade it."
             )

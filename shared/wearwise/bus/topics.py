@@ -26,13 +26,17 @@ def partition_of(machine: str) -> int:
 
 @dataclass(frozen=True)
 class Topic(Generic[M]):
-    """`readers` are its consumer groups. One `by_machine` has a stream a partition; one `kept` is never trimmed."""
+    """`readers` are its consumer groups. One `by_machine` has a stream a partition; one `kept` is never trimmed.
+
+    The entries of a `derived` one are made again by a rebuild, so a backup leaves them out.
+    """
 
     name: str
     message: type[M]
     readers: tuple[ServiceName, ...]
     by_machine: bool = False
     kept: bool = False
+    derived: bool = False
 
 
 FLEET = Topic("fleet", FleetChanged, ("reliability", "optimization"), kept=True)
@@ -40,13 +44,13 @@ GATEWAY = Topic("gateway", GatewayEntry, ("ingestion",))
 DECISIONS = Topic("decisions", WorkDecided, ("reporting",))
 READINGS = Topic("readings", ReadingsReceived, ("reliability",), by_machine=True)
 EVENTS = Topic("events", EventsRecorded, ("reliability",), by_machine=True)
-HEALTH = Topic("health", HealthAssessed, ("optimization", "reporting"), by_machine=True)
-LIVES = Topic("lives", LivesEstimated, ("optimization", "reporting"))
-COMMITMENTS = Topic("commitments", SiteCommitted, ("optimization",))
-PLANS = Topic("plans", MachinePlanned, ("reporting",), by_machine=True)
-POLICIES = Topic("policies", PoliciesPlanned, ("reporting",))
-VISITS = Topic("visits", VisitsPlanned, ("reporting",))
-REJECTIONS = Topic("rejections", InputRejected, ("reporting",))
+HEALTH = Topic("health", HealthAssessed, ("optimization", "reporting"), by_machine=True, derived=True)
+LIVES = Topic("lives", LivesEstimated, ("optimization", "reporting"), derived=True)
+COMMITMENTS = Topic("commitments", SiteCommitted, ("optimization",), derived=True)
+PLANS = Topic("plans", MachinePlanned, ("reporting",), by_machine=True, derived=True)
+POLICIES = Topic("policies", PoliciesPlanned, ("reporting",), derived=True)
+VISITS = Topic("visits", VisitsPlanned, ("reporting",), derived=True)
+REJECTIONS = Topic("rejections", InputRejected, ("reporting",), derived=True)
 
 TOPICS: tuple[Topic[Any], ...] = (
     *(FLEET, GATEWAY, DECISIONS, READINGS, EVENTS, HEALTH),

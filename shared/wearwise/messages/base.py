@@ -1,14 +1,26 @@
 """What every message has."""
 
-from typing import Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from wearwise.schema import FROM_A_SERVICE
+
 
 class Record(BaseModel):
-    """A part of a message. Fields that it does not know are passed over, so old and new services can run together."""
+    """A part of a message. Unknown fields are passed over at any depth, so old and new services can run together."""
 
     model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False)
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        options.setdefault("context", FROM_A_SERVICE)
+        return super().model_validate(obj, **options)
+
+    @classmethod
+    def model_validate_json(cls, json_data: str | bytes | bytearray, **options: Any) -> Self:
+        options.setdefault("context", FROM_A_SERVICE)
+        return super().model_validate_json(json_data, **options)
 
 
 class Message(Record):

@@ -1,0 +1,41 @@
+"""The numbered steps that bring an older store up to date. docs/development.md says how to add one."""
+
+from collections.abc import Awaitable, Callable
+from typing import NamedTuple
+
+from wearwise.bus.bus import Bus, script
+from wearwise.bus.topics import TOPICS
+from wearwise_cli.stack.keys import drop, rebuild
+from wearwise_optimization.keys import PLANS, SOLUTIONS
+
+_SKIP_TO_THE_END = """
+redis.call('XGROUP', 'DESTROY', KEYS[1], ARGV[1])
+redis.call('XGROUP', 'CREATE', KEYS[1], ARGV[1], '$')
+"""
+
+
+class Step(NamedTuple):
+    """`run` is for stores older than `store_version`. It must be idempotent: one that is interrupted runs again."""
+
+    number: int
+    store_version: int
+    run: Callable[[Bus], Awaitable[None]]
+
+
+async def skip_derived_messages(bus: Bus) -> None:
+    """They have their old form. Consumer groups of users' own keep their place."""
+    derived = (topic for topic in TOPICS if topic.derived)
+    groups = ((stream, reader) for topic in derived for stream in bus.streams(topic) for reader in topic.readers)
+    await bus.run(script(_SKIP_TO_THE_END, [stream], [reader]) for stream, reader in groups)
+
+
+async def plan_afresh(bus: Bus) -> None:
+    """Drop every report, plan and solution, and have them made again. Orders and holds are in other keys."""
+    await drop(bus, (PLANS, SOLUTIONS))
+    await rebuild(bus)
+
+
+STEPS = (
+    Step(1, 2, skip_derived_messages),
+    Step(2, 2, plan_afresh),
+)

@@ -1,0 +1,28 @@
+"""A version that changes with any change to the code that solves, even within one release."""
+
+import hashlib
+from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import wearwise
+
+_LIBRARIES = ("numpy", "ortools", "scipy")
+
+
+@cache
+def code_version() -> str:
+    """A digest of this service's source, the shared source and the numerical libraries' versions."""
+    libraries = [metadata.version(name) for name in _LIBRARIES]
+    return " ".join([source_digest([Path(__file__).parent, Path(wearwise.__file__).parent]), *libraries])
+
+
+def source_digest(packages: Iterable[Path]) -> str:
+    """The same for the same source, wherever it is installed."""
+    digest = hashlib.sha256()
+    for package in packages:
+        for path in sorted(package.rglob("*.py")):
+            digest.update(path.relative_to(package).as_posix().encode())
+            digest.update(hashlib.sha256(path.read_bytes()).digest())
+    return digest.hexdigest()

@@ -1,0 +1,11 @@
+"""The reporting service's keys. docs/development.md says how to add one."""
+
+from wearwise.bus.keys import EACH_PARTITION, Keys
+
+KEYS = (
+    Keys("kept", "orders", "reporting", ("books", "open", "closed", "closing-times", "webhook")),
+    Keys("kept", "input", "reporting", ("counts", "examples", "devices", "heard")),
+    Keys("temporary", "input", "reporting", ("counted:*",)),
+    Keys("derived", EACH_PARTITION, "reporting", ("rows", "health", "history", "advice", "long-views")),
+    Keys("derived", EACH_PARTITION, "reporting", ("plans", "sites", "lives", "policies")),
+)
