@@ -90,7 +90,9 @@ class MachineHandlers:
                 replacement=policy.replacement and replacement.advise(policy.replacement, health),
                 inspection=policy.inspection and inspection.advise(policy.inspection, health, retires),
             )
-            agendas[health.machine] = from_advice(each, health, model, fleet.settings.costs)
+            agendas[health.machine] = from_advice(
+                each, health, model, fleet.settings.costs, board_repairs=fleet.settings.board_repairs
+            )
             await asyncio.sleep(0)  # A breakdown's plan may be waiting.
         turn = [work for work in turn if work.name in known]
         await self._store.near_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)
@@ -115,7 +117,7 @@ class MachineHandlers:
                     )
                     outlooks[same] = await self._store.solution(problem, lifecycle.LifecycleOutlook, solve)
                 plans[name] = lifecycle.advise(outlooks[same], health, model)
-                agendas[name] = from_lifecycle(plans[name], health, model, costs)
+                agendas[name] = from_lifecycle(plans[name], health, model, costs, overhauls=fleet.settings.overhauls)
                 await asyncio.sleep(0)
         turn = [work for work in turn if work.name in known]
         await self._store.far_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)

@@ -47,7 +47,9 @@ def last_done(health: MachineHealth) -> dict[str, datetime]:
     return {job_id(health.machine, component, kind): time for component, kind, time in times if time}
 
 
-def from_advice(advice: Advice, health: MachineHealth, model: MachineModel, costs: Costs) -> Agenda:
+def from_advice(
+    advice: Advice, health: MachineHealth, model: MachineModel, costs: Costs, *, board_repairs: bool = False
+) -> Agenda:
     work = []
     if (inspection := advice.inspection) and inspection.due and inspection.period_hours:
         job = _job(
@@ -62,7 +64,7 @@ def from_advice(advice: Advice, health: MachineHealth, model: MachineModel, cost
         )
         weekly = job.saving * health.hours_per_week / inspection.period_hours
         work.append(DueWork(job=job, due=inspection.due, delay_cost=weekly))
-    if (repair := advice.repair) and repair.urgent:
+    if board_repairs and (repair := advice.repair) and repair.urgent:
         prices = {part.name: part.price for part in model.board.parts}
         job = _job(
             health,
@@ -81,10 +83,12 @@ def from_advice(advice: Advice, health: MachineHealth, model: MachineModel, cost
     return Agenda(work=work, policy_replaces=policy.replace + policy.on_next_visit if policy else None)
 
 
-def from_lifecycle(plan: LifecycleAdvice, health: MachineHealth, model: MachineModel, costs: Costs) -> Agenda:
+def from_lifecycle(
+    plan: LifecycleAdvice, health: MachineHealth, model: MachineModel, costs: Costs, *, overhauls: bool = False
+) -> Agenda:
     """The next overhaul of each kind. The plan's gain is shared equally among its overhauls."""
     work: dict[str, DueWork] = {}
-    for overhaul in plan.overhauls:
+    for overhaul in plan.overhauls if overhauls else ():
         job = _job(
             health,
             overhaul.name,
@@ -97,7 +101,7 @@ def from_lifecycle(plan: LifecycleAdvice, health: MachineHealth, model: MachineM
         )
         due = DueWork(job=job, due=overhaul.date, delay_cost=job.saving / _SEASON_WEEKS, renews=overhaul.parts)
         work.setdefault(overhaul.name, due)
-    return Agenda(work=list(work.values()), retire=None if plan.outlasts_plan else plan.retire)
+    return Agenda(work=list(work.values()))
 
 
 def _job(health: MachineHealth, component: str, kind: JobKind, **details: object) -> Job:

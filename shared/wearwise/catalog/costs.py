@@ -15,5 +15,8 @@ class Costs(Schema):
     emergency_fee: Amount = 140
     weekly_budget: Amount | None = None
     technician_hours_per_week: Amount | None = None
+    yearly_capital_budget: Amount | None = None
+    """For new machines."""
+    energy_price_per_kwh: Amount = 0.25
     carbon_price_per_kg: Amount = 0
     horizon_weeks: Annotated[int, Field(ge=1, le=26)] = 8

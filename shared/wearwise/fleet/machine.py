@@ -56,6 +56,10 @@ class FleetSettings(Schema):
     sites: dict[Name, Site] = {}
     offline_after_hours: Annotated[float, Field(gt=0, le=1e4)] = 6
     failures_recorded_from: Day | None = None
+    board_repairs: bool = False
+    """Whether the operator mends control boards, and so wants that work on orders."""
+    overhauls: bool = False
+    """Whether an overhaul that the life-cycle plan advises goes on a work order."""
 
 
 class Clock(Schema):

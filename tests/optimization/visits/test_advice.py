@@ -27,7 +27,10 @@ def jobs_on_a_breakdown(part):
     health, model = assessed(fleet, "w-0", [happened("failure", part, NOW)]).health, fleet.models["washer"]
     life = lifecycle.advise(lifecycle.outlook(lifecycle.problem_for(health, model, Costs())), health, model)
     board = Advice(repair=repair.advise(repair.problem_for(health, model)))
-    agendas = [from_advice(board, health, model, Costs()), from_lifecycle(life, health, model, Costs())]
+    agendas = [
+        from_advice(board, health, model, Costs(), board_repairs=True),
+        from_lifecycle(life, health, model, Costs(), overhauls=True),
+    ]
     visit = plan_of(fleet, SiteFacts("A", [health], {"w-0": agendas}))[1].visits[0]
     assert visit.cost == pytest.approx(visit.fee + sum(job.cost for job in visit.jobs))
     return {(job.kind, job.component): job for job in visit.jobs}
