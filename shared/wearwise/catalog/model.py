@@ -21,35 +21,38 @@ class Part(Schema):
     """A part that a technician replaces whole, with an assumed Weibull life in running hours."""
 
     name: Name
-    shape: Annotated[float, Field(ge=0.2, le=20)]
-    scale_hours: Annotated[float, Field(ge=1, le=1e8)]
+    shape: Annotated[float, Field(ge=0.2, le=20)] = 2
+    scale_hours: Annotated[float, Field(ge=1, le=1e8)] = 8000
     price: Amount
-    labour_hours: Amount
+    labour_hours: Amount = 0.5
     co2_kg: Amount = 0
     inspectable: bool = False
     """Whether a technician can judge its wear by looking."""
 
 
 class MachineModel(Schema):
-    """A kind of machine. Every figure is an assumption until the fleet's history replaces it."""
+    """A kind of machine. Every figure is an assumption until the fleet's history replaces it.
+
+    It needs only a name, a price and parts. The defaults are those of a commercial washer.
+    """
 
     name: Name
     base: Name | None = None
     """The model whose evidence on lives it shares: the built-in one that it extends, unless it names another."""
     price: Positive
-    co2_kg: Amount
+    co2_kg: Amount = 520
     """Embodied in a new machine."""
-    hours_per_week: Annotated[float, Field(gt=0, le=HOURS_PER_WEEK)]
+    hours_per_week: Annotated[float, Field(gt=0, le=HOURS_PER_WEEK)] = 22
     """Running hours, until telemetry shows the machine's own."""
-    hours_per_cycle: Positive
-    revenue_per_hour: Amount
-    lost_revenue_per_failure: Amount
-    inspection_hours: Amount
+    hours_per_cycle: Positive = 0.65
+    revenue_per_hour: Amount = 7
+    lost_revenue_per_failure: Amount = 75
+    inspection_hours: Amount = 0.25
     """The labour of one inspection."""
     parts: Annotated[list[Part], Field(min_length=1, max_length=MAX_PARTS)]
-    detection: Detection
-    board: Board
-    life_cycle: LifeCycle
+    detection: Detection = Detection()
+    board: Board = Board()
+    life_cycle: LifeCycle = LifeCycle()
 
     @model_validator(mode="after")
     def _parts_have_their_own_names(self) -> Self:
