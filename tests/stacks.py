@@ -173,13 +173,14 @@ def event(machine, kind, component=None, time=None, **more):
     return {"machine": machine, "time": time or datetime.now(UTC), "kind": kind, "component": component, **more}
 
 
-def publish_mqtt(port, messages, retain=False, **options):
+def publish_mqtt(port, messages, retain=False, qos=1, **options):
     """Each message is a topic and a payload. Returns once the broker holds them."""
 
     async def publish():
         async with zmqtt.MQTTClient("127.0.0.1", port, version="3.1.1", **options) as client:
             for topic, payload in messages:
                 body = payload if isinstance(payload, str) else json.dumps(payload, default=datetime.isoformat)
-                await client.publish(topic, body, qos=zmqtt.QoS.AT_LEAST_ONCE, retain=retain)
+                await client.publish(topic, body, qos=zmqtt.QoS(qos), retain=retain)
+            await client.ping()
 
     asyncio.run(publish())

@@ -33,7 +33,7 @@ def wire(runtime: Runtime) -> FastAPI:
     if runtime.bus.settings.mqtt_url:
         from wearwise_ingestion.mqtt import MqttSource
 
-        runtime.loops.append(MqttSource(runtime.bus.settings, runtime.fleet, outlet).run)
+        runtime.loops.append(MqttSource(runtime.bus, runtime.fleet, outlet).run)
     app = new_api()
     app.state.fleet_log, app.state.outlet = runtime.fleet, outlet
     return app

@@ -1,146 +1,183 @@
 """Readings from an MQTT broker, acknowledged only once Redis holds them."""
 
 import asyncio
-import ssl
+import re
+from collections import deque
 from contextlib import suppress
-from datetime import UTC, datetime
 from functools import partial
-from typing import Any
-from urllib.parse import unquote, urlsplit
+from itertools import islice
 
 import structlog
-import zmqtt
-from faststream import AckPolicy, StreamMessage
-from faststream.mqtt import MQTTBroker
-from faststream.security import BaseSecurity, SASLPlaintext
+from paho.mqtt.matcher import MQTTMatcher
 from prometheus_client import Counter, Gauge
 
-from wearwise.bus.bus import outlasting_outages
+from wearwise.bus.bus import Bus, outlasting_outages
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.errors import InputError
+from wearwise.errors import quoted
 from wearwise.logs import new_correlation_id
-from wearwise.settings import Settings
 from wearwise_ingestion.intake import Intake
+from wearwise_ingestion.mqtt_client import KEEP_ALIVE_SECONDS, Delivery, MqttConnection, mqtt_options
 from wearwise_ingestion.outlet import Outlet
 
 MAX_PAYLOAD_BYTES = 2**20
+MAX_WAITING_BYTES = 32 * 2**20
+"""Of messages received and not yet stored. Past it, the rest wait at the broker."""
 
-_WAITING_MESSAGES = 2000
-_FULL_BATCH = 500
-_TURNS_PER_MESSAGE = 8
-"""Of the event loop: more than the client takes to pass on one message."""
+_OVERHEAD_BYTES = 400
+"""What a waiting message takes in memory, beside its topic and payload."""
+_BATCH_MESSAGES = 2000
 _RETRY_SECONDS = 1
+_LAST_STORE_SECONDS = 2
+_RECANCEL_SECONDS = 0.1
+_SHARED_SUBSCRIPTION = re.compile(r"^\$(share/[^/]+|queue)/")
 
-_CONNECTED = Gauge("wearwise_mqtt_connected", "Whether the MQTT broker is connected.")
-_IGNORED = Counter("wearwise_mqtt_ignored", "MQTT messages in no known format, or too large.")
+_CONNECTED = Gauge("wearwise_mqtt_connected", "Whether the MQTT broker is connected, and refuses no topic filter.")
+_IGNORED = Counter("wearwise_mqtt_ignored", "MQTT messages in no known format, too large, or on other topics.")
 
 log = structlog.get_logger()
 
 
 class MqttSource:
-    """QoS 1 in a persistent session. Whatever arrives while one batch is being stored makes the next."""
+    """One task receives and another stores. Whatever arrives while one batch is being stored makes the next."""
 
-    def __init__(self, settings: Settings, fleet_log: FleetLog, outlet: Outlet) -> None:
-        self._settings = settings
-        self._url, self._security = _address(settings)
+    def __init__(self, bus: Bus, fleet_log: FleetLog, outlet: Outlet) -> None:
+        self._bus = bus
         self._fleet_log = fleet_log
         self._outlet = outlet
-        self._waiting: asyncio.Queue[tuple[zmqtt.Message, datetime]] = asyncio.Queue(_WAITING_MESSAGES)
+        self._options = mqtt_options(bus.settings)
+        # MQTT cannot list a session's subscriptions, so they are remembered here, to be given up when unwanted.
+        self._filters_key = bus.key("mqtt", "ingestion", "filters", self._options.client_id)
+        self._wanted = MQTTMatcher()  # type: ignore[no-untyped-call]
+        for each in self._options.filters:
+            self._wanted[_SHARED_SUBSCRIPTION.sub("", each)] = True
+        self._waiting: deque[Delivery] = deque()
+        self._waiting_bytes = 0
+        self._has_messages = asyncio.Event()
+        self._has_room = asyncio.Event()
+        self.fault: str | None = None
+        """Why readings are not arriving, with the remedy."""
 
     async def run(self) -> None:
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._store())
-            while True:
-                try:
-                    await self._stay_connected()
-                except (OSError, zmqtt.MQTTError) as error:
-                    log.warning("no connection to the MQTT broker", broker=self._url, error=repr(error))
-                await asyncio.sleep(_RETRY_SECONDS)
-
-    async def _stay_connected(self) -> None:
-        broker = MQTTBroker(
-            self._url,
-            client_id=self._settings.mqtt_client_id,
-            clean_session=False,
-            version="3.1.1",
-            reconnect=zmqtt.ReconnectConfig(enabled=False),
-            mqtt_connect_timeout=5,
-            session_replay_buffer_size=0,
-            security=self._security,
-            apply_types=False,
-            logger=None,
-            graceful_timeout=0.1,
-        )
-        for topic in self._settings.mqtt_topics.split(","):
-            subscriber = broker.subscriber(
-                topic.strip(), qos=zmqtt.QoS.AT_LEAST_ONCE, ack_policy=AckPolicy.MANUAL, decoder=_raw, no_reply=True
-            )
-            subscriber(self._receive)
-        client = await broker.connect()
+        tasks = [asyncio.create_task(self._keep_storing()), asyncio.create_task(self._keep_connected())]
         try:
-            await broker.start()
-            log.info("connected to the MQTT broker", broker=self._url)
-            _CONNECTED.set(1)
-            while True:
-                await asyncio.sleep(_RETRY_SECONDS / 4)
-                _ = broker.connection_info  # It raises once the connection is lost.
+            ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            ended.pop().result()
         finally:
-            _CONNECTED.set(0)
-            # Stopping while connected would unsubscribe, and the broker would then keep nothing for the session.
-            with suppress(OSError, zmqtt.MQTTError):
-                await client.disconnect()
-            await broker.stop()
+            await _cancel(tasks)
+            await self._store_what_will_not_come_again()
 
-    async def _receive(self, message: zmqtt.Message) -> None:
-        await self._waiting.put((message, datetime.now(UTC)))
-
-    async def _store(self) -> None:
+    async def _keep_connected(self) -> None:
         while True:
-            batch = [await self._waiting.get()]
-            while await outlasting_outages(self._outlet.refusal):  # noqa: ASYNC110
-                await asyncio.sleep(_RETRY_SECONDS)
-            await self._gather()
-            batch += [self._waiting.get_nowait() for _ in range(self._waiting.qsize())]
-            intake = Intake(await outlasting_outages(self._fleet_log.current), batch[-1][1])
-            for message, received in batch:
-                fits = len(message.payload) <= MAX_PAYLOAD_BYTES
-                if not (fits and intake.message(message.topic, message.payload, received, retained=message.retain)):
-                    _IGNORED.inc()
-            if intake.reading_count or intake.events or intake.rejections:
-                await outlasting_outages(partial(self._outlet.publish, intake, "mqtt", new_correlation_id()))
-            for message, _ in batch:
-                with suppress(OSError, zmqtt.MQTTError):  # The broker will send it again.
-                    await message.ack()
+            await self._until_redis_takes_input()  # Until then, messages are safer at the broker.
+            connection = MqttConnection(self._options, await outlasting_outages(self._remember_filters))
+            try:
+                await connection.open()
+                try:
+                    await self._receive(connection)
+                finally:
+                    self._hold(connection.close())
+            except OSError as error:
+                self._report(
+                    f"There is no connection to the MQTT broker at {self._options.address}: {error}. "
+                    "Check that it is running, and WEARWISE_MQTT_URL and WEARWISE_MQTT_PASSWORD."
+                )
+            await asyncio.sleep(_RETRY_SECONDS)
 
-    async def _gather(self) -> None:
-        """Let the client pass on what it has already received: a batch costs much the same whatever its size."""
-        seen = -1
-        while seen < self._waiting.qsize() < _FULL_BATCH:
-            seen = self._waiting.qsize()
-            for _ in range(_TURNS_PER_MESSAGE):
-                await asyncio.sleep(0)
+    async def _receive(self, connection: MqttConnection) -> None:
+        """Until the connection is lost."""
+        while not connection.is_connected:
+            self._hold(await connection.receive())
+        _CONNECTED.set(1)
+        self.fault = None
+        while connection.refused_filters is None:
+            await self._receive_some(connection)
+        log.info("connected to the MQTT broker", broker=self._options.address)
+        if connection.refused_filters:
+            self._report(
+                f"The MQTT broker refuses the topics {', '.join(map(quoted, connection.refused_filters))}. "
+                "Let wearwise's user read them, or change WEARWISE_MQTT_TOPICS."
+            )
+        while True:
+            await self._receive_some(connection)
+
+    async def _receive_some(self, connection: MqttConnection) -> None:
+        """With no room, it reads one message now and then: a lost connection would lose those sent at QoS 0."""
+        if self._waiting_bytes >= MAX_WAITING_BYTES:
+            self._has_room.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(KEEP_ALIVE_SECONDS / 4):
+                    await self._has_room.wait()
+        if self._waiting_bytes >= MAX_WAITING_BYTES:
+            self._hold(await connection.receive(limit=1))
+        else:
+            self._hold(await connection.receive())
+
+    def _report(self, fault: str) -> None:
+        _CONNECTED.set(0)
+        if fault != self.fault:
+            log.warning("readings are not arriving by MQTT", reason=fault)
+        self.fault = fault
+
+    async def _remember_filters(self) -> set[str]:
+        """Returns all that the session may have. The default is among them, for a session older than this record."""
+        await self._bus.redis.hset(self._filters_key, mapping=dict.fromkeys(self._options.filters, ""))
+        return {"#", *(each.decode() for each in await self._bus.redis.hkeys(self._filters_key))}
+
+    def _hold(self, deliveries: list[Delivery]) -> None:
+        self._waiting += deliveries
+        self._waiting_bytes += sum(map(_size, deliveries))
+        if deliveries:
+            self._has_messages.set()
+
+    async def _keep_storing(self) -> None:
+        while True:
+            await self._has_messages.wait()
+            await self._until_redis_takes_input()
+            batch = list(islice(self._waiting, _BATCH_MESSAGES))
+            await self._store(batch)
+            for delivery in batch:
+                delivery.acknowledge()
+                self._waiting_bytes -= _size(self._waiting.popleft())
+            self._has_room.set()
+            if not self._waiting:
+                self._has_messages.clear()
+
+    async def _until_redis_takes_input(self) -> None:
+        while await outlasting_outages(self._outlet.refusal):  # noqa: ASYNC110
+            await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _store(self, batch: list[Delivery]) -> None:
+        intake = Intake(await outlasting_outages(self._fleet_log.current), batch[-1].received)
+        taken = sum(self._take(intake, delivery) for delivery in batch)
+        _IGNORED.inc(len(batch) - taken)
+        if taken:
+            await outlasting_outages(partial(self._outlet.publish, intake, "mqtt", new_correlation_id()))
+
+    def _take(self, intake: Intake, delivery: Delivery) -> bool:
+        is_wanted = any(self._wanted.iter_match(delivery.topic))  # type: ignore[no-untyped-call]
+        if not is_wanted or len(delivery.payload) > MAX_PAYLOAD_BYTES:
+            return False
+        try:
+            return intake.message(delivery.topic, delivery.payload, delivery.received, retained=delivery.retained)
+        except Exception:  # Unacknowledged, it would come again at every start, and stop all the others.
+            log.exception("an MQTT message could not be read", topic=quoted(delivery.topic))
+            return False
+
+    async def _store_what_will_not_come_again(self) -> None:
+        """On stopping. The broker keeps no copy of a message at QoS 0."""
+        if last := [delivery for delivery in self._waiting if not delivery.qos]:
+            try:
+                async with asyncio.timeout(_LAST_STORE_SECONDS):
+                    await self._store(last)
+            except TimeoutError:
+                log.error("stopped before Redis took some MQTT messages at QoS 0, which are lost", count=len(last))
 
 
-async def _raw(message: StreamMessage[Any]) -> Any:
-    return message.raw_message
+async def _cancel(tasks: list[asyncio.Task[None]]) -> None:
+    """Again and again: in Python 3.11, a cancellation that comes as redis-py finishes a write is lost."""
+    while running := [task for task in tasks if task.cancel()]:
+        await asyncio.wait(running, timeout=_RECANCEL_SECONDS)
 
 
-def _address(settings: Settings) -> tuple[str, BaseSecurity]:
-    """The broker's URL with no credentials in it, and those."""
-    try:
-        parts = urlsplit(settings.mqtt_url.get_secret_value() if settings.mqtt_url else "")
-        if parts.scheme not in ("mqtt", "mqtts") or not parts.hostname or parts.port == 0:
-            raise ValueError(parts.scheme)
-    except ValueError:
-        raise InputError(
-            "The MQTT URL is not valid. Write it like mqtt://user@host:1883, or mqtts:// for TLS."
-        ) from None
-    try:
-        tls = ssl.create_default_context(cafile=settings.mqtt_ca_file) if parts.scheme == "mqtts" else None
-    except OSError as error:
-        raise InputError(f"WEARWISE_MQTT_CA_FILE {settings.mqtt_ca_file}: {error}. Name a PEM certificate.") from None
-    url = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
-    if not parts.username:
-        return url, BaseSecurity(tls)
-    password = settings.mqtt_password.get_secret_value() if settings.mqtt_password else unquote(parts.password or "")
-    return url, SASLPlaintext(unquote(parts.username), password, tls)
+def _size(delivery: Delivery) -> int:
+    return _OVERHEAD_BYTES + len(delivery.topic) + len(delivery.payload)

@@ -32,10 +32,13 @@ def up(
     from wearwise_cli.stack.services import SERVICES, running_stack
     from wearwise_cli.stack.store import load_fleet
     from wearwise_cli.views.stack import show_addresses
+    from wearwise_ingestion.mqtt_client import mqtt_options
 
     settings = load_settings(data=data, redis_url=redis_url, host=host, mqtt_url=mqtt_url, models=models)
     for name in SERVICES:
         Tokens(settings).check_ready(name)
+    if settings.mqtt_url:
+        mqtt_options(settings)  # A fault in them is said once, before anything starts.
     machines = load_fleet(fleet, settings.models, options.table_options("", day_first, decimal, encoding))
     configure_logs("supervisor", settings.log_level)
     with (

@@ -7,6 +7,7 @@ from wearwise.bus.keys import Keys, scan
 from wearwise.bus.topics import FLEET, TOPICS
 from wearwise.logs import new_correlation_id
 from wearwise.messages.fleet import FleetChanged
+from wearwise_ingestion import keys as ingestion
 from wearwise_optimization import keys as optimization
 from wearwise_reliability import keys as reliability
 from wearwise_reporting import keys as reporting
@@ -16,7 +17,7 @@ _OWN = (
     Keys("temporary", "store", None, ("version", "services", "migration", "migration-lock", "migration-backup")),
     Keys("temporary", "queue:*", None, ("*",)),
 )
-BEFORE_THE_STREAMS = (*reporting.KEYS, *optimization.KEYS, *_OWN)
+BEFORE_THE_STREAMS = (*ingestion.KEYS, *reporting.KEYS, *optimization.KEYS, *_OWN)
 AFTER_THE_STREAMS = reliability.KEYS
 """A backup reads each key before those that it feeds, so what moves on meanwhile is caught twice and never missed."""
 KEYS = (*BEFORE_THE_STREAMS, *AFTER_THE_STREAMS)

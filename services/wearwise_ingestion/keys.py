@@ -1,0 +1,5 @@
+"""The ingestion service's keys. docs/development.md says how to add one."""
+
+from wearwise.bus.keys import Keys
+
+KEYS = (Keys("temporary", "mqtt", "ingestion", ("filters:*",)),)
