@@ -7,6 +7,7 @@ from typing import Any
 
 from ortools.linear_solver import pywraplp
 
+from wearwise_optimization.interrupts import interruptibly
 from wearwise_optimization.lifecycle.prices import Prices
 from wearwise_optimization.lifecycle.priorities import lifespan_bound
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, Component, LifecycleProblem, Operation, Weights
@@ -21,8 +22,13 @@ _PRECISION = 1e-7
 _MOST_WEAR = 3
 """Before regeneration: wear, degradation and slope are each at most 1."""
 
-_SETTINGS = "separating/aggregation/freq = -1\npresolving/donotmultaggr = TRUE"
-"""Aggregation cuts cost more time here than they save, and presolving must not remove the counts to branch on."""
+_SETTINGS = """
+separating/aggregation/freq = -1
+presolving/donotmultaggr = TRUE
+misc/catchctrlc = FALSE
+"""
+"""Aggregation cuts cost more time here than they save, presolving must not remove the counts to branch on, and SCIP
+would take Ctrl-C for a limit and return its plan."""
 
 Variable = Any
 
@@ -228,7 +234,7 @@ class _Model:
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
         parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, _PRECISION)
         self.solver.SetTimeLimit(math.ceil(min(seconds, 1e9) * 1000))
-        return int(self.solver.Solve(parameters))
+        return int(interruptibly(lambda: self.solver.Solve(parameters), self.solver.InterruptSolve))
 
     def bound(self) -> float:
         return float(self.solver.Objective().BestBound() * self.unit + self.prices.end)

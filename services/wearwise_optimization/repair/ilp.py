@@ -3,9 +3,11 @@
 import math
 import time
 from collections.abc import Sequence
+from functools import partial
 
 from ortools.sat.python import cp_model
 
+from wearwise_optimization.interrupts import interruptibly
 from wearwise_optimization.repair.ageing import AgedBoard
 from wearwise_optimization.repair.knapsack import Item, price_of, worth
 from wearwise_optimization.repair.presolve import narrow
@@ -84,7 +86,7 @@ def _solve_core(items: Sequence[Item], room: int, deadline: float) -> tuple[list
         objective = cp_model.LinearExpr.weighted_sum(replaced, digits) + lead * (1 << bits)
         model.maximize(objective)
         solver = _solver(deadline)
-        status = solver.solve(model)
+        status = interruptibly(partial(solver.solve, model), solver.stop_search)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             best = max(best, [solver.value(count) for count in replaced], key=lambda each: worth(items, each))
         if status != cp_model.OPTIMAL:
