@@ -14,7 +14,7 @@ from wearwise_reporting.api import machines, orders, status
 from wearwise_reporting.dashboard import forms, pages, session
 from wearwise_reporting.dashboard.rendering import STATIC
 from wearwise_reporting.orders.desk import Desk
-from wearwise_reporting.orders.webhook import Webhook
+from wearwise_reporting.orders.webhook import CALLS_AT_ONCE, Webhook
 from wearwise_reporting.reports import SiteRow
 from wearwise_reporting.store import ReadModels
 
@@ -50,7 +50,8 @@ def wire(runtime: Runtime) -> FastAPI:
     runtime.consumer.subscribe(VISITS, on_visits)
     runtime.consumer.subscribe(DECISIONS, desk.on_decisions)
     if webhook:
-        runtime.work_through(webhook.queue, webhook.send)
+        for _ in range(CALLS_AT_ONCE):
+            runtime.work_through(webhook.queue, webhook.send)
     app = new_api()
     for part in (pages, forms, session):
         app.include_router(part.router, include_in_schema=False)

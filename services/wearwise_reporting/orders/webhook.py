@@ -1,19 +1,27 @@
 """Telling another system of each new urgent order, at least once."""
 
+import asyncio
+from contextlib import suppress
+
 import httpx
 import structlog
 from prometheus_client import Counter
 
 from wearwise.bus.bus import Bus
+from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.queue import Work, WorkQueue
-from wearwise.errors import InputError, WearwiseError
+from wearwise.errors import InputError
+from wearwise.proxies import proxy_for
 from wearwise_reporting.orders.order import WorkOrder
 from wearwise_reporting.orders.store import OrderStore
 
 MAX_ATTEMPTS = 14
 """The waits between them double from one second, so the last comes over two hours after the first."""
 
-_TIMEOUT_SECONDS = 10
+CALLS_AT_ONCE = 4
+TIMEOUT_SECONDS = 10
+"""For a whole call, from looking up the name to the end of the answer's headers."""
+
 _SENT = b"sent"
 _CALLS = Counter("wearwise_webhook_calls", "Calls to the webhook.", ["outcome"])
 
@@ -24,9 +32,8 @@ class Webhook:
     """Its queue is no part of the backlog: a receiver that is down holds up no report."""
 
     def __init__(self, bus: Bus, orders: OrderStore, url: str) -> None:
-        if not url.startswith(("http://", "https://")):
-            raise InputError("WEARWISE_WEBHOOK_URL is not a web address. Start it with https:// or http://.")
-        self._bus, self._orders, self._url = bus, orders, url
+        self._bus, self._orders, self._url = bus, orders, _web_address(url)
+        self._proxy = proxy_for(self._url)
         self._attempts = bus.key("orders", "reporting", "webhook")
         self.queue = WorkQueue(bus, "webhook", hasty=False)
 
@@ -48,7 +55,8 @@ class Webhook:
         if not fault:
             await self._bus.redis.hset(self._attempts, _alarm(order), _SENT)
         elif attempt >= MAX_ATTEMPTS:
-            raise WearwiseError(f"The webhook failed {attempt} times, the last with {fault}.")
+            error = f"The webhook failed {attempt} times, the last with {fault}."
+            await DeadLetters(self._bus).add("work", self.queue.name, 0, "reporting", order.id.encode(), error)
         else:
             log.warning("the webhook failed", correlation_id=work.correlation_id, order=order.id, fault=fault)
             await self.queue.mark({order.id: work.correlation_id}, within=2 ** (attempt - 1))
@@ -58,12 +66,21 @@ class Webhook:
         body = {"version": 1, "event": "urgent_work_order", "work_order": order.model_dump(mode="json")}
         try:
             async with (
-                httpx.AsyncClient(timeout=_TIMEOUT_SECONDS) as client,
+                asyncio.timeout(TIMEOUT_SECONDS),
+                httpx.AsyncClient(transport=httpx.AsyncHTTPTransport(proxy=self._proxy), timeout=None) as client,
                 client.stream("POST", self._url, json=body, headers={"Idempotency-Key": _alarm(order)}) as response,
             ):
                 return None if response.is_success else f"status {response.status_code}"
-        except (httpx.HTTPError, httpx.InvalidURL) as error:
+        except Exception as error:  # httpx lets the errors of TLS and of SOCKS through as they are.
             return type(error).__name__
+
+
+def _web_address(text: str) -> httpx.URL:
+    with suppress(httpx.InvalidURL, UnicodeError):
+        url = httpx.URL(text)
+        if url.scheme in ("http", "https") and url.host:
+            return url
+    raise InputError("WEARWISE_WEBHOOK_URL is not a web address. Write it like https://host/path.")
 
 
 def _alarm(order: WorkOrder) -> str:
