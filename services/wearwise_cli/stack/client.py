@@ -1,7 +1,9 @@
 """A stack's HTTP side, as the commands use it."""
 
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import httpx
@@ -11,6 +13,7 @@ from wearwise.errors import InputError, WearwiseError, quoted
 from wearwise.fleet.file import fleet_from
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
+from wearwise.proxies import proxy_for
 from wearwise.settings import Settings
 
 _PATIENCE_SECONDS = 120
@@ -25,12 +28,13 @@ class Client:
         token = settings.operator_token or settings.gateway_token or settings.viewer_token
         headers = {"Authorization": f"Bearer {token.get_secret_value()}"} if token else {}
         try:
-            remote = httpx.URL(url).host not in ("127.0.0.1", "localhost", "::1")
-            self._http = httpx.Client(base_url=url, headers=headers, timeout=60, trust_env=remote)
+            transport = httpx.HTTPTransport(proxy=proxy_for(httpx.URL(url)))
+            self._http = httpx.Client(base_url=url, headers=headers, timeout=60, transport=transport)
         except httpx.InvalidURL:
             raise InputError(f"--url {quoted(url)} is not valid. Write it like http://127.0.0.1:8001.") from None
         self._url = url
         self._has_answered = False
+        self._last_reason = ""
 
     def get(self, path: str) -> Any:
         return self._checked(self._request("GET", path))
@@ -65,12 +69,22 @@ class Client:
                 self._has_answered = True
                 if response.status_code not in (429, 503) or time.monotonic() > deadline:
                     return response
+                if response.status_code == 503:
+                    self._say_why_waiting(response)
             except httpx.TransportError as error:
                 if not self._has_answered or time.monotonic() > deadline:
                     raise WearwiseError(
                         f"No stack answers at {self._url} ({error}). Start one with `wearwise up`, or give its --url."
                     ) from None
             time.sleep(5 * _POLL_SECONDS)
+
+    def _say_why_waiting(self, response: httpx.Response) -> None:
+        """Once for each reason."""
+        with suppress(ValueError, KeyError, TypeError):
+            reason = response.json()["detail"]
+            if reason != self._last_reason:
+                print(f"{self._url}: {reason} Trying for up to {_PATIENCE_SECONDS} s.", file=sys.stderr)
+            self._last_reason = reason
 
     def _checked(self, response: httpx.Response) -> Any:
         try:
