@@ -31,6 +31,39 @@ tests:
           - exp_labels: {severity: page, stream: readings}
             exp_annotations: {summary: readings is not being worked off.}
 
+  - name: a short queue that does not move pages, and a busy one does not
+    interval: 1m
+    input_series:
+      - {series: 'wearwise_stream_lag{stream="queue:assess"}', values: 48x40}
+      - {series: 'wearwise_stream_wait_seconds{stream="queue:assess"}', values: 0+60x40}
+      - {series: 'wearwise_stream_lag{stream="queue:advice"}', values: 48x40}
+      - {series: 'wearwise_stream_wait_seconds{stream="queue:advice"}', values: 2x40}
+    alert_rule_test:
+      - {eval_time: 15m, alertname: WearwiseQueueStuck, exp_alerts: []}
+      - eval_time: 21m
+        alertname: WearwiseQueueStuck
+        exp_alerts:
+          - exp_labels: {severity: page, stream: "queue:assess"}
+            exp_annotations: {summary: "Work has waited in queue:assess for over a quarter of an hour."}
+
+  - name: MQTT that stays down pages, and a broker's restart does not; a lasting warning opens a ticket
+    interval: 1m
+    input_series:
+      - {series: 'wearwise_mqtt_connected{instance="a"}', values: 1x5 0x40}
+      - {series: 'wearwise_mqtt_connected{instance="b"}', values: 1x15 0x4 1x25}
+      - {series: wearwise_warnings, values: 1x45}
+    alert_rule_test:
+      - eval_time: 21m
+        alertname: WearwiseMqttDown
+        exp_alerts:
+          - exp_labels: {severity: page, instance: a}
+            exp_annotations: {summary: Readings are not arriving by MQTT. The dashboard's Data health page says why.}
+      - eval_time: 31m
+        alertname: WearwiseDataAtRisk
+        exp_alerts:
+          - exp_labels: {severity: ticket}
+            exp_annotations: {summary: Something puts data at risk. The dashboard's Data health page says what.}
+
   - name: dead letters, rejections and failed solves open tickets
     interval: 1m
     input_series:

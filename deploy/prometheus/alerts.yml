@@ -18,6 +18,27 @@ groups:
         labels: {severity: page}
         annotations:
           summary: "{{ $labels.stream }} is not being worked off."
+      # However little is waiting. A busy queue is never empty either, but none of its work waits long.
+      - alert: WearwiseQueueStuck
+        expr: >-
+          max by (stream) (min_over_time(wearwise_stream_lag[15m])) > 0
+          unless max by (stream) (wearwise_stream_wait_seconds) < 900
+        for: 5m
+        labels: {severity: page}
+        annotations:
+          summary: "Work has waited in {{ $labels.stream }} for over a quarter of an hour."
+      - alert: WearwiseMqttDown
+        expr: avg_over_time(wearwise_mqtt_connected[5m]) < 0.5
+        for: 10m
+        labels: {severity: page}
+        annotations:
+          summary: Readings are not arriving by MQTT. The dashboard's Data health page says why.
+      - alert: WearwiseDataAtRisk
+        expr: max(wearwise_warnings) > 0
+        for: 30m
+        labels: {severity: ticket}
+        annotations:
+          summary: Something puts data at risk. The dashboard's Data health page says what.
       - alert: WearwiseDeadLetters
         expr: max(wearwise_dead_letters_waiting) > 0
         for: 5m

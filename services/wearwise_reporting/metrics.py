@@ -5,10 +5,11 @@ from typing import get_args
 
 from prometheus_client import Gauge
 
-from wearwise.bus.backlog import backlog
+from wearwise.bus.backlog import backlog, longest_waits
 from wearwise.bus.bus import Bus
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.fleet_log import FleetLog
+from wearwise.bus.warnings import current_warnings
 from wearwise_reporting.orders.store import OrderStore
 from wearwise_reporting.reports import State, offline_cutoff
 from wearwise_reporting.store import ReadModels
@@ -17,6 +18,8 @@ MAX_SITE_LABELS = 200
 """Sites past this many, by name, are summed under one label, so that the number of series has a bound."""
 
 _LAG = Gauge("wearwise_stream_lag", "Messages or work waiting.", ["stream"])
+_WAIT = Gauge("wearwise_stream_wait_seconds", "How long a stream or a queue has been held up.", ["stream"])
+_WARNINGS = Gauge("wearwise_warnings", "Faults that put data at risk. /v1/status says what they are.")
 _DEAD = Gauge("wearwise_dead_letters_waiting", "Dead letters neither replayed nor dropped.")
 _MACHINES = Gauge("wearwise_machines", "Machines by state.", ["site", "state"])
 _RISK = Gauge("wearwise_expected_breakdowns", "Working machines expected to break within 30 days.", ["site"])
@@ -27,6 +30,9 @@ _SAVING = Gauge("wearwise_planned_saving", "Expected of the coming visits, in th
 
 async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: OrderStore) -> None:
     fleet = await fleet_log.current()
+    _WARNINGS.set(len(await current_warnings(bus)))
+    for stream, seconds in (await longest_waits(bus)).items():
+        _WAIT.labels(stream).set(seconds)
     waiting, dead = await backlog(bus), await DeadLetters(bus).count()
     rows, plans, open_orders = await read.rows.all(), await read.sites.all(), await orders.orders("open")
     named = set(list(fleet.sites)[:MAX_SITE_LABELS])

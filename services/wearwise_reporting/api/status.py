@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from wearwise.bus import presence
 from wearwise.bus.backlog import backlog
 from wearwise.bus.dead_letters import DeadLetter, DeadLetters
+from wearwise.bus.warnings import current_warnings
 from wearwise.service.web import allowing
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.reports import DataHealth
@@ -19,6 +20,7 @@ class Status(BaseModel):
     backlog: int
     dead_letters: int
     services: list[presence.Service]
+    warnings: list[str]
 
 
 class Letters(BaseModel):
@@ -32,11 +34,12 @@ class Target(BaseModel):
 
 @router.get("/status")
 async def get_status(context: Ctx) -> Status:
-    """`backlog` is 0 only when all that was accepted shows in the reports."""
+    """`backlog` is 0 only when all that was accepted shows in the reports. `warnings` put data at risk."""
     return Status(
         backlog=sum((await backlog(context.bus)).values()),
         dead_letters=await DeadLetters(context.bus).count(),
         services=await presence.running(context.bus),
+        warnings=await current_warnings(context.bus),
     )
 
 

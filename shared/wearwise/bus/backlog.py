@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from wearwise.bus.bus import Bus
-from wearwise.bus.lag import lag_commands
+from wearwise.bus.lag import lag_commands, wait_commands
 from wearwise.bus.queue import WorkQueue
 from wearwise.bus.topics import QUEUES, TOPICS
 
@@ -22,6 +22,16 @@ async def backlog(bus: Bus) -> dict[str, int]:
     if not waiting.total():
         waiting.update(name for (name, mark), (_, later) in zip(before, after, strict=True) if mark != later)
     return dict(waiting)
+
+
+async def longest_waits(bus: Bus) -> dict[str, float]:
+    """The seconds for which each topic and queue has been held up: 0 if nothing is waiting in it."""
+    asked = [(topic.name, command) for topic in TOPICS for command in wait_commands(bus, topic)]
+    asked += [(f"queue:{name}", WorkQueue(bus, name).wait_command()) for name in QUEUES]
+    waits: dict[str, float] = {}
+    for (name, _), wait_ms in zip(asked, await bus.run(command for _, command in asked), strict=True):
+        waits[name] = max(waits.get(name, 0), wait_ms / 1000)
+    return waits
 
 
 async def _count(bus: Bus) -> tuple[Counter[str], list[tuple[str, Any]]]:

@@ -13,6 +13,8 @@ from pydantic import BaseModel
 from redis import exceptions
 from redis.asyncio.connection import parse_url
 
+from wearwise.bus.outages import is_outage, is_refusal, known_cause
+from wearwise.bus.permissions import require_permissions
 from wearwise.bus.topics import PARTITIONS, TOPICS, M, Topic
 from wearwise.errors import InputError, WearwiseError
 from wearwise.settings import Settings
@@ -25,22 +27,12 @@ T = TypeVar("T")
 
 _TIMEOUT_SECONDS = 5
 _RETRY_SECONDS = 0.5
-_PASSING_REPLIES = ("OOM", "maxmemory", "LOADING", "MISCONF", "READONLY", "TRYAGAIN", "CLUSTERDOWN", "BUSY ")
 
 log = structlog.get_logger()
 
 
 class UnavailableError(WearwiseError):
     """Redis cannot be reached, or is not taking writes."""
-
-
-def is_outage(error: BaseException) -> bool:
-    """Whether the fault lies with Redis or the way to it, and not with the work in hand."""
-    if isinstance(error, exceptions.OutOfMemoryError | exceptions.ReadOnlyError | exceptions.ClusterError):
-        return True
-    if isinstance(error, exceptions.ResponseError):
-        return any(reply in str(error) for reply in _PASSING_REPLIES)
-    return isinstance(error, exceptions.ConnectionError | exceptions.TimeoutError | exceptions.RedisClusterException)
 
 
 def _is_news(record: logging.LogRecord) -> bool:
@@ -101,6 +93,17 @@ class Bus:
         replies: list[Any] = await pipeline.execute(raise_on_error=raising)
         return replies
 
+    async def info(self, section: str) -> list[dict[str, Any]]:
+        """A section of INFO, from each primary node."""
+        if self.clustered:
+            return [await self.redis.info(section, target_nodes=node) for node in self.redis.get_primaries()]
+        return [await self.redis.info(section)]
+
+    async def check(self) -> None:
+        """Raises unless Redis takes writes, and allows every command. Deleting an absent key writes nothing."""
+        await self.redis.delete(self.key("store", "probe"))
+        await require_permissions(self.redis, self.settings.prefix)
+
     async def publish(self, topic: Topic[M], message: M, partition: int = 0) -> None:
         await self.publish_all(topic, [(partition, message)])
 
@@ -147,7 +150,8 @@ async def connect(settings: Settings, *, wait: bool = False) -> AsyncIterator[Bu
     try:
         bus = await (outlasting_outages(lambda: _open(settings)) if wait else _open(settings))
     except (exceptions.RedisError, exceptions.RedisClusterException) as error:
-        raise UnavailableError(f"Redis at {_address(settings)} cannot be used ({error}). Is it running?") from None
+        remedy = known_cause(error, settings) or "Is it running?"
+        raise UnavailableError(f"Redis at {_address(settings)} cannot be used ({error}). {remedy}") from None
     try:
         yield bus
     finally:
@@ -160,6 +164,7 @@ async def _open(settings: Settings) -> Bus:
         if (await bus.redis.info("cluster")).get("cluster_enabled"):
             await bus.broker.stop()
             bus = await _connected(settings, RedisClusterBroker)
+        await require_permissions(bus.redis, settings.prefix)
         await bus.declare()
     except BaseException as error:
         await bus.broker.stop()
@@ -167,6 +172,8 @@ async def _open(settings: Settings) -> Bus:
             raise InputError(
                 f"Redis at {_address(settings)} refused the password. Set WEARWISE_REDIS_PASSWORD to the right one."
             ) from None
+        if is_refusal(error):
+            raise InputError(f"Redis at {_address(settings)} says: {error}. {known_cause(error, settings)}") from None
         raise
     return bus
 

@@ -6,6 +6,7 @@ import os
 import socket
 import time
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -84,6 +85,7 @@ class Consumer:
         self.name = f"{socket.gethostname()}-{os.getpid()}"
         self._dead_letters = DeadLetters(bus)
         self._subscriptions: list[_Subscription] = []
+        self._last_fault = ""
 
     def subscribe(
         self, topic: Topic[M], handler: Callable[[list[M]], Awaitable[None]], batch: int = 64, *, gather: bool = False
@@ -100,6 +102,8 @@ class Consumer:
 
     async def run(self) -> None:
         """Read until cancelled, taking over what others left unfinished and trimming what all have finished."""
+        # FastStream would start a failed reader again with no pause, and keep each dead task. `_tidy` does it instead.
+        os.environ["FASTSTREAM_SUPERVISOR_DISABLED"] = "1"
         await outlasting_outages(self._bus.broker.start)
         while True:
             await outlasting_outages(self._tidy)
@@ -163,13 +167,11 @@ class Consumer:
         pending = await self._bus.run(
             (script(_STALLED, [each.stream], [self._group, idle_ms]) for each in self._subscriptions), raising=False
         )
-        stopped = [each.subscriber for each in self._subscriptions if not each.subscriber.running]
-        if stopped or any(isinstance(reply, ResponseError) and "NOGROUP" in str(reply) for reply in pending):
+        if any(isinstance(reply, ResponseError) and "NOGROUP" in str(reply) for reply in pending):
             log.warning("a consumer group was lost, and is made again")
             await self._bus.declare()
-            for subscriber in stopped:
-                await subscriber.start()
             return
+        await self._restart_readers()
         for subscription, stalled in zip(self._subscriptions, pending, strict=True):
             if isinstance(stalled, Exception):
                 raise stalled
@@ -178,6 +180,18 @@ class Consumer:
                     await self._reclaim(subscription, id_, idle_ms, deliveries + 1)
         trimmed = (each.stream for each in self._subscriptions if not each.topic.kept)
         await self._bus.run(script(_TRIM, [stream], [self._group, _FORGET_CONSUMER_MS]) for stream in trimmed)
+
+    async def _restart_readers(self) -> None:
+        """A reader ends at any error that Redis answers, such as MISCONF."""
+        for subscriber in (each.subscriber for each in self._subscriptions):
+            faults = [str(task.exception()) for task in subscriber.tasks if task.done() and not task.cancelled()]
+            if faults and faults[0] != self._last_fault:
+                self._last_fault = faults[0]
+                log.warning("reading a stream failed, and will be tried again", error=faults[0])
+            if faults or not subscriber.running:
+                await subscriber.stop()
+                with suppress(TimeoutError):  # The new reader failed at once, and is found the next time.
+                    await subscriber.start()
 
     async def _reclaim(self, subscription: _Subscription, id_: bytes, idle_ms: int, deliveries: int) -> None:
         for entry in await self._bus.redis.xclaim(subscription.stream, self._group, self.name, idle_ms, [id_]):

@@ -12,11 +12,18 @@ from pydantic import BaseModel
 from wearwise.bus.bus import Bus
 from wearwise.bus.queue import WorkQueue
 from wearwise.bus.topics import TOPICS
+from wearwise.bus.warnings import warn
 
 DATA_FIELD = b"__data__"
 """The one field of a stream's entry."""
 
+MAX_LETTERS = 10_000
+MAX_BYTES = 64 * 2**20
+"""Past either, the oldest are dropped, so that a sender of nonsense cannot fill Redis."""
+
+_DROPPED_WARNING_SECONDS = 7 * 86400
 _SHOWN_CHARACTERS = 500
+_DROPPED = Counter("wearwise_dead_letters_dropped", "Dead letters dropped to make room for newer ones.")
 _SET_ASIDE = Counter("wearwise_dead_letters", "Messages and work set aside after failing.", ["source"])
 
 log = structlog.get_logger()
@@ -42,10 +49,14 @@ class DeadLetters:
     async def add(
         self, kind: Literal["message", "work"], source: str, partition: int, service: str, content: bytes, error: str
     ) -> None:
+        """A name's work has one letter, its latest, however often it fails."""
         fields = {"kind": kind, "source": source, "partition": partition, "service": service, "error": error[:1000]}
-        await self._bus.redis.xadd(self._key, fields | {"content": content})
+        id_ = await self._bus.redis.xadd(self._key, fields | {"content": content})
+        if kind == "work":
+            await self._replace_earlier(f"{source}:".encode() + content, id_)
         _SET_ASIDE.labels(source).inc()
         log.error("set aside as a dead letter", source=source, error=error[:1000])
+        await self._drop_oldest()
 
     async def count(self) -> int:
         return int(await self._bus.redis.xlen(self._key))
@@ -73,6 +84,24 @@ class DeadLetters:
                         await self._replay(entry)
                     cleared += await self._bus.redis.xdel(self._key, id_)
         return cleared
+
+    async def _replace_earlier(self, work: bytes, id_: bytes) -> None:
+        latest = self._bus.key("store", "dead-work")
+        earlier, _ = await self._bus.run([("HGET", latest, work), ("HSET", latest, work, id_)])
+        if earlier:
+            await self._bus.redis.xdel(self._key, earlier)
+
+    async def _drop_oldest(self) -> None:
+        """A hundredth at a time, until the rest are within the limits."""
+        while True:
+            count, size = await self._bus.run([("XLEN", self._key), ("MEMORY USAGE", self._key, "SAMPLES", 0)])
+            if count <= 1 or (count <= MAX_LETTERS and size <= MAX_BYTES):
+                return
+            dropped = await self._bus.call(("XTRIM", self._key, "MAXLEN", min(count * 99 // 100, MAX_LETTERS)))
+            _DROPPED.inc(dropped)
+            log.error("dropped the oldest dead letters", count=dropped)
+            text = "In the past week dead letters reached their limit, and the oldest were dropped. Mend their cause."
+            await warn(self._bus, text, _DROPPED_WARNING_SECONDS)
 
     async def _replay(self, entry: dict[bytes, bytes]) -> None:
         source = entry[b"source"].decode()

@@ -21,9 +21,34 @@ for _, info in ipairs(redis.call('XINFO', 'GROUPS', KEYS[1])) do
 end
 return {waiting, stream['last-generated-id']}
 """
+# The milliseconds since the oldest of those entries was added.
+_WAIT = """
+local function fields(list) local map = {} for i = 1, #list, 2 do map[list[i]] = list[i + 1] end return map end
+local time = redis.call('TIME')
+local now = time[1] * 1000 + math.floor(time[2] / 1000)
+local ours, since = fields(ARGV), now
+for _, info in ipairs(redis.call('XINFO', 'GROUPS', KEYS[1])) do
+  local group = fields(info)
+  if ours[group.name] then
+    local oldest = group.pending > 0 and redis.call('XPENDING', KEYS[1], group.name)[2]
+      or (redis.call('XRANGE', KEYS[1], '(' .. group['last-delivered-id'], '+', 'COUNT', 1)[1] or {})[1]
+    if oldest then since = math.min(since, tonumber(oldest:match('%d+'))) end
+  end
+end
+return now - since
+"""
 
 
 def lag_commands(bus: Bus, topic: Topic[Any]) -> list[Command]:
     """One for each of its streams. Each replies with the entries waiting, and a value that any new entry changes."""
+    return _for_each_stream(_WAITING, bus, topic)
+
+
+def wait_commands(bus: Bus, topic: Topic[Any]) -> list[Command]:
+    """One for each of its streams. Each replies with the age of its oldest waiting entry in milliseconds, or 0."""
+    return _for_each_stream(_WAIT, bus, topic)
+
+
+def _for_each_stream(source: str, bus: Bus, topic: Topic[Any]) -> list[Command]:
     readers = [value for reader in topic.readers for value in (reader, 1)]
-    return [script(_WAITING, [stream], readers) for stream in bus.streams(topic)]
+    return [script(source, [stream], readers) for stream in bus.streams(topic)]

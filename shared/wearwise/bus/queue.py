@@ -15,7 +15,8 @@ QUIET_SECONDS = 0.25
 _IDLE_SECONDS = 1
 """How often an empty queue is looked at, for work that another process has marked and cannot get to."""
 
-# KEYS: when each name is due; when each lease ends; each name's cause; each lease's revision; the queue's own state.
+# KEYS: when each name is due; when each lease ends; each name's cause; each lease's revision; the queue's own state;
+# each name's failures in a row.
 _NOW = "local time = redis.call('TIME') local now = time[1] * 1000 + math.floor(time[2] / 1000)\n"
 _MARK = """
 local delay = tonumber(ARGV[1])
@@ -56,12 +57,25 @@ for i = 2, #ARGV, 2 do
     else
       redis.call('ZREM', KEYS[2], ARGV[i])
       redis.call('HDEL', KEYS[4], ARGV[i])
+      redis.call('HDEL', KEYS[6], ARGV[i])
     end
   end
 end
 """
 _SIZE = """
 return {redis.call('ZCARD', KEYS[1]) + redis.call('ZCARD', KEYS[2]), redis.call('HGET', KEYS[5], 'revision') or ''}
+"""
+_WAIT = """
+local since = now
+local first = redis.call('ZRANGE', KEYS[1], 0, 0, 'WITHSCORES')[2]
+if first then
+  local state = redis.call('HMGET', KEYS[5], 'revision', 'marked')
+  since = math.min(since, math.max(tonumber(first), tonumber(state[1] or state[2] or now)))
+end
+for _, name in ipairs(redis.call('ZRANGE', KEYS[2], 0, -1)) do
+  since = math.min(since, tonumber(redis.call('HGET', KEYS[4], name) or now))
+end
+return now - since
 """
 
 
@@ -85,7 +99,9 @@ class WorkQueue:
     ) -> None:
         self.name = name
         self._bus = bus
-        self._keys = [bus.key(f"queue:{name}", part) for part in ("due", "leased", "causes", "owners", "state")]
+        parts = ("due", "leased", "causes", "owners", "state", "failures")
+        self._keys = [bus.key(f"queue:{name}", part) for part in parts]
+        self._failures = self._keys[-1]
         self._hasty = hasty
         self._ahead = [
             command
@@ -123,6 +139,14 @@ class WorkQueue:
 
     async def finish(self, batch: Iterable[Work]) -> None:
         await self._set_lease(batch, 0)
+
+    async def count_failure(self, work: Work) -> int:
+        """Returns the name's failures since it was last finished. Left unfinished, it comes again as its lease ends."""
+        return int(await self._bus.redis.hincrby(self._failures, work.name))
+
+    def wait_command(self) -> Command:
+        """Replies with the milliseconds that one turn has lasted, or that work has been due with none taken."""
+        return script(_NOW + _WAIT, self._keys)
 
     def size_command(self) -> Command:
         """Replies with the names waiting or in hand, and a value that changes whenever any is taken."""

@@ -16,10 +16,11 @@ from fastapi import FastAPI
 from redis.exceptions import RedisClusterException, RedisError
 
 from wearwise.bus import presence
-from wearwise.bus.bus import Bus, connect
+from wearwise.bus.bus import Bus, connect, outlasting_outages
 from wearwise.bus.consumer import Consumer
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.queue import WorkQueue
+from wearwise.bus.warnings import redis_warnings
 from wearwise.bus.worker import Handler, work_through
 from wearwise.service.access import Access
 from wearwise.service.addresses import base_url, listen
@@ -68,6 +69,8 @@ async def serve(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings:
 
 async def _run(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings: Settings) -> None:
     async with connect(settings, wait=True) as bus:
+        for warning in await outlasting_outages(partial(redis_warnings, bus)):
+            log.warning("data is at risk", reason=warning)
         runtime = Runtime(name, bus, Consumer(bus, name), FleetLog(bus))
         listener = listen(settings.host, DEFAULT_PORTS[name] if settings.port is None else settings.port)
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -15,6 +15,7 @@ from redis.exceptions import RedisClusterException, RedisError
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from wearwise.bus.outages import known_cause
 from wearwise.errors import InputError
 from wearwise.logs import new_correlation_id
 from wearwise.schema import describe
@@ -76,9 +77,9 @@ def new_app(service: str, description: str) -> FastAPI:
     app.add_exception_handler(RedisError, _unavailable)
     app.add_exception_handler(RedisClusterException, _unavailable)
 
-    @app.get("/healthz", summary="Whether the service is up and can reach Redis")
+    @app.get("/healthz", summary="Whether the service is up and Redis takes its writes")
     async def healthz() -> dict[str, str]:
-        await app.state.bus.redis.exists(app.state.bus.key("store", "version"))
+        await app.state.bus.check()
         return {"status": "ok"}
 
     @app.get("/metrics", summary="Prometheus metrics", dependencies=[allowing("viewer")], response_class=Response)
@@ -98,9 +99,10 @@ async def _bad_input(_request: Request, error: Exception) -> Response:
     return JSONResponse({"detail": str(error)}, error.http_status)
 
 
-async def _unavailable(_request: Request, error: Exception) -> Response:
+async def _unavailable(request: Request, error: Exception) -> Response:
     log.warning("a request failed for want of Redis", error=str(error))
-    return JSONResponse({"detail": "Redis is down or full. Send this again in a moment."}, 503, RETRY_AFTER)
+    cause = known_cause(error, request.app.state.bus.settings) or "Redis is down or full. Send this again in a moment."
+    return JSONResponse({"detail": cause}, 503, RETRY_AFTER)
 
 
 class _Guards:

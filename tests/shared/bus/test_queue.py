@@ -1,8 +1,13 @@
 import asyncio
+from collections import Counter
 
+from wearwise.bus import dead_letters
+from wearwise.bus.backlog import longest_waits
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.latest import Latest
 from wearwise.bus.queue import WorkQueue
+from wearwise.bus.topics import GATEWAY
+from wearwise.bus.warnings import current_warnings
 from wearwise.bus.worker import work_through
 
 
@@ -39,19 +44,67 @@ def test_a_dead_workers_turn_is_given_again_and_its_late_word_counts_for_nothing
     on_bus(scenario)
 
 
-def test_work_that_fails_costs_only_its_own_turn(on_bus):
+def test_work_that_fails_is_tried_three_times_and_holds_up_no_other(on_bus):
     async def scenario(bus):
-        queue, done = WorkQueue(bus, "assess"), asyncio.Queue()
+        queue, done, turns = WorkQueue(bus, "assess"), [], Counter()
 
         async def handle(turn):
-            if "bad" in names(turn):
+            turns.update(names(turn) if len(turn) == 1 else [])
+            if "bad" in names(turn) or ("flaky" in names(turn) and turns["flaky"] < 3):
                 raise RuntimeError
-            done.put_nowait(names(turn))
+            done.extend(names(turn))
 
-        await queue.mark({"bad": "", "good": ""}, within=0)
-        working = asyncio.create_task(work_through(bus, "test", queue, handle, batch=2))
-        assert await done.get() == ["good"]
+        await queue.mark({"bad": "", "flaky": "", "good": ""}, within=0)
+        working = asyncio.create_task(work_through(bus, "test", queue, handle, batch=3))
+        while (await bus.call(queue.size_command()))[0]:  # noqa: ASYNC110
+            await asyncio.sleep(0.02)
         working.cancel()
+        assert (done, turns) == (["good", "flaky"], {"bad": 3, "flaky": 3, "good": 1})
         assert [letter.content for letter in await DeadLetters(bus).newest()] == ["bad"]
+        assert not await bus.redis.exists(bus.key("queue:assess", "failures"))
+
+    on_bus(scenario)
+
+
+def test_dead_letters_are_bounded_and_repeated_work_crowds_out_no_message(on_bus, monkeypatch):
+    monkeypatch.setattr(dead_letters, "MAX_LETTERS", 5)
+    monkeypatch.setattr(dead_letters, "MAX_BYTES", 250_000)
+
+    async def scenario(bus):
+        letters = DeadLetters(bus)
+
+        async def add(kind, *contents):
+            for content in contents:
+                await letters.add(kind, "gateway", 0, "test", content.encode(), "fault")
+            return [letter.content[0] for letter in await letters.newest()]
+
+        await add("message", "m")
+        assert await add("work", *"w" * 20) == ["w", "m"]
+        assert "dead letters" not in str(await current_warnings(bus))
+        assert await add("message", *"123456") == list("65432")
+        assert await add("message", *(each * 100_000 for each in "abcd")) == ["d", "c"]
+        assert "the oldest were dropped" in str(await current_warnings(bus))
+
+    on_bus(scenario)
+
+
+def test_the_wait_is_that_of_the_oldest_entry_or_of_a_queue_that_nothing_is_taken_from(on_bus):
+    async def scenario(bus):
+        async def held_up():
+            return {name for name, seconds in (await longest_waits(bus)).items() if seconds >= 0.05}
+
+        [stream], queue = bus.streams(GATEWAY), WorkQueue(bus, "assess")
+        id_ = await bus.redis.xadd(stream, {"a": 1})
+        await queue.mark({"a": ""}, urgent=True)
+        await WorkQueue(bus, "learn").mark({"not yet due": ""}, within=600)
+        await asyncio.sleep(0.06)
+        assert await held_up() == {"gateway", "queue:assess"}
+        await bus.redis.xreadgroup("ingestion", "hung", {stream: ">"})
+        turn = await queue.take(1)
+        await asyncio.sleep(0.06)
+        assert await held_up() == {"gateway", "queue:assess"}
+        await bus.redis.xack(stream, "ingestion", id_)
+        await queue.finish(turn)
+        assert await held_up() == set()
 
     on_bus(scenario)
