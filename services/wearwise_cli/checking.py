@@ -7,10 +7,11 @@ from typing import Any
 
 from wearwise.catalog.library import builtin_model
 from wearwise.files.tables import Row
+from wearwise.fleet.differences import receipt
+from wearwise.fleet.document import FleetDocument, as_change
 from wearwise.fleet.file import MAX_MACHINES
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
-from wearwise.messages.fleet import FleetChanged
 from wearwise_cli.output import progress
 from wearwise_cli.stack.sending import Tally, batches
 from wearwise_ingestion.files import DataFile
@@ -21,14 +22,21 @@ _IDLE_W = 25
 """No laundry machine at work stays under this, unless its kilowatts were taken for watts."""
 
 
-def check_fleet(file: DataFile, change: FleetChanged) -> dict[str, Any]:
-    machines = [machine.model_dump(mode="json", exclude_none=True) for machine in change.machines]
+def check_fleet(file: DataFile, document: FleetDocument, *, merge: bool) -> dict[str, Any]:
+    """With a fleet to check it against, `fleet` says what sending the file would change."""
+    known = file.fleet
+    change = as_change(document, known, merge=merge)
+    machines = [machine.as_listed(exclude_none=True) for machine in change.machines]
+    notes = list(file.notes)
+    if document.settings and not merge and not known.machines:
+        notes.append("Sent to a stack, it resets the settings that it leaves out, unless you add --merge.")
     return _layout(file) | {
         "rows": len(machines),
         "machines": machines,
         "sample": machines[:_SAMPLE_ROWS],
         "sites": len({machine.site for machine in change.machines}),
-        "notes": file.notes,
+        "notes": notes,
+        "fleet": receipt(known, change).model_dump(mode="json") if known.machines else None,
     }
 
 

@@ -14,6 +14,10 @@ FleetFile = Annotated[Path, typer.Option("--fleet", envvar="WEARWISE_FLEET", met
 Models = Annotated[Path | None, typer.Option(metavar="PATH", help="Your own model file, or a folder of them.")]
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder.  [default: wearwise-data]")]
 RedisUrl = Annotated[str | None, typer.Option(metavar="URL", help="Use this Redis, and not an embedded one.")]
+IngestUrl = Annotated[
+    str | None, typer.Option(envvar="WEARWISE_INGEST_URL", metavar="URL", help="Of ingestion, if not on this host.")
+]
+IngestPort = Annotated[int, typer.Option(metavar="N", help="Of ingestion on this host.")]
 
 Columns = Annotated[
     str, typer.Option(metavar="NAMES", help="Name the columns in order (NAME,NAME), or rename some (THEIRS=NAME).")
@@ -24,6 +28,10 @@ DayFirst = Annotated[
 Decimal = Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, if it is unclear.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The encoding, if it is misread.")]
 MachineName = Annotated[str | None, typer.Option("--machine", metavar="NAME", help="For rows that name none.")]
+Site = Annotated[
+    str | None, typer.Option("--site", metavar="NAME", help="For rows that name none, where names repeat.")
+]
+Merge = Annotated[bool, typer.Option("--merge", help="Change only the settings that a fleet file names.")]
 TimeZone = Annotated[str | None, typer.Option("--timezone", metavar="ZONE", help="For times with no zone.")]
 Unit = Annotated[Literal["W", "kW"], typer.Option(case_sensitive=False, help="Of power, if the header has none.")]
 EventKind = Annotated[
@@ -51,10 +59,11 @@ def file_options(
     unit: str,
     kind: str | None,
     names: list[str] | None,
+    site: str | None = None,
 ) -> "FileOptions":
     from wearwise.files.times import zone
     from wearwise.fleet.service_log import parse_names
     from wearwise_ingestion.files import FileOptions
 
     mapping = parse_names(",".join(names or ()))
-    return FileOptions(table, machine, zone(timezone) if timezone else None, unit == "kW", kind, mapping)
+    return FileOptions(table, machine, zone(timezone) if timezone else None, unit == "kW", kind, mapping, site=site)

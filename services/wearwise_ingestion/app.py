@@ -9,14 +9,15 @@ from wearwise.logs import new_correlation_id
 from wearwise.messages.readings import GatewayEntry
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
-from wearwise_ingestion.api import router
+from wearwise_ingestion import api, fleet_api, imports_api
 from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.outlet import Outlet
 
 
 def new_api() -> FastAPI:
     app = new_app("ingestion", "Takes readings, events and changes to the fleet.")
-    app.include_router(router)
+    for routes in (api, fleet_api, imports_api):
+        app.include_router(routes.router)
     return app
 
 

@@ -17,6 +17,7 @@ from wearwise.files.times import LocalClock, as_time
 from wearwise.fleet import file as fleet_file
 from wearwise.fleet import service_log
 from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import FleetSettings, ListedMachine
 from wearwise_ingestion.decoders import home_assistant, senml
 
 Kind = Literal["readings", "events", "fleet"]
@@ -30,7 +31,7 @@ _POWER = Column(
     units={"w": 1, "watt": 1, "watts": 1, "kw": 1e3, "kilowatts": 1e3},
 )
 _READING = (
-    *(_MACHINE, service_log.TIME, _POWER),
+    *(_MACHINE, fleet_file.SITE, service_log.TIME, _POWER),
     Column("energy_kwh", "number", ("energy", "kwh", "wh", "total energy"), units={"kwh": 1, "wh": 1e-3}),
     Column("temperature_c", "number", ("temperature", "temp"), units={"c": 1, "degc": 1, "celsius": 1}),
     Column("voltage_v", "number", ("voltage", "volts"), units={"v": 1}),
@@ -55,6 +56,7 @@ class FileOptions:
     kilowatts: bool = False
     event_kind: str | None = None
     names: Mapping[str, str] = field(default_factory=dict)
+    site: str | None = None
 
 
 class DataFile:
@@ -64,7 +66,7 @@ class DataFile:
         self.source = source = replace(source, encoding=options.table.encoding)
         self.fleet = fleet
         self._options = options
-        self._clocks: dict[str, LocalClock] = {}
+        self._clocks: dict[tuple[str, str], LocalClock] = {}
         self.table: Table | None = None
         self.notes: list[str] = []
         self.kind, self._rows = self._open_json() if fleet_file.is_document(source) else self._open_table()
@@ -80,11 +82,13 @@ class DataFile:
             values = row.values
             if default:
                 values.setdefault("machine", default)
+            if self._options.site:
+                values.setdefault("site", self._options.site)
             if scaled and isinstance(values.get("power_w"), int | float):
                 values["power_w"] *= 1000
             time = values.get("time")
             if isinstance(time, datetime) and time.tzinfo is None:
-                values["time"] = self._placed(time, str(values.get("machine")))
+                values["time"] = self._placed(time, str(values.get("machine")), str(values.get("site") or ""))
             yield row
 
     def _open_table(self) -> tuple[Kind, Iterator[Row]]:
@@ -93,8 +97,8 @@ class DataFile:
         if "last_changed" in names and "entity_id" in names:
             self.table = Table(self.source, home_assistant.COLUMNS, options.table)
             return "readings", home_assistant.readings(self.table.rows(), self.fleet)
-        if "power_w" not in names and ("installed" in names or ("site" in names and "time" not in names)):
-            self.table = Table(self.source, fleet_file.COLUMNS, options.table)
+        if "power_w" not in names and ("installed" in names or ("time" not in names and self._lists_machines())):
+            self.table = fleet_file.fleet_table(self.source, options.table, partial=bool(self.fleet.machines))
             return "fleet", iter(())
         if "power_w" not in names and (options.event_kind or names & {column.name for column in _OF_EVENTS}):
             log = service_log.ServiceLog(self.source, options.table, options.event_kind, options.names)
@@ -102,6 +106,12 @@ class DataFile:
             return "events", log.rows()
         self.table = Table(self.source, _READING, options.table)
         return "readings", self.table.rows()
+
+    def _lists_machines(self) -> bool:
+        """Whether a table with no times has a site, or a machine and another of the fleet file's columns."""
+        columns = [replace(column, required=False) for column in fleet_file.COLUMNS]
+        names = {each.column.name for each in Table(self.source, columns, self._options.table).found}
+        return "site" in names or (bool(self.fleet.machines) and "machine" in names and len(names - {"model"}) > 1)
 
     def _open_json(self) -> tuple[Kind, Iterator[Row]]:
         first_line = next(filter(_has_content, self.source.opening().splitlines()), "").strip()
@@ -119,8 +129,10 @@ class DataFile:
             records = document if isinstance(document, list) else [document]
             first = next(iter(records), None)
             rows = (_json_row(number, record) for number, record in enumerate(records, 1))
-        fields = first.keys() if isinstance(first, dict) else ()
-        if {"machines", "installed", "models", "costs"} & set(fields):
+        fields = set(first) if isinstance(first, dict) else set()
+        lists_machines = "time" not in fields and fields & ListedMachine.model_fields.keys() - {"machine"}
+        has_settings = not fields & {"machine", "time"} and fields & FleetSettings.model_fields.keys()
+        if fields & {"machines", "installed", "models", "costs"} or lists_machines or has_settings:
             return "fleet", iter(())
         return "events" if "kind" in fields else "readings", rows
 
@@ -139,7 +151,7 @@ class DataFile:
             raise InputError(f"{self.source.name}: {error}") from None
         for number, sample in enumerate(samples, 1):
             if sample.values:
-                name = next((name for name in sample.devices if self.fleet.find(name)), sample.devices[0])
+                name = next((name for name in sample.devices if self.fleet.names.matching(name)), sample.devices[0])
                 relative = isinstance(sample.time, timedelta)
                 problem = "its time is counted from now, which a file cannot say. Add a `bt`." if relative else None
                 yield Row(number, {"machine": name, "time": sample.time, **sample.values}, problem)
@@ -152,27 +164,27 @@ class DataFile:
         stem = path.name.removesuffix(".gz").rpartition(".")[0]
         shortened = (stem[:end].strip("_- ") for end in range(len(stem) - 1, 0, -1) if stem[end] in "_. ")
         for name in (path.name, stem, *shortened, path.resolve().parent.name):
-            if machine := self.fleet.find(name):
-                return machine.machine
+            if self.fleet.names.matching(name):
+                return self.fleet.plain_name(name)
         if len(self.fleet.machines) <= 1:
-            return next(iter(self.fleet.machines), stem)
+            return next((machine.name for machine in self.fleet.machines.values()), stem)
         raise InputError(
             f"{self.source.name}: no column names the machine, and {quoted(stem)} is not a machine's name. "
             "Say which with --machine."
         )
 
-    def _placed(self, time: datetime, name: str) -> datetime:
-        if name not in self._clocks:
-            machine = self.fleet.find(name)
+    def _placed(self, time: datetime, name: str, site: str) -> datetime:
+        if (name, site) not in self._clocks:
+            machine = self.fleet.find(name, site)
             if not machine and not self._options.timezone:
                 return time
             named = self._options.timezone or (machine and machine.timezone) or self.fleet.settings.timezone
             note = f"{self.source.name} has times with no zone, which were read as UTC. Use --timezone if they are not."
             if not named and note not in self.notes:
                 self.notes.append(note)
-            self._clocks[name] = LocalClock(self._options.timezone or self.fleet.zone_of(machine))
+            self._clocks[name, site] = LocalClock(self._options.timezone or self.fleet.zone_of(machine))
         try:
-            return self._clocks[name].place(time)
+            return self._clocks[name, site].place(time)
         except OverflowError:
             return time.replace(tzinfo=UTC)
 

@@ -23,7 +23,7 @@ READINGS_PER_ENTRY = 5000
 MAX_UNMAPPED = 1000
 """Devices named in one report of rejections."""
 
-_KNOWN_FIELDS = {"machine", "time", *RANGES}
+_KNOWN_FIELDS = {"machine", "site", "time", *RANGES}
 
 _Row = tuple[str, int, dict[str, float]]
 
@@ -44,7 +44,7 @@ class Intake:
         try:
             machine = self._checker.machine(record)
             values = _quantities(record)
-            self._add(machine, record.get("time"), values)
+            self._add(str(record["machine"]), machine, record.get("time"), values)
         except RejectedError as error:
             if error.kind == "unknown_machine":
                 self._note_unmapped(str(record["machine"]), record.get("power_w"))
@@ -65,11 +65,11 @@ class Intake:
         if time is None or isinstance(time, timedelta):
             time = (received or self.received) + (time or timedelta())
         try:
-            machine = self._machine_of(sample)
-            if machine is None:
+            name = self._known_name(sample)
+            if name is None:
                 self._note_unmapped(sample.devices[0], sample.values.get("power_w"))
                 raise unknown_machine(sample.devices[0])
-            self._add(machine, time, _quantities(sample.values))
+            self._add(name, self._checker.machine({"machine": name}), time, _quantities(sample.values))
         except RejectedError as error:
             return self._reject(error, f"{sample.devices[0]}: ")
         return None
@@ -89,10 +89,10 @@ class Intake:
         except RejectedError as error:
             self._reject(error, f"{quoted(topic)}: ")
             return True
-        some_mapped = any(map(self._machine_of, samples))
+        some_mapped = any(map(self._known_name, samples))
         for sample in samples:
             timeless = sample.time is None or isinstance(sample.time, timedelta)
-            if not (retained and timeless) and not (sample.optional and some_mapped and not self._machine_of(sample)):
+            if not (retained and timeless) and not (sample.optional and some_mapped and not self._known_name(sample)):
                 self.sample(sample, received)
         return True
 
@@ -119,21 +119,31 @@ class Intake:
 
     def batches(self, correlation_id: str) -> Iterator[tuple[int, ReadingsReceived]]:
         """The readings, by partition."""
+        withdrawals_seen = len(self._checker.fleet.withdrawals)
         for partition, rows in self._rows.items():
             for start in range(0, len(rows), READINGS_PER_ENTRY):
-                yield partition, _as_columns(rows[start : start + READINGS_PER_ENTRY], correlation_id)
+                yield partition, _as_columns(rows[start : start + READINGS_PER_ENTRY], correlation_id, withdrawals_seen)
+
+    def times_ms(self) -> dict[str, list[int]]:
+        """The readings' times, by telemetry id."""
+        times = defaultdict(list)
+        for rows in self._rows.values():
+            for id_, time_ms, _ in rows:
+                times[id_].append(time_ms)
+        return times
 
     def _wrapped(self, topic: str, payload: Any) -> None:
         text = payload if isinstance(payload, str) else json.dumps(payload)
         if not self.message(topic, text.encode(errors="replace"), self.received):
             self._reject(RejectedError("malformed", f"topic {quoted(topic)} is of no known gateway. Check the topic."))
 
-    def _machine_of(self, sample: Sample) -> Machine | None:
-        return next(filter(None, map(self._checker.fleet.find, sample.devices)), None)
+    def _known_name(self, sample: Sample) -> str | None:
+        return next(filter(self._checker.fleet.names.matching, sample.devices), None)
 
-    def _add(self, machine: Machine, time: object, values: dict[str, float]) -> None:
-        time_ms = round(self._checker.time(time, machine).timestamp() * 1000)
-        self._rows[partition_of(machine.machine)].append((machine.machine, time_ms, values))
+    def _add(self, name: str, machine: Machine, time: object, values: dict[str, float]) -> None:
+        placed = self._checker.time(time, machine)
+        id_ = self._checker.fleet.telemetry_id(self._checker.owner(name, machine, placed).machine)
+        self._rows[partition_of(id_)].append((id_, round(placed.timestamp() * 1000), values))
 
     def _reject(self, error: RejectedError, place: str = "") -> str:
         count, example = self._rejections.get(error.kind, (0, _printable(place[:MAX_NAME_LENGTH]) + str(error)))
@@ -168,9 +178,13 @@ def _quantities(record: dict[str, Any]) -> dict[str, float]:
     return values
 
 
-def _as_columns(rows: Sequence[_Row], correlation_id: str) -> ReadingsReceived:
+def _as_columns(rows: Sequence[_Row], correlation_id: str, withdrawals_seen: int) -> ReadingsReceived:
     machines, times, values = zip(*rows, strict=True)
     columns: dict[str, Any] = {name: [each.get(name) for each in values] for name in set().union(*values)}
     return ReadingsReceived.model_construct(
-        correlation_id=correlation_id, machine=list(machines), time_ms=list(times), **columns
+        correlation_id=correlation_id,
+        machine=list(machines),
+        time_ms=list(times),
+        withdrawals_seen=withdrawals_seen,
+        **columns,
     )

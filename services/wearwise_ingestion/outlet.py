@@ -8,6 +8,7 @@ from prometheus_client import Counter
 
 from wearwise.bus.bus import Bus
 from wearwise.bus.events import publish_events
+from wearwise.bus.spans import STREAMED, ReadingSpans
 from wearwise.bus.topics import EVENTS, READINGS, REJECTIONS
 from wearwise.logs import new_correlation_id
 from wearwise.messages.readings import InputRejected
@@ -30,10 +31,20 @@ class Outlet:
         self._checked = -_RECHECK_SECONDS
         self._refusal: tuple[int, str] | None = None
 
-    async def publish(self, intake: Intake, route: str, correlation_id: str, *, withdrawn: bool | None = None) -> None:
-        """Returns once Redis holds everything that was accepted."""
+    async def publish(
+        self,
+        intake: Intake,
+        route: str,
+        correlation_id: str,
+        *,
+        withdrawn: bool | None = None,
+        imported: str | None = None,
+    ) -> None:
+        """Returns once Redis holds everything that was accepted. `imported` is the id of the import that it is of."""
+        spans = {id_: (min(times), max(times)) for id_, times in intake.times_ms().items()}
+        await ReadingSpans(self._bus).widen(imported or STREAMED, spans)
         await self._bus.publish_all(READINGS, intake.batches(correlation_id))
-        await publish_events(self._bus, intake.events, correlation_id, withdrawn=withdrawn)
+        await publish_events(self._bus, intake.events, correlation_id, withdrawn=withdrawn, imported=imported)
         rejections = intake.rejections
         if rejections:
             report = InputRejected(

@@ -10,6 +10,7 @@ from wearwise.messages.events import EventKind
 
 class Reading(BaseModel):
     machine: str = Field(description="A machine's name, or its device's.", examples=["w-01"])
+    site: str | None = Field(None, description="Needed where two machines share the name.")
     time: datetime = Field(description="With no zone, the machine's local time.", examples=["2026-03-03T09:00:00Z"])
     power_w: float = Field(examples=[1980.5])
     energy_kwh: float | None = Field(None, description="A counter.")
@@ -20,11 +21,20 @@ class Reading(BaseModel):
 
 class Event(BaseModel):
     machine: str = Field(examples=["w-01"])
+    site: str | None = Field(None, description="Needed where two machines share the name.")
     time: datetime = Field(examples=["2026-03-03T09:00:00Z"])
     kind: EventKind
     component: str | None = Field(None, examples=["drain_pump"])
     wear: float | None = Field(None, description="What an inspection found, from 0 (new) to 1 (worn out).")
     count: int | None = Field(None, description="How many like parts of a board were replaced.")
+
+
+class Withdrawal(BaseModel):
+    machine: str = Field(description="A machine's name, or its device's.", examples=["w-01"])
+    site: str | None = Field(None, description="Needed where two machines share the name.")
+    start: datetime = Field(alias="from", examples=["2026-03-03T00:00:00Z"])
+    to: datetime = Field(description="Included. A date stands for all of that day.", examples=["2026-03-04T00:00:00Z"])
+    id: str | None = Field(None, description="Any text. With it, a repeat does nothing.")
 
 
 class SenmlRecord(BaseModel):
@@ -39,6 +49,18 @@ class SenmlRecord(BaseModel):
 
 
 def one_or_many(shape: type[BaseModel]) -> dict[str, Any]:
-    one = shape.model_json_schema()
-    schema = {"anyOf": [one, {"type": "array", "items": one}]}
+    schema = shape.model_json_schema()
+    return _body({"anyOf": [schema, {"type": "array", "items": schema}]})
+
+
+def one(shape: type[BaseModel]) -> dict[str, Any]:
+    """Without the pattern of a name, which few readers of OpenAPI can parse."""
+    schema = shape.model_json_schema()
+    for field in schema["properties"].values():
+        for choice in field.get("anyOf", [field]):
+            choice.pop("pattern", None)
+    return _body(schema)
+
+
+def _body(schema: dict[str, Any]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}

@@ -77,7 +77,8 @@ class MachineHandlers:
 
     async def advise_machines(self, turn: list[Work]) -> None:
         """The board repair, and what the model's two policies say of each machine."""
-        fleet, known = await self._fleet_log.current(), await self._store.health.get([work.name for work in turn])
+        fleet = await self._fleet_log.current()
+        known = await self._store.health_in(fleet, [work.name for work in turn])
         active = [(health, fleet.models[health.model]) for health in known.values() if not health.retired]
         policies = await self._store.policies.get(list({health.model for health, _ in active}))
         repairs = await self._solvers.solve("repair", solves.repairs, active, quick=True)
@@ -101,7 +102,8 @@ class MachineHandlers:
             log.info("planned", correlation_id=work.correlation_id, machine=work.name)
 
     async def plan_life_cycles(self, turn: list[Work]) -> None:
-        fleet, known = await self._fleet_log.current(), await self._store.health.get([work.name for work in turn])
+        fleet = await self._fleet_log.current()
+        known = await self._store.health_in(fleet, [work.name for work in turn])
         costs = fleet.settings.costs
         outlooks: dict[str, lifecycle.LifecycleOutlook] = {}
         plans, agendas = {}, {}

@@ -2,12 +2,13 @@
 
 import hashlib
 import zlib
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 
 from pydantic import BaseModel
 
 from wearwise.bus.bus import Bus
 from wearwise.bus.latest import Table
+from wearwise.fleet.fleet import Fleet
 from wearwise.messages.health import LivesEstimated, MachineHealth
 from wearwise.messages.plans import PoliciesPlanned
 from wearwise.messages.visits import SiteCommitted, SitePlan
@@ -32,6 +33,11 @@ class Store:
         self.far_agendas = Table(bus, "optimization", "far-agendas", Agenda)
         self.commitments = Table(bus, "optimization", "commitments", SiteCommitted)
         self.plans = Table(bus, "optimization", "plans", SitePlan)
+
+    async def health_in(self, fleet: Fleet, machines: Sequence[str]) -> dict[str, MachineHealth]:
+        """Of those of `machines` that have been assessed, and that the fleet still has, with that model."""
+        stored = await self.health.get([id_ for id_ in machines if id_ in fleet.machines])
+        return {id_: health for id_, health in stored.items() if health.model in fleet.models}
 
     async def solution(self, problem: BaseModel, kind: type[M], solve: Callable[[], Awaitable[M]]) -> M:
         """The solution on record for this very problem and this very code, else a new one."""

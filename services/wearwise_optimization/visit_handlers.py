@@ -97,7 +97,7 @@ class VisitHandlers:
     async def _facts(self, fleet: Fleet, site: str, commitments: SiteCommitted | None) -> SiteFacts:
         names = fleet.sites.get(site, [])
         health, near, far, previous = await asyncio.gather(
-            self._store.health.get(names),
+            self._store.health_in(fleet, names),
             self._store.near_agendas.get(names),
             self._store.far_agendas.get(names),
             self._store.plans.one(site),

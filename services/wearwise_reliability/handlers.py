@@ -1,7 +1,7 @@
 """What reliability does with each message, and with each turn of work. A handler loads, calls and publishes."""
 
 import asyncio
-import time
+from collections import defaultdict
 from datetime import UTC, datetime
 from itertools import chain
 
@@ -19,19 +19,16 @@ from wearwise.messages.events import EventsRecorded
 from wearwise.messages.fleet import FleetChanged
 from wearwise.messages.health import HealthAssessed, LivesEstimated
 from wearwise.messages.readings import ReadingsReceived
-from wearwise_reliability.assessment import Facts, assess
+from wearwise_reliability.assessment import assess
+from wearwise_reliability.facts import gather, today
 from wearwise_reliability.knowledge import Evidence, Knowledge, learn
-from wearwise_reliability.ledger import Changes, Posting
 from wearwise_reliability.lives.outlook import mtbf_hours
-from wearwise_reliability.store import Store, Stored
+from wearwise_reliability.store import Store
 from wearwise_reliability.usage.cells import to_cells
-from wearwise_reliability.usage.days import DAY_SECONDS
 
 _FLEET = "fleet"
 _URGENT_MACHINES = 10
 """Events for more machines than this at once are history being imported, and not news."""
-_INLINE_DAYS = 8
-"""A posting of more days than this leaves the event loop, which must go on answering."""
 _TICK_SECONDS = 30
 
 log = structlog.get_logger()
@@ -45,10 +42,17 @@ class Handlers:
         self.to_learn = WorkQueue(bus, "learn", after=[self.to_assess])
 
     async def on_readings(self, batches: list[ReadingsReceived]) -> None:
-        await self._store.append_cells(_cells_by_machine(batches))
-        causes = {name: batch.correlation_id for batch in batches for name in set(batch.machine)}
+        fleet = await self._fleet_log.current()
+        by_stamp = defaultdict(list)
+        for batch in batches:
+            by_stamp[len(fleet.withdrawals) if batch.withdrawals_seen is None else batch.withdrawals_seen].append(batch)
+        for withdrawals_seen, alike in by_stamp.items():
+            await self._store.append_cells(_cells_by_machine(alike), withdrawals_seen)
+        causes = {
+            id_: each.correlation_id for each in batches for name in set(each.machine) for id_ in fleet.lineage(name)
+        }
         # A larger fleet is assessed less often, so that a steady stream costs the same share of the time.
-        thousands = len((await self._fleet_log.current()).machines) / 1000
+        thousands = len(fleet.machines) / 1000
         await self.to_assess.mark(causes, within=self._bus.settings.coalesce_seconds * max(thousands, 1))
 
     async def on_events(self, messages: list[EventsRecorded]) -> None:
@@ -62,11 +66,12 @@ class Handlers:
         await self.to_assess.mark({name: each.correlation_id for each in changes for name in fleet.touched_by(each)})
 
     async def assess_machines(self, turn: list[Work]) -> None:
-        fleet = await self._fleet_log.current()
-        works = {work.name: work for work in turn if work.name in fleet.machines}
-        postings = await self._post(fleet, list(works))
-        outrun = await self._store.commit(postings)
-        await self.to_assess.mark({name: works.pop(name).correlation_id for name in outrun})
+        works = {work.name: work for work in turn}
+        fleet, facts, warnings, outrun = await gather(
+            self._store, self._fleet_log, list(works), self._bus.settings.detail_days
+        )
+        await self.to_assess.mark({name: works[name].correlation_id for name in outrun})
+        works = {name: works[name] for name in facts}
         if not works or (fleet.clock.replay and not fleet.clock.as_of):
             return
         # Live, time moves a day at a step, so that a report depends on what was sent and not on when it was made.
@@ -74,12 +79,11 @@ class Handlers:
         knowledge = await self._store.knowledge()
         messages, evidence = [], []
         for name, work in works.items():
-            stored, changes = postings[name]
-            facts = Facts(changes.days, stored.events, stored.events_sent, changes.index.late_cells)
-            found = assess(fleet.machines[name], facts, fleet, knowledge, now)
+            found = assess(fleet.machines[name], facts[name], fleet, knowledge, now)
+            health = found.health.model_copy(update={"warnings": warnings[name] + found.health.warnings})
             evidence.append((name, work.revision, found.evidence))
             message = HealthAssessed(
-                correlation_id=work.correlation_id, revision=work.revision, health=found.health, history=found.history
+                correlation_id=work.correlation_id, revision=work.revision, health=health, history=found.history
             )
             messages.append((partition_of(name), message))
             log.info("assessed", correlation_id=work.correlation_id, machine=name)
@@ -90,7 +94,8 @@ class Handlers:
 
     async def learn_lives(self, turn: list[Work]) -> None:
         [work] = turn
-        fleet, evidence = await self._fleet_log.current(), await self._store.all_evidence()
+        fleet = await self._fleet_log.current()
+        evidence = await self._store.all_evidence(fleet.machines)
         knowledge = await asyncio.to_thread(learn, fleet, map(Evidence.model_validate_json, evidence))
         await self._store.put_knowledge(knowledge, work.revision)
         for model, parts in knowledge.lives.items():
@@ -113,32 +118,11 @@ class Handlers:
             await asyncio.sleep(_TICK_SECONDS)
 
     async def _sweep_if_due(self) -> None:
-        today = _today()
-        if await self._store.swept_day() < today:
+        day = today()
+        if await self._store.swept_day() < day:
             fleet = await self._fleet_log.current()
             await self.to_assess.mark(dict.fromkeys(fleet.machines, new_correlation_id()))
-            await self._store.put_swept_day(today)
-
-    async def _post(self, fleet: Fleet, machines: list[str]) -> dict[str, tuple[Stored, Changes]]:
-        stored = dict(zip(machines, await self._store.load(machines), strict=True))
-        today, kept = _today(), self._bus.settings.detail_days
-        postings = {
-            name: Posting(each.index, each.pages, each.arrived, fleet.model_of(name).detection, today, kept)
-            for name, each in stored.items()
-        }
-        cells = await self._store.load_cells({name: posting.cells_needed() for name, posting in postings.items()})
-        posted = {}
-        for name, posting in postings.items():
-            if posting.days_to_summarize > _INLINE_DAYS:
-                posted[name] = (stored[name], await asyncio.to_thread(posting.post, cells.get(name, {})))
-            else:
-                posted[name] = (stored[name], posting.post(cells.get(name, {})))
-                await asyncio.sleep(0)
-        return posted
-
-
-def _today() -> int:
-    return int(time.time() // DAY_SECONDS)
+            await self._store.put_swept_day(day)
 
 
 def _affected(fleet: Fleet, before: Knowledge, after: Knowledge) -> list[str]:

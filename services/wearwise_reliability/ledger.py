@@ -1,7 +1,7 @@
 """One machine's usage as it is kept: fine cells for a while, and a summary of each day for ever. Pure."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,18 +10,23 @@ from pydantic import BaseModel
 from wearwise.catalog.detection import Detection
 from wearwise_reliability.usage.cells import CELL, Cells, by_day, merge, pack, unpack
 from wearwise_reliability.usage.days import DAY, Days, summarize
+from wearwise_reliability.usage.spans import Span, outside
 
 DAYS_PER_PAGE = 16
 """Summaries are stored in pages, so that a new reading rewrites little."""
 
 
 class Index(BaseModel):
-    """`written` has, for each day that still has its cells, the day on which a reading for it last arrived."""
+    """`written` has, for each day that still has its cells, the day on which a reading for it last arrived.
+
+    `withdrawals` is how many of the machine's have been applied.
+    """
 
     version: int = 0
     written: dict[int, int] = {}
     thresholds: str = ""
     late_cells: int = 0
+    withdrawals: int = 0
 
 
 @dataclass(frozen=True)
@@ -39,20 +44,33 @@ class Posting:
 
     A day closes once no reading for it has arrived for `detail_days`. Its summary is then final, and later readings
     for it are counted and dropped. Its cells go once the days either side, whose summaries read them, have closed too.
+    A withdrawal opens the days that it touches; one that has lost its cells goes whole.
     """
 
     def __init__(
-        self, index: Index, pages: Iterable[bytes], inbox: bytes, detection: Detection, today: int, detail_days: int
+        self,
+        index: Index,
+        pages: Iterable[bytes],
+        inbox: bytes,
+        detection: Detection,
+        today: int,
+        detail_days: int,
+        withdrawn: Sequence[Span] = (),
     ) -> None:
-        self._index, self._detection, self._today = index, detection, today
+        self._index, self._detection, self._today, self._withdrawn = index, detection, today, withdrawn
         self._rows = {int.from_bytes(row[:4], "little", signed=True): row for page in pages for row in _split(page)}
-        self._open = {day for day, written in index.written.items() if today - written <= detail_days}
+        touched = self._touched_days()
+        self._trimmed = touched & index.written.keys()
+        self._dropped = touched - self._trimmed
+        self._rows = {day: row for day, row in self._rows.items() if day not in self._dropped}
+        self._open = {day for day, written in index.written.items() if today - written <= detail_days} | self._trimmed
         arrived = by_day(np.frombuffer(inbox, CELL)) if inbox else {}
         self._arrived = {day: cells for day, cells in arrived.items() if day in self._open or day not in self._rows}
         self._late = sum(len(cells) for day, cells in arrived.items() if day not in self._arrived)
         self._open |= self._arrived.keys()
         self._thresholds = hashlib.sha256(detection.model_dump_json().encode()).hexdigest()[:12]
-        self._stale = self._open & _around(self._arrived) if self._thresholds == index.thresholds else self._open
+        altered = self._arrived.keys() | self._trimmed
+        self._stale = self._open & _around(altered) if self._thresholds == index.thresholds else self._open
 
     @property
     def days_to_summarize(self) -> int:
@@ -64,26 +82,44 @@ class Posting:
 
     def post(self, stored: Mapping[int, bytes]) -> Changes:
         cells: dict[int, Cells] = {day: unpack(packed) for day, packed in stored.items()}
+        for day in self._trimmed:
+            cells[day] = outside(cells.get(day, np.empty(0, CELL)), self._withdrawn)
         for day, arrived in self._arrived.items():
             cells[day] = merge(_joined([cells[day], arrived])) if day in cells else arrived
-        stale = sorted(self._stale)
+        emptied = {day for day in self._trimmed if not len(cells[day])}
+        for day in emptied:
+            del self._rows[day]
+        stale = sorted(self._stale - emptied)
         if stale:
             summaries = summarize(_joined([cells[day] for day in sorted(cells)]), stale, self._detection)
             self._rows.update(zip(stale, _split(summaries.tobytes()), strict=True))
-        pages: dict[int, bytes] = dict.fromkeys((day // DAYS_PER_PAGE for day in stale), b"")
+        pages: dict[int, bytes] = dict.fromkeys((day // DAYS_PER_PAGE for day in self._stale | self._dropped), b"")
         for day in sorted(self._rows):
             if day // DAYS_PER_PAGE in pages:
                 pages[day // DAYS_PER_PAGE] += self._rows[day]
-        written = self._index.written | dict.fromkeys(self._arrived, self._today)
-        folded = sorted(written.keys() - _around(self._open))
+        altered = (self._arrived.keys() | self._trimmed) - emptied
+        written = self._index.written | dict.fromkeys(altered, self._today)
+        folded = sorted(written.keys() - _around(self._open - emptied) | emptied)
         index = Index(
             version=self._index.version,
             written={day: on for day, on in written.items() if day not in folded},
             thresholds=self._thresholds,
-            late_cells=self._index.late_cells + self._late,
+            late_cells=self._late + (0 if self._withdrawn else self._index.late_cells),
+            withdrawals=self._index.withdrawals + len(self._withdrawn),
         )
         days = np.frombuffer(b"".join(self._rows[day] for day in sorted(self._rows)), DAY)
-        return Changes(index, days, {day: pack(cells[day]) for day in self._arrived}, pages, folded)
+        return Changes(index, days, {day: pack(cells[day]) for day in altered}, pages, folded)
+
+    def _touched_days(self) -> set[int]:
+        """A span that ends just as a day's readings begin takes one cell of it, but not all of one without cells."""
+        touched = set()
+        for day, row in self._rows.items() if self._withdrawn else ():
+            first, last = np.frombuffer(row, DAY)[["first_ms", "last_ms"]].item()
+            for start, end in self._withdrawn:
+                only_meets = start < end == first < last and day not in self._index.written
+                if first <= end and start <= last and not only_meets:
+                    touched.add(day)
+        return touched
 
 
 def _around(days: Iterable[int]) -> set[int]:

@@ -2,26 +2,29 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from itertools import chain
 from typing import Any
 
 from wearwise.bus.bus import Bus, Command, script
 from wearwise.bus.latest import Latest
 from wearwise.bus.topics import partition_of
-from wearwise.messages.events import Event, EventsRecorded
+from wearwise.messages.events import EventsRecorded
+from wearwise_reliability import event_log
+from wearwise_reliability.inbox import parcel
 from wearwise_reliability.knowledge import Evidence, Knowledge
 from wearwise_reliability.ledger import Changes, Index
 
 _APPEND = "for i, key in ipairs(KEYS) do redis.call('APPEND', key, ARGV[i]) end"
 
-# Each field of a machine's events keeps its greatest value, so that the order of arrival does not matter.
-_KEEP_GREATEST = """
+_RECORD = f"""
 for i = 1, #ARGV, 2 do
-  local held = redis.call('HGET', KEYS[1], ARGV[i])
-  if not held or held < ARGV[i + 1] then redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1]) end
+  local field, value = ARGV[i], ARGV[i + 1]
+  local held = redis.call('HGET', KEYS[1], field) or ''
+  if field:find('{event_log.IMPORTS}', 1, true) == 1 then
+    if not held:find(value, 1, true) then redis.call('HSET', KEYS[1], field, held .. value) end
+  elseif held < value then redis.call('HSET', KEYS[1], field, value) end
 end
 """
 
@@ -43,29 +46,16 @@ if rest == '' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], re
 return 1
 """
 _CELLS, _PAGES = 3, 4
-_LENGTH_BYTES, _RAW_DEFLATE = 4, -10
-
-_SENT, _WITHDRAWN = b"sent", b"withdrawn:"
 
 
 @dataclass(frozen=True)
 class Stored:
-    """`inbox` holds the cells that have arrived since the ledger was last posted, in deflated parcels."""
+    """One machine's keys. The modules `inbox` and `event_log` read those two."""
 
     inbox: bytes
     index: Index
     pages: list[bytes]
-    events: list[Event]
-    events_sent: datetime | None
-
-    @property
-    def arrived(self) -> bytes:
-        cells, end = [], 0
-        while end < len(self.inbox):
-            start = end + _LENGTH_BYTES
-            end = start + int.from_bytes(self.inbox[end:start])
-            cells.append(zlib.decompress(self.inbox[start:end], _RAW_DEFLATE))
-        return b"".join(cells)
+    events: dict[bytes, bytes]
 
 
 class Store:
@@ -75,7 +65,7 @@ class Store:
         self._fleet_wide = Latest(bus, "reliability", "fleet")
         self._knowledge: tuple[bytes | None, Knowledge] = (None, Knowledge())
 
-    async def append_cells(self, cells: Mapping[str, bytes]) -> None:
+    async def append_cells(self, cells: Mapping[str, bytes], withdrawals_seen: int) -> None:
         """Appending twice does no harm, since cells merge."""
         by_partition = defaultdict(list)
         for machine in cells:
@@ -84,22 +74,16 @@ class Store:
             script(
                 _APPEND,
                 [self._bus.key(partition, "reliability", "inbox", machine) for machine in machines],
-                [_parcel(cells[machine]) for machine in machines],
+                [parcel(cells[machine], withdrawals_seen) for machine in machines],
             )
             for partition, machines in by_partition.items()
         )
 
     async def record_events(self, messages: Iterable[EventsRecorded]) -> None:
-        fields: dict[str, list[bytes | str]] = defaultdict(list)
-        for message in messages:
-            stamp = b"%017d" % round(message.sent.timestamp() * 1e6)
-            for event in message.events:
-                fields[event.machine] += (_SENT, stamp)
-                if message.withdrawn is not None:
-                    fields[event.machine] += (_WITHDRAWN + event.id.encode(), stamp + b"%d" % message.withdrawn)
-                if not message.withdrawn:
-                    fields[event.machine] += (event.id, event.model_dump_json(exclude_none=True))
-        await self._bus.run(script(_KEEP_GREATEST, [self._key(name, "events")], each) for name, each in fields.items())
+        writes: dict[str, list[str]] = defaultdict(list)
+        for machine, field, value in chain.from_iterable(map(event_log.fields, messages)):
+            writes[machine] += (field, value)
+        await self._bus.run(script(_RECORD, [self._key(name, "events")], each) for name, each in writes.items())
 
     async def load(self, machines: Sequence[str]) -> list[Stored]:
         commands = ((script(_LOAD, self._ledger(name)), ("HGETALL", self._key(name, "events"))) for name in machines)
@@ -109,7 +93,7 @@ class Store:
                 inbox,
                 Index.model_validate_json(index) if index else Index(),
                 [zlib.decompress(page) for page in pages],
-                *_standing(events),
+                events,
             )
             for (inbox, index, pages), events in zip(replies[::2], replies[1::2], strict=True)
         ]
@@ -131,8 +115,8 @@ class Store:
     async def put_evidence(self, evidence: Iterable[tuple[str, int, Evidence]]) -> None:
         await self._evidence.put((name, revision, each.model_dump_json()) for name, revision, each in evidence)
 
-    async def all_evidence(self) -> list[bytes]:
-        return list((await self._evidence.all()).values())
+    async def all_evidence(self, machines: Container[str]) -> list[bytes]:
+        return [evidence for machine, evidence in (await self._evidence.all()).items() if machine in machines]
 
     async def knowledge(self) -> Knowledge:
         stored = await self._fleet_wide.one("knowledge")
@@ -164,21 +148,6 @@ class Store:
         index = new.index.model_copy(update={"version": old.index.version + 1})
         writes: list[tuple[Any, ...]] = [(_CELLS, day, packed) for day, packed in new.cells.items()]
         writes += [(_CELLS, day, b"") for day in new.folded]
-        writes += [(_PAGES, number, zlib.compress(page, 1)) for number, page in new.pages.items()]
+        writes += [(_PAGES, number, page and zlib.compress(page, 1)) for number, page in new.pages.items()]
         head = (old.index.version, index.model_dump_json(), len(old.inbox))
         return script(_COMMIT, self._ledger(machine), chain(head, *writes))
-
-
-def _parcel(cells: bytes) -> bytes:
-    packed = zlib.compress(cells, 1, _RAW_DEFLATE)
-    return len(packed).to_bytes(_LENGTH_BYTES) + packed
-
-
-def _standing(fields: Mapping[bytes, bytes]) -> tuple[list[Event], datetime | None]:
-    """The events that have not been withdrawn, and when the last word on any was sent."""
-    events = [
-        Event.model_validate_json(value)
-        for field, value in fields.items()
-        if value.startswith(b"{") and not fields.get(_WITHDRAWN + field, b"").endswith(b"1")
-    ]
-    return events, datetime.fromtimestamp(int(fields[_SENT]) / 1e6, UTC) if _SENT in fields else None

@@ -11,8 +11,9 @@ from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_reporting import metrics
 from wearwise_reporting.api import machines, orders, status
-from wearwise_reporting.dashboard import forms, pages, session
+from wearwise_reporting.dashboard import corrections, forms, pages, session
 from wearwise_reporting.dashboard.rendering import STATIC
+from wearwise_reporting.names import NamesInReplies
 from wearwise_reporting.orders.desk import Desk
 from wearwise_reporting.orders.webhook import CALLS_AT_ONCE, Webhook
 from wearwise_reporting.reports import SiteRow
@@ -21,6 +22,7 @@ from wearwise_reporting.store import ReadModels
 
 def new_api() -> FastAPI:
     app = new_app("reporting", "Machines, plans and work orders.")
+    app.add_middleware(NamesInReplies)
     for routes in (machines, orders, status):
         app.include_router(routes.router)
     return app
@@ -28,7 +30,7 @@ def new_api() -> FastAPI:
 
 def wire(runtime: Runtime) -> FastAPI:
     bus = runtime.bus
-    read, desk = ReadModels(bus), Desk(bus, runtime.fleet)
+    read, desk = ReadModels(bus, runtime.fleet), Desk(bus, runtime.fleet)
     url = bus.settings.webhook_url
     webhook = Webhook(bus, desk.store, url.get_secret_value()) if url else None
 
@@ -53,7 +55,7 @@ def wire(runtime: Runtime) -> FastAPI:
         for _ in range(CALLS_AT_ONCE):
             runtime.work_through(webhook.queue, webhook.send)
     app = new_api()
-    for part in (pages, forms, session):
+    for part in (pages, forms, corrections, session):
         app.include_router(part.router, include_in_schema=False)
     app.add_exception_handler(404, pages.no_such_page)
     app.mount("/static", StaticFiles(directory=STATIC))

@@ -25,19 +25,22 @@ class Context:
     desk: Desk
     correlation_id: str
 
-    async def machine_detail(self, name: str) -> bytes:
+    async def machine_detail(self, id_: str) -> bytes:
         """The JSON of a MachineDetail."""
-        row = await self.read.rows.one(name)
+        row = await self.read.rows.one(id_)
         reports = await self.read.machine_reports([row], self.fleet, detail=True) if row else []
         if not reports:
-            remedy = "Its first report is on its way." if name in self.fleet.machines else "Add it to the fleet."
-            raise NotFoundError(f"machine {quoted(name)} has no report. {remedy}")
+            raise NotFoundError(f"machine {quoted(self.fleet.name_of(id_))} has no report. Its first is on its way.")
         return reports[0]
+
+    def site(self, name: str | None) -> str | None:
+        """As the fleet spells it, if it has it."""
+        return name and (self.fleet.names.site(name) or name)
 
 
 async def _context(request: Request) -> Context:
     state = request.app.state
-    fleet = await state.fleet_log.current()
+    fleet = request.state.fleet = await state.fleet_log.current()
     return Context(state.bus, state.fleet_log, fleet, state.read, state.desk, correlation_id(request))
 
 

@@ -1,18 +1,20 @@
 """The read models. All but the tallies of rejected input can be made again with `wearwise rebuild`."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 from wearwise.bus.backlog import backlog
 from wearwise.bus.bus import Bus, script
 from wearwise.bus.dead_letters import DeadLetters
+from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.latest import Latest, Table
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHistory
 from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPlanned
 from wearwise.messages.readings import InputRejected, UnmappedDevice
 from wearwise.messages.visits import SitePlan
+from wearwise.schema import M
 from wearwise_reporting.reports import DataHealth, MachineRow, ModelReport, RejectionTally, SiteRow, offline_cutoff
 
 MAX_UNMAPPED_DEVICES = 1000
@@ -37,17 +39,35 @@ end
 _NO_ADVICE, _NO_LONG_VIEW = Advice().model_dump_json().encode(), LongView().model_dump_json().encode()
 
 
+class _FleetTable(Table[M]):
+    """A table whose `all` has only what the fleet still has: `names` gives that, in the order wanted."""
+
+    def __init__(
+        self, bus: Bus, table: str, kind: type[M], fleet_log: FleetLog, names: Callable[[Fleet], Iterable[str]]
+    ) -> None:
+        super().__init__(bus, "reporting", table, kind)
+        self._fleet_log, self._names = fleet_log, names
+
+    async def all(self) -> dict[str, M]:
+        stored = await super().all()
+        return {name: stored[name] for name in self._names(await self._fleet_log.current()) if name in stored}
+
+
+def _by_name(fleet: Fleet) -> list[str]:
+    return sorted(fleet.machines, key=lambda id_: (fleet.machines[id_].name, fleet.machines[id_].site))
+
+
 class ReadModels:
-    def __init__(self, bus: Bus) -> None:
+    def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus = bus
         self._health, self._advice, self._long_views = (
             Latest(bus, "reporting", table) for table in ("health", "advice", "long-views")
         )
-        self.rows = Table(bus, "reporting", "rows", MachineRow)
+        self.rows = _FleetTable(bus, "rows", MachineRow, fleet_log, _by_name)
         self.history = Table(bus, "reporting", "history", MachineHistory)
         self.plans = Table(bus, "reporting", "plans", SitePlan)
-        self.sites = Table(bus, "reporting", "sites", SiteRow)
-        self._lives = Table(bus, "reporting", "lives", LivesEstimated)
+        self.sites = _FleetTable(bus, "sites", SiteRow, fleet_log, lambda fleet: fleet.sites)
+        self._lives = _FleetTable(bus, "lives", LivesEstimated, fleet_log, lambda fleet: sorted(fleet.models))
         self._policies = Table(bus, "reporting", "policies", PoliciesPlanned)
         self._tallies = [bus.key("input", "reporting", name) for name in ("counts", "examples", "devices", "heard")]
 
@@ -120,7 +140,9 @@ class ReadModels:
         tallies = [RejectionTally(kind=kind, count=n, **json.loads(examples[kind])) for kind, n in counts.items()]
         return DataHealth(
             rejected=sorted(tallies, key=lambda tally: -tally.count),
-            unmapped_devices=sorted((each for each in devices if not fleet.find(each.device)), key=lambda d: d.device),
+            unmapped_devices=sorted(
+                (each for each in devices if not fleet.names.matching(each.device)), key=lambda d: d.device
+            ),
             dead_letters=await DeadLetters(self._bus).count(),
             backlog=await backlog(self._bus),
         )

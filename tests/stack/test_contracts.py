@@ -17,6 +17,7 @@ def test_an_api_keeps_to_its_openapi_document(stack, name, tmp_path):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{getattr(stack, name)}/openapi.json"]
     options = ["--checks", checks, "--max-examples", "8", "--seed", "1", "--phases", "examples,fuzzing"]
     # A made-up fleet would stay in the stack that other tests use.
-    options += ["--exclude-name", "POST /v1/fleet", "--generation-database", "none", "--suppress-health-check", "all"]
+    options += ["--exclude-name-regex", "^(POST|PATCH) /v1/fleet$"]
+    options += ["--generation-database", "none", "--suppress-health-check", "all"]
     result = subprocess.run([*command, *options], capture_output=True, text=True, cwd=tmp_path)
     assert result.returncode == 0, result.stdout[-4000:]

@@ -33,8 +33,13 @@ def init(
 def check(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A fleet file, readings or a service log.")],
     fleet: Annotated[Path | None, typer.Option(metavar="FILE", help="Check machines and parts against this.")] = None,
+    url: Annotated[
+        str | None, typer.Option(metavar="URL", help="Check against this running ingestion's fleet.")
+    ] = None,
+    merge: options.Merge = False,
     as_json: AsJson = False,
     machine: options.MachineName = None,
+    site: options.Site = None,
     columns: options.Columns = "",
     day_first: options.DayFirst = None,
     timezone: options.TimeZone = None,
@@ -47,16 +52,23 @@ def check(
 ) -> None:
     """Show how a file is understood, without storing anything."""
     from wearwise.fleet.fleet import Fleet
+    from wearwise.settings import load_settings
     from wearwise_cli.checking import check_fleet, check_records
     from wearwise_cli.output import print_json
+    from wearwise_cli.stack.client import Client
     from wearwise_cli.stack.sending import open_file
-    from wearwise_cli.stack.store import load_fleet
+    from wearwise_cli.stack.store import load_fleet, load_fleet_document
     from wearwise_cli.views.check import show_check
 
     table = options.table_options(columns, day_first, decimal, encoding)
     known = Fleet().after(load_fleet(fleet, models, options.table_options("", day_first))) if fleet else Fleet()
-    opened = open_file(file, options.file_options(table, machine, timezone, unit, kind, names), known)
-    findings = check_fleet(opened, load_fleet(file, models, table)) if opened.kind == "fleet" else check_records(opened)
+    if url:
+        known = Client(url, load_settings()).fleet()
+    opened = open_file(file, options.file_options(table, machine, timezone, unit, kind, names, site), known)
+    if opened.kind == "fleet":
+        findings = check_fleet(opened, load_fleet_document(file, models, table, known), merge=merge)
+    else:
+        findings = check_records(opened)
     (print_json if as_json else show_check)(findings)
 
 

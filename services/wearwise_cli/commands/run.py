@@ -14,6 +14,7 @@ def run(
     fleet: options.FleetFile,
     as_json: AsJson = False,
     machine: options.MachineName = None,
+    site: options.Site = None,
     columns: options.Columns = "",
     day_first: options.DayFirst = None,
     timezone: options.TimeZone = None,
@@ -41,7 +42,7 @@ def run(
 
     settings = load_settings(redis_url=redis_url, models=models)
     table = options.table_options(columns, day_first, decimal, encoding)
-    described = options.file_options(table, machine, timezone, unit, kind, names)
+    described = options.file_options(table, machine, timezone, unit, kind, names, site)
     machines = load_fleet(fleet, settings.models, options.table_options("", day_first, decimal, encoding))
     known = Fleet().after(machines)
     opened = [open_file(path, described, known) for path in files]
@@ -64,12 +65,11 @@ def run(
 @app.command()
 def send(
     files: options.Files,
-    url: Annotated[
-        str | None, typer.Option(envvar="WEARWISE_INGEST_URL", metavar="URL", help="Of ingestion, if not on this host.")
-    ] = None,
-    ingest_port: Annotated[int, typer.Option(metavar="N", help="Of ingestion on this host.")] = 8001,
+    url: options.IngestUrl = None,
+    ingest_port: options.IngestPort = 8001,
     as_json: AsJson = False,
     machine: options.MachineName = None,
+    site: options.Site = None,
     columns: options.Columns = "",
     day_first: options.DayFirst = None,
     timezone: options.TimeZone = None,
@@ -82,19 +82,25 @@ def send(
     withdraw: Annotated[
         bool | None, typer.Option("--withdraw/--restore", help="Take the files' events back, or undo that.")
     ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="First withdraw the telemetry of the files' spans.")
+    ] = False,
+    merge: options.Merge = False,
 ) -> None:
     """Send readings, service logs or a fleet file to a running stack. Sending one again does no harm."""
     from wearwise.errors import InputError
+    from wearwise.fleet.document import as_change
     from wearwise.settings import load_settings
     from wearwise_cli.output import print_json
     from wearwise_cli.stack.client import Client
-    from wearwise_cli.stack.sending import open_file, send_files
-    from wearwise_cli.stack.store import load_fleet
+    from wearwise_cli.stack.replacing import withdraw_replaced
+    from wearwise_cli.stack.sending import import_name, open_file, send_files
+    from wearwise_cli.stack.store import load_fleet_document
     from wearwise_cli.views.stack import show_fleet_receipt, show_tally
 
     settings = load_settings(models=models)
     table = options.table_options(columns, day_first, decimal, encoding)
-    described = options.file_options(table, machine, timezone, unit, kind, names)
+    described = options.file_options(table, machine, timezone, unit, kind, names, site)
     client = Client(url or f"http://127.0.0.1:{ingest_port}", settings)
     known = client.fleet()
     opened, receipts = [], []
@@ -103,15 +109,23 @@ def send(
         if withdraw is not None and file.kind != "events":
             raise InputError(f"{path}: holds {file.kind}, and only events can be withdrawn. Give a service log.")
         if file.kind == "fleet":
-            receipts.append(client.send_fleet(load_fleet(path, settings.models, table, known)))
+            document = load_fleet_document(path, settings.models, table, known)
+            as_change(document, known, merge=merge)  # Its faults name the file's rows, as the stack's cannot.
+            receipts.append(client.send_fleet(document.as_json(), import_name(path), merge=merge))
             known = client.fleet()
         else:
             opened.append(file)
-    tally = send_files(client, opened, {None: "", True: "/withdraw", False: "/restore"}[withdraw])
+    readings = [open_file(file.source.path, described, known) for file in opened if replace and file.kind == "readings"]
+    if replace and not readings:
+        raise InputError("--replace is for files of readings. To take back a log or a fleet file, use `wearwise undo`.")
+    replaced = withdraw_replaced(client, readings, known) if replace else []
+    action = {None: "", True: "/withdraw", False: "/restore"}[withdraw]
+    tally = send_files(client, opened, action, listed=not action)
+    tally.notes += replaced
     if opened:
         tally.require_some(file.source.name for file in opened)
     if as_json:
-        print_json({**tally.as_json(), "fleet": receipts})
+        print_json({**tally.as_json(), "fleet": [receipt.model_dump(mode="json") for receipt in receipts]})
         return
     for receipt in receipts:
         show_fleet_receipt(receipt)

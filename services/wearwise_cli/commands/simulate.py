@@ -83,11 +83,11 @@ def simulate(
         tell(as_json, written, f"Simulated {len(machines)} machines. To plan for them:\n  {command}")
         return
     client = Client(url, load_settings())
-    known = client.fleet().machines
+    known = {machine.name for machine in client.fleet().machines.values()}
     # A second run goes on with the same machines, and must not give them a second past.
     new = [machine for machine in machines if machine.listed.machine not in known]
     if new:
-        client.send_fleet(simulation.listing(new))
+        client.send_fleet([machine.listed.as_listed(exclude_none=True) for machine in new], "A simulated fleet")
     sent = simulation.send_history(client, new, start, end)
     said = f"Sent {sent['readings']:,} simulated readings and {sent['events']:,} events."
     if len(new) < len(machines):

@@ -18,6 +18,7 @@ from pydantic import Base64Bytes, BaseModel, ValidationError
 from wearwise.bus.bus import STORE_VERSION, Bus, Command, script
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.keys import Keys
+from wearwise.bus.topics import FLEET
 from wearwise.errors import InputError
 from wearwise_cli.stack.keys import AFTER_THE_STREAMS, BEFORE_THE_STREAMS, kept_streams
 
@@ -83,18 +84,18 @@ def writing_backup(path: Path) -> Iterator[IO[bytes]]:
 
 async def dump(bus: Bus, target: IO[bytes], store_version: int) -> int:
     """Write the backup's content. Returns the number of machines."""
-    machines = list((await FleetLog(bus).current()).machines)
+    fleet = await FleetLog(bus).current()
     header = {"format": FORMAT, "version": BACKUP_VERSION, "store_version": store_version}
     with gzip.open(target, "wt", compresslevel=3) as file:
         print(json.dumps(header | {"created": datetime.now(UTC).isoformat()}), file=file)
         count = 0
-        async for key, kind, values in _items(bus, machines):
+        async for key, kind, values in _items(bus, [*fleet.machines, *fleet.removed]):
             name = key.removeprefix(f"{bus.settings.prefix}:")
             encoded = [base64.b64encode(value).decode() for value in values]
             print(json.dumps({"key": name, "type": kind, "values": encoded}), file=file)
             count += 1
         print(json.dumps({"end": count}), file=file)
-    return len(machines)
+    return len(fleet.machines)
 
 
 def _refuse_to_overwrite(path: Path) -> None:
@@ -110,14 +111,24 @@ def _refuse_to_overwrite(path: Path) -> None:
 async def _items(bus: Bus, machines: list[str]) -> AsyncIterator[_Dumped]:
     async for item in _kept_keys(bus, BEFORE_THE_STREAMS, machines):
         yield item
+    [fleet] = bus.streams(FLEET)
     for stream in kept_streams(bus):
-        start, last = b"-", await bus.redis.xrevrange(stream, count=1)
-        while last and (entries := await bus.redis.xrange(stream, start, last[0][0], count=_AT_ONCE)):
-            start = b"(" + entries[-1][0]
-            for _, fields in entries:
-                yield stream, "entry", [part for pair in fields.items() for part in pair]
+        if stream != fleet:
+            async for item in _entries(bus, stream):
+                yield item
     async for item in _kept_keys(bus, AFTER_THE_STREAMS, machines):
         yield item
+    # It is never trimmed, and comes last so that it has every withdrawal that the rest has seen.
+    async for item in _entries(bus, fleet):
+        yield item
+
+
+async def _entries(bus: Bus, stream: str) -> AsyncIterator[_Dumped]:
+    start, last = b"-", await bus.redis.xrevrange(stream, count=1)
+    while last and (entries := await bus.redis.xrange(stream, start, last[0][0], count=_AT_ONCE)):
+        start = b"(" + entries[-1][0]
+        for _, fields in entries:
+            yield stream, "entry", [part for pair in fields.items() for part in pair]
 
 
 async def _kept_keys(bus: Bus, declared: Iterable[Keys], machines: list[str]) -> AsyncIterator[_Dumped]:

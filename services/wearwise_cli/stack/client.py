@@ -5,12 +5,13 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
+from urllib.parse import urlencode
 
 import httpx
 from pydantic_core import to_json
 
 from wearwise.errors import InputError, WearwiseError, quoted
-from wearwise.fleet.file import fleet_from
+from wearwise.fleet.differences import FleetReceipt
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
 from wearwise.proxies import proxy_for
@@ -42,17 +43,20 @@ class Client:
     def post(self, path: str, body: object) -> Any:
         return self._checked(self._request("POST", path, to_json(body)))
 
+    def put(self, path: str, body: object) -> Any:
+        return self._checked(self._request("PUT", path, to_json(body)))
+
     def fleet(self) -> Fleet:
         """Empty if the token is a gateway's, which may not read it."""
-        response = self._request("GET", "/v1/fleet")
-        document = {} if response.status_code == 403 else self._checked(response)
-        return Fleet().after(fleet_from(document, self._url)) if document.get("machines") else Fleet()
+        response = self._request("GET", "/v1/fleet/snapshot")
+        return Fleet().after(
+            FleetChanged.model_validate({} if response.status_code == 403 else self._checked(response))
+        )
 
-    def send_fleet(self, change: FleetChanged) -> Any:
-        document = change.settings.model_dump(mode="json") if change.settings else {}
-        document["models"] = [model.model_dump(mode="json") for model in change.models]
-        document["machines"] = [machine.model_dump(mode="json", exclude_none=True) for machine in change.machines]
-        return self.post("/v1/fleet", document)
+    def send_fleet(self, document: object, name: str, *, merge: bool = False) -> FleetReceipt:
+        """`name` is for the list of imports."""
+        path = f"/v1/fleet?{urlencode({'name': name})}"
+        return FleetReceipt(**self._checked(self._request("PATCH" if merge else "POST", path, to_json(document))))
 
     def wait_for_reports(self, on_wait: Callable[[], None] = lambda: None) -> Any:
         """The status, once everything that was accepted shows."""

@@ -13,7 +13,8 @@ from wearwise_reliability import keys as reliability
 from wearwise_reporting import keys as reporting
 
 _OWN = (
-    Keys("kept", "store", None, ("start-file",)),
+    Keys("kept", "store", None, ("start-file", "imports", "import-edits")),
+    Keys("kept", "store", None, ("spans:*",)),
     Keys("temporary", "store", None, ("version", "services", "migration", "migration-lock", "migration-backup")),
     Keys("temporary", "queue:*", None, ("*",)),
 )

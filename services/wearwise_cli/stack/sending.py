@@ -1,7 +1,9 @@
 """Streaming files to ingestion, and keeping count of what it took."""
 
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -13,6 +15,8 @@ from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.files.tables import Row
 from wearwise.fleet.fleet import Fleet
+from wearwise.logs import new_correlation_id
+from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_cli.output import progress
 from wearwise_cli.stack.client import Client
 from wearwise_ingestion.files import DataFile, FileOptions
@@ -71,8 +75,21 @@ def batches(rows: Iterator[T]) -> Iterator[list[T]]:
         yield batch
 
 
-def send_files(client: Client, files: Sequence[DataFile], action: str = "") -> Tally:
-    """One batch is on its way while the next is read. `action` is `/withdraw` or `/restore`, for events."""
+def import_name(path: Path) -> str:
+    """A file's name, as the list of imports can hold it."""
+    return "".join(each if each.isprintable() else "?" for each in path.name[-MAX_NAME_LENGTH:]).strip() or "a file"
+
+
+def digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def send_files(client: Client, files: Sequence[DataFile], action: str = "", *, listed: bool = False) -> Tally:
+    """One batch is on its way while the next is read.
+
+    `action` is `/withdraw` or `/restore`, for events. If `listed`, each file is an import that can be undone.
+    """
     tally = Tally()
     with progress() as bar, ThreadPoolExecutor(1) as sender:
         sizes = [file.source.path.stat().st_size for file in files]
@@ -81,18 +98,33 @@ def send_files(client: Client, files: Sequence[DataFile], action: str = "") -> T
         def advance(before: int, read: int) -> None:
             bar.update(task, completed=before + read)
 
-        under_way: Future[None] | None = None
         for number, file in enumerate(files):
             bar.update(task, description=file.source.path.name)
             file.source.watchers.append(partial(advance, sum(sizes[:number])))
-            for batch in batches(file.records()):
-                if under_way:
-                    under_way.result()
-                under_way = sender.submit(_send, client, f"/v1/{file.kind}{action}", file, batch, tally)
+            with _as_import(client, file, tally) if listed else nullcontext("") as query:
+                _send_file(client, sender, f"/v1/{file.kind}{action}{query}", file, tally)
             tally.notes += file.notes
+    return tally
+
+
+@contextmanager
+def _as_import(client: Client, file: DataFile, tally: Tally) -> Iterator[str]:
+    """Lists the file, and yields the query by which requests belong to it."""
+    id_, before = new_correlation_id(), tally.accepted[file.kind]
+    entry = {"kind": file.kind, "name": import_name(file.source.path), "digest": digest(file.source.path)}
+    client.put(f"/v1/imports/{id_}", entry)
+    yield f"?import={id_}"
+    client.put(f"/v1/imports/{id_}", entry | {"accepted": tally.accepted[file.kind] - before})
+
+
+def _send_file(client: Client, sender: ThreadPoolExecutor, path: str, file: DataFile, tally: Tally) -> None:
+    under_way: Future[None] | None = None
+    for batch in batches(file.records()):
         if under_way:
             under_way.result()
-    return tally
+        under_way = sender.submit(_send, client, path, file, batch, tally)
+    if under_way:
+        under_way.result()
 
 
 def _send(client: Client, path: str, file: DataFile, rows: list[Row], tally: Tally) -> None:

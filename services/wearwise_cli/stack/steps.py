@@ -4,6 +4,8 @@ from collections.abc import Awaitable, Callable
 from typing import NamedTuple
 
 from wearwise.bus.bus import Bus, script
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.bus.spans import STREAMED, ReadingSpans
 from wearwise.bus.topics import TOPICS
 from wearwise_cli.stack.keys import drop, rebuild
 from wearwise_optimization.keys import PLANS, SOLUTIONS
@@ -29,6 +31,23 @@ async def skip_derived_messages(bus: Bus) -> None:
     await bus.run(script(_SKIP_TO_THE_END, [stream], [reader]) for stream, reader in groups)
 
 
+async def note_reading_spans(bus: Bus) -> None:
+    """Moving a plug and undoing an import go by when each machine's readings begin and end."""
+    import numpy as np  # Here, since every service starts through this module.
+
+    from wearwise_reliability.store import Store
+    from wearwise_reliability.usage.days import DAY
+
+    for machine in (await FleetLog(bus).current()).machines:
+        [stored] = await Store(bus).load([machine])
+        days = np.frombuffer(b"".join(stored.pages), DAY)
+        days = days[days["cells"] > 0]
+        if len(days):
+            await ReadingSpans(bus).widen(
+                STREAMED, {machine: (int(days["first_ms"].min()), int(days["last_ms"].max()))}
+            )
+
+
 async def plan_afresh(bus: Bus) -> None:
     """Drop every report, plan and solution, and have them made again. Orders and holds are in other keys."""
     await drop(bus, (PLANS, SOLUTIONS))
@@ -37,5 +56,6 @@ async def plan_afresh(bus: Bus) -> None:
 
 STEPS = (
     Step(1, 2, skip_derived_messages),
-    Step(2, 2, plan_afresh),
+    Step(2, 2, note_reading_spans),
+    Step(3, 2, plan_afresh),
 )

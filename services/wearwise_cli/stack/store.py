@@ -10,12 +10,15 @@ import structlog
 from redis.exceptions import RedisClusterException, RedisError
 
 from wearwise.bus.bus import Bus, UnavailableError, connect, outlasting_outages
+from wearwise.bus.editor import Editor
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.catalog.library import read_models
 from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.files.tables import TableOptions
-from wearwise.fleet.file import read_fleet
+from wearwise.fleet import start_file
+from wearwise.fleet.document import FleetDocument, as_change
+from wearwise.fleet.file import read_document
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import configure_logs, new_correlation_id
 from wearwise.messages.fleet import FleetChanged
@@ -54,11 +57,14 @@ def on_existing_store(settings: Settings, work: Callable[[Bus], Awaitable[T]], *
         return on_bus(reachable, work, migrate=migrate)
 
 
-def load_fleet(
-    path: Path, models: Path | None, options: TableOptions | None, known: Fleet | None = None
-) -> FleetChanged:
+def load_fleet(path: Path, models: Path | None, options: TableOptions | None) -> FleetChanged:
+    """The file as a whole fleet."""
+    return as_change(load_fleet_document(path, models, options, Fleet()), Fleet())
+
+
+def load_fleet_document(path: Path, models: Path | None, options: TableOptions | None, known: Fleet) -> FleetDocument:
     own = read_models(models) if models else []
-    return read_fleet(Source(path, str(path)), options, models=own, known=known, folder=path.parent)
+    return read_document(Source(path, str(path)), options, models=own, partial=bool(known.machines), folder=path.parent)
 
 
 def publish_fleet(settings: Settings, change: FleetChanged) -> Fleet:
@@ -66,7 +72,7 @@ def publish_fleet(settings: Settings, change: FleetChanged) -> Fleet:
 
     async def publish(bus: Bus) -> Fleet:
         fleet_log = FleetLog(bus)
-        await fleet_log.change(change, new_correlation_id())
+        await Editor(bus, fleet_log, new_correlation_id()).change(lambda _: change, None)
         return await fleet_log.current()
 
     return on_bus(settings, publish)
@@ -76,10 +82,9 @@ def publish_start_file(settings: Settings, listed: FleetChanged, *, wait: bool =
     """Publish what the fleet file says that it did not at the last start, so that a restart undoes no later change."""
 
     async def publish(bus: Bus) -> Fleet:
-        held = await bus.redis.get(start_file_key(bus))
-        edits = Fleet().after(FleetChanged.model_validate_json(held)).differences(listed) if held else listed
+        held = FleetChanged.model_validate_json(await bus.redis.get(start_file_key(bus)) or b"{}")
         fleet_log = FleetLog(bus)
-        await fleet_log.change(edits, new_correlation_id())
+        await Editor(bus, fleet_log, new_correlation_id()).change(partial(start_file.edits, listed, held), None)
         await bus.redis.set(start_file_key(bus), listed.model_dump_json())
         return await fleet_log.current()
 

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from wearwise.fleet.differences import FleetReceipt
 from wearwise.words import counted
 from wearwise_cli.output import show, table
-from wearwise_cli.views.stack import show_rejected
+from wearwise_cli.views.stack import show_fleet_receipt, show_rejected
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
@@ -26,6 +27,10 @@ def show_check(found: Mapping[str, Any]) -> None:
         ]
         show(table(("Column", "Read as"), rows + [(header, "ignored") for header in found["ignored"]]))
     fields = list(dict.fromkeys(name for row in found["sample"] for name in row))
-    show(table(fields, ([str(row.get(name, "")) for name in fields] for row in found["sample"]), "The first rows"))
+    if fields:
+        show(table(fields, ([str(row.get(name, "")) for name in fields] for row in found["sample"]), "The first rows"))
+    if found.get("fleet"):
+        show("If it is sent:")
+        show_fleet_receipt(FleetReceipt(**found["fleet"]))
     show_rejected(found.get("rejected", []), found.get("rejected_count", 0))
     show(*found["notes"])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from wearwise.fleet.differences import FleetReceipt
 from wearwise.words import counted
 from wearwise_cli.output import show
 from wearwise_cli.stack.sending import MAX_EXPLAINED, Tally
@@ -41,6 +42,5 @@ def show_rejected(rejected: Sequence[Mapping[str, Any]], count: int) -> None:
         show(f"  and {count - len(shown):,} more; --json lists the first {MAX_EXPLAINED:,}.")
 
 
-def show_fleet_receipt(receipt: Mapping[str, Any]) -> None:
-    added, changed = len(receipt["added"]), len(receipt["changed"])
-    show(f"Added {counted(added, 'machine')} and changed {changed:,}. The fleet has {receipt['machines']:,}.")
+def show_fleet_receipt(receipt: FleetReceipt) -> None:
+    show(receipt.summary, *(f"  {sentence}" for sentence in receipt.sentences()))

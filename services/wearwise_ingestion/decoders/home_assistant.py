@@ -26,10 +26,10 @@ def readings(rows: Iterable[Row], fleet: Fleet) -> Iterator[Row]:
             device, word = found[1], found[2].rpartition("_")[2]
             quantity = _QUANTITIES.get(word, "current_a" if word == "current" else "energy_kwh")
         names = (entity, stem, device, f"sensor.{device}", f"sensor.{device}_power")
-        machine = next(filter(None, map(fleet.find, names)), None)
+        name = fleet.plain_name(next(filter(fleet.names.matching, names), entity))
         for row in _without_statistics(own):
             values = {"time": row.values.get("last_changed"), quantity: row.values.get("state")}
-            yield row._replace(values={"machine": machine.machine if machine else entity, **values})
+            yield row._replace(values={"machine": name, **values})
 
 
 def _without_statistics(rows: Iterator[Row]) -> Iterator[Row]:

@@ -1,25 +1,17 @@
 """Signs that a machine's readings are not what they seem, each with its remedy."""
 
-from datetime import UTC, datetime
-
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
 
 _RECENT_DAYS = 7
 _SPARSE_SECONDS = 25 * 60
 
 
-def doubts(days: Days, installed: datetime) -> list[str]:
+def doubts(days: Days) -> list[str]:
     """Warnings about the last week of `days`, which are in order and all have readings."""
     if not len(days):
         return []
     found = []
     week = days[-_RECENT_DAYS:]
-    first = datetime.fromtimestamp(days["first_ms"][0] / 1000, UTC)
-    if (installed - first).total_seconds() > DAY_SECONDS:
-        found.append(
-            f"Readings start on {first:%Y-%m-%d}, before the install date, {installed:%Y-%m-%d}. They all count. "
-            "Check the date in the fleet file and the plug's clock."
-        )
     if not week["has_power"].any():
         found.append("The readings carry no power, so no cycles can be seen. Have the plug send power_w.")
     if week["like_kilowatts"].any() and not week["cycles"].any():

@@ -36,8 +36,8 @@ class Exposure(NamedTuple):
 class Timeline:
     """The usage of one machine, from its days in any order.
 
-    total_hours = hours_before_telemetry + running_hours + gap_hours. Readings from before `installed` count, and the
-    machine is then taken to be new at the first of them. Nothing is estimated after `retired`.
+    total_hours = hours_before_telemetry + running_hours + gap_hours. Where its day of installation begins before
+    UTC's, the machine is new at its first reading if that is sooner. Nothing is estimated after `retired`.
     """
 
     def __init__(
@@ -75,7 +75,7 @@ class Timeline:
         self.cycles = int(days["cycles"].sum())
         self.running_hours = float(self._running_by[-1])
         self.energy_kwh = float(self._energy.sum())
-        self.warnings = doubts(days, installed)
+        self.warnings = doubts(days)
 
         covered = self._covered_by[-1]
         early_rate, recent_rate = self._rate(np.array([min(covered, _RECENT_SECONDS), covered])).tolist()

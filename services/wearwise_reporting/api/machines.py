@@ -40,6 +40,7 @@ async def list_machines(
     limit: Annotated[int | None, Query(ge=1)] = None,
 ) -> Response:
     """Every machine by name, unless `limit` asks for a page."""
+    site = context.site(site)
     rows = [row for row in (await context.read.rows.all()).values() if site in (None, row.site)]
     page = rows[offset:][:limit]
     reports = []
@@ -49,9 +50,10 @@ async def list_machines(
 
 
 @router.get("/machines/{id:path}", response_model=MachineDetail)
-async def get_machine(context: Ctx, id: str) -> Response:
-    """One machine, with its days of use, its events and its parts' past lives."""
-    return Response(await context.machine_detail(id), media_type="application/json")
+async def get_machine(context: Ctx, id: str, site: str | None = None) -> Response:
+    """One machine, with its days of use, its events and its parts' past lives. `site` is for a name that two share."""
+    machine = context.fleet.named(id, site)
+    return Response(await context.machine_detail(machine.machine), media_type="application/json")
 
 
 @router.get("/models")
@@ -69,7 +71,7 @@ async def export_lives(context: Ctx, model: str, part: str) -> Response:
         raise NotFoundError(unknown("part", part, parts))
     machines = sorted(name for name, machine in context.fleet.machines.items() if machine.model == model)
     rows = [
-        (spell.time, int(spell.event), spell.entry, machine)
+        (spell.time, int(spell.event), spell.entry, context.fleet.name_of(machine))
         for machine, history in (await context.read.history.get(machines)).items()
         for spell in history.spells.get(part, [])
     ]

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from wearwise.service.web import allowing
 from wearwise_reporting.api.replies import CalendarFile, CsvFile, csv_file
 from wearwise_reporting.context import Ctx
+from wearwise_reporting.names import with_names
 from wearwise_reporting.orders import exports
 from wearwise_reporting.orders.order import OrderStatus, WorkOrder
 
@@ -41,12 +42,13 @@ class Postponement(Choice):
 @router.get("/work-orders", dependencies=_READ)
 async def list_work_orders(context: Ctx, status: OrderStatus | None = None, site: str | None = None) -> WorkOrders:
     """Open orders, the urgent first; then the closed ones."""
-    return WorkOrders(work_orders=await context.desk.store.orders(status, site=site))
+    return WorkOrders(work_orders=await context.desk.store.orders(status, site=context.site(site)))
 
 
 @router.get("/work-orders.csv", dependencies=_READ, response_class=CsvFile)
 async def export_work_orders(context: Ctx, status: OrderStatus | None = None) -> Response:
-    return csv_file("work-orders.csv", exports.orders_csv(await context.desk.store.orders(status)))
+    orders = [with_names(order, context.fleet) for order in await context.desk.store.orders(status)]
+    return csv_file("work-orders.csv", exports.orders_csv(orders))
 
 
 async def _by_key_or_token(request: Request, key: str = "") -> None:
@@ -59,6 +61,7 @@ async def _by_key_or_token(request: Request, key: str = "") -> None:
 async def export_calendar(context: Ctx) -> Response:
     """An iCalendar feed. `key`, from the dashboard's link, stands in for a token."""
     orders = await context.desk.store.orders(closed_limit=_CLOSED_IN_CALENDAR)
+    orders = [with_names(order, context.fleet) for order in orders]
     return CalendarFile(exports.calendar(orders, context.fleet.settings.currency, datetime.now(UTC)))
 
 

@@ -2,8 +2,8 @@
 
 import asyncio
 from contextlib import suppress
-from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Form, Request, Response, UploadFile
@@ -15,16 +15,19 @@ from wearwise.errors import InputError, NotFoundError
 from wearwise.files.source import Source
 from wearwise.files.tables import TableOptions, parse_columns
 from wearwise.fleet.checks import RejectedError, number
+from wearwise.fleet.document import as_change
 from wearwise.fleet.events import EventChecker
-from wearwise.fleet.file import read_fleet
+from wearwise.fleet.file import read_document
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.service_log import ServiceLog, parse_names
 from wearwise.messages.events import Event
 from wearwise.service.bodies import as_source
+from wearwise.service.editing import Editing
 from wearwise.service.web import allowing
 from wearwise.words import counted, spoken
 from wearwise_reporting.context import Context, Ctx
-from wearwise_reporting.dashboard.rendering import PageRoute, link, page, see
+from wearwise_reporting.dashboard.pages import Outcome, show_imports
+from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link, see
 from wearwise_reporting.orders.desk import Action
 
 MAX_LOG_ROWS = 100_000
@@ -38,7 +41,7 @@ Text = Annotated[str, Form()]
 router = APIRouter(route_class=PageRoute, dependencies=[allowing()])
 
 
-async def _settled(context: Context) -> None:
+async def settled(context: Context) -> None:
     """Wait a moment for a change to reach the reports, so that the next page shows it."""
     with suppress(TimeoutError):
         async with asyncio.timeout(_SETTLE_SECONDS):
@@ -54,10 +57,10 @@ async def _record(context: Context, machine: str, when: str, records: list[dict[
     except ValueError:
         raise InputError("That is no date and time. Write it like 2026-03-03 09:00, or leave it empty.") from None
     checker = EventChecker(context.fleet, now)
-    events = [checker.event({"machine": machine, "time": time, **record}) for record in records]
+    events = [checker.event({**context.fleet.reference(machine), "time": time, **record}) for record in records]
     await publish_events(context.bus, events, context.correlation_id)
-    await _settled(context)
-    return see(link("machines", events[0].machine, said=said))
+    await settled(context)
+    return see(machine_link(context.fleet, events[0].machine, said=said))
 
 
 @router.post("/events")
@@ -88,8 +91,8 @@ async def withdraw_event(context: Ctx, machine: Text, event: Text) -> Response:
     if not wrong:
         raise NotFoundError("That entry is no longer in the machine's history.")
     await publish_events(context.bus, wrong, context.correlation_id, withdrawn=True)
-    await _settled(context)
-    return see(link("machines", machine, said="withdrawn"))
+    await settled(context)
+    return see(machine_link(context.fleet, machine, said="withdrawn"))
 
 
 @router.post("/work-orders/{id_}")
@@ -104,7 +107,7 @@ async def decide(
     if not job:
         raise InputError("No job is ticked. Go back and tick those that you mean.")
     await context.desk.decide(id_, action, job, until, context.correlation_id)
-    await _settled(context)
+    await settled(context)
     return see(link("work-orders", id_, said=action))
 
 
@@ -121,25 +124,21 @@ class Upload(BaseModel):
         return TableOptions(parse_columns(self.columns), {"": None, "day": True, "month": False}[self.dates])
 
 
-@dataclass
-class Outcome:
-    summary: str = ""
-    faults: list[str] = field(default_factory=list)
-
-
 @router.post("/import")
-async def import_file(request: Request, context: Ctx, upload: Annotated[Upload, Form()]) -> Response:
+async def import_file(request: Request, context: Ctx, editor: Editing, upload: Annotated[Upload, Form()]) -> Response:
     with as_source(await upload.file.read(), upload.file.filename or "the file") as source:
         if upload.holds == "fleet":
-            change = await asyncio.to_thread(read_fleet, source, upload.options, known=context.fleet)
-            news = await context.fleet_log.change(change, context.correlation_id)
-            changed = len(news.machines) if news else 0
-            outcome = Outcome(f"Read {counted(len(change.machines), 'machine')}, of which {changed:,} new or changed.")
+            has_machines = bool(context.fleet.machines)
+            document = await asyncio.to_thread(read_document, source, upload.options, partial=has_machines)
+            receipt = await editor.change(partial(as_change, document, merge=True), source.name)
+            outcome = Outcome(
+                f"Read {counted(len(document.machines), 'machine')}. {receipt.summary}", changes=receipt.sentences()
+            )
         else:
             events, outcome = await asyncio.to_thread(_read_log, source, upload, context.fleet)
-            await publish_events(context.bus, events, context.correlation_id)
-    await _settled(context)
-    return page(request, "import.html", await context.fleet_log.current(), outcome=outcome)
+            await editor.import_events(events, source.name)
+    await settled(context)
+    return await show_imports(request, context, outcome)
 
 
 def _read_log(source: Source, upload: Upload, fleet: Fleet) -> tuple[list[Event], Outcome]:

@@ -9,22 +9,32 @@ from fastapi.responses import JSONResponse
 
 from wearwise.bus import presence
 from wearwise.bus.dead_letters import DeadLetters
+from wearwise.bus.imports import Imports
 from wearwise.errors import NotFoundError, quoted, unknown
 from wearwise.fleet.fleet import Fleet
 from wearwise.service.web import allowing
-from wearwise_reporting.context import Ctx
+from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.charts import use_chart, wear_chart
 from wearwise_reporting.dashboard.rendering import PageRoute, page, see
 from wearwise_reporting.reports import MachineDetail, MachineRow, offline_cutoff
 
 MACHINES_PER_PAGE = 60
 ORDERS_PER_PAGE = 30
+IMPORTS_PER_PAGE = 20
 _CLOSED_SHOWN = 20
 
 T = TypeVar("T")
 PageNumber = Annotated[int, Query(alias="page", ge=1)]
 
 router = APIRouter(route_class=PageRoute, dependencies=[allowing("viewer")])
+
+
+class Outcome(NamedTuple):
+    """What an upload or an undo did."""
+
+    summary: str
+    faults: Sequence[str] = ()
+    changes: Sequence[str] = ()
 
 
 class Paged(NamedTuple, Generic[T]):
@@ -50,7 +60,10 @@ async def home(request: Request, context: Ctx, q: str = "", number: PageNumber =
     cutoff, sought = offline_cutoff(context.fleet), q.casefold().split()
     found = rows
     if sought:
-        texts = (f"{row.machine} {row.site} {row.model} {row.state(cutoff)}".casefold() for row in rows)
+        texts = (
+            f"{context.fleet.name_of(row.machine)} {row.site} {row.model} {row.state(cutoff)}".casefold()
+            for row in rows
+        )
         found = [row for row, text in zip(rows, texts, strict=True) if all(word in text for word in sought)]
     visits = [(site, visit) for site in sites.values() for visit in site.visits]
     return page(
@@ -71,8 +84,9 @@ async def home(request: Request, context: Ctx, q: str = "", number: PageNumber =
 
 
 @router.get("/machines/{name:path}")
-async def machine(request: Request, context: Ctx, name: str) -> Response:
-    report = MachineDetail.model_validate_json(await context.machine_detail(name))
+async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, Query(alias="site")] = "") -> Response:
+    listed = context.fleet.named(name, at)
+    report = MachineDetail.model_validate_json(await context.machine_detail(listed.machine))
     site = await context.read.sites.one(report.site)
     order = await context.desk.store.find(site.order) if site and site.order else None
     plan = report.lifecycle
@@ -82,10 +96,10 @@ async def machine(request: Request, context: Ctx, name: str) -> Response:
         context.fleet,
         m=report,
         row=MachineRow.of(report),
-        listed=context.fleet.machines[name],
+        listed=listed,
         model=(await context.read.models()).get(report.model),
         order=order,
-        jobs=[job for job in order.open_jobs if job.machine == name] if order else [],
+        jobs=[job for job in order.open_jobs if job.machine == listed.machine] if order else [],
         use=use_chart(report.history.days) if report.history.days else None,
         wear=wear_chart(plan) if plan and len(plan.wear) > 1 else None,
     )
@@ -93,6 +107,7 @@ async def machine(request: Request, context: Ctx, name: str) -> Response:
 
 @router.get("/site")
 async def site(request: Request, context: Ctx, name: str) -> Response:
+    name = context.site(name) or name
     if name not in context.fleet.sites:
         raise NotFoundError(unknown("site", name, context.fleet.sites))
     rows = await context.read.rows.get(context.fleet.sites[name])
@@ -142,8 +157,15 @@ async def data_health(request: Request, context: Ctx) -> Response:
 
 
 @router.get("/import")
-async def import_page(request: Request, context: Ctx) -> Response:
-    return page(request, "import.html", context.fleet, outcome=None)
+async def import_page(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
+    return await show_imports(request, context, number=number)
+
+
+async def show_imports(request: Request, context: Context, outcome: Outcome | None = None, number: int = 1) -> Response:
+    """The Import page, with the fleet as it is after any change that this request made."""
+    fleet = await context.fleet_log.current()
+    imports = _paged(await Imports(context.bus).listed(fleet), number, IMPORTS_PER_PAGE)
+    return page(request, "import.html", fleet, outcome=outcome, imports=imports)
 
 
 async def no_such_page(request: Request, _error: Exception) -> Response:

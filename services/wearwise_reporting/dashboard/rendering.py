@@ -28,6 +28,10 @@ _SAID = {
     "inspection": "The inspection is recorded.",
     "retirement": "The machine is retired, and its jobs are cancelled.",
     "withdrawn": "The entry is withdrawn.",
+    "renamed": "The machine is renamed. The Import page can undo that.",
+    "moved": "The machine is moved. The Import page can undo that.",
+    "replaced": "This is the new machine, and the old one is retired. The Import page can undo that.",
+    "deleted": "The machine is deleted. The Import page can undo that.",
     "done": "Marked done. Those parts count as new from now.",
     "postpone": "Postponed.",
     "cancel": "Cancelled.",
@@ -72,6 +76,25 @@ def link(kind: str, name: str = "", **query: object) -> str:
     return f"/{path}?{asked}" if asked else f"/{path}"
 
 
+def machine_link(fleet: Fleet, id_: str, **query: object) -> str:
+    """The address of a machine's page: its name, and its site if another has that name."""
+    machine = fleet.machines.get(id_)
+    site = machine.site if machine and fleet.shares_name(machine) else None
+    return link("machines", fleet.name_of(id_), site=site, **query)
+
+
+@pass_context
+def _link(values: Values, kind: str, name: str = "", **query: object) -> str:
+    """As `link`, but a machine is given by its id."""
+    return machine_link(values["fleet"], name, **query) if kind == "machines" else link(kind, name, **query)
+
+
+@pass_context
+def _name(values: Values, id_: str) -> str:
+    fleet: Fleet = values["fleet"]
+    return fleet.name_of(id_)
+
+
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"),
     autoescape=True,
@@ -80,8 +103,9 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.globals["link"] = link
+_TEMPLATES.globals["link"] = _link
 _TEMPLATES.filters |= {
+    "name": _name,
     "money": _money,
     "day": _day,
     "moment": _moment,

@@ -9,9 +9,11 @@ from prometheus_client import Counter
 
 from wearwise.bus.bus import Bus
 from wearwise.bus.dead_letters import DeadLetters
+from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.queue import Work, WorkQueue
 from wearwise.errors import InputError
 from wearwise.proxies import proxy_for
+from wearwise_reporting.names import with_names
 from wearwise_reporting.orders.order import WorkOrder
 from wearwise_reporting.orders.store import OrderStore
 
@@ -32,6 +34,7 @@ class Webhook:
     """Its queue is no part of the backlog: a receiver that is down holds up no report."""
 
     def __init__(self, bus: Bus, orders: OrderStore, url: str) -> None:
+        self._fleet_log = FleetLog(bus)
         self._bus, self._orders, self._url = bus, orders, _web_address(url)
         self._proxy = proxy_for(self._url)
         self._attempts = bus.key("orders", "reporting", "webhook")
@@ -50,7 +53,7 @@ class Webhook:
             await self._bus.redis.hdel(self._attempts, _alarm(order))
             return
         attempt = await self._bus.redis.hincrby(self._attempts, _alarm(order))
-        fault = await self._post(order)
+        fault = await self._post(with_names(order, await self._fleet_log.current()))
         _CALLS.labels("failed" if fault else "sent").inc()
         if not fault:
             await self._bus.redis.hset(self._attempts, _alarm(order), _SENT)

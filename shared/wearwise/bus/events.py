@@ -18,12 +18,13 @@ async def publish_events(
     *,
     withdrawn: bool | None = None,
     sent: datetime | None = None,
+    imported: str | None = None,
 ) -> None:
     by_partition = defaultdict(list)
     for event in events:
         by_partition[partition_of(event.machine)].append(event)
     template = EventsRecorded(
-        correlation_id=correlation_id, events=[], withdrawn=withdrawn, sent=sent or datetime.now(UTC)
+        correlation_id=correlation_id, events=[], withdrawn=withdrawn, sent=sent or datetime.now(UTC), imported=imported
     )
     await bus.publish_all(
         EVENTS,

@@ -1,16 +1,23 @@
 """The fleet, as every service knows it: by reading the stream of its changes from the start."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 
 import structlog
 from faststream.redis.parser import BinaryMessageFormatV1
 from pydantic import ValidationError
 
-from wearwise.bus.bus import Bus
+from wearwise.bus.bus import Bus, script
 from wearwise.bus.dead_letters import DATA_FIELD
 from wearwise.bus.topics import FLEET
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
+
+_APPEND_AFTER = """
+if #redis.call('XRANGE', KEYS[1], '(' .. ARGV[1], '+', 'COUNT', 1) > 0 then return 0 end
+redis.call('XADD', KEYS[1], '*', ARGV[2], ARGV[3])
+return 1
+"""
 
 log = structlog.get_logger()
 
@@ -34,12 +41,25 @@ class FleetLog:
                 self._apply(entries)
         return self._fleet
 
-    async def change(self, change: FleetChanged, correlation_id: str) -> FleetChanged | None:
-        """Publish whatever in `change` is new, and return that."""
-        news = (await self.current()).news(change)
-        if news:
-            await self._bus.publish(FLEET, news.model_copy(update={"correlation_id": correlation_id}))
-        return news
+    async def edit(
+        self, make: Callable[[Fleet], Awaitable[FleetChanged]], correlation_id: str
+    ) -> tuple[Fleet, FleetChanged]:
+        """Publish what is new in the change that `make` gives for the fleet. Returns that fleet, and what was new.
+
+        It is a compare-and-set: if another change gets in first, `make` is called again.
+        """
+        while True:
+            fleet = await self.current()
+            last_id = self._read_to
+            news = fleet.news(await make(fleet))
+            if news is None:
+                return fleet, FleetChanged()
+            body = news.model_copy(update={"correlation_id": correlation_id}).model_dump_json().encode()
+            entry = await BinaryMessageFormatV1.encode(
+                message=body, reply_to=None, headers=None, correlation_id=correlation_id
+            )
+            if await self._bus.call(script(_APPEND_AFTER, self._bus.streams(FLEET), [last_id, DATA_FIELD, entry])):
+                return fleet, news
 
     def _apply(self, entries: list[tuple[bytes, dict[bytes, bytes]]]) -> None:
         changes = []

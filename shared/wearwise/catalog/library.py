@@ -28,10 +28,15 @@ def builtin_model(name: str) -> MachineModel:
 
 def read_models(path: Path) -> list[MachineModel]:
     """The model in a file, or those in a folder's YAML and JSON files."""
+    return [build_model(document, place) for place, document in model_documents(path)]
+
+
+def model_documents(path: Path) -> list[tuple[str, object]]:
+    """As `read_models`, but each as it is written, with its file's name."""
     files: Iterable[Path] = [path]
     if path.is_dir():
         files = sorted(file for file in path.iterdir() if file.suffix.lower() in (".yaml", ".yml", ".json"))
-    return [build_model(read_document(file), str(file)) for file in files]
+    return [(str(file), read_document(file)) for file in files]
 
 
 def build_model(document: object, place: str) -> MachineModel:
@@ -47,6 +52,12 @@ def build_model(document: object, place: str) -> MachineModel:
                 document.setdefault("base", builtin.family)
             document = _overlay(builtin.model_dump(mode="json", exclude_unset=True), document)
     return validate(MachineModel, document, place)
+
+
+def amend_model(model: MachineModel, document: Mapping[str, Any], place: str) -> MachineModel:
+    """`model` with only what `document` names changed."""
+    amendments = {field: value for field, value in document.items() if field != "extends"}
+    return validate(MachineModel, _overlay(model.model_dump(mode="json"), amendments), place)
 
 
 def _overlay(base: Any, change: Any) -> Any:

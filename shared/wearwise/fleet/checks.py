@@ -2,12 +2,14 @@
 
 import math
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any
 
 from wearwise.errors import InputError, quoted
 from wearwise.files.times import LocalClock, as_time
-from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.fleet import Fleet, ambiguous
 from wearwise.fleet.machine import Machine
+from wearwise.fleet.names import holder
 
 FUTURE_TOLERANCE = timedelta(hours=15)
 """A clock set to the wrong zone is at most 14 hours ahead. One further ahead is simply wrong."""
@@ -44,6 +46,7 @@ class Checker:
         self.received = received
         self._earliest, self._latest = earliest, received + FUTURE_TOLERANCE
         self._clocks: dict[str, LocalClock] = {}
+        self._device_spans = cache(fleet.names.device_spans)
 
     def machine(self, record: Any) -> Machine:
         if not isinstance(record, dict):
@@ -54,10 +57,25 @@ class Checker:
         if isinstance(name, bool) or not isinstance(name, str | int) or name == "":
             given = "missing" if name in (None, "") else f"{quoted(name)}, which is no name"
             raise RejectedError("malformed", f"machine is {given}. Give the machine's name.")
-        machine = self.fleet.find(str(name))
-        if machine is None:
-            raise unknown_machine(str(name))
-        return machine
+        site = record.get("site")
+        found = self.fleet.names.matching(str(name), str(site) if site is not None else None)
+        if len(found) > 1:
+            raise RejectedError("ambiguous_machine", ambiguous(str(name), found))
+        if not found:
+            raise unknown_machine(str(name), site if self.fleet.names.named(str(name)) else None)
+        return found[0]
+
+    def owner(self, name: str, machine: Machine, time: datetime) -> Machine:
+        """The machine that had `name` at `time`, where `machine` has it now: plugs move, and machines are replaced."""
+        if name != machine.name and (spans := self._device_spans(name)):
+            then = holder(spans, time)
+            if then is None:
+                raise RejectedError(
+                    "unknown_machine",
+                    f"device {quoted(name)} is on no machine on {time:%Y-%m-%d}. Check `device` and `device_from`.",
+                )
+            machine = then
+        return self.fleet.in_place_at(machine, time)
 
     def time(self, value: object, machine: Machine) -> datetime:
         """A time with a zone. One without is the machine's local time."""
@@ -82,7 +100,9 @@ class Checker:
         return time
 
 
-def unknown_machine(name: str) -> RejectedError:
+def unknown_machine(name: str, site: object = None) -> RejectedError:
+    there = f" at {quoted(site)}" if site else ""
     return RejectedError(
-        "unknown_machine", f"machine {quoted(name)} is unknown. Add it to the fleet file, as a machine or a device."
+        "unknown_machine",
+        f"machine {quoted(name)} is unknown{there}. Add it to the fleet file, as a machine or a device.",
     )

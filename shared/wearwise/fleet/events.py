@@ -33,6 +33,7 @@ class EventChecker(Checker):
         """The event with the fleet's own names, timed to the second in UTC, or RejectedError."""
         machine = self.machine(record)
         time = self.time(record.get("time"), machine).astimezone(UTC).replace(microsecond=0)
+        machine = self.owner(str(record["machine"]), machine, time)
         kind = _KINDS.get(key(str(record.get("kind"))))
         if kind is None:
             raise RejectedError("bad_value", unknown("kind", record.get("kind", ""), get_args(EventKind)))

@@ -1,42 +1,41 @@
 """The fleet file: a table of machines, or YAML or JSON that adds settings and models."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from wearwise.catalog.library import BUILTIN, build_model, builtin_model, read_models
+from wearwise.catalog.library import model_documents
 from wearwise.catalog.model import MachineModel
-from wearwise.errors import InputError, quoted, unknown
+from wearwise.errors import InputError, quoted
 from wearwise.files.documents import MAX_DOCUMENT_BYTES, parse_document
-from wearwise.files.headers import key
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, Table, TableOptions
 from wearwise.files.times import parse_time
+from wearwise.fleet.document import FleetDocument, MachineRow, as_change
 from wearwise.fleet.fleet import Fleet
-from wearwise.fleet.machine import FleetSettings, Machine
 from wearwise.messages.fleet import FleetChanged
-from wearwise.schema import validate
 
 MAX_MACHINES = 100_000
 
 MACHINE = Column(
     "machine", "text", ("machine id", "machine name", "machine no", "machine number", "asset", "asset id", "id"), True
 )
+SITE = Column("site", "text", ("site name", "location", "shop", "store", "branch", "laundromat"))
 COLUMNS = (
     MACHINE,
-    Column("site", "text", ("site name", "location", "shop", "store", "branch", "laundromat"), required=True),
+    replace(SITE, required=True),
     Column("model", "text", ("machine model", "machine type", "type", "kind"), required=True),
     Column("installed", "time", ("installed on", "install date", "installation date", "date installed", "since"), True),
     Column("hours", "number", ("running hours", "operating hours", "hour meter", "meter hours"), units={"h": 1}),
     Column("cycles", "number", ("cycle count", "meter cycles")),
     Column("timezone", "text", ("tz",)),
     Column("device", "text", ("device id", "plug", "entity id", "topic")),
+    Column("device_from", "time", ("plug from", "device since", "plug since")),
     Column("retired", "time", ("retired on", "retirement date")),
 )
-
-Entries = Iterable[tuple[str, object]]
-"""Each machine as written, with its place in the file."""
 
 
 def is_document(source: Source) -> bool:
@@ -56,95 +55,102 @@ def read_fleet(
     known: Fleet | None = None,
     folder: Path | None = None,
 ) -> FleetChanged:
-    """The file as a change to the `known` fleet. Only a file with a `folder` may name other files, in that folder."""
-    if not is_document(source):
-        return _change(source.name, _table_entries(source, options), list(models), None, known or Fleet())
-    document = parse_document(source.content(MAX_DOCUMENT_BYTES + 1), source.name)
-    return fleet_from(document, source.name, options, models=models, known=known, folder=folder)
+    """The file as a change to the `known` fleet."""
+    known = known or Fleet()
+    return as_change(read_document(source, options, models=models, partial=bool(known.machines), folder=folder), known)
 
 
-def fleet_from(
-    document: Any,
-    place: str,
+def fleet_from(document: Any, place: str) -> FleetChanged:
+    """As `read_fleet`, from JSON or YAML that has been parsed."""
+    return as_change(_document_from(document, place, None, (), False, None), Fleet())
+
+
+def read_document(
+    source: Source,
     options: TableOptions | None = None,
     *,
     models: Sequence[MachineModel] = (),
-    known: Fleet | None = None,
+    partial: bool = False,
     folder: Path | None = None,
-) -> FleetChanged:
-    """As `read_fleet`, from a document: a list of machines, one machine, or `machines` beside settings."""
+) -> FleetDocument:
+    """What the file says. A `partial` table needs no column but `machine`.
+
+    Only a file with a `folder` may name other files, in that folder.
+    """
+    if not is_document(source):
+        return FleetDocument(source.name, _listed(source.name, _table_rows(source, options, partial)), _dumped(models))
+    document = parse_document(source.content(MAX_DOCUMENT_BYTES + 1), source.name)
+    return _document_from(document, source.name, options, models, partial, folder)
+
+
+def _document_from(
+    document: Any,
+    place: str,
+    options: TableOptions | None,
+    models: Sequence[MachineModel],
+    partial: bool,
+    folder: Path | None,
+) -> FleetDocument:
+    """From a list of machines, one machine, or `machines` beside settings."""
     if not isinstance(document, dict) or "machine" in document:
         document = {"machines": [document] if isinstance(document, dict) else document}
-    rest = dict(document)
-    machines, own_models = rest.pop("machines", []), rest.pop("models", [])
-    settings = validate(FleetSettings, rest, place) if rest else None
+    settings = dict(document)
+    machines, own_models = settings.pop("machines", []), settings.pop("models", [])
+    settings.pop("note", None)
 
     def beside(name: str) -> Path:
         if folder is None:
             raise InputError(f"{place}: names the file {quoted(name)}, which was not sent. Use `wearwise send`.")
         return folder / name
 
-    given = list(models)
+    given = _dumped(models)
     for index, model in enumerate(own_models if isinstance(own_models, list) else [own_models]):
-        given += (
-            read_models(beside(model)) if isinstance(model, str) else [build_model(model, f"{place} models[{index}]")]
-        )
-    entries: Entries
+        given += model_documents(beside(model)) if isinstance(model, str) else [(f"{place} models[{index}]", model)]
+    rows: Iterable[MachineRow]
     if isinstance(machines, str):
-        entries = _table_entries(Source(beside(machines), str(beside(machines))), options)
+        rows = _table_rows(Source(beside(machines), str(beside(machines))), options, partial)
     elif isinstance(machines, list):
-        entries = ((f"{place} machines[{index}]", machine) for index, machine in enumerate(machines))
+        rows = (_document_row(f"{place} machines[{index}]", machine) for index, machine in enumerate(machines))
     else:
         raise InputError(f"{place}: machines is {quoted(machines)}. Give a list of machines, or a CSV file's name.")
-    return _change(place, entries, given, settings, known or Fleet())
+    return FleetDocument(place, _listed(place, rows), given, settings)
 
 
-def _table_entries(source: Source, options: TableOptions | None) -> Iterator[tuple[str, object]]:
-    for row in Table(source, COLUMNS, options).rows():
+def _dumped(models: Sequence[MachineModel]) -> list[tuple[str, object]]:
+    return [(f"model {quoted(model.name)}", model.model_dump(mode="json")) for model in models]
+
+
+def _listed(place: str, rows: Iterable[MachineRow]) -> list[MachineRow]:
+    listed = list(islice(rows, MAX_MACHINES + 1))
+    if len(listed) > MAX_MACHINES:
+        raise InputError(f"{place}: more than the limit of {MAX_MACHINES:,} machines. Split the fleet.")
+    return listed
+
+
+def fleet_table(source: Source, options: TableOptions | None, *, partial: bool) -> Table:
+    columns = [replace(each, required=each is MACHINE) for each in COLUMNS] if partial else COLUMNS
+    return Table(source, columns, options)
+
+
+def _table_rows(source: Source, options: TableOptions | None, partial: bool) -> Iterator[MachineRow]:
+    """An empty cell clears its value."""
+    table = fleet_table(source, options, partial=partial)
+    blanks = dict.fromkeys(found.column.name for found in table.found)
+    for row in table.rows():
         place = f"{source.name} row {row.number}"
         if row.problem:
             raise InputError(f"{place}: {row.problem}")
-        yield place, row.values
+        yield MachineRow(place, _with_days(blanks | row.values))
 
 
-def _change(
-    name: str, entries: Entries, given: list[MachineModel], settings: FleetSettings | None, known: Fleet
-) -> FleetChanged:
-    models = {model.name: model for model in given}
-    names = {key(model): model for model in (*BUILTIN, *known.models, *models)}
-    machines: dict[str, tuple[str, Machine]] = {}
-    sites: dict[str, str] = {}
-    for place, entry in entries:
-        machine = validate(Machine, _with_days(entry), place)
-        model = names.get(key(machine.model))
-        if model is None:
-            raise InputError(f"{place}: {unknown('model', machine.model, names.values())}")
-        if model not in models and model not in known.models:
-            models[model] = builtin_model(model)
-        machine = machine.model_copy(
-            update={"model": model, "site": sites.setdefault(machine.site.casefold(), machine.site)}
-        )
-        first_place, first = machines.setdefault(machine.machine, (place, machine))
-        if first != machine:
-            raise InputError(f"{place}: machine {quoted(machine.machine)} is also at {first_place}. Rename one.")
-        if len(machines) > MAX_MACHINES:
-            raise InputError(f"{name}: more than the limit of {MAX_MACHINES:,} machines. Split the fleet.")
-    if not machines and not (known.machines and (models or settings)):
-        raise InputError(f"{name}: it lists no machine. Add a row such as: w-01,High Street,washer,2023-05-01")
-    change = FleetChanged(
-        machines=[machine for _, machine in machines.values()], models=list(models.values()), settings=settings
-    )
-    try:
-        known.after(change).check_devices()
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    return change
-
-
-def _with_days(entry: object) -> object:
-    """Dates in any spelling that has one reading, as days."""
+def _document_row(place: str, entry: object) -> MachineRow:
     if not isinstance(entry, dict):
-        return entry
+        raise InputError(f"{place}: the content is {quoted(entry)}. It should be an object of named fields.")
+    return MachineRow(place, _with_days(entry))
+
+
+def _with_days(entry: dict[str, Any]) -> dict[str, Any]:
+    """Dates in any spelling that has one reading, as days."""
 
     def day(value: object) -> object:
         try:
@@ -152,4 +158,4 @@ def _with_days(entry: object) -> object:
         except ValueError:
             return value
 
-    return entry | {field: day(entry[field]) for field in ("installed", "retired") if entry.get(field)}
+    return entry | {field: day(entry[field]) for field in ("installed", "device_from", "retired") if entry.get(field)}

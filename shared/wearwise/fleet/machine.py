@@ -1,7 +1,7 @@
 """A machine, and the settings that hold for all of them."""
 
 from datetime import UTC, date, datetime, time
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, AwareDatetime, Field, StringConstraints, field_validator
 
@@ -17,7 +17,7 @@ def midnight(day: date) -> datetime:
     return datetime.combine(day, time(), UTC)
 
 
-class Machine(Schema):
+class ListedMachine(Schema):
     """One row of the fleet file. `hours` and `cycles` are meter readings at the start of telemetry."""
 
     machine: Name
@@ -29,6 +29,8 @@ class Machine(Schema):
     timezone: TimeZone | None = None
     device: Annotated[str, StringConstraints(strip_whitespace=True, max_length=500)] | None = None
     """The plug's name; several are parted by `|`."""
+    device_from: Day | None = None
+    """The day on which the plug came to it."""
     retired: Day | None = None
 
     @field_validator("machine")
@@ -41,6 +43,37 @@ class Machine(Schema):
     @property
     def devices(self) -> list[str]:
         return [name.strip() for name in (self.device or "").split("|") if name.strip()]
+
+
+class FormerDevice(Schema):
+    """A plug that a machine had before `until`."""
+
+    device: str
+    since: AwareDatetime | None = None
+    until: AwareDatetime
+
+
+class Machine(ListedMachine):
+    """A machine of the fleet. `machine` is its id, which never changes: its first name, if that was free."""
+
+    label: Name | None = None
+    """Its name, where that is not its id."""
+    replaces: Name | None = None
+    """The id of the machine whose place it took."""
+    former_names: list[str] = []
+    former_sites: list[str] = []
+    former_devices: list[FormerDevice] = []
+
+    @property
+    def name(self) -> str:
+        return self.label or self.machine
+
+    def called(self, name: str) -> "Machine":
+        return self.model_copy(update={"label": None if name == self.machine else name})
+
+    def as_listed(self, **options: Any) -> dict[str, Any]:
+        """Its row of a fleet file, as JSON. `options` are those of `model_dump`."""
+        return self.model_dump(mode="json", include=set(ListedMachine.model_fields), **options) | {"machine": self.name}
 
 
 class Site(Schema):

@@ -7,7 +7,7 @@ from wearwise.errors import InputError, quoted
 from wearwise.files.headers import key
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, Row, Table, TableOptions
-from wearwise.fleet.file import MACHINE
+from wearwise.fleet.file import MACHINE, SITE
 
 TIME = Column(
     "time",
@@ -21,7 +21,7 @@ FAILED = Column("failed_part", "text", ("failure", "failed component"))
 REPLACED = Column("replaced_part", "text", ("replacement", "replaced component"))
 COLUMNS = (
     replace(MACHINE, required=False),
-    *(TIME, KIND, COMPONENT, FAILED, REPLACED),
+    *(SITE, TIME, KIND, COMPONENT, FAILED, REPLACED),
     Column("wear", "number", units={"%": 0.01}),
     Column("count", "number", ("quantity", "qty")),
 )

@@ -37,3 +37,5 @@ class EventsRecorded(Message):
     withdrawn: bool | None = None
     """True takes the events back and False restores them; of such messages, the latest `sent` wins."""
     sent: AwareDatetime
+    imported: str | None = None
+    """The id of the import that brought them, if it can be undone."""

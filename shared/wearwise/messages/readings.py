@@ -34,6 +34,8 @@ class ReadingsReceived(Message):
     temperature_c: list[float | None] = []
     voltage_v: list[float | None] = []
     current_a: list[float | None] = []
+    withdrawals_seen: int | None = None
+    """How many withdrawals the fleet's stream held when these arrived. Only later ones apply to them."""
 
     @model_validator(mode="after")
     def _columns_are_alike(self) -> Self:

@@ -88,12 +88,6 @@ def test_hours_never_fall_and_exposure_adds_up(installed, as_of, retired, meter_
         assert sum(part.hours for part in timeline.exposure(time)) == pytest.approx(hours[-1] - before, abs=1e-6)
 
 
-def test_readings_before_the_install_date_count_and_are_pointed_out():
-    timeline = timeline_of(days_of(working_days([0])), installed=at(30))
-    assert timeline.total_hours == 4
-    assert "before the install date" in timeline.warnings[0]
-
-
 @pytest.mark.parametrize(
     ("steps", "every", "scale", "words"),
     [

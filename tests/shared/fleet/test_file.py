@@ -49,7 +49,7 @@ def test_a_built_in_model_has_wear_parts_and_a_board(name):
         ("w,Shop,washer,2024-01-31,-5", 'row 2: hours is "-5.0"'),
         ("w,Shop,washer,2024-01-31,,Paris", 'row 2: timezone: time zone "Paris" is unknown'),
         ("w,,washer,2024-01-31", "row 2: site is missing"),
-        ("w,Shop,washer,2024-01-31\nw,Other,washer,2024-01-31", 'row 3: machine "w" is also at fleet.csv row 2'),
+        ("w,Shop,washer,2024-01-31\nw,shop,dryer,2024-01-31", 'row 3: machine "w" is also at fleet.csv row 2'),
         ("w,Shop,washer,2024-01-31,,,plug\nx,Shop,washer,2024-01-31,,,PLUG", 'device "PLUG" is on both "w" and "x"'),
         ("", "lists no machine"),
     ],

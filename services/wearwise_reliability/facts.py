@@ -1,0 +1,88 @@
+"""Bringing machines' ledgers up to date, and gathering what is known of each for its assessment."""
+
+import asyncio
+import time
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import Machine
+from wearwise_reliability import event_log
+from wearwise_reliability.assessment import Facts
+from wearwise_reliability.inbox import standing_cells
+from wearwise_reliability.ledger import Changes, Posting
+from wearwise_reliability.store import Store, Stored
+from wearwise_reliability.usage.days import DAY_SECONDS, Days
+from wearwise_reliability.usage.spans import before, too_early
+
+_INLINE_DAYS = 8
+"""A posting of more days than this leaves the event loop, which must go on answering."""
+
+
+class Gathered(NamedTuple):
+    """The facts and warnings of each machine, and the machines to try again: another replica posted them first."""
+
+    fleet: Fleet
+    facts: dict[str, Facts]
+    warnings: dict[str, list[str]]
+    outrun: list[str]
+
+
+def today() -> int:
+    """In UTC days since 1970."""
+    return int(time.time() // DAY_SECONDS)
+
+
+async def gather(store: Store, fleet_log: FleetLog, ids: Sequence[str], detail_days: int) -> Gathered:
+    """Of those of `ids` that are in the fleet."""
+    fleet = await fleet_log.current()
+    ledger_of = {id_: fleet.telemetry_id(id_) for id_ in ids if id_ in fleet.machines}
+    wanted = list({*ledger_of, *ledger_of.values()})
+    stored = dict(zip(wanted, await store.load(wanted), strict=True))
+    fleet = await fleet_log.current()  # After the load, so that it has every withdrawal that the stored keys have seen.
+    ledger_of = {id_: ledger for id_, ledger in ledger_of.items() if id_ in fleet.machines}
+    postings = await _post(store, fleet, {ledger: stored[ledger] for ledger in ledger_of.values()}, detail_days)
+    outrun = await store.commit(postings)
+    gathered = Gathered(fleet, {}, {}, [id_ for id_, ledger in ledger_of.items() if ledger in outrun])
+    for id_, ledger in ledger_of.items():
+        if ledger not in outrun:
+            changes = postings[ledger][1]
+            days, gathered.warnings[id_] = own_days(changes.days, fleet.machines[id_], fleet)
+            events, sent = event_log.standing(stored[id_].events, fleet.undone)
+            gathered.facts[id_] = Facts(days, events, sent, changes.index.late_cells)
+    return gathered
+
+
+def own_days(days: Days, machine: Machine, fleet: Fleet) -> tuple[Days, list[str]]:
+    """The days from its installation to its successor's, and a warning of any that come too early."""
+    installed = fleet.day_start(machine, machine.installed)
+    early = before(days, installed)
+    own = ~early
+    if successor := fleet.successor(machine.machine):
+        own &= before(days, fleet.day_start(successor, successor.installed))
+    return days if own.all() else days[own], [] if machine.replaces else too_early(days[early], installed)
+
+
+async def _post(
+    store: Store, fleet: Fleet, stored: Mapping[str, Stored], detail_days: int
+) -> dict[str, tuple[Stored, Changes]]:
+    postings = {id_: _posting(fleet, id_, each, detail_days) for id_, each in stored.items()}
+    cells = await store.load_cells({id_: posting.cells_needed() for id_, posting in postings.items()})
+    posted = {}
+    for id_, posting in postings.items():
+        if posting.days_to_summarize > _INLINE_DAYS:
+            posted[id_] = (stored[id_], await asyncio.to_thread(posting.post, cells.get(id_, {})))
+        else:
+            posted[id_] = (stored[id_], posting.post(cells.get(id_, {})))
+            await asyncio.sleep(0)
+    return posted
+
+
+def _posting(fleet: Fleet, id_: str, stored: Stored, detail_days: int) -> Posting:
+    """New readings are read as those of the newest machine of the lineage."""
+    detection = fleet.models[fleet.newest(id_).model].detection
+    withdrawals = fleet.withdrawn_spans.get(id_, [])
+    arrived = standing_cells(stored.inbox, withdrawals)
+    unapplied = [span for _, span in withdrawals[stored.index.withdrawals :]]
+    return Posting(stored.index, stored.pages, arrived, detection, today(), detail_days, unapplied)

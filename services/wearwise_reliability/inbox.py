@@ -1,0 +1,48 @@
+"""The cells that have arrived for a machine since its ledger was last posted, as they are stored. Pure.
+
+An inbox is a run of parcels: a length, and then deflated cells. If the length's top bit is set, the number of the
+fleet's withdrawals that came before the cells stands between the two.
+"""
+
+import zlib
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from wearwise_reliability.usage.cells import CELL
+from wearwise_reliability.usage.spans import Span, outside
+
+_NUMBER_BYTES = 4
+_STAMPED = 1 << 31
+_RAW_DEFLATE = -10
+
+
+def parcel(cells: bytes, withdrawals_seen: int) -> bytes:
+    packed = zlib.compress(cells, 1, _RAW_DEFLATE)
+    if not withdrawals_seen:
+        return len(packed).to_bytes(_NUMBER_BYTES) + packed
+    return (len(packed) | _STAMPED).to_bytes(_NUMBER_BYTES) + withdrawals_seen.to_bytes(_NUMBER_BYTES) + packed
+
+
+def parcels(inbox: bytes) -> Iterator[tuple[bytes, int]]:
+    """What `parcel` was given for each."""
+    position = 0
+
+    def take(length: int) -> bytes:
+        nonlocal position
+        position += length
+        return inbox[position - length : position]
+
+    while position < len(inbox):
+        head = int.from_bytes(take(_NUMBER_BYTES))
+        withdrawals_seen = int.from_bytes(take(_NUMBER_BYTES)) if head & _STAMPED else 0
+        yield zlib.decompress(take(head & ~_STAMPED), _RAW_DEFLATE), withdrawals_seen
+
+
+def standing_cells(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> bytes:
+    """The cells, less those that a later withdrawal takes. Each withdrawal has its number among the fleet's, from 0."""
+    standing = []
+    for cells, withdrawals_seen in parcels(inbox):
+        later = [span for number, span in withdrawals if number >= withdrawals_seen]
+        standing.append(outside(np.frombuffer(cells, CELL), later).tobytes() if later else cells)
+    return b"".join(standing)

@@ -1,0 +1,108 @@
+"""Changing the fleet and importing files so that each can be undone; undoing them; withdrawing telemetry."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from datetime import UTC, date, datetime
+from functools import partial
+
+from wearwise.bus.bus import Bus
+from wearwise.bus.events import publish_events
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.bus.imports import FleetEdit, Import, Imports
+from wearwise.fleet import corrections
+from wearwise.fleet.differences import FleetReceipt, receipt
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import Machine
+from wearwise.fleet.undoing import overwritten, undoing
+from wearwise.logs import new_correlation_id
+from wearwise.messages.events import Event
+from wearwise.messages.fleet import FleetChanged, Withdrawal
+from wearwise.words import counted
+
+
+class Editor:
+    """For one request."""
+
+    def __init__(self, bus: Bus, fleet_log: FleetLog, correlation_id: str) -> None:
+        self._bus, self._fleet_log, self._correlation_id = bus, fleet_log, correlation_id
+        self.imports = Imports(bus)
+
+    async def fleet(self) -> Fleet:
+        return await self._fleet_log.current()
+
+    async def change(self, make: Callable[[Fleet], FleetChanged], name: str | None) -> FleetReceipt:
+        """Make the change that `make` gives for the fleet. With a `name`, it is listed among the imports."""
+        id_ = new_correlation_id()
+        listed = False
+
+        async def prepare(fleet: Fleet) -> FleetChanged:
+            nonlocal listed
+            change = await asyncio.to_thread(make, fleet)
+            last_readings = await self.imports.spans.last_readings()
+            news = fleet.news(corrections.with_history(fleet, change, last_readings))
+            if name and news:  # Listed first, so that no change lacks its entry. Undoing one never made does nothing.
+                summary = receipt(fleet, news).deeds
+                entry = Import(id=id_, kind="fleet", name=name, time=datetime.now(UTC), summary=summary)
+                await self.imports.put(entry, FleetEdit(change=news, before=overwritten(fleet, news)))
+                listed = True
+            elif listed:
+                await self.imports.forget(id_)
+            return news or FleetChanged()
+
+        return receipt(*await self._fleet_log.edit(prepare, self._correlation_id))
+
+    async def rename(self, id_: str, name: str) -> FleetReceipt:
+        return await self._correct(id_, "Renaming", partial(corrections.rename, name=name))
+
+    async def move(self, id_: str, site: str) -> FleetReceipt:
+        return await self._correct(id_, "Moving", partial(corrections.move, site=site))
+
+    async def delete(self, id_: str) -> FleetReceipt:
+        return await self._correct(id_, "Deleting", corrections.delete)
+
+    async def replace(self, id_: str, installed: date, model: str | None) -> FleetReceipt:
+        has_readings = (await self.fleet()).telemetry_id(id_) in await self.imports.spans.last_readings()
+        replace = partial(corrections.replace, installed=installed, model=model, has_readings=has_readings)
+        return await self._correct(id_, "Replacing", replace)
+
+    async def import_events(self, events: Sequence[Event], name: str) -> None:
+        """Publish a file's events, and list it under its `name`."""
+        if events:
+            summary = f"{counted(len(events), 'event')}."
+            entry = Import(id=new_correlation_id(), kind="events", name=name, time=datetime.now(UTC), summary=summary)
+            await self.imports.put(entry)
+            await publish_events(self._bus, events, self._correlation_id, imported=entry.id)
+
+    async def withdraw(self, withdrawals: Sequence[Withdrawal]) -> None:
+        await self._publish(lambda _: FleetChanged(withdrawals=list(withdrawals)))
+
+    async def undo(self, id_: str) -> FleetReceipt:
+        """Take an import back. Doing so again changes nothing."""
+        entry = await self.imports.get(id_)
+        edit = await self.imports.edit_of(id_) if entry.kind == "fleet" else None
+        spans = (await self.imports.spans.of([id_]))[id_]
+
+        def undo(fleet: Fleet) -> FleetChanged:
+            if id_ in fleet.undone:
+                return FleetChanged()
+            change = undoing(fleet, edit.change, edit.before) if edit else FleetChanged()
+            withdrawals = [
+                Withdrawal(id=f"{id_}/{machine}", machine=machine, from_ms=first, to_ms=last)
+                for machine, (first, last) in spans.items()
+            ]
+            return change.model_copy(update={"undone": [id_], "withdrawals": withdrawals})
+
+        return await self._publish(undo)
+
+    async def _correct(self, id_: str, deed: str, make: Callable[[Fleet, Machine], FleetChanged]) -> FleetReceipt:
+        before = await self.fleet()
+        name = f"{deed} {before.described(before.with_id(id_))}"
+        return await self.change(lambda fleet: make(fleet, fleet.with_id(id_)), name)
+
+    async def _publish(self, make: Callable[[Fleet], FleetChanged]) -> FleetReceipt:
+        async def prepare(fleet: Fleet) -> FleetChanged:
+            news = fleet.news(make(fleet)) or FleetChanged()
+            await self.imports.spans.narrow(news.withdrawals)
+            return news
+
+        return receipt(*await self._fleet_log.edit(prepare, self._correlation_id))

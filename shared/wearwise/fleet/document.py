@@ -1,0 +1,188 @@
+"""What a fleet file says, and the change that this makes to a fleet. What it leaves out changes nothing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from wearwise.catalog.library import BUILTIN, amend_model, build_model, builtin_model
+from wearwise.catalog.model import MachineModel
+from wearwise.errors import ConflictError, InputError, quoted, unknown
+from wearwise.files.headers import key
+from wearwise.files.text import tidy
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import FleetSettings, ListedMachine, Machine
+from wearwise.fleet.matching import match_rows, new_id
+from wearwise.fleet.names import folded
+from wearwise.messages.fleet import FleetChanged
+from wearwise.schema import validate
+
+
+class MachineRow(NamedTuple):
+    """The `fields` that a file gives at `place`; None clears one. `id` says which machine, where that is known."""
+
+    place: str
+    fields: dict[str, Any]
+    id: str | None = None
+
+
+@dataclass(frozen=True)
+class FleetDocument:
+    """Each of `models` is as it was written, with its place."""
+
+    place: str
+    machines: Sequence[MachineRow] = ()
+    models: Sequence[tuple[str, object]] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, Any]:
+        models = [model for _, model in self.models]
+        return {"machines": [row.fields for row in self.machines], "models": models, **self.settings}
+
+
+def as_change(document: FleetDocument, known: Fleet, *, merge: bool = False) -> FleetChanged:
+    """With `merge`, settings and models are amended. Without, a model is replaced whole, as are the settings."""
+    models = {model.name: model for model in _models(document, known, merge)}
+    machines = _machines(document, known, models)
+    for machine in machines:
+        if machine.model not in models and machine.model not in known.models:
+            models[machine.model] = builtin_model(machine.model)
+    settings = _settings(document, known, machines, merge)
+    if not machines and not (known.machines and (models or settings or merge)):
+        raise InputError(
+            f"{document.place}: it lists no machine. Add a row such as: w-01,High Street,washer,2023-05-01"
+        )
+    machines += _losing_their_devices(machines, known)
+    change = FleetChanged(machines=machines, models=list(models.values()), settings=settings)
+    try:
+        known.after(change).check_devices()
+    except InputError as error:
+        raise InputError(f"{document.place}: {error}") from None
+    return change
+
+
+def merge_patch(base: Any, patch: Any) -> Any:
+    """JSON Merge Patch (RFC 7396): objects merge field by field, and None removes a field."""
+    if not isinstance(patch, Mapping):
+        return patch
+    merged = dict(base) if isinstance(base, Mapping) else {}
+    for name, value in patch.items():
+        if value is None:
+            merged.pop(name, None)
+        else:
+            merged[name] = merge_patch(merged.get(name), value)
+    return merged
+
+
+def patch_between(before: Any, after: Any) -> Any:
+    """The merge patch that turns one object into the other."""
+    if not (isinstance(before, Mapping) and isinstance(after, Mapping)):
+        return after
+    changed = (name for name in {**before, **after} if before.get(name) != after.get(name))
+    return {name: patch_between(before.get(name), after.get(name)) for name in changed}
+
+
+def _models(document: FleetDocument, known: Fleet, merge: bool) -> Iterator[MachineModel]:
+    for place, model in document.models:
+        if merge and isinstance(model, dict) and str(model.get("name")) in known.models:
+            yield amend_model(known.models[str(model["name"])], model, place)
+        else:
+            yield build_model(model, place)
+
+
+def _settings(document: FleetDocument, known: Fleet, machines: Sequence[Machine], merge: bool) -> FleetSettings | None:
+    given = dict(document.settings)
+    if not given:
+        return None
+    if isinstance(given.get("sites"), Mapping):
+        sites = Fleet({**known.machines, **{machine.machine: machine for machine in machines}}).names
+        given["sites"] = {sites.site(str(name)) or name: site for name, site in given["sites"].items()}
+    if merge:
+        _refuse_unknown_nulls(given, known.settings.model_dump(), document.place)
+        given = merge_patch(known.settings.model_dump(), given)
+    return validate(FleetSettings, given, document.place)
+
+
+def _refuse_unknown_nulls(patch: Mapping[str, Any], held: Mapping[str, Any], place: str) -> None:
+    """A merge drops a null before it is validated, so a mistyped name would pass for a value cleared."""
+    for name, value in patch.items():
+        if value is None and name not in held:
+            raise InputError(f"{place}: {unknown('field', name, held)}")
+        if name != "sites" and isinstance(value, Mapping) and isinstance(held.get(name), Mapping):
+            _refuse_unknown_nulls(value, held[name], place)
+
+
+def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, MachineModel]) -> list[Machine]:
+    rows = _distinct_rows(document.machines, known)
+    try:
+        matches = match_rows([row.fields for row in rows if not row.id], known)[::-1]
+    except ConflictError as error:
+        raise ConflictError(f"{document.place}: {error}") from None
+    model_names = {key(name): name for name in (*BUILTIN, *known.models, *models)}
+    machines: dict[str, Machine] = {}
+
+    def is_taken(id_: str) -> bool:
+        return id_ in machines or id_ in known.machines or id_ in known.removed
+
+    for row in rows:
+        before = known.machines[row.id] if row.id else matches.pop()
+        listed = _listed(row, before)
+        model = model_names.get(key(listed.model))
+        if model is None:
+            raise InputError(f"{row.place}: {unknown('model', listed.model, model_names.values())}")
+        fields = {name: getattr(listed, name) for name in listed.model_fields_set - {"machine"}} | {"model": model}
+        if before:
+            machine = before.model_copy(update=fields)
+        else:
+            machine = Machine(machine=new_id(listed.machine, is_taken), **fields).called(listed.machine)
+        machines[machine.machine] = machine
+    return list(machines.values())
+
+
+def _distinct_rows(rows: Sequence[MachineRow], known: Fleet) -> list[MachineRow]:
+    """Each machine once, with each site spelt as the fleet spells it, or else as the file first does."""
+    sites: dict[str, str] = {}
+    distinct: dict[tuple[str, object], MachineRow] = {}
+    for row in rows:
+        fields = row.fields | {"machine": _name(row, "machine")}
+        if "site" in fields:
+            site = _name(row, "site")
+            fields["site"] = known.names.site(site) or sites.setdefault(site.casefold(), site)
+        first = distinct.setdefault((fields["machine"], fields.get("site")), row._replace(fields=fields))
+        if first.fields != fields:
+            raise InputError(f"{row.place}: machine {quoted(fields['machine'])} is also at {first.place}. Rename one.")
+    return list(distinct.values())
+
+
+def _name(row: MachineRow, field_name: str) -> str:
+    value = row.fields.get(field_name)
+    if isinstance(value, bool) or not isinstance(value, str | int | float) or not str(value).isprintable():
+        return str(getattr(_listed(row, None), field_name))  # Its validation says what is wrong.
+    return tidy(str(value).strip())
+
+
+def _listed(row: MachineRow, before: Machine | None) -> ListedMachine:
+    """The row over what the machine had."""
+    fields = before.as_listed() | row.fields if before else dict(row.fields)
+    if before and "device_from" not in row.fields and (fields["device"] or None) != before.device:
+        fields["device_from"] = None
+    required = {name for name, info in ListedMachine.model_fields.items() if info.is_required()}
+    given = {name: value for name, value in fields.items() if value is not None or name not in required}
+    listed = validate(ListedMachine, given, row.place)
+    if (
+        "retired" not in row.fields
+        and "installed" in row.fields
+        and listed.retired
+        and listed.retired < listed.installed
+    ):
+        return listed.model_copy(update={"retired": None})  # Installed since, so it is in service.
+    return listed
+
+
+def _losing_their_devices(machines: Sequence[Machine], known: Fleet) -> Iterator[Machine]:
+    """A plug that comes to a machine on a given day leaves the one that had it, though that is not listed."""
+    taken = {folded(device) for machine in machines if machine.device_from for device in machine.devices}
+    listed = {machine.machine for machine in machines}
+    for machine in known.machines.values() if taken else ():
+        kept = [device for device in machine.devices if folded(device) not in taken]
+        if machine.machine not in listed and not machine.retired and kept != machine.devices:
+            yield machine.model_copy(update={"device": "|".join(kept) or None})
