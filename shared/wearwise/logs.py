@@ -3,8 +3,19 @@
 import logging
 import secrets
 import sys
+from contextlib import suppress
 
 import structlog
+
+
+class _Logger(structlog.WriteLogger):
+    """A log that cannot be written, as on a full disk, must not stop the work that it describes."""
+
+    def msg(self, message: str) -> None:
+        with suppress(OSError):
+            super().msg(message)
+
+    debug = info = warning = error = exception = critical = msg
 
 
 def configure_logs(service: str, level: str) -> None:
@@ -16,10 +27,11 @@ def configure_logs(service: str, level: str) -> None:
         lambda _logger, _method, record: {"service": service, **record},
         structlog.processors.format_exc_info,
     ]
+    logger = _Logger(sys.stderr)
     structlog.configure(
         processors=[*shared, structlog.processors.JSONRenderer()],
         wrapper_class=structlog.make_filtering_bound_logger(level),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: logger,
     )
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(

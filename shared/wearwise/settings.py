@@ -28,6 +28,8 @@ class Settings(BaseSettings):
     data: Path = Path("wearwise-data")
     fleet: Path | None = None
     models: Path | None = None
+    backup_folder: Path | None = None
+    backups_kept: Annotated[int, Field(ge=0)] = 7
 
     host: str = "127.0.0.1"
     port: Annotated[int, Field(ge=0, le=65535)] | None = None

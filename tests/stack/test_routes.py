@@ -100,3 +100,8 @@ def test_a_fleet_file_can_be_sent_again(stack, wearwise, tmp_path):
     assert wearwise("send", fleet, "--url", stack.ingestion, "--json").json["fleet"][0]["changed"] == ["f-1"]
     stack.settle()
     assert stack.machine("f-1")["retired"] == "2025-06-30T00:00:00Z"
+
+
+def test_up_keeps_a_daily_backup_and_its_own_redis_draws_no_warning(stack):
+    assert eventually(lambda: list(stack.data.glob("backups/wearwise-*.jsonl.gz")))
+    assert stack.get("status")["warnings"] == []

@@ -20,12 +20,18 @@ def backup(
         bool,
         typer.Option("--before-migration", help="Write out the backup that a Redis of your own keeps of an upgrade."),
     ] = False,
+    keep: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Take FILE as a folder: add today's backup, and keep the newest N."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a stack's data to a file, whether or not it is running."""
     from wearwise.settings import load_settings
     from wearwise.words import counted
     from wearwise_cli.output import tell
+    from wearwise_cli.stack.backup_folder import BackupFolder
+    from wearwise_cli.stack.daily_backups import back_up_into, today
     from wearwise_cli.stack.migration import back_up, fetch_migration_backup
     from wearwise_cli.stack.store import on_existing_store
 
@@ -34,7 +40,12 @@ def backup(
         on_existing_store(settings, lambda bus: fetch_migration_backup(bus, file), migrate=False)
         tell(as_json, {"file": str(file)}, f"Wrote the backup from before the migration to {file}.")
         return
-    machines = on_existing_store(settings, lambda bus: back_up(bus, file), migrate=False)
+    if keep:
+        folder, day = BackupFolder(file, settings.prefix), today()
+        machines = on_existing_store(settings, lambda bus: back_up_into(bus, folder, day, keep), migrate=False)
+        file = folder.file_for(day)
+    else:
+        machines = on_existing_store(settings, lambda bus: back_up(bus, file), migrate=False)
     tell(as_json, {"file": str(file), "machines": machines}, f"Backed up {counted(machines, 'machine')} to {file}.")
 
 
@@ -57,7 +68,7 @@ def restore(
 
     for _ in read_backup(file):  # All of it is checked before anything is changed.
         pass
-    with with_redis(load_settings(data=data, redis_url=redis_url)) as settings:
+    with with_redis(load_settings(data=data, redis_url=redis_url), replacing=replace) as settings:
         machines = on_bus(settings, lambda bus: restore_backup(bus, file, replace=replace), migrate=False)
     tell(
         as_json, {"machines": machines}, f"Restored {counted(machines, 'machine')}. Start the stack to see its reports."

@@ -22,13 +22,13 @@ def up(
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
 ) -> None:
-    """Run the whole stack until it is stopped."""
-    import signal
+    """Run the whole stack until it is stopped, and back it up each day."""
     from contextlib import suppress
 
     from wearwise.logs import configure_logs
     from wearwise.service.tokens import Tokens
     from wearwise.settings import load_settings
+    from wearwise_cli.stack.daily_backups import back_up_daily
     from wearwise_cli.stack.services import SERVICES, running_stack
     from wearwise_cli.stack.store import load_fleet
     from wearwise_cli.views.stack import show_addresses
@@ -46,8 +46,7 @@ def up(
         running_stack(settings, machines, {"reporting": port, "ingestion": ingest_port}) as stack,
     ):
         show_addresses(stack)
-        while True:
-            signal.pause()
+        back_up_daily(stack.settings)
 
 
 @app.command()

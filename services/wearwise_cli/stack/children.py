@@ -6,16 +6,20 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import IO
 
 import structlog
 
+from wearwise.errors import WearwiseError
+
 _TEND_SECONDS = 0.1
 _STOP_SECONDS = 6
 _STEADY_SECONDS = 10
+_FIRST_WAIT_SECONDS = 0.2
 _LONGEST_WAIT_SECONDS = 5
+_OBSTACLE_SECONDS = 1
 _ASKED_TO_STOP_SECONDS = 4
 """The wait after a clean exit, which most likely means that the whole group is being stopped."""
 _PR_SET_PDEATHSIG = 1
@@ -38,21 +42,23 @@ class Child:
     environment: Mapping[str, str] | None = None
     output: IO[bytes] | None = None
     inherited: Sequence[int] = ()
+    before_start: Callable[[bool], None] = lambda _failed: None
+    """Is told whether the child last ended by its own fault. It raises WearwiseError to put off the start."""
     process: subprocess.Popen[bytes] | None = field(default=None, init=False)
     started: float = field(default=0, init=False)
+    failed: bool = field(default=False, init=False)
     early_deaths: int = field(default=0, init=False)
     """How many times running it has failed by itself soon after starting."""
+    obstacle: WearwiseError | None = field(default=None, init=False)
+    """Why its start is put off."""
+    is_awaited: bool = False
+    """Whether a caller is waiting for it, and will report an obstacle, which then needs no log."""
 
     def tend(self) -> None:
         """Start it if it is not running, the later the more often it has just failed."""
         if self.process and (code := self.process.poll()) is not None:
-            if code:
-                log.error("a process ended, and is started again", name=self.name, code=code)
-            early = code >= 0 and time.monotonic() - self.started < _STEADY_SECONDS
-            self.early_deaths = self.early_deaths + 1 if early else 0
-            wait = min(0.2 * 2**self.early_deaths, _LONGEST_WAIT_SECONDS) if code else _ASKED_TO_STOP_SECONDS
-            self.process, self.started = None, time.monotonic() + wait
-        if not self.process and time.monotonic() >= self.started:
+            self._note_exit(code)
+        if not self.process and time.monotonic() >= self.started and self._may_start():
             self.process = subprocess.Popen(
                 self.command,
                 env=self.environment,
@@ -63,6 +69,26 @@ class Child:
                 preexec_fn=_answer_to_parent,
             )
             self.started = time.monotonic()
+
+    def _note_exit(self, code: int) -> None:
+        if code and not self.is_awaited:
+            log.error("a process ended, and is started again", name=self.name, code=code)
+        self.failed = code not in (0, -signal.SIGKILL, -signal.SIGTERM)
+        early = (self.failed or not code) and time.monotonic() - self.started < _STEADY_SECONDS
+        self.early_deaths = self.early_deaths + 1 if early else 0
+        pause = min(_FIRST_WAIT_SECONDS * 2 ** min(self.early_deaths, 10), _LONGEST_WAIT_SECONDS)
+        self.process, self.started = None, time.monotonic() + (pause if code else _ASKED_TO_STOP_SECONDS)
+
+    def _may_start(self) -> bool:
+        try:
+            self.before_start(self.failed)
+        except WearwiseError as error:
+            if not self.obstacle and not self.is_awaited:
+                log.error("a process cannot be started", name=self.name, reason=str(error))
+            self.obstacle, self.started = error, time.monotonic() + _OBSTACLE_SECONDS
+            return False
+        self.obstacle = None
+        return True
 
 
 class Supervised:

@@ -7,20 +7,27 @@ import stat
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
 import redis
+import structlog
 from pydantic import SecretStr
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from wearwise.disk import full_disk
 from wearwise.errors import InputError, WearwiseError
+from wearwise.logs import configure_logs
 from wearwise.settings import Settings
 from wearwise_cli.stack.children import Child, Supervised
+from wearwise_cli.stack.recovery import LOG_FILE, DamagedStoreError, Recovery
 
 _LONGEST_SOCKET_PATH = 100
+_START_ATTEMPTS = 3
+"""The first may meet a torn tail, and the second other damage behind it."""
 _LOCK_SECONDS = 3
 """A stack that was just killed may take a moment to let go."""
 
@@ -35,10 +42,13 @@ def server_binary() -> str:
 
 
 @contextmanager
-def with_redis(settings: Settings, *, join: bool = False, durable: bool = True) -> Iterator[Settings]:
+def with_redis(
+    settings: Settings, *, join: bool = False, durable: bool = True, replacing: bool = False
+) -> Iterator[Settings]:
     """`settings` with a Redis URL: its own, else that of a server in its data folder.
 
     With `join`, one that already runs there is used. Unless `durable`, writes are not flushed to disk one by one.
+    With `replacing`, a damaged store is set aside, and an empty one is started.
     """
     if settings.redis_url:
         yield settings
@@ -50,25 +60,49 @@ def with_redis(settings: Settings, *, join: bool = False, durable: bool = True) 
     if join and _answers(socket):
         yield embedded
         return
-    with _locked(folder, settings.data) as lock:
-        options = {
-            "dir": folder,
-            "logfile": "redis.log",
-            "port": 0,
-            "unixsocket": socket,
-            "unixsocketperm": 700,
-            "save": "",
-            "appendonly": "yes",
-            "appendfsync": "always" if durable else "no",
-        }
-        command = [server_binary(), *(word for name, value in options.items() for word in (f"--{name}", str(value)))]
-        server = Child("redis", command, inherited=[lock])
-        with Supervised(server):
-            while not _answers(socket):
-                if server.early_deaths:
-                    raise WearwiseError(f"Redis did not start. {folder / 'redis.log'} says why.")
-                time.sleep(0.02)
-            yield embedded
+    if not structlog.is_configured():  # Recovery logs, and standard output is for the command's result.
+        configure_logs("command", "warning")
+    with _locked(folder, settings.data) as lock, ExitStack() as held:
+        recovery = Recovery(settings, folder)
+        serving = partial(_serving, _command(folder, socket, durable=durable), lock, recovery, socket, folder)
+        try:
+            held.enter_context(serving())
+        except DamagedStoreError:
+            if not replacing:
+                raise
+            recovery.set_aside()
+            held.enter_context(serving())
+        yield embedded
+
+
+def _command(folder: Path, socket: Path, *, durable: bool) -> list[str]:
+    options = {
+        "dir": folder,
+        "logfile": LOG_FILE,
+        "port": 0,
+        "unixsocket": socket,
+        "unixsocketperm": 700,
+        "save": "",
+        "appendonly": "yes",
+        "appendfsync": "always" if durable else "no",
+        # Redis would cut a file at a damaged length too, however much follows, and keep no copy.
+        "aof-load-truncated": "no",
+    }
+    return [server_binary(), *(word for name, value in options.items() for word in (f"--{name}", str(value)))]
+
+
+@contextmanager
+def _serving(command: list[str], lock: int, recovery: Recovery, socket: Path, folder: Path) -> Iterator[None]:
+    server = Child("redis", command, inherited=[lock], before_start=recovery.before_start, is_awaited=True)
+    with Supervised(server):
+        while not _answers(socket):
+            if server.obstacle:
+                raise server.obstacle
+            if server.early_deaths >= _START_ATTEMPTS:
+                raise WearwiseError(f"Redis did not start. {full_disk(folder) or f'{folder / LOG_FILE} says why.'}")
+            time.sleep(0.02)
+        server.is_awaited = False
+        yield
 
 
 def _private(folder: Path, *, mend: bool = True) -> Path:
@@ -97,7 +131,11 @@ def _socket_in(folder: Path) -> Path:
 @contextmanager
 def _locked(folder: Path, shown: Path) -> Iterator[int]:
     """The server inherits the lock, so that it holds for as long as either process lives."""
-    with (folder / "lock").open("w") as file:
+    try:
+        file = (folder / "lock").open("w")
+    except OSError as error:
+        raise WearwiseError(full_disk(folder) or f"{folder}: cannot be written ({error.strerror}).") from None
+    with file:
         deadline = time.monotonic() + _LOCK_SECONDS
         while True:
             try:
