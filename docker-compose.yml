@@ -9,8 +9,8 @@ x-environment: &environment
   WEARWISE_ALLOWED_HOSTS: ingestion,reliability,optimization,reporting,${WEARWISE_ALLOWED_HOSTS:-}
   WEARWISE_VIEWER_TOKEN: ${WEARWISE_VIEWER_TOKEN:?set it in .env}
 
+# With no `image`, each service gets its own name for the same layers. Builds that share a name race to write it.
 x-image: &image
-  image: wearwise:local
   build: {context: ., dockerfile: deploy/Dockerfile}
   restart: unless-stopped
   init: true
@@ -66,6 +66,7 @@ services:
       WEARWISE_OPERATOR_TOKEN: ${WEARWISE_OPERATOR_TOKEN:?set it in .env}
       WEARWISE_MQTT_URL: ${WEARWISE_MQTT_URL:-}
       WEARWISE_MQTT_PASSWORD: ${WEARWISE_MQTT_PASSWORD:-}
+      WEARWISE_MQTT_TOPICS: ${WEARWISE_MQTT_TOPICS:-}
     ports: ["${WEARWISE_BIND:-127.0.0.1}:8001:8000"]
 
   reliability:
@@ -84,6 +85,24 @@ services:
       WEARWISE_OPERATOR_TOKEN: ${WEARWISE_OPERATOR_TOKEN:?set it in .env}
       WEARWISE_WEBHOOK_URL: ${WEARWISE_WEBHOOK_URL:-}
     ports: ["${WEARWISE_BIND:-127.0.0.1}:8000:8000"]
+
+  backup:
+    <<: *image
+    profiles: [backup]
+    command:
+      - sh
+      - -c
+      - while true; do if wearwise backup /backups --keep ${WEARWISE_BACKUPS_KEPT:-7}; then sleep 1d; else sleep 10m; fi; done
+    environment:
+      WEARWISE_REDIS_URL: redis://redis:6379
+      WEARWISE_REDIS_PASSWORD: ${WEARWISE_REDIS_PASSWORD:?set it in .env}
+    volumes: [backups:/backups]
+    depends_on:
+      redis: {condition: service_healthy}
+    healthcheck:
+      test: [CMD-SHELL, "find /backups -maxdepth 1 -name '*.jsonl.gz' -mmin -1560 | grep -q ."]
+      interval: 1m
+      start_period: 10m
 
   simulator:
     <<: *image
@@ -151,6 +170,7 @@ secrets:
 
 volumes:
   redis:
+  backups:
   mosquitto:
   prometheus:
   grafana:

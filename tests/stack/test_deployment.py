@@ -64,6 +64,25 @@ def test_compose_needs_its_secrets_and_keeps_extras_in_profiles(config):
     assert variables <= {f"WEARWISE_{name.upper()}" for name in Settings.model_fields}
 
 
+def test_no_two_builds_write_one_image_name(config):
+    names = [each.get("image", name) for name, each in config.items() if "build" in each]
+    assert len(set(names)) == len(names) > len(SERVICES)
+
+
+def test_the_backup_recipes_write_a_backup_that_passes_their_health_check(config, deployed, tmp_path):
+    job = next(yaml.safe_load_all((ROOT / "deploy/kubernetes/backup.yaml").read_text()))
+    [container] = job["spec"]["jobTemplate"]["spec"]["template"]["spec"]["containers"]
+    loop, check = config["backup"]["command"][-1], config["backup"]["healthcheck"]["test"][-1]
+    assert " ".join(container["command"]) in loop
+    variables = {"WEARWISE_REDIS_URL": f"redis://127.0.0.1:{deployed.wire.port}", "PATH": f"{BIN}:{os.defpath}"}
+
+    def status(script):
+        once = script.replace("/backups", str(tmp_path)).replace("sleep 1d", "exit").replace("sleep 10m", "exit 1")
+        return subprocess.run(["sh", "-c", once], env=config["backup"]["environment"] | variables).returncode
+
+    assert [status(check), status(loop), status(check)] == [1, 0, 0]
+
+
 def test_the_services_pass_their_health_checks_and_take_the_simulators_fleet(config, deployed):
     for name, server in deployed.servers.items():
         _, _, *check = config[name]["healthcheck"]["test"]
