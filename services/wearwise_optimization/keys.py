@@ -9,6 +9,6 @@ SOLUTIONS = Keys("temporary", "*", "optimization", ("solution:*",))
 KEYS = (
     PLANS,
     SOLUTIONS,
-    Keys("derived", EACH_PARTITION, "optimization", ("health", "lives", "commitments")),
+    Keys("derived", EACH_PARTITION, "optimization", ("health", "lives", "applied-lives", "commitments")),
     Keys("derived", EACH_PARTITION, "optimization", ("policies", "applied-policies", "near-agendas", "far-agendas")),
 )

@@ -16,6 +16,7 @@ from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPlanned
 from wearwise.messages.replacement import ReplacementPolicy
 from wearwise_optimization import solves
+from wearwise_optimization.account import Account
 from wearwise_optimization.inspection import advice as inspection
 from wearwise_optimization.lifecycle import advice as lifecycle
 from wearwise_optimization.queues import Queues
@@ -70,26 +71,32 @@ class MachineHandlers:
         await self._store.policies.put([(work.name, work.revision, policies)])
         await self._bus.publish(POLICIES, policies)
         applied = await self._store.applied_policies.one(work.name)
-        if not applied or (applied.replacement, applied.inspection) != (policies.replacement, policies.inspection):
+        applied_lives = await self._store.applied_lives.one(work.name)
+        before = applied and applied_lives and (applied.replacement, applied.inspection, applied_lives.parts)
+        if before != (policies.replacement, policies.inspection, lives.parts):
             machines = (name for name, machine in fleet.machines.items() if machine.model == work.name)
             await self._queues.advice.mark(dict.fromkeys(machines, work.correlation_id), within=0)
             await self._store.applied_policies.put([(work.name, work.revision, policies)])
+            await self._store.applied_lives.put([(work.name, work.revision, lives)])
 
     async def advise_machines(self, turn: list[Work]) -> None:
         """The board repair, and what the model's two policies say of each machine."""
         fleet = await self._fleet_log.current()
         known = await self._store.health_in(fleet, [work.name for work in turn])
         active = [(health, fleet.models[health.model]) for health in known.values() if not health.retired]
-        policies = await self._store.policies.get(list({health.model for health, _ in active}))
+        models = list({health.model for health, _ in active})
+        policies, lives = await self._store.policies.get(models), await self._store.lives.get(models)
         repairs = await self._solvers.solve("repair", solves.repairs, active, quick=True)
         advice, agendas = {}, {}
         for (health, model), repair in zip(active, repairs, strict=True):
             policy = policies.get(health.model) or PoliciesPlanned(revision=0, model=health.model)
             retires = fleet.machines[health.machine].retired
+            account = Account(health, model, fleet.settings.costs)
+            estimates = lives[health.model].parts if health.model in lives else []
             advice[health.machine] = each = Advice(
                 repair=repair,
                 replacement=policy.replacement and replacement.advise(policy.replacement, health),
-                inspection=policy.inspection and inspection.advise(policy.inspection, health, retires),
+                inspection=policy.inspection and inspection.advise(policy.inspection, account, estimates, retires),
             )
             agendas[health.machine] = from_advice(
                 each, health, model, fleet.settings.costs, board_repairs=fleet.settings.board_repairs

@@ -12,6 +12,9 @@ def warm_up() -> None:
     """Pay for the imports before the first breakdown waits on them."""
     import wearwise_optimization.repair.advice
     import wearwise_optimization.visits.planner  # noqa: F401
+    from wearwise.lives.renewal import tables
+
+    tables()
 
 
 def repairs(machines: Sequence[tuple[MachineHealth, MachineModel]]) -> list[RepairAdvice]:

@@ -26,9 +26,10 @@ class Store:
         self._code_version = code_version()
         self.health = Table(bus, "optimization", "health", MachineHealth)
         self.lives = Table(bus, "optimization", "lives", LivesEstimated)
+        self.applied_lives = Table(bus, "optimization", "applied-lives", LivesEstimated)
         self.policies = Table(bus, "optimization", "policies", PoliciesPlanned)
         self.applied_policies = Table(bus, "optimization", "applied-policies", PoliciesPlanned)
-        """Those for which every machine of the model has been marked to be advised anew."""
+        """Like `applied_lives`, those for which every machine of the model has been marked to be advised anew."""
         self.near_agendas = Table(bus, "optimization", "near-agendas", Agenda)
         self.far_agendas = Table(bus, "optimization", "far-agendas", Agenda)
         self.commitments = Table(bus, "optimization", "commitments", SiteCommitted)

@@ -69,7 +69,8 @@ class VisitHandlers:
     ) -> None:
         sites = [await self._facts(fleet, name, commitments.get(name)) for name in names]
         committed = promised + [spent for site in commitments.values() for spent in site.spent]
-        advice = VisitAdvice(fleet, sites, fleet.now())
+        lives = await self._store.lives.get(list({each.model for site in sites for each in site.machines}))
+        advice = VisitAdvice(fleet, sites, {model: each.parts for model, each in lives.items()}, fleet.now())
         problem = advice.problem(committed) if quick else await asyncio.to_thread(advice.problem, committed)
         limit = min(_SITE_SECONDS, self._solvers.time_limit) if quick else self._solvers.time_limit
         plans = advice.site_plans(await self._solvers.solve("visits", solves.visits, problem, limit, quick=quick))

@@ -10,11 +10,12 @@ from wearwise.catalog.model import MachineModel
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine, midnight
 from wearwise.messages.events import Event
-from wearwise.messages.health import MachineHealth, MachineHistory, PartHealth, Spell
+from wearwise.messages.health import MachineHealth, MachineHistory, PartHealth, Spell, WearReading
 from wearwise.words import counted
 from wearwise_reliability.board_state import BoardState, board_repairs
 from wearwise_reliability.knowledge import Evidence, Knowledge, assumed_life, earliest, follows_handbook
-from wearwise_reliability.lives.history import REPAIR_WAIT, part_history
+from wearwise_reliability.lives.call_outs import call_outs
+from wearwise_reliability.lives.history import FORGOTTEN, REPAIR_WAIT, part_history
 from wearwise_reliability.lives.outlook import mtbf_hours, part_health
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
 from wearwise_reliability.usage.timeline import Timeline
@@ -22,7 +23,7 @@ from wearwise_reliability.usage.timeline import Timeline
 HISTORY_DAYS = 90
 """Of daily use, in a machine's report."""
 
-_FORGOTTEN = timedelta(days=30)
+_NO_SIGN_OF_RUNNING = ("inspection", "original")
 _ANY_ZONE = timedelta(days=1)
 _FROM_TIMELINE = (
     *("cycles", "running_hours", "energy_kwh", "hours_by_temperature_c", "hours_before_telemetry"),
@@ -85,15 +86,18 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         last_inspection=inspected,
         hours_since_inspection=timeline.total_hours - (timeline.hours_at(inspected) if inspected else 0),
         mtbf_hours=mtbf_hours(part.new_life for part in parts.health),
+        call_out_rate=knowledge.call_outs_of(machine.model).rate,
         components=parts.health,
         board=parts.board.parts(parts.board_fitted, events, parts.board_calibration) if model.board.parts else [],
         warnings=[*timeline.warnings, *_doubts(machine, facts, len(logged) - len(events), as_of)],
     )
     evidence = Evidence(
         model=machine.model,
-        first_event=earliest(event.time for event in events),
-        first_failure=earliest(event.time for event in events if event.kind == "failure"),
+        first_event=earliest(event.time for event in events if event.kind != "original"),
+        first_failure=earliest(event.time for event in events if event.kind in ("failure", "repair")),
         spells=parts.spells,
+        readings=parts.readings,
+        call_outs=call_outs(events, timeline.hours_at, watched_from, retired or as_of),
     )
     history = MachineHistory(days=timeline.recent(HISTORY_DAYS), events=logged, spells=parts.spells)
     return Assessment(health, history, evidence)
@@ -112,6 +116,7 @@ class _Parts:
         self.board_calibration = 1.0
         self.health: list[PartHealth] = []
         self.spells: dict[str, list[Spell]] = {}
+        self.readings: dict[str, list[WearReading]] = {}
 
     def assess(self, watched_from: datetime | None, last_run: datetime | None, zone: tzinfo) -> None:
         by_part = self._events_by_part()
@@ -127,27 +132,32 @@ class _Parts:
                 self.board_calibration = assumed_life(self._model, part).scale_hours / estimate.life.scale_hours
             if spells:
                 self.spells[part.name] = spells
+            if history.readings and not follows_handbook(self._model, part):
+                self.readings[part.name] = history.readings
             self.health.append(part_health(estimate, history, hours_per_week=self._timeline.hours_per_week, pace=pace))
 
     def _events_by_part(self) -> dict[str, list[Event]]:
-        """An overhaul is a replacement of each part that it renews."""
+        """An overhaul is a replacement of each part that it renews. A `repair` or `original` may be of every part."""
         renews = {overhaul.name: overhaul.parts for overhaul in self._model.life_cycle.overhauls}
         by_part = defaultdict(list)
         for event in self._events:
             if event.kind == "overhaul":
                 for part in renews.get(event.component or "", ()):
                     by_part[part].append(event.model_copy(update={"kind": "replacement", "component": part}))
+            elif event.kind in ("repair", "original") and not event.component:
+                for each in self._model.parts:
+                    by_part[each.name].append(event)
             else:
                 by_part[event.component or ""].append(event)
         return by_part
 
     def _unlogged_repair(self, events: Sequence[Event], last_run: datetime | None) -> list[Event]:
         """A failure with no replacement was mended at the time, if the machine has plainly worked since."""
-        last = next((event for event in reversed(events) if event.kind != "inspection"), None)
+        last = next((event for event in reversed(events) if event.kind not in _NO_SIGN_OF_RUNNING), None)
         if last is None or last.kind != "failure":
             return []
-        later = max(event.time for event in self._events if event.kind != "inspection") - last.time
-        worked = (last_run is not None and last_run - last.time > REPAIR_WAIT) or later > _FORGOTTEN
+        later = max(event.time for event in self._events if event.kind not in _NO_SIGN_OF_RUNNING) - last.time
+        worked = (last_run is not None and last_run - last.time > REPAIR_WAIT) or later > FORGOTTEN
         return [last.model_copy(update={"kind": "replacement"})] if worked else []
 
 

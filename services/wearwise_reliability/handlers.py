@@ -105,6 +105,8 @@ class Handlers:
                 model=model,
                 parts=list(parts.values()),
                 mtbf_hours=mtbf_hours(part.life for part in parts.values()),
+                call_outs=knowledge.call_outs_of(model).count,
+                call_out_rate=knowledge.call_outs_of(model).rate,
             )
             await self._bus.publish(LIVES, message)
         affected = _affected(fleet, await self._store.applied_knowledge(), knowledge)
@@ -129,6 +131,7 @@ def _affected(fleet: Fleet, before: Knowledge, after: Knowledge) -> list[str]:
     if (before.first_event, before.first_failure) != (after.first_event, after.first_failure):
         return list(fleet.machines)
     moved = {model for model, lives in after.lives.items() if lives != before.lives.get(model)}
+    moved |= {model for model in after.lives if after.call_outs_of(model).rate != before.call_outs_of(model).rate}
     return [name for name, machine in fleet.machines.items() if machine.model in moved]
 
 

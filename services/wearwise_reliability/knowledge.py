@@ -1,17 +1,21 @@
 """What the whole fleet's history says of each model's parts. Pure."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 from pydantic import AwareDatetime, BaseModel
 
 from wearwise.catalog.model import BOARD, MachineModel, Part
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, midnight
-from wearwise.messages.health import Life, LifeEstimate, Spell
+from wearwise.messages.health import Life, LifeEstimate, Spell, WearReading
 from wearwise_reliability.board_state import reference_rate
-from wearwise_reliability.lives.posterior import estimate
+from wearwise_reliability.lives.call_outs import CallOuts
+from wearwise_reliability.lives.evidence import PartEvidence
+from wearwise_reliability.lives.posterior import PartRecord, estimate, estimate_family
 
 SHORTEST_LOG = timedelta(days=14)
 """A new log opens with the faults of the past weeks. Set against its own few hours, they would make any life tiny."""
@@ -24,15 +28,23 @@ class Evidence(BaseModel):
     first_event: AwareDatetime | None = None
     first_failure: AwareDatetime | None = None
     spells: dict[str, list[Spell]] = {}
+    readings: dict[str, list[WearReading]] = {}
+    call_outs: CallOuts = CallOuts()
 
 
 class Knowledge(BaseModel):
     first_event: AwareDatetime | None = None
     first_failure: AwareDatetime | None = None
     lives: dict[str, dict[str, LifeEstimate]] = {}
+    call_outs: dict[str, CallOuts] = {}
+    """For each model, those of its whole family."""
 
     def life(self, model: MachineModel, part: Part) -> LifeEstimate:
-        return self.lives.get(model.name, {}).get(part.name) or _estimate(model, part, [])
+        learned = self.lives.get(model.name, {}).get(part.name)
+        return learned or _with_no_history(part.name, assumed_life(model, part), follows_handbook(model, part))
+
+    def call_outs_of(self, model: str) -> CallOuts:
+        return self.call_outs.get(model) or CallOuts()
 
     def watched_from(self, settings: FleetSettings, first_reading: datetime | None, now: datetime) -> datetime | None:
         """From when a machine's time with no failure is evidence, and not just a log that nobody kept.
@@ -47,18 +59,30 @@ class Knowledge(BaseModel):
 
 
 def learn(fleet: Fleet, evidence: Iterable[Evidence]) -> Knowledge:
+    """Models of one family learn together."""
     known = list(evidence)
-    spells: dict[tuple[str, str], list[Spell]] = defaultdict(list)
+    machines: dict[str, list[Evidence]] = defaultdict(list)
     for machine in known:
-        for part, lives in machine.spells.items():
-            spells[machine.model, part] += lives
+        machines[machine.model].append(machine)
+    families: dict[str, list[MachineModel]] = defaultdict(list)
+    for name in sorted(fleet.models):
+        families[fleet.models[name].family].append(fleet.models[name])
+
+    lives: dict[str, dict[str, LifeEstimate]] = {name: {} for name in fleet.models}
+    call_outs: dict[str, CallOuts] = {}
+    for models in families.values():
+        parts = [(model, part) for model in models for part in model.parts]
+        estimates = estimate_family([_record(model, part, machines[model.name]) for model, part in parts])
+        for (model, part), life in zip(parts, estimates, strict=True):
+            lives[model.name][part.name] = life
+        each = [machine.call_outs for model in models for machine in machines[model.name]]
+        total = CallOuts(count=sum(one.count for one in each), hours=math.fsum(one.hours for one in each))
+        call_outs |= {model.name: total for model in models}
     return Knowledge(
         first_event=earliest(machine.first_event for machine in known),
         first_failure=earliest(machine.first_failure for machine in known),
-        lives={
-            name: {part.name: _estimate(model, part, spells[name, part.name]) for part in model.parts}
-            for name, model in fleet.models.items()
-        },
+        lives=lives,
+        call_outs=call_outs,
     )
 
 
@@ -76,6 +100,20 @@ def earliest(times: Iterable[datetime | None]) -> datetime | None:
     return min(filter(None, times), default=None)
 
 
-def _estimate(model: MachineModel, part: Part, spells: list[Spell]) -> LifeEstimate:
-    columns = ([spell.time for spell in spells], [spell.event for spell in spells], [spell.entry for spell in spells])
-    return estimate(part.name, assumed_life(model, part), *columns, fixed_shape=follows_handbook(model, part))
+def _record(model: MachineModel, part: Part, machines: Sequence[Evidence]) -> PartRecord:
+    assumed, fixed_shape = assumed_life(model, part), follows_handbook(model, part)
+    spells = [spell for machine in machines for spell in machine.spells.get(part.name, ())]
+    evidence = PartEvidence(
+        assumed,
+        time=[spell.time for spell in spells],
+        event=[spell.event for spell in spells],
+        entry=[spell.entry for spell in spells],
+        age_known=[spell.age_known or fixed_shape for spell in spells],  # Age makes no difference to a board.
+        readings=(reading for machine in machines for reading in machine.readings.get(part.name, ())),
+    )
+    return PartRecord(part.name, assumed, evidence, fixed_shape)
+
+
+@lru_cache(maxsize=1024)
+def _with_no_history(name: str, assumed: Life, fixed_shape: bool) -> LifeEstimate:
+    return estimate(name, assumed, [], [], [], fixed_shape=fixed_shape)

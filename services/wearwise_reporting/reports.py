@@ -12,7 +12,7 @@ from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.plans import Advice, LongView
 from wearwise.messages.readings import UnmappedDevice
 from wearwise.messages.replacement import ReplacementPolicy
-from wearwise.messages.visits import SitePlan
+from wearwise.messages.visits import SitePlan, Visit, payback_weeks
 
 State = Literal["broken", "offline", "working", "no_plug", "retired"]
 
@@ -70,6 +70,11 @@ class VisitRow(BaseModel):
     cost: float
     saving: float
     jobs: int
+    payback_weeks: float | None = None
+
+    @classmethod
+    def of(cls, visit: Visit) -> "VisitRow":
+        return cls(**visit.model_dump(exclude={"jobs"}), jobs=len(visit.jobs), payback_weeks=payback_weeks(visit.jobs))
 
 
 class SiteRow(BaseModel):
@@ -87,7 +92,7 @@ class SiteRow(BaseModel):
         return cls(
             site=plan.site,
             order=order,
-            visits=[VisitRow(**visit.model_dump(exclude={"jobs"}), jobs=len(visit.jobs)) for visit in plan.visits],
+            visits=[VisitRow.of(visit) for visit in plan.visits],
             waiting_jobs=len(plan.while_you_are_there),
             deferred_jobs=len(plan.deferred),
         )
@@ -102,6 +107,8 @@ class ModelReport(BaseModel):
     model: str
     mtbf_hours: float
     parts: list[LifeEstimate]
+    call_outs: int = 0
+    call_out_rate: float = 0
     replacement: ReplacementPolicy | None = None
     inspection: InspectionPolicy | None = None
 

@@ -126,6 +126,8 @@ class ReadModels:
                 model=model,
                 mtbf_hours=lives.mtbf_hours,
                 parts=lives.parts,
+                call_outs=lives.call_outs,
+                call_out_rate=lives.call_out_rate,
                 replacement=planned.replacement and planned.replacement.model_copy(update={"table": None}),
                 inspection=planned.inspection,
             )

@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -41,6 +42,19 @@ def test_the_table_and_the_plot(wearwise, tmp_path):
     assert "Run to failure" in (tmp_path / "costs.svg").read_text(encoding="utf-8")
 
 
+def test_a_world_gives_cash_value_and_claim_by_year(wearwise, fleet_file, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 1)
+    world = read_document(EXAMPLES / "used-fleet.yaml")["world"]
+    arguments = ("backtest", fleet_file(world=world, components=[BELT]), "--years", 1, "--fleets", 2)
+    outcome = wearwise(*arguments, "--plot", tmp_path / "years.svg")
+    assert "True value of the jobs done" in (tmp_path / "years.svg").read_text(encoding="utf-8")
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    [(year, first)] = wearwise(*arguments, "--json").json["adoption"].items()
+    assert year == "1"
+    assert first["value"] > 0
+    assert f"{first['value']:.1%} ± {first['value_se']:.1%}" in outcome.out
+
+
 def test_a_seed_fixes_the_result(wearwise, fleet_file):
     arguments = ("backtest", fleet_file(), "--years", 1, "--learn", "--weekly-budget", 500, "--json", "--seed")
     first, again, other = (wearwise(*arguments, seed).json for seed in (1, 1, 2))
@@ -75,6 +89,10 @@ def test_odd_fleets_give_finite_figures(wearwise, fleet_file, changes):
         ({"running_hours_per_week": [30, 14]}, [], "smaller number first"),
         ({"components": [BELT, BELT]}, [], '"belt" is listed twice'),
         ({"components": [BELT | {"scale": 4}]}, [], "Give it in running hours"),
+        ({"world": {"life": [3, 1]}}, [], "smaller number first"),
+        ({"world": {"coins": 0.5}}, [], "Did you mean coin?"),
+        ({"world": {"life": 0.01}}, [], "world.life is 0.01"),
+        ({}, ["--fleets", 5], "has no world"),
         ({"budget": 4}, [], "Did you mean weekly_budget?"),
         ({}, ["--weekly-budget", "nan"], "--weekly-budget"),
         ({}, ["--plot", "costs.gif"], "end the name in"),

@@ -9,7 +9,7 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.events import Event
 from wearwise_reliability.assessment import Facts, assess
-from wearwise_reliability.knowledge import Knowledge
+from wearwise_reliability.knowledge import Knowledge, learn
 from wearwise_reliability.usage.days import DAY
 
 NOW = datetime(2026, 6, 1, tzinfo=UTC)
@@ -27,3 +27,16 @@ def happened(kind, part, time, machine="w-0"):
 
 def assessed(fleet, name, events=(), knowledge=None):
     return assess(fleet.machines[name], Facts(np.empty(0, DAY), list(events)), fleet, knowledge or Knowledge(), NOW)
+
+
+def estimates(model, knowledge=None):
+    return [(knowledge or Knowledge()).life(model, part) for part in model.parts]
+
+
+def learned(fleet, events):
+    """The knowledge, and each machine's health in its light. `events` is one list for the whole fleet."""
+    knowledge = Knowledge()
+    for _ in range(3):  # The first pass finds when the log begins, and the second what it shows.
+        found = [assessed(fleet, name, [e for e in events if e.machine == name], knowledge) for name in fleet.machines]
+        knowledge = learn(fleet, (each.evidence for each in found))
+    return knowledge, [each.health for each in found]

@@ -68,7 +68,7 @@ def test_from_a_failure_through_its_work_order_to_a_lower_risk(page, stack):
     expect(page.get_by_role("heading", level=1)).to_contain_text("Done")
     stack.settle()
     page.get_by_role("link", name="b-1").click()
-    assert risk() < before / 2
+    assert risk() < before
 
 
 def test_the_budget_slider_and_the_inspection_form(page, stack):

@@ -98,8 +98,9 @@ def test_a_replacement_restarts_an_age_until_it_is_withdrawn(stack):
     stack.add("Ages", "a-1", hours=3000)
     stack.send("readings", readings("a-1", days_ago(1), 4))
     replacement = event("a-1", "replacement", "Drain Pump", days_ago(1) + timedelta(hours=2, minutes=1))
-    stack.send("events", [replacement, replacement])
-    assert len(stack.machine("a-1")["history"]["events"]) == 1
+    assert stack.part("a-1", "belt")["age_basis"] == "unknown"
+    stack.send("events", [replacement, replacement, event("a-1", "original")])
+    assert len(stack.machine("a-1")["history"]["events"]) == 2
     gap = stack.machine("a-1")["gap_hours"]
     assert stack.part("a-1", "drain_pump")["age_hours"] == pytest.approx(1.2 + gap, abs=0.05)
     assert stack.part("a-1", "belt")["age_hours"] > 3000

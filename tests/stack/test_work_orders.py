@@ -9,7 +9,11 @@ from icalendar import Calendar
 from tests.servers import eventually
 from tests.stacks import days_ago, event, readings
 
-WORN = {"hours": 3300, "installed": "2023-01-02"}
+
+def add_with_worn_belts(stack, site, *names):
+    stack.add(site, *names, hours=3300, installed="2023-01-02")
+    stack.send("events", [event(name, "original") for name in names])
+    stack.send("events", [event(name, "inspection", "belt", wear=0.95) for name in names])
 
 
 def jobs(order):
@@ -23,7 +27,7 @@ def break_down(stack, site, machine, part="inlet_valve"):
 
 
 def test_a_breakdown_carries_the_sites_list_and_done_resets_its_parts(stack):
-    stack.add("Done", "d-1", "d-2", **WORN)
+    add_with_worn_belts(stack, "Done", "d-1", "d-2")
     [plan] = [site for site in stack.get("sites")["sites"] if site["site"] == "Done"]
     listed = {(job["machine"], job["component"]) for job in plan["while_you_are_there"]}
     assert ("d-2", "belt") in listed
@@ -32,6 +36,8 @@ def test_a_breakdown_carries_the_sites_list_and_done_resets_its_parts(stack):
     assert jobs(order) >= {("d-1", "inlet_valve"), ("d-2", "belt")}
     assert order["cost"] == round(140 + sum(job["cost"] for job in order["jobs"]), 2)
     assert all(job["reason"] for job in order["jobs"])
+    early = [job for job in order["jobs"] if job["kind"] == "replacement"]
+    assert all(job["chance"] >= 0.8 and job["payback_weeks"] > 0 and job["saving"] > 0 for job in early)
 
     stack.send("readings", readings("d-2", days_ago(1)))
     assert [(each["id"], jobs(each)) for each in stack.orders("Done")] == [(order["id"], jobs(order))]
@@ -51,7 +57,7 @@ def test_a_breakdown_carries_the_sites_list_and_done_resets_its_parts(stack):
 
 
 def test_jobs_can_be_done_postponed_and_cancelled_one_by_one(stack):
-    stack.add("Piecemeal", "j-1", "j-2", "j-3", "j-4", **WORN)
+    add_with_worn_belts(stack, "Piecemeal", "j-1", "j-2", "j-3", "j-4")
     order = break_down(stack, "Piecemeal", "j-1")
     ids = {(job["machine"], job["component"]): job["id"] for job in order["jobs"]}
     until = (datetime.now(UTC) + timedelta(30)).date().isoformat()
@@ -85,6 +91,19 @@ def test_a_repair_reported_as_an_event_closes_its_order(stack):
     order = break_down(stack, "Outside", "o-1")
     stack.send("events", event("o-1", "replacement", "inlet_valve"))
     assert [each["id"] for each in stack.orders("Outside", "done")] == [order["id"]]
+
+
+def test_a_used_shop_with_no_log_is_asked_only_to_look_and_a_cleared_jam_renews_nothing(stack):
+    stack.send("fleet", {"machines": [], "models": [{"name": "used", "extends": "washer", "base": "used"}]})
+    stack.add("Used", *(f"u-{number}" for number in range(20)), model="used", hours=11_000, installed="2016-01-04")
+    assert stack.orders("Used") == []
+    order = break_down(stack, "Used", "u-1", "drain_pump")
+    extra = [job for job in order["jobs"] if job["kind"] != "repair"]
+    assert ({job["kind"] for job in extra}, sum(job["hours"] for job in extra)) == ({"inspection"}, 4)
+    stack.send("events", event("u-1", "repair"))
+    assert [each["id"] for each in stack.orders("Used", "done")] == [order["id"]]
+    pump = stack.part("u-1", "drain_pump")
+    assert (pump["broken_since"], pump["age_basis"]) == (None, "unknown")
 
 
 def test_an_urgent_order_reaches_the_webhook_and_the_exports(stack):

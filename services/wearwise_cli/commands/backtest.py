@@ -1,11 +1,14 @@
 """`wearwise backtest`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from wearwise_cli.apps import AsJson, Plot, app
+
+_MOST_PROCESSES = 8
 
 
 @app.command()
@@ -17,7 +20,12 @@ def backtest(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")] = 0,
     years: Annotated[
         int | None,
-        typer.Option(min=1, max=1000, help="Simulated years to count. By default, fewer for a larger fleet."),
+        typer.Option(
+            min=1, max=1000, help="Simulated years to count. By default, fewer for a larger fleet; 3 with a world."
+        ),
+    ] = None,
+    fleets: Annotated[
+        int | None, typer.Option(min=2, max=10_000, help="With a world, the fleets to average. By default up to 40.")
     ] = None,
     weekly_budget: Annotated[float | None, typer.Option(metavar="AMOUNT", help="Overrides the file's.")] = None,
     technician_hours_per_week: Annotated[
@@ -30,36 +38,46 @@ def backtest(
     as_json: AsJson = False,
 ) -> None:
     """Measure what the visit plan saves against simpler policies, on a simulated fleet."""
+    import os
+    from functools import partial
+
+    from wearwise.errors import InputError
     from wearwise.files.documents import load
     from wearwise.schema import validate
     from wearwise_cli import output, plots
+    from wearwise_cli.views import adoption as adoption_view
     from wearwise_cli.views import backtest as view
     from wearwise_simulator.backtest import run
-    from wearwise_simulator.backtest.problem import BacktestFleet
+    from wearwise_simulator.backtest.adoption.run import backtest_adoption
+    from wearwise_simulator.backtest.problem import AdoptionBacktest, Backtest, BacktestFleet
 
     fleet = load(file, BacktestFleet)
     limits = {"weekly_budget": weekly_budget, "technician_hours_per_week": technician_hours_per_week}
     for name, limit in limits.items():
         if limit is not None:
             fleet = validate(BacktestFleet, fleet.model_dump() | {name: limit}, "--" + name.replace("_", "-"))
+    if fleets and not fleet.world:
+        raise InputError(f"--fleets {fleets}: {file} has no world. Add `world: {{}}` to it, or leave the option out.")
     if plot and not plot.exists():
         # A path that cannot be used is refused before the wait.
         plots.save(plots.new_figure(), plot)
         plot.unlink()
 
+    simulate: Callable[..., Backtest] = partial(run.backtest, learn=learn)
+    if fleet.world:
+        simulate = partial(backtest_adoption, fleets=fleets, processes=min(os.cpu_count() or 1, _MOST_PROCESSES))
     with output.progress() as bar:
         task = bar.add_task("Simulating", total=1)
-        result = run.backtest(
+        result = simulate(
             fleet,
             seed=seed,
             years=years,
-            learn=learn,
             effort=effort / 1000,
             progress=lambda share: bar.update(task, completed=share),
         )
     if plot:
-        plots.save(view.figure(result), plot)
+        plots.save(adoption_view.figure(result) if isinstance(result, AdoptionBacktest) else view.figure(result), plot)
     if as_json:
         output.print_json(result)
     else:
-        output.show(*view.summary(result))
+        output.show(*(adoption_view.summary(result) if isinstance(result, AdoptionBacktest) else view.summary(result)))

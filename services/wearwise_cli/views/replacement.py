@@ -7,10 +7,10 @@ from rich.console import RenderableType
 
 from wearwise.errors import InputError
 from wearwise.files.spreadsheet import write_csv
+from wearwise.words import listed
 from wearwise_cli.output import show, table
 from wearwise_optimization.replacement.problem import ReplacementProblem
 from wearwise_optimization.replacement.result import Calendar, Calendars, ReplacementPlan, Solution
-from wearwise_optimization.replacement.sets import listed
 
 _SHOWN_SETS = 8
 _SHOWN_VISITS = 6

@@ -6,12 +6,13 @@ from typing import Any
 
 from rich.console import RenderableType
 
-from wearwise.messages.visits import Job, SitePlan
-from wearwise.words import counted, money, percent, spoken
+from wearwise.messages.visits import Job, SitePlan, payback_weeks
+from wearwise.words import counted, duration, money, percent, spoken
 from wearwise_cli.output import show, table
 from wearwise_reporting.reports import MachineReport, MachineRow, ModelReport
 
 _STATES = {"broken": "broken", "offline": "plug silent", "working": "", "no_plug": "no readings", "retired": "retired"}
+_DEFERRED_SHOWN = 5
 
 
 def show_report(report: Mapping[str, Any]) -> None:
@@ -24,7 +25,7 @@ def show_report(report: Mapping[str, Any]) -> None:
     show(*_use(machines), *_rates(machines, models), *_advice(machines, currency))
     show(*(f"{machine.machine}: {warning}" for machine in machines for warning in machine.warnings))
     show(*(f"Not planned, in {each['source']}: {each['error']}" for each in report["dead_letters"]))
-    show(*_visits(plans, currency))
+    show(*_unknowns(machines), *_visits(plans, currency))
 
 
 def _use(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:
@@ -68,7 +69,7 @@ def _rates(machines: Sequence[MachineReport], models: Mapping[str, ModelReport])
         ]
         rows.append(("The life is", *(part.basis for part in parts)))
         headers = ("Machine", *(f">{spoken(part.name)}" for part in parts))
-        yield table(headers, rows, f"Failures per million running hours at each part's present age: {model}")
+        yield table(headers, rows, f"Failures per million running hours at each part's expected age: {model}")
 
 
 def _advice(machines: Sequence[MachineReport], currency: str) -> Iterator[RenderableType]:
@@ -86,20 +87,32 @@ def _advice(machines: Sequence[MachineReport], currency: str) -> Iterator[Render
     yield table(headers, (row(machine) for machine in machines if not machine.retired), "For each machine")
 
 
+def _unknowns(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:
+    parts = [part for machine in machines if not machine.retired for part in machine.components]
+    if unknown := sum(part.age_basis == "unknown" for part in parts):
+        yield f"The ages of {unknown:,} of the {counted(len(parts), 'part')} are unknown, as no record gives them."
+    if parts and not any(part.family_failures for part in parts):
+        yield "No failure is on record, so every life is assumed. Record each breakdown: the plan learns from them."
+    yield ""
+
+
 def _visits(plans: Sequence[SitePlan], currency: str) -> Iterator[RenderableType]:
     def rows(jobs: Sequence[Job]) -> Iterator[tuple[str, ...]]:
         for job in jobs:
             saving = money(job.saving, currency) if job.saving >= 0.5 else ""
-            yield job.machine, spoken(job.component), money(job.cost, currency), saving, job.reason
+            yield job.machine, spoken(job.component), money(job.cost, currency), saving, f"{job.reason} {job.grounds}"
 
-    headers = ("Machine", "Job", ">Cost", ">Saves", "Why")
+    headers = ("Machine", "Job", ">Cost", ">Saves in the end", "Why")
     for plan in plans:
         if plan.while_you_are_there and not any(visit.urgent for visit in plan.visits):
-            yield table(headers, rows(plan.while_you_are_there), f"{plan.site}: at its next breakdown, also do")
+            jobs = plan.while_you_are_there
+            size = f"{sum(job.hours for job in jobs):.2g} hours, {money(sum(job.cost for job in jobs), currency)}"
+            yield table(headers, rows(jobs), f"{plan.site}: at its next breakdown, also do ({size})")
         if plan.deferred:
             waiting = sum(each.cost_of_waiting for each in plan.deferred)
-            title = f"{plan.site}: no money or time for these; waiting costs {money(waiting, currency)} a week"
-            yield table(headers, rows([each.job for each in plan.deferred]), title)
+            title = f"{plan.site}: no money or time yet for {counted(len(plan.deferred), 'job')}"
+            title += f", at a cost of {money(waiting, currency)} a week. First in line"
+            yield table(headers, rows([each.job for each in plan.deferred[:_DEFERRED_SHOWN]]), title)
     visits = sorted(((visit, plan.site) for plan in plans for visit in plan.visits), key=lambda pair: pair[0].due)
     for visit, site in visits:
         when = "urgent visit, now" if visit.urgent else f"visit by {visit.due:%a %d %b}"
@@ -109,10 +122,7 @@ def _visits(plans: Sequence[SitePlan], currency: str) -> Iterator[RenderableType
     if not visits:
         yield "No visit is worth its call-out in the coming weeks."
         return
-    cost, saving = (
-        money(sum(getattr(visit, figure) for visit, _ in visits), currency) for figure in ("cost", "saving")
-    )
-    yield (
-        f"The coming weeks: {counted(len(visits), 'visit')} for {cost}, "
-        f"with an expected saving of {saving} over waiting for each part to fail."
-    )
+    cost = money(sum(visit.cost for visit, _ in visits), currency)
+    yield f"The coming weeks: {counted(len(visits), 'visit')} for {cost}."
+    if weeks := payback_weeks(job for visit, _ in visits for job in visit.jobs):
+        yield f"The early replacements are expected to have paid for themselves within {duration(max(weeks, 1))}."

@@ -6,9 +6,11 @@ from datetime import date
 
 from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import MachineModel
-from wearwise.messages.health import LifeEstimate, MachineHealth
+from wearwise.messages.health import LifeEstimate, MachineHealth, PartHealth
 from wearwise.messages.inspection import Check, InspectionAdvice, InspectionPolicy
 from wearwise.schema import MAX_AMOUNT
+from wearwise_optimization.account import Account, failure_penalty, fitting_cost, inspection_cost, mean_life_hours
+from wearwise_optimization.inspection.look import Part, look_at
 from wearwise_optimization.inspection.problem import Element, InspectionProblem
 
 PROOF_GAP = 0.05
@@ -16,6 +18,8 @@ PROOF_GAP = 0.05
 
 _ROUNDING_STEP = 1.02
 _FARTHEST_DAYS = 3653
+_LEAST_GAIN = 1.0
+"""A part whose reading is worth less stays in the visit plan, and does not wait for it."""
 
 
 def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: Costs) -> InspectionProblem:
@@ -29,19 +33,19 @@ def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: C
     for part in model.parts:
         life = lives.get(part.name, part)
         shape = _rounded(life.shape, 0.2, 100)
-        renewal = part.price + part.labour_hours * costs.labour_per_hour
+        renewal = fitting_cost(part, costs)
         elements.append(
             Element(
                 name=part.name,
                 distribution="weibull",
                 shape=shape,
-                mttf=_rounded(life.scale_hours * math.gamma(1 + 1 / max(life.shape, 0.2)), 1, MAX_AMOUNT),
-                failure_cost=min(renewal + costs.emergency_fee + model.lost_revenue_per_failure, MAX_AMOUNT),
+                mttf=_rounded(mean_life_hours(life.shape, life.scale_hours), 1, MAX_AMOUNT),
+                failure_cost=min(renewal + failure_penalty(model, costs), MAX_AMOUNT),
                 service_cost=min(renewal, MAX_AMOUNT) if part.inspectable else None,
             )
         )
-    inspection_cost = min(model.inspection_hours * costs.labour_per_hour, MAX_AMOUNT)
-    return InspectionProblem(inspection_cost=inspection_cost, elements=elements)
+    cost = min(inspection_cost(model, costs), MAX_AMOUNT)
+    return InspectionProblem(inspection_cost=cost, min_mtbf=model.min_mtbf_hours or 0, elements=elements)
 
 
 def _rounded(value: float, least: float, most: float) -> float:
@@ -51,16 +55,21 @@ def _rounded(value: float, least: float, most: float) -> float:
 
 
 def policy_for(problem: InspectionProblem, time_limit: float) -> InspectionPolicy:
-    """The cheapest policy, as the services pass it on."""
+    """The cheapest policy that keeps the floor, or the cheapest of all if none can."""
     # Imported here so that only the process that solves pays for SciPy.
     from wearwise_optimization.inspection.solve import solve
 
-    plan = solve(problem, time_limit=time_limit, gap=PROOF_GAP)
-    unserviced = plan.run_to_failure
-    cost_rate = unserviced.cost_rate if plan.cost_rate is None else plan.cost_rate
+    solves = 2 if problem.min_mtbf else 1
+    cheapest = solve(problem.model_copy(update={"min_mtbf": 0}), time_limit=time_limit / solves, gap=PROOF_GAP)
+    with_floor = cheapest
+    if cheapest.mtbf < problem.min_mtbf:
+        with_floor = solve(problem, time_limit=time_limit / solves, gap=PROOF_GAP)
+    keeps_floor = with_floor.cost_rate is not None
+    plan, unserviced = with_floor if keeps_floor else cheapest, cheapest.run_to_failure
+    cost_rate, least_cost_rate = (each.cost_rate or 0 for each in (plan, cheapest))
     return InspectionPolicy(
-        status=plan.status,
-        solve_seconds=plan.solve_seconds,
+        status=with_floor.status,
+        solve_seconds=cheapest.solve_seconds + (0 if with_floor is cheapest else with_floor.solve_seconds),
         gap=plan.gap,
         period_hours=plan.period,
         thresholds=plan.thresholds,
@@ -69,34 +78,96 @@ def policy_for(problem: InspectionProblem, time_limit: float) -> InspectionPolic
         mtbf_hours=plan.mtbf if plan.period else unserviced.mtbf,
         mtbf_hours_without=unserviced.mtbf,
         saving_per_inspection=(unserviced.cost_rate - cost_rate) * (plan.period or 0),
+        min_mtbf_hours=problem.min_mtbf or None,
+        floor_cost_per_1000_hours=1000 * max(cost_rate - least_cost_rate, 0)
+        if problem.min_mtbf and keeps_floor
+        else None,
+        best_mtbf_hours=None if keeps_floor else with_floor.best_mtbf,
     )
 
 
-def advise(policy: InspectionPolicy, health: MachineHealth, retires: date | None = None) -> InspectionAdvice:
-    """When this machine is next inspected, and what to look for."""
+def advise(
+    policy: InspectionPolicy, account: Account, estimates: Sequence[LifeEstimate], retires: date | None = None
+) -> InspectionAdvice:
+    """When this machine is next inspected, what to look for, and what that is worth.
+
+    The policy sets the period. A machine with parts of unknown age is due for a first look at once, if that pays.
+    """
+    health = account.health
     if health.retired:
         return InspectionAdvice(summary="Retired: no more inspections.")
+    cost = inspection_cost(account.model, account.costs)
+    if not health.last_inspection and any(part.age_basis == "unknown" for part in _inspectable(account)):
+        checklist = _checklist(policy, account, estimates, hours_ahead=0)
+        if (saving := sum(check.gain for check in checklist) - cost) > 0:
+            return InspectionAdvice(
+                due=health.as_of.date(),
+                period_hours=policy.period_hours,
+                checklist=checklist,
+                saving=saving,
+                summary="Its parts' ages are not on record. A look on the next visit will show which are worn.",
+            )
     if policy.period_hours is None:
         return InspectionAdvice(summary="No inspection would pay for itself.")
     hours_left = _hours_left(policy.period_hours, health)
     due = _due(hours_left, health)
     if due and retires and due >= retires:
         return InspectionAdvice(summary="No inspection falls due before it retires.")
+    checklist = _checklist(policy, account, estimates, hours_ahead=max(hours_left, 0))
+    saving = max(sum(check.gain for check in checklist) - cost, 0)
     if hours_left <= 0:
         when = "Inspect now"
     elif due:
         when = f"Inspect by {due.isoformat()}"
     else:
         when = f"Too little used to set a date: inspect after {hours_left:,.0f} more running hours"
+    worth = "" if saving else " As its parts stand that would not pay, so it is on no order."
     return InspectionAdvice(
         due=due,
         overdue=hours_left <= 0,
         period_hours=policy.period_hours,
-        checklist=[Check(part=part, threshold=level) for part, level in policy.thresholds.items()],
-        saving=policy.saving_per_inspection,
-        summary=f"{when}, then every {policy.period_hours:,.0f} running hours. "
-        f"Each inspection saves about {policy.saving_per_inspection:,.0f} after its cost.",
+        checklist=checklist,
+        saving=saving,
+        summary=f"{when}, then every {policy.period_hours:,.0f} running hours.{worth}",
     )
+
+
+def _inspectable(account: Account) -> list[PartHealth]:
+    """The working parts whose wear a technician can judge."""
+    names = (part.name for part in account.model.parts if part.inspectable)
+    return [account.parts[name] for name in names if name in account.parts and name not in account.broken]
+
+
+def _checklist(
+    policy: InspectionPolicy, account: Account, estimates: Sequence[LifeEstimate], hours_ahead: float
+) -> list[Check]:
+    """For an inspection so many running hours ahead. A floor that binds brings in the policy's own thresholds."""
+    lives = {estimate.name: estimate for estimate in estimates}
+    for_floor = policy.thresholds if policy.floor_cost_per_1000_hours else {}
+    checklist = []
+    for part in _inspectable(account):
+        estimate = lives.get(part.name)
+        scenarios = estimate.scenarios if estimate and estimate.scenarios else [part.new_life]
+        look = look_at(
+            Part(
+                lives=tuple((life.shape, life.scale_hours) for life in scenarios),
+                fitting_cost=account.fitting_cost(part.name),
+                failure_penalty=account.failure_penalty,
+                unrecorded_hours=part.unrecorded_hours,
+                recorded_hours=part.recorded_hours + hours_ahead,
+                last_wear=part.wear,
+                hours_since_wear=part.hours_since_wear + hours_ahead,
+            )
+        )
+        checklist.append(
+            Check(
+                part=part.name,
+                threshold=min(look.threshold, for_floor.get(part.name, 1)),
+                gain=round(look.gain, 2) if look.gain >= _LEAST_GAIN else 0,
+                chance=estimate.wear_chance if estimate else 1,
+            )
+        )
+    return checklist
 
 
 def _hours_left(period: float, health: MachineHealth) -> float:

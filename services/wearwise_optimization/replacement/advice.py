@@ -20,8 +20,9 @@ from wearwise.messages.base import Record
 from wearwise.messages.health import Life, LifeEstimate, MachineHealth, PartHealth
 from wearwise.messages.replacement import PolicyPart, PolicyRule, PolicyTable, ReplacementAdvice, ReplacementPolicy
 from wearwise.schema import MAX_AMOUNT
+from wearwise.words import listed
 from wearwise_optimization.replacement.problem import Component, ReplacementProblem
-from wearwise_optimization.replacement.sets import Indices, listed, members
+from wearwise_optimization.replacement.sets import Indices, members
 from wearwise_optimization.replacement.solve import solve
 
 MAX_POLICY_PARTS = 7

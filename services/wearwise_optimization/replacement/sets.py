@@ -24,11 +24,6 @@ def members(chosen: int, names: Sequence[str]) -> list[str]:
     return [name for bit, name in enumerate(names) if chosen >> bit & 1]
 
 
-def listed(words: Sequence[str]) -> str:
-    """`a`, `a and b`, `a, b and c`."""
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
-
-
 class Prices:
     """What replacing each set takes: `money`, `co2`, and `cost`, which is the money with the CO₂ at its price."""
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
-from wearwise.catalog.model import BOARD
+from wearwise.catalog.model import BOARD, Part
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages import visits as dated
-from wearwise.messages.health import Life, MachineHealth
+from wearwise.messages.health import Life, LifeEstimate, MachineHealth, PartHealth
 from wearwise.schema import MAX_AMOUNT
 from wearwise.words import spoken
 from wearwise_optimization.visits import problem as weekly
@@ -37,9 +37,15 @@ class SiteFacts:
 
 
 class VisitAdvice:
-    """One round of planning for some sites. Weeks run from Monday in the operator's time zone."""
+    """One round of planning for some sites. Weeks run from Monday in the operator's time zone.
 
-    def __init__(self, fleet: Fleet, sites: Sequence[SiteFacts], now: datetime) -> None:
+    `lives` has each model's estimates. A model that has none yet gets its repairs, and no early replacement.
+    """
+
+    def __init__(
+        self, fleet: Fleet, sites: Sequence[SiteFacts], lives: Mapping[str, Sequence[LifeEstimate]], now: datetime
+    ) -> None:
+        self._beliefs = {(model, part.name): as_belief(part) for model, parts in lives.items() for part in parts}
         self._fleet, self._sites, self._now = fleet, sites, now
         self._today = self._local(now)
         self._monday = self._today - timedelta(self._today.weekday())
@@ -126,21 +132,31 @@ class VisitAdvice:
             site=health.site,
             hours_per_week=min(health.hours_per_week, 168),
             lost_revenue_per_failure=model.lost_revenue_per_failure,
+            call_outs_per_week=min(health.call_out_rate / 1e6 * health.hours_per_week, 1000),
             retires_week=self._week(retire) if retire else None,
             parts=[
-                weekly.VisitPart(
-                    name=each.name,
-                    age_hours=each.age_hours,
-                    life=_weibull(each.life),
-                    new_life=_weibull(each.new_life),
-                    price=parts[each.name].price,
-                    labour_hours=parts[each.name].labour_hours,
-                    co2_kg=parts[each.name].co2_kg,
-                    broken=each.broken_since is not None,
-                )
-                for each in health.components
-                if each.name in parts
+                self._part(health.model, parts[each.name], each) for each in health.components if each.name in parts
             ],
+        )
+
+    def _part(self, model: str, listed: Part, part: PartHealth) -> weekly.VisitPart:
+        """A reading of its wear has already given a part its own age and life."""
+        is_read = part.wear is not None
+        life = as_weibull(part.life)
+        if (model, part.name) not in self._beliefs:
+            life = weekly.Weibull(shape=1, scale_hours=life.scale_hours)
+        return weekly.VisitPart(
+            name=part.name,
+            age_hours=part.age_hours if is_read else part.recorded_hours,
+            unrecorded_hours=0 if is_read else part.unrecorded_hours,
+            wear=part.wear,
+            life=life,
+            new_life=as_weibull(part.new_life) if is_read else None,
+            belief=self._beliefs.get((model, part.name)),
+            price=listed.price,
+            labour_hours=listed.labour_hours,
+            co2_kg=listed.co2_kg,
+            broken=part.broken_since is not None,
         )
 
     def _task(self, due: DueWork) -> weekly.Task:
@@ -160,6 +176,7 @@ class VisitAdvice:
             delay_cost=due.delay_cost,
             may_call=due.delay_cost > 0,
             renews=due.renews,
+            looks_at=due.looks_at,
         )
 
     def _holds(self, site: SiteFacts) -> Iterable[weekly.Hold]:
@@ -212,10 +229,12 @@ class VisitAdvice:
             model=health.model,
             component=job.key,
             **job.model_dump(include={"machine", "kind", "reason", "cost", "hours", "risk", "saving"}),
+            **job.model_dump(include={"chance", "failures", "payback_weeks"}),
+            basis=part.basis if job.kind == "replacement" else None,
             parts=[dated.PartNeeded(part=job.key, price=self._fleet.models[health.model].part(job.key).price)],
             policy_agrees=None if policy is None or job.kind == "repair" else job.key in policy,
             broken_since=part.broken_since,
-            last_done=part.renewed,
+            last_done=part.last_worked_on,
         )
 
     def _week(self, day: date) -> int:
@@ -252,5 +271,13 @@ def _key(job: dated.Job) -> str:
     return job.component if job.kind in ("repair", "replacement") else job.id
 
 
-def _weibull(life: Life) -> weekly.Weibull:
+def as_weibull(life: Life) -> weekly.Weibull:
     return weekly.Weibull(shape=min(life.shape, 100), scale_hours=min(life.scale_hours, MAX_AMOUNT))
+
+
+def as_belief(estimate: LifeEstimate) -> weekly.LifeBelief | None:
+    """None for a life whose shape is not in doubt: a control board's, which is never replaced early."""
+    low, high = estimate.shape_interval
+    if low == high or not estimate.scenarios:
+        return None
+    return weekly.LifeBelief(scenarios=tuple(map(as_weibull, estimate.scenarios)), failures=estimate.family_failures)

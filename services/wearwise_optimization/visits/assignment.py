@@ -4,15 +4,17 @@ maximise    Σ value[j, w] x[j, w] − Σ charge[s, w] y[s, w]
 such that   Σ_w x[j, w] ≤ 1                                    a job is done once
             x[j, w] ≤ y[site[j], w]                            on a visit to its site
             Σ_j use[j] x[j, w] + Σ_s fee[s, w] y[s, w] ≤ room[w]   within each week's money and hours
+            Σ_{j at s} share[j] x[j, w] ≤ 1                        within the size of one visit
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from wearwise_optimization.visits.ageing import Flags, Floats, Integers
-from wearwise_optimization.visits.stock import MONEY
+from wearwise_optimization.visits.stock import HOURS, MONEY
 
 LEFT = -1
 """The week of a job that is not planned."""
@@ -31,6 +33,12 @@ class Assignment:
     charge: Floats
     fee: Floats
     room: Floats
+    visit_hours: float = math.inf
+
+    @property
+    def share(self) -> Floats:
+        """Of a visit, for each job. One that is longer than a visit takes all of it, and so goes alone."""
+        return np.minimum(self.use[:, HOURS] / self.visit_hours, 1)
 
     def of_jobs(self, rows: Integers) -> Self:
         return replace(self, value=self.value[rows], site=self.site[rows], use=self.use[rows])
@@ -57,8 +65,14 @@ class Assignment:
         left[:, MONEY] -= (self.fee * self.visits(weeks)).sum(axis=0)
         return left
 
+    def share_left(self, weeks: Integers) -> Floats:
+        """Of each site's visit in each week."""
+        left, planned = np.ones(self.charge.shape), weeks != LEFT
+        np.subtract.at(left, (self.site[planned], weeks[planned]), self.share[planned])
+        return left
+
     def fits(self, weeks: Integers) -> bool:
-        return bool((self.room_left(weeks) >= -SLACK).all())
+        return bool((self.room_left(weeks) >= -SLACK).all() and (self.share_left(weeks) >= -SLACK).all())
 
 
 class Choice(NamedTuple):

@@ -32,7 +32,9 @@ class _Week:
     def __init__(self, assignment: Assignment, weeks: Integers, week: int, weights: Floats) -> None:
         self._assignment, self._weeks, self._week, self._weights = assignment, weeks, week, weights
         self._value = assignment.value[:, week]
-        self._size = assignment.use @ weights + 1e-12
+        self._share = assignment.share
+        self._size = assignment.use @ weights + self._share / len(np.unique(assignment.site)) + 1e-12
+        self._share_left = assignment.share_left(weeks)[:, week] + SLACK
         self._left = assignment.room_left(weeks)[week] + SLACK
         unvisited = ~assignment.visits(weeks)[:, week]
         self._charge = assignment.charge[:, week] * unvisited
@@ -41,7 +43,8 @@ class _Week:
     def fill(self, rows: Integers) -> None:
         rows = rows[np.lexsort((-self._value[rows] / self._size[rows], self._assignment.site[rows]))]
         if len(rows) > _MANY_JOBS:
-            self._take(rows[self._clear_winners(rows)])
+            first_in_line = rows[self._sums_by_site(rows, self._share[rows]) <= self._share_left[self._site(rows)]]
+            self._take(first_in_line[self._clear_winners(first_in_line)])
         while len(rows := self._still_possible(rows)) and len(bundle := self._best_bundle(rows)):
             self._take(bundle)
 
@@ -50,34 +53,43 @@ class _Week:
         self._weeks[rows] = self._week
         self._left -= self._assignment.use[rows].sum(axis=0)
         self._left[MONEY] -= self._fee[sites].sum()
+        np.subtract.at(self._share_left, self._site(rows), self._share[rows])
         self._fee[sites] = self._charge[sites] = 0
 
     def _still_possible(self, rows: Integers) -> Integers:
-        fits = self._fit(self._assignment.use[rows], self._assignment.site[rows])
+        fits = self._fit(self._assignment.use[rows], self._share[rows], self._site(rows))
         return rows.compress(fits & (self._weeks[rows] == LEFT))
 
-    def _fit(self, use: Floats, site: Integers) -> Flags:
+    def _fit(self, use: Floats, share: Floats, site: Integers) -> Flags:
         fits: Flags = (use <= self._left).all(axis=1) & (use[:, MONEY] + self._fee[site] <= self._left[MONEY])
-        return fits
+        return fits & (share <= self._share_left[site])
+
+    def _site(self, rows: Integers) -> Integers:
+        return self._assignment.site[rows]
+
+    def _sums_by_site(self, rows: Integers, values: Floats) -> Floats:
+        """Running totals that start again at each site. The rows are in the order of their sites."""
+        site, sums = self._site(rows), values.cumsum(axis=0)
+        totals: Floats = sums - (sums - values)[np.searchsorted(site, site)]
+        return totals
 
     def _best_bundle(self, rows: Integers) -> Integers:
         """Among each site's best job, best two jobs and so on, the one with the most gain for its size."""
-        site = self._assignment.site[rows]
-        first = np.searchsorted(site, site)
-        each = np.column_stack([self._assignment.use[rows], self._value[rows], self._size[rows]])
-        sums = each.cumsum(axis=0)
-        sums -= (sums - each)[first]
-        size = np.maximum(sums[:, 3], 1e-12) + self._fee[site] * self._weights[MONEY]
-        merit = (sums[:, 2] - self._charge[site]) / size * self._fit(sums[:, :2], site)
+        site = self._site(rows)
+        each = np.column_stack([self._assignment.use[rows], self._value[rows], self._size[rows], self._share[rows]])
+        sums = self._sums_by_site(rows, each)
+        use, (value, size, share) = sums[:, :2], sums[:, 2:].T
+        size = np.maximum(size, 1e-12) + self._fee[site] * self._weights[MONEY]
+        merit = (value - self._charge[site]) / size * self._fit(use, share, site)
         last = int(merit.argmax())
-        return rows[first[last] : last + 1] if merit[last] > 0 else rows[:0]
+        return rows[np.searchsorted(site, site[last]) : last + 1] if merit[last] > 0 else rows[:0]
 
     def _clear_winners(self, rows: Integers) -> Flags:
         """The jobs that pay at the lowest price of room at which all that pay fit, found by bisection."""
         site, use = self._assignment.site[rows], self._assignment.use[rows]
         value, size = self._value[rows], self._size[rows]
         winners = np.zeros(len(rows), bool)
-        low, high = 1e-6, float((value / size).max()) + 1
+        low, high = 1e-6, float((value / size).max(initial=0)) + 1
         for _ in range(24):
             price = (low * high) ** 0.5
             profit = (value - price * size).clip(0)

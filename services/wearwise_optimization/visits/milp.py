@@ -3,10 +3,12 @@
 import math
 import time
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from wearwise_optimization.interrupts import interruptibly
 from wearwise_optimization.visits.ageing import Flags, Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment, Choice
 from wearwise_optimization.visits.stock import HOURS, MONEY
@@ -30,6 +32,8 @@ def search(assignment: Assignment, allowed: Flags, start: Integers, effort: floa
     for resource in (MONEY, HOURS):
         if np.isfinite(assignment.room[0, resource]):
             model.weeks_stay_within_their_room(resource)
+    if math.isfinite(assignment.visit_hours):
+        model.visits_stay_within_their_size()
     scale = model.maximise_the_gain()
     model.start_from(start)
 
@@ -43,7 +47,7 @@ def search(assignment: Assignment, allowed: Flags, start: Integers, effort: floa
     solver.parameters.cp_model_probing_level = 0
     solver.parameters.symmetry_level = 0
     solver.parameters.catch_sigint_signal = False
-    status = solver.solve(model.sat)
+    status = interruptibly(partial(solver.solve, model.sat), solver.stop_search)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Choice(start, math.inf)
     weeks = np.full(len(start), LEFT)
@@ -96,6 +100,16 @@ class _Model:
             self._keep_within(terms, limits[week], visited)
         for week, terms in by_week.items():
             self._keep_within(terms, limits[week], 1)
+
+    def visits_stay_within_their_size(self) -> None:
+        limit = self._assignment.visit_hours
+        units = min(_UNITS, 1e12 / limit)
+        whole = np.ceil(self._assignment.share * limit * units - 1e-6).astype(int).tolist()
+        by_visit: defaultdict[tuple[int, int], _Terms] = defaultdict(list)
+        for (job, week), done in self.done.items():
+            by_visit[self._site[job], week].append((done, whole[job]))
+        for visit, terms in by_visit.items():
+            self._keep_within(terms, math.ceil(limit * units - 1e-6), self.visited[visit])
 
     def _keep_within(self, terms: _Terms, limit: int, in_force: cp_model.IntVar | int) -> None:
         flags, amounts = zip(*terms, strict=True)

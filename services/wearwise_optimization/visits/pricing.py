@@ -3,17 +3,19 @@
 Keeping a part for a week costs d = penalty · P(it fails) − g · (hours it runs), where g is its successor's best
 long-run cost rate. That is negative before the best age and rises after it. Replacing the part in week w gains the
 sum of d over the weeks from w on, each weighed by the chance that neither its failure nor another visit has come first.
+No job is worth more than it very probably gains over running to failure, so no visit is called on a guess.
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
 from scipy.special import exprel
 
 from wearwise_optimization.visits.ageing import Flags, Floats, Integers
-from wearwise_optimization.visits.assignment import Assignment
+from wearwise_optimization.visits.assignment import SLACK, Assignment
 from wearwise_optimization.visits.rhythm import LONGEST_WAIT, failures_per_week, find_rhythm, usual_room
-from wearwise_optimization.visits.stock import MONEY, NEVER, Stock
+from wearwise_optimization.visits.stock import HOURS, MONEY, NEVER, Stock
 
 STICKINESS = 0.05
 """The share of a call-out, or of a job's worth, by which a change must beat the previous plan."""
@@ -58,12 +60,17 @@ class Prices:
         rows = np.flatnonzero(start[stock.site] < stock.horizon)
         end = np.maximum(start + self.rhythm.interval, stock.horizon)
         value[rows] = self._gains(rows, start, end) + self._queue_costs(rows, start)[:, None] * needed[stock.site[rows]]
+        value[rows] = _scaled_to_within(value[rows], self.safe_gain[rows] * needed[stock.site[rows]])
         value[len(stock.parts) :] = self._task_gains(needed)
         fee = stock.fee[:, None] * ~stock.booked
         charge = fee * needed
         self._favour_previous_plan(value, charge)
         allowed = np.concatenate([self._open, self.task_open & self._may_call[:, None]]) & (ahead >= 0)[self.site]
-        return Assignment(value.clip(0) * allowed, self.site, self.use, charge, fee, stock.room.clip(0))
+        visit_hours = stock.problem.costs.hours_per_visit or math.inf
+        if visit_hours < math.inf and not stock.limited:
+            worth_a_call = ahead < self._visits_worth_making(start, visit_hours)[:, None]
+            allowed[: len(stock.parts)] &= (worth_a_call | stock.booked)[stock.site]
+        return Assignment(value.clip(0) * allowed, self.site, self.use, charge, fee, stock.room.clip(0), visit_hours)
 
     def gains_on_a_breakdown_visit(self) -> Floats:
         """Of each job, were the technician at its site this week. Jobs with a gain are worth doing."""
@@ -100,7 +107,11 @@ class Prices:
     def _find_open_weeks(self) -> None:
         stock = self.stock
         in_time = (self._weeks >= stock.first_week[:, None]) & (self._weeks <= stock.last_week[:, None])
-        self._open: Flags = in_time & stock.replaceable[:, None]
+        self.safe_gain: Floats = np.minimum(
+            stock.forecast.safe_gains(self._weeks / stock.horizon), stock.most_gain[:, None]
+        )
+        """What each part's replacement in each week very probably gains over running it to failure."""
+        self._open: Flags = in_time & stock.replaceable[:, None] & (self.safe_gain > 0)
         least_fee = np.minimum(stock.fee[stock.site], stock.problem.costs.emergency_fee)
         with_fee = stock.use + least_fee[:, None] * (1, 0)
         self.fits: Flags = (with_fee <= stock.allowance.max(axis=0)).all(axis=1)
@@ -163,10 +174,9 @@ class Prices:
         A week's wait costs the d of all parts that are due. It earns the overhead ψ, and saves the fee if a
         breakdown comes. The costs only rise, so the first week in which they outweigh that is the week to call.
         """
-        stock, rhythm = self.stock, self.rhythm
+        stock = self.stock
         late = (self.keeping > 0) & self._open & self.fits[:, None]
-        breakdown = -np.expm1(-stock.per_site(self._failing))
-        excess = stock.per_site(self.keeping * late) - rhythm.overhead[:, None] - stock.fee[:, None] * breakdown
+        excess = stock.per_site(self.keeping * late) - self._gain_of_waiting
         start = _first(excess > 1e-9)
         for visit in stock.problem.previous:
             site = stock.site_index.get(visit.site)
@@ -175,6 +185,33 @@ class Prices:
                 if abs(excess[site, sooner:later].sum()) <= STICKINESS * stock.fee[site]:
                     start[site] = visit.week
         return np.minimum(start, _first(stock.booked | self._tasks_pay_for_a_call() | self._visit_is_full(late)))
+
+    @cached_property
+    def _gain_of_waiting(self) -> Floats:
+        """Of each site, from each week to the next."""
+        stock = self.stock
+        breakdown = -np.expm1(-stock.per_site(self._failing) - stock.call_outs[:, None])
+        gains: Floats = self.rhythm.overhead[:, None] + stock.fee[:, None] * breakdown
+        return gains
+
+    def _visits_worth_making(self, start: Integers, visit_hours: float) -> Integers:
+        """In the weeks from `start`, at a site whose due work overfills a visit; at any other, the horizon.
+
+        A further visit is worth making only if what the earlier ones leave would call one by itself.
+        """
+        stock = self.stock
+        week = np.minimum(start, stock.horizon - 1)
+        parts, its_week = np.arange(len(stock.parts)), week[stock.site]
+        late = self.keeping[parts, its_week] * self._open[parts, its_week]
+        share = np.minimum(stock.use[:, HOURS] / visit_hours, 1) * (late > 0)
+        counts = np.full(len(stock.sites), stock.horizon)
+        for site in np.flatnonzero((stock.per_site(share) > 1) & (start < stock.horizon)):
+            rows = np.flatnonzero((stock.site == site) & (late > 0))
+            rows = rows[np.argsort(share[rows] / late[rows])]
+            turn = np.maximum(np.ceil(share[rows].cumsum() - SLACK).astype(np.int64) - 1, 0)
+            left_by_earlier = np.bincount(turn, late[rows])[::-1].cumsum()[::-1]
+            counts[site] = 1 + (left_by_earlier[1:] > self._gain_of_waiting[site, week[site]]).sum()
+        return counts
 
     def _tasks_pay_for_a_call(self) -> Flags:
         calling = self.task_open & self._may_call[:, None] & (self._weeks >= self._task_due[:, None])
@@ -206,6 +243,14 @@ class Prices:
                 if (week := weeks.get(key)) is not None:
                     value[row, week] += STICKINESS * abs(value[row, week])
                     value[row, week] += _STICKY_SHARE_OF_COST * min(self.use[row, MONEY], stock.fee[self.site[row]])
+
+
+def _scaled_to_within(values: Floats, limits: Floats) -> Floats:
+    """Each row, scaled down until its peak is within the limit there. Unlike a cut, that keeps the peak's week."""
+    peak = np.arange(len(values)), np.where(limits > 0, values, 0).argmax(axis=1)
+    factors = np.minimum(limits[peak].clip(0) / np.maximum(values[peak], 1e-12), 1)
+    scaled: Floats = values * factors[:, None]
+    return scaled
 
 
 def _first(flags: Flags) -> Integers:

@@ -9,10 +9,11 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import HOURS_PER_WEEK
 from wearwise.errors import quoted, unknown
-from wearwise.schema import Amount, Name, Positive, Schema
+from wearwise.schema import Amount, Name, Positive, Schema, Share
 from wearwise_optimization.result import Result
 
 MAX_PLANNED_PARTS = 400_000
+MAX_SCENARIOS = 100
 
 Week = Annotated[int, Field(ge=0, le=10**6)]
 TaskKind = Literal["inspection", "board_repair", "overhaul"]
@@ -27,14 +28,30 @@ class Weibull(Schema):
     scale_hours: Positive
 
 
+class LifeBelief(Schema):
+    """A life that is not known. Give the same object to all the parts that share it."""
+
+    scenarios: Annotated[tuple[Weibull, ...], Field(min_length=1, max_length=MAX_SCENARIOS)]
+    """Equally likely lives."""
+    failures: Annotated[int, Field(ge=0)] = 0
+    """How many recorded failures they rest on."""
+
+
 class VisitPart(Schema):
     """A place in a machine, and the unit now fitted there."""
 
     name: Name
     age_hours: Amount
+    """With `unrecorded_hours`, the least that it can be: the hours for which it is known to have been in place."""
+    unrecorded_hours: Amount = 0
+    """Before those, the hours in which the place was run to failure with no record. Any make its age unknown."""
     life: Weibull
     new_life: Weibull | None = None
     """Of the unit that would succeed it. `life`, if left out."""
+    belief: LifeBelief | None = None
+    """The doubt about the successor's life, and about this unit's too unless `new_life` sets it apart."""
+    wear: Share | None = None
+    """As last read, for the job's reason. It is `life` that must allow for it."""
     price: Amount
     labour_hours: Amount
     co2_kg: Amount = 0
@@ -48,6 +65,8 @@ class VisitMachine(Schema):
     site: Name
     hours_per_week: Annotated[float, Field(ge=0, le=HOURS_PER_WEEK)]
     lost_revenue_per_failure: Amount = 0
+    call_outs_per_week: Annotated[float, Field(ge=0, le=1000)] = 0
+    """Faults that bring the technician and end no part's life, such as jams."""
     retires_week: Week | None = None
     parts: list[VisitPart]
 
@@ -80,6 +99,8 @@ class Task(JobKey):
     """Whether it may call a visit of its own. Otherwise it only rides on one."""
     renews: list[Name] = []
     """The machine's parts that it makes needless to replace."""
+    looks_at: list[Name] = []
+    """The machine's parts whose replacement waits for what it finds."""
 
 
 class Hold(JobKey):
@@ -166,6 +187,12 @@ class Job(_Output):
     """The chance that the part fails within the horizon if left: 1 if it is broken, 0 for a task."""
     saving: float
     """Expected, against running the part until it fails. A repair saves 0."""
+    chance: float | None = None
+    """Of a replacement: the chance, over what is not known of the part's life, that its expected saving is above 0."""
+    failures: int | None = None
+    """Of a replacement with a `belief`: the recorded failures that it rests on."""
+    payback_weeks: float | None = None
+    """Of a replacement: when the breakdowns avoided are expected to have repaid it and its share of any call-out."""
 
 
 class Visit(_Output):

@@ -1,8 +1,9 @@
 """A bound for assignments too large to prove, and a guide to the choices that matter in them.
 
-Put a price λ[w] on each week's room and a price u[j] on using up each job. Visits then part ways, and for any prices
+Put a price λ[w] on each week's room, u[j] on using up each job and μ[s, w] on each visit's size. Visits then part ways,
+and for any prices
 
-    Σ λ · room + Σ u + Σ_visits max(0, Σ_jobs max(0, value − λ · use − u) − charge − λ · fee)
+    Σ λ · room + Σ u + Σ_visits max(0, μ + Σ_jobs max(0, value − λ · use − u − μ · share) − charge − λ · fee)
 
 bounds the objective (Fisher, The Lagrangian relaxation method, Management Science 27, 1981). Prices are tuned by
 subgradient steps with momentum.
@@ -43,10 +44,15 @@ def relax(assignment: Assignment, known: float, deadline: float) -> Relaxation:
     job_price = np.zeros(jobs)
     room_drift, job_drift = np.zeros((horizon, 2)), np.zeros(jobs)
     room_step, job_step = 0.1 * known / horizon, 0.05 * value.max(axis=1)
+    share = assignment.share[:, None]
+    visit_price, visit_drift = np.zeros((2, *fee.shape))
+    visit_step = (
+        0.3 * (by_site @ (value * share)) / np.maximum(np.bincount(site, share[:, 0] ** 2, len(fee)), 1)[:, None]
+    )
     best = Relaxation(np.inf, value)
     for step in range(_STEPS):
-        profit = value - use @ room_price.T - job_price[:, None]
-        visit_profit = by_site @ profit.clip(0) - assignment.charge - fee * room_price[:, MONEY]
+        profit = value - use @ room_price.T - job_price[:, None] - share * visit_price[site]
+        visit_profit = visit_price + by_site @ profit.clip(0) - assignment.charge - fee * room_price[:, MONEY]
         bound = float((room_price * room).sum() + job_price.sum() + visit_profit.clip(0).sum())
         if bound < best.bound:
             best = Relaxation(bound, profit + visit_profit.clip(max=0)[site])
@@ -58,7 +64,9 @@ def relax(assignment: Assignment, known: float, deadline: float) -> Relaxation:
         overrun[:, MONEY] += (fee * visited).sum(axis=0)
         room_drift = 0.7 * room_drift + 0.3 * overrun.clip(-1, 1)
         job_drift = 0.7 * job_drift + 0.3 * (done.sum(axis=1) - 1).clip(max=1)
+        visit_drift = 0.7 * visit_drift + 0.3 * (by_site @ (done * share) - visited).clip(max=1)
         shrink = _FINAL_STEP ** (step / _STEPS)
         room_price = (room_price + shrink * room_step * room_drift).clip(0)
         job_price = (job_price + shrink * job_step * job_drift).clip(0)
+        visit_price = (visit_price + shrink * visit_step * visit_drift).clip(0)
     return best

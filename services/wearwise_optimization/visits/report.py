@@ -1,11 +1,12 @@
 """The chosen weeks as visits and jobs, each with its reason in plain words."""
 
+import math
 from collections import defaultdict
 
 import numpy as np
 
 from wearwise.words import counted, spoken
-from wearwise_optimization.visits.ageing import Floats, Integers, remaining_life
+from wearwise_optimization.visits.ageing import Floats, Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK
 from wearwise_optimization.visits.pricing import Prices
 from wearwise_optimization.visits.problem import Deferred, Job, Visit
@@ -30,7 +31,7 @@ class Report:
         stock = self._stock
         rows = np.flatnonzero(self._weeks != LEFT)
         grouped = defaultdict(list)
-        for row, job in zip(rows, self._jobs(rows, self._weeks[rows]), strict=True):
+        for row, job in zip(rows, self._jobs(rows, self._weeks[rows], with_fees=True), strict=True):
             grouped[int(self._weeks[row]), int(self._prices.site[row])].append(job)
         visits = []
         for (week, site), jobs in grouped.items():
@@ -53,7 +54,7 @@ class Report:
     def deferred(self, wanted: Integers) -> list[Deferred]:
         """The jobs that are due and have no week, though they would have one without the limits."""
         stock, prices = self._stock, self._prices
-        if not stock.limited:
+        if not (stock.limited or stock.problem.costs.hours_per_visit):
             return []
         parts = len(stock.parts)
         missed = wanted != LEFT
@@ -62,7 +63,8 @@ class Report:
         weeks = wanted[rows].clip(0)
         short_of_hours = prices.use[rows, HOURS] > self._left[weeks, HOURS] + SLACK
         short_of_money = prices.use[rows, MONEY] > self._left[weeks, MONEY] + SLACK
-        for_hours = (short_of_hours & ~short_of_money) | (stock.problem.costs.weekly_budget is None)
+        for_hours = ~short_of_money & (short_of_hours | (stock.problem.costs.hours_per_visit is not None))
+        for_hours |= stock.problem.costs.weekly_budget is None
         return [
             Deferred(
                 site=stock.sites[prices.site[row]],
@@ -74,10 +76,12 @@ class Report:
         ]
 
     def while_you_are_there(self) -> dict[str, list[Job]]:
-        """What an urgent visit already carries is left out: the list is for the breakdown after it."""
+        """One visit's worth. What an urgent visit already carries is left out: it is for the breakdown after that."""
         stock, site = self._stock, self._prices.site
         gains = self._prices.gains_on_a_breakdown_visit()
         rows = np.flatnonzero((gains > 0) & ~(stock.booked[site, 0] & (self._weeks == 0)))
+        if visit_hours := stock.problem.costs.hours_per_visit:
+            rows = self._best_for_one_visit(rows, gains, visit_hours)
         rows = rows[np.argsort(-gains[rows], kind="stable")]
         lists: dict[str, list[Job]] = {name: [] for name in stock.sites}
         for row, job in zip(rows, self._jobs(rows, np.zeros_like(rows)), strict=True):
@@ -102,36 +106,69 @@ class Report:
             notes.append(f"{machine.name} has a broken {spoken(part.name)}, whose repair is {held}.")
         return notes
 
-    def _jobs(self, rows: Integers, weeks: Integers) -> list[Job]:
-        """Replacing a part, not running it until it fails, saves the penalty less the worth of the life it had left."""
-        if not len(rows):
-            return []
-        stock = self._stock
-        is_part = rows < len(stock.parts)
-        parts = rows[is_part]
-        age = stock.age[parts] + weeks[is_part] * stock.pace[parts]
-        savings = np.zeros(len(rows))
-        life_left = remaining_life(age, stock.shape[parts], stock.scale[parts])
-        savings[is_part] = (stock.penalty[parts] - stock.best.cost_rate[parts] * life_left).clip(0)
+    def _best_for_one_visit(self, rows: Integers, gains: Floats, visit_hours: float) -> Integers:
+        """At each site, the parts that gain most for their hours and then the tasks, as far as they fit."""
+        hours = np.minimum(self._prices.use[:, HOURS], visit_hours)
+        is_task = rows >= len(self._stock.parts)
+        left = np.full(len(self._stock.sites), visit_hours + SLACK)
+        chosen = []
+        for row in rows[np.lexsort((-gains[rows] / (hours[rows] + SLACK), is_task))].tolist():
+            if hours[row] <= left[self._prices.site[row]]:
+                left[self._prices.site[row]] -= hours[row]
+                chosen.append(row)
+        return np.array(chosen, np.int64)
+
+    def _jobs(self, rows: Integers, weeks: Integers, *, with_fees: bool = False) -> list[Job]:
+        """`with_fees`, the jobs of a called visit must pay its call-out back too."""
+        stock, parts = self._stock, len(self._stock.parts)
+        early = rows < parts
+        early[early] = ~stock.broken[rows[early]]
+        replacements = iter(self._replacements(rows[early], weeks[early], with_fees) if early.any() else ())
+        jobs = []
+        for row, week in zip(rows.tolist(), weeks.tolist(), strict=True):
+            if row >= parts:
+                jobs.append(self._task_job(row - parts))
+            elif stock.broken[row]:
+                jobs.append(self._part_job(row, kind="repair", reason=self._repair_reason(row, week), risk=1, saving=0))
+            else:
+                jobs.append(next(replacements))
+        return jobs
+
+    def _replacements(self, rows: Integers, weeks: Integers, with_fees: bool) -> list[Job]:
+        stock, forecast = self._stock, self._stock.forecast
+        hours = weeks * stock.pace[rows]
+        gains = np.minimum(forecast.gains(rows, hours), stock.most_gain[rows, None])
+        savings = gains.mean(axis=1).clip(0)
+        fees = self._shares_of_fees(rows, weeks, savings) if with_fees else 0
+        paybacks = forecast.payback_hours(rows, hours, fees) / stock.pace[rows]
+        figures = (rows, weeks, forecast.expected_ages(rows), savings, (gains > 0).mean(axis=1), paybacks)
         return [
-            self._part_job(row, week, saving) if row < len(stock.parts) else self._task_job(row - len(stock.parts))
-            for row, week, saving in zip(rows.tolist(), weeks.tolist(), savings.tolist(), strict=True)
+            self._part_job(
+                row,
+                kind="replacement",
+                reason=self._replacement_reason(row, week, age),
+                risk=self._prices.risk[row],
+                saving=saving,
+                chance=chance,
+                failures=belief.failures if (belief := stock.parts[row][1].belief) else None,
+                payback_weeks=payback if math.isfinite(payback) else None,
+            )
+            for row, week, age, saving, chance, payback in zip(*(each.tolist() for each in figures), strict=True)
         ]
 
-    def _part_job(self, row: int, week: int, saving: float) -> Job:
+    def _shares_of_fees(self, rows: Integers, weeks: Integers, savings: Floats) -> Floats:
+        """A called visit's fee, shared among its replacements as their savings are."""
+        stock, site = self._stock, self._stock.site[rows]
+        totals = np.full(stock.booked.shape, SLACK)
+        np.add.at(totals, (site, weeks), savings)
+        shares: Floats = stock.fee[site] * ~stock.booked[site, weeks] * savings / totals[site, weeks]
+        return shares
+
+    def _part_job(self, row: int, **details: object) -> Job:
         machine, part = self._stock.parts[row]
-        return Job(
-            machine=machine.name,
-            key=part.name,
-            component=part.name,
-            kind="repair" if part.broken else "replacement",
-            reason=self._repair_reason(row, week) if part.broken else self._replacement_reason(row, week),
-            cost=self._stock.use[row, MONEY],
-            hours=part.labour_hours,
-            co2_kg=part.co2_kg,
-            risk=1 if part.broken else self._prices.risk[row],
-            saving=0 if part.broken else saving,
-        )
+        names = {"machine": machine.name, "key": part.name, "component": part.name}
+        needs = {"cost": self._stock.use[row, MONEY], "hours": part.labour_hours, "co2_kg": part.co2_kg}
+        return Job.model_validate(names | needs | details)
 
     def _repair_reason(self, row: int, week: int) -> str:
         machine, part = self._stock.parts[row]
@@ -145,11 +182,11 @@ class Report:
             reason += " The machine is about to retire: consider retiring it now instead."
         return reason
 
-    def _replacement_reason(self, row: int, week: int) -> str:
+    def _replacement_reason(self, row: int, week: int, age: float) -> str:
         stock, part = self._stock, self._stock.parts[row][1]
         risk = self._prices.risk[row]
         chance = "under 1%" if risk < 0.01 else "over 99%" if risk > 0.99 else f"{risk:.0%}"
-        if part.age_hours > stock.age[row]:
+        if stock.forecast.too_old[row]:
             verdict = "Hardly any last so long: if it has been replaced, record that."
         elif self._prices.keeping[row, 0] > 0:
             verdict = "It is past its best age for replacement."
@@ -157,9 +194,14 @@ class Report:
             verdict = "It reaches its best age for replacement by this visit."
         else:
             verdict = "It is nearly due, and doing it now shares a visit."
+        lead = f"After {age:,.0f} hours, the"
+        if part.wear is not None:
+            lead, verdict = "The", f"It was {part.wear:.0%} worn when last inspected."
+        elif part.unrecorded_hours:
+            lead, verdict = "The", f"Its age is not on record; about {round(age, -2):,.0f} hours is to be expected."
         return (
-            f"After {part.age_hours:,.0f} hours, the risk of the {spoken(part.name)} failing "
-            f"within {counted(stock.horizon, 'week')} is {chance}. {verdict}"
+            f"{lead} risk of the {spoken(part.name)} failing within {counted(stock.horizon, 'week')} is {chance}. "
+            f"{verdict}"
         )
 
     def _task_job(self, index: int) -> Job:

@@ -17,7 +17,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from wearwise_optimization.visits.ageing import Flags, Floats, Integers, best_ages
-from wearwise_optimization.visits.stock import Stock
+from wearwise_optimization.visits.stock import HOURS, Stock
 
 LONGEST_WAIT = 260
 """Weeks. The planner looks no further ahead."""
@@ -47,9 +47,9 @@ def failures_per_week(stock: Stock) -> Floats:
 
 def find_rhythm(stock: Stock, failing: Floats, due: Flags) -> Rhythm:
     """`failing` is each part's chance of failing this week, and `due` whether it is past its best age."""
-    breakdowns = stock.per_site(failures_per_week(stock))
+    breakdowns = stock.per_site(failures_per_week(stock)) + stock.call_outs
     coming_due = stock.pace * (1 - stock.best.failure_share) / stock.best.length
-    share = _ride_share(stock, failing, due, coming_due, breakdowns) if stock.limited else np.ones(len(stock.sites))
+    share = _ride_share(stock, failing, due, coming_due, breakdowns)
 
     weeks = np.arange(LONGEST_WAIT)
     waiting = np.exp(-breakdowns[:, None] * weeks)
@@ -63,7 +63,8 @@ def find_rhythm(stock: Stock, failing: Floats, due: Flags) -> Rhythm:
     # Where parts are few, calling each one's own visit does better than any fixed interval, and bounds all three.
     fee = stock.fee[stock.site]
     alone = best_ages(stock.new_shape, stock.new_scale, stock.planned + fee, stock.penalty - fee)
-    unshared = stock.pace * (alone.cost_rate - stock.best.cost_rate)
+    free = best_ages(stock.new_shape, stock.new_scale, stock.planned, stock.penalty)
+    unshared = stock.pace * (alone.cost_rate - free.cost_rate)
     longest = np.full(len(stock.sites), float(LONGEST_WAIT))
     np.minimum.at(longest, stock.site, alone.age / np.maximum(stock.pace, _TINY))
     interval = np.minimum(overhead.argmin(axis=1) + 1, np.ceil(longest).astype(np.int64))
@@ -85,15 +86,26 @@ def _curvature(stock: Stock) -> Floats:
     """penalty · h′ at the best age, per week squared."""
     age = np.where(np.isfinite(stock.best.age), stock.best.age, stock.new_scale)
     shape = stock.new_shape
-    return stock.penalty * shape * (shape - 1) * (age / stock.new_scale) ** shape * (stock.pace / age) ** 2
+    bend: Floats = shape * (shape - 1) * (age / stock.new_scale) ** shape * (stock.pace / age) ** 2
+    return stock.penalty * bend
 
 
 def _ride_share(stock: Stock, failing: Floats, due: Flags, coming_due: Floats, breakdowns: Floats) -> Floats:
-    """The room beside a repair, over the work that is due now or comes due between two breakdowns."""
-    room = _room_on_a_breakdown_visit(stock, failing)
+    """The room beside a repair, over the work that is due now or comes due between two breakdowns.
+
+    The size of a visit is set only against the work that comes due: a backlog that breakdowns clear is worth no call.
+    """
+    visit_hours = stock.problem.costs.hours_per_visit
+    share: Floats = np.ones(len(stock.sites))
+    if not (stock.limited or visit_hours):
+        return share
     between = stock.per_site(coming_due[:, None] * stock.use) / np.maximum(-np.expm1(-breakdowns), _TINY)[:, None]
-    work = np.maximum(stock.per_site(due[:, None] * stock.use), between)
-    share: Floats = np.minimum(((room + _TINY) / (work + _TINY)).min(axis=1), 1)
+    if visit_hours:
+        share = np.minimum(share, visit_hours / (between[:, HOURS] + _TINY))
+    if stock.limited:
+        room = _room_on_a_breakdown_visit(stock, failing)
+        work = np.maximum(stock.per_site(due[:, None] * stock.use), between)
+        share = np.minimum(share, ((room + _TINY) / (work + _TINY)).min(axis=1))
     return share
 
 

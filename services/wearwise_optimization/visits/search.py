@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise_optimization.visits.ageing import Integers
-from wearwise_optimization.visits.assignment import LEFT, Assignment, Choice, reaches
+from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment, Choice, reaches
 from wearwise_optimization.visits.greedy import fill_weeks
 from wearwise_optimization.visits.unlimited import choose_without_limits
 
@@ -29,13 +29,29 @@ def choose_weeks(assignment: Assignment, effort: float, deadline: float) -> Outc
     choice = choose_without_limits(live)
     wanted[rows] = choice.weeks
     if not _is_settled(live, choice):
-        live = live.without_misfits()
-        choice = choose_without_limits(live)
-        if not _is_settled(live, choice):
-            choice = _choose_within_limits(live, choice, effort, deadline)
+        shares_limits = np.isfinite(live.room).any()
+        choice = _choose(live, effort, deadline) if shares_limits else _choose_by_site(live, choice, effort, deadline)
     weeks[rows] = choice.weeks
     objective = live.objective(choice.weeks)
     return Outcome(weeks, wanted, objective, objective if reaches(objective, choice.bound) else choice.bound)
+
+
+def _choose_by_site(assignment: Assignment, unlimited: Choice, effort: float, deadline: float) -> Choice:
+    """With no weekly limit, the sites are separate problems. Those whose visits are too large share the effort."""
+    weeks, bound = unlimited.weeks.copy(), 0.0
+    overfull = int((assignment.share_left(weeks) < -SLACK).any(axis=1).sum())
+    for site in np.unique(assignment.site):
+        rows = np.flatnonzero(assignment.site == site)
+        choice = _choose(assignment.of_jobs(rows), effort / max(overfull, 1), deadline)
+        weeks[rows] = choice.weeks
+        bound += choice.bound
+    return Choice(weeks, bound)
+
+
+def _choose(assignment: Assignment, effort: float, deadline: float) -> Choice:
+    assignment = assignment.without_misfits()
+    choice = choose_without_limits(assignment)
+    return choice if _is_settled(assignment, choice) else _choose_within_limits(assignment, choice, effort, deadline)
 
 
 def _is_settled(assignment: Assignment, choice: Choice) -> bool:

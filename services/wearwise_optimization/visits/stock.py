@@ -5,15 +5,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import MIN_SHAPE, Floats, Integers, best_ages, cumulative_hazard
+from wearwise_optimization.visits.ageing import Floats, Integers, cumulative_hazard
+from wearwise_optimization.visits.forecast import Forecast
 from wearwise_optimization.visits.problem import Task, VisitProblem
 
 LAST_WEEKS = 13
 """A machine is about to retire in these weeks before it does, or in as many as the horizon if that is longer."""
-
-CREDIBLE_HAZARD = math.log(1000)
-"""One part in a thousand outlasts this cumulative hazard. An older one is more likely a gap in the records, or a
-wrong life, than certain to fail tomorrow, so it is priced at this age."""
 
 MONEY, HOURS = 0, 1
 """The columns of every array of what is used or left."""
@@ -34,6 +31,10 @@ class Stock:
         self.machines = {machine.name: machine for machine in problem.machines}
         self.parts = [(machine, part) for machine in problem.machines for part in machine.parts]
         self._read_parts()
+        self.call_outs: Floats = np.zeros(len(self.sites))
+        """Of each site in a week."""
+        for machine in problem.machines:
+            self.call_outs[self.site_index[machine.site]] += machine.call_outs_per_week
         self._read_holds()
         self._read_ends_of_use()
         self._read_limits()
@@ -57,29 +58,23 @@ class Stock:
         rows = [
             (
                 *(self.site_index[machine.site], machine.hours_per_week, machine.lost_revenue_per_failure),
-                *(part.age_hours, part.life.shape, part.life.scale_hours, new.shape, new.scale_hours),
                 *(part.price, part.labour_hours, part.co2_kg, part.broken),
             )
             for machine, part in self.parts
-            for new in (part.new_life or part.life,)
         ]
-        site, pace, lost, age, shape, scale, new_shape, new_scale, price, hours, co2, broken = (
-            np.array(rows, float).reshape(-1, 12).T
-        )
+        site, pace, lost, price, hours, co2, broken = np.array(rows, float).reshape(-1, 7).T
         self.site: Integers = site.astype(np.int64)
         self.pace: Floats = pace
         """Running hours a week."""
-        self.shape: Floats = np.maximum(shape, MIN_SHAPE)
-        self.scale: Floats = np.maximum(scale, 1e-3)
-        self.new_shape: Floats = np.maximum(new_shape, MIN_SHAPE)
-        self.new_scale: Floats = np.maximum(new_scale, 1e-3)
-        self.age: Floats = np.minimum(age, self.scale * CREDIBLE_HAZARD ** (1 / self.shape))
         self.broken = broken > 0
         self.use: Floats = np.stack([price + hours * costs.labour_per_hour, hours], axis=1)
         self.planned: Floats = self.use[:, MONEY] + co2 * costs.carbon_price_per_kg
         self.penalty: Floats = lost + costs.emergency_fee
         """What a failure costs beyond a planned replacement."""
-        self.best = best_ages(self.new_shape, self.new_scale, self.planned, self.penalty)
+        self.forecast = Forecast([part for _, part in self.parts], self.planned, self.penalty, pace * self.horizon)
+        self.age, self.shape, self.scale = self.forecast.fitted
+        self.new_shape, self.new_scale = self.forecast.new_shape, self.forecast.new_scale
+        self.best = self.forecast.best
         """With free visits: the floor against which every choice is priced."""
 
     def _read_holds(self) -> None:
@@ -90,6 +85,10 @@ class Stock:
         self.first_week: Integers = np.zeros(len(self.parts), np.int64)
         if self._holds:
             self.first_week[:] = [self._holds.get((machine.name, part.name), 0) for machine, part in self.parts]
+        looks = [task for task in self.problem.tasks if task.looks_at and self.first_week_for(task) < self.horizon]
+        if awaited := {(task.machine, name) for task in looks for name in task.looks_at}:
+            waits = [(machine.name, part.name) in awaited and not part.broken for machine, part in self.parts]
+            self.first_week[waits] = NEVER
 
     def _read_ends_of_use(self) -> None:
         """A part's use ends when its machine retires or an overhaul renews it. A new one must pay by then."""
@@ -106,10 +105,9 @@ class Stock:
         hours = end * self.pace
         old = self.hazard_at(self.age + hours) - self.hazard_at(self.age)
         new = cumulative_hazard(hours, self.new_shape, self.new_scale)
-        pays = (hours >= self.best.length) | (
-            (self.planned + self.penalty) * (np.exp(-new) - np.exp(-old)) > self.planned
-        )
-        self.replaceable = pays & (self.shape > 1) & (self.pace > 0) & ~self.broken
+        in_the_time_left = (self.planned + self.penalty) * (np.exp(-new) - np.exp(-old)) - self.planned
+        self.most_gain: Floats = np.where(hours >= self.best.length, np.inf, in_the_time_left)
+        self.replaceable = (self.most_gain > 0) & (self.shape > 1) & (self.pace > 0) & ~self.broken
 
     def hazard_at(self, age: Floats) -> Floats:
         return cumulative_hazard(age, self.shape, self.scale)

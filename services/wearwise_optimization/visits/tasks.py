@@ -7,10 +7,12 @@ from pydantic import BaseModel
 from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import BOARD, MachineModel
 from wearwise.messages.health import MachineHealth
+from wearwise.messages.inspection import InspectionAdvice
 from wearwise.messages.lifecycle import LifecycleAdvice
 from wearwise.messages.plans import Advice
 from wearwise.messages.visits import Job, JobKind, PartNeeded, job_id
-from wearwise.words import spoken
+from wearwise.words import listed, spoken
+from wearwise_optimization.account import inspection_cost
 
 INSPECTION = "inspection"
 """What stands for the component in a job on the whole machine."""
@@ -26,6 +28,7 @@ class DueWork(BaseModel):
     due: date
     delay_cost: float = 0
     renews: list[str] = []
+    looks_at: list[str] = []
 
 
 class Agenda(BaseModel):
@@ -42,7 +45,7 @@ def last_done(health: MachineHealth) -> dict[str, datetime]:
         (INSPECTION, "inspection", health.last_inspection),
         (BOARD, "board_repair", health.board_repaired),
     ]
-    times += [(part.name, "replacement", part.renewed) for part in health.components]
+    times += [(part.name, "replacement", part.last_worked_on) for part in health.components]
     times += [(name, "overhaul", time) for name, time in health.overhauled.items()]
     return {job_id(health.machine, component, kind): time for component, kind, time in times if time}
 
@@ -51,19 +54,8 @@ def from_advice(
     advice: Advice, health: MachineHealth, model: MachineModel, costs: Costs, *, board_repairs: bool = False
 ) -> Agenda:
     work = []
-    if (inspection := advice.inspection) and inspection.due and inspection.period_hours:
-        job = _job(
-            health,
-            INSPECTION,
-            "inspection",
-            reason=f"Its inspection, every {inspection.period_hours:,.0f} running hours, falls due.",
-            cost=model.inspection_hours * costs.labour_per_hour,
-            hours=model.inspection_hours,
-            saving=max(inspection.saving, 0),
-            checklist={check.part: check.threshold for check in inspection.checklist},
-        )
-        weekly = job.saving * health.hours_per_week / inspection.period_hours
-        work.append(DueWork(job=job, due=inspection.due, delay_cost=weekly))
+    if (inspection := advice.inspection) and inspection.due and inspection.saving > 0:
+        work.append(_inspection(inspection, inspection.due, health, model, costs))
     if board_repairs and (repair := advice.repair) and repair.urgent:
         prices = {part.name: part.price for part in model.board.parts}
         job = _job(
@@ -102,6 +94,32 @@ def from_lifecycle(
         due = DueWork(job=job, due=overhaul.date, delay_cost=job.saving / _SEASON_WEEKS, renews=overhaul.parts)
         work.setdefault(overhaul.name, due)
     return Agenda(work=list(work.values()))
+
+
+def _inspection(
+    advice: InspectionAdvice, due: date, health: MachineHealth, model: MachineModel, costs: Costs
+) -> DueWork:
+    """It only rides on a visit that is made anyway, since its saving rests on an assumed skill in judging wear."""
+    worth_a_look = {check.part: check for check in advice.checklist if check.gain > 0}
+    parts = [part for part in health.components if part.name in worth_a_look]
+    reason = "Its inspection falls due."
+    if unknown := [spoken(part.name) for part in parts if part.age_basis == "unknown" and part.wear is None]:
+        reason = f"No age is on record for its {listed(unknown)}. A look costs less than replacing on a guess."
+    gain = sum(check.gain for check in worth_a_look.values())
+    job = _job(
+        health,
+        INSPECTION,
+        "inspection",
+        reason=reason,
+        cost=inspection_cost(model, costs),
+        hours=model.inspection_hours,
+        saving=advice.saving,
+        chance=sum(check.gain * check.chance for check in worth_a_look.values()) / gain if gain else None,
+        basis=shared.pop() if len(shared := {part.basis for part in parts}) == 1 else "mixed",
+        failures=sum(part.family_failures for part in parts),
+        checklist={check.part: check.threshold for check in advice.checklist},
+    )
+    return DueWork(job=job, due=due, looks_at=list(worth_a_look))
 
 
 def _job(health: MachineHealth, component: str, kind: JobKind, **details: object) -> Job:

@@ -1,12 +1,13 @@
 """One part's events in one machine, read as a series of lives. Logs are untidy, and these rules tidy them."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import NamedTuple
 
 from wearwise.messages.events import Event
-from wearwise.messages.health import Spell
+from wearwise.messages.health import AgeBasis, Spell, WearReading
 
 REPAIR_WAIT = timedelta(days=7)
 """A failed part counts as still broken for this long after it was last reported,"""
@@ -18,7 +19,10 @@ EARLY_STAMP = timedelta(hours=1)
 EARLY_DATE = timedelta(days=1)
 """as is one less than this before it, if it has only a date. Times with seconds come from a clock, and stand."""
 
-_ORDER_AT_ONE_INSTANT = {"inspection": 0, "failure": 1, "replacement": 2}
+FORGOTTEN = timedelta(days=30)
+"""Work this long after a failure is no longer taken for its repair, if the machine has run meanwhile."""
+
+_ORDER_AT_ONE_INSTANT = {"original": 0, "inspection": 1, "failure": 2, "replacement": 3, "repair": 4}
 
 
 class Inspection(NamedTuple):
@@ -33,13 +37,24 @@ class PartHistory:
 
     spells: list[Spell] = field(default_factory=list)
     age_hours: float = 0
-    """A broken part has the age at which it failed."""
+    """A broken part has the age at which it failed. An unknown age is given as its most: the machine's hours."""
     renewed: datetime | None = None
     broken_since: datetime | None = None
     inspections: list[Inspection] = field(default_factory=list)
     """Those of the part now fitted that measured its wear, oldest first."""
     reported_again: datetime | None = None
     """The latest further report of the failure at `broken_since`."""
+    unrecorded_hours: float = 0
+    """Of `age_hours`, those in which the part may have been renewed with no record."""
+    mended: datetime | None = None
+    readings: list[WearReading] = field(default_factory=list)
+    """The last of each part that has been in this place."""
+
+    @property
+    def age_basis(self) -> AgeBasis:
+        if self.renewed:
+            return "renewed"
+        return "unknown" if self.unrecorded_hours else "original"
 
 
 def part_history(
@@ -53,35 +68,50 @@ def part_history(
     """The history of one part of one machine, from its events in any order. Those after `as_of` are passed over.
 
     `hours_at` gives the machine's total running hours. Failures are known to have been recorded from `watched_from`
-    on, so only the time since then is evidence; with None there is no such time, and there are no spells.
+    on, so only the time since then is evidence; with None there is no such time, and there are no spells. The age of
+    the first part is unknown, unless it was watched from new or is said to be original.
     """
     log = sorted(
         {event for event in events if event.kind in _ORDER_AT_ONE_INSTANT and event.time <= as_of},
         key=lambda event: (event.time, _ORDER_AT_ONE_INSTANT[event.kind], event.wear or 0),
     )
+    log = [event for event in log if event.kind != "repair" or is_call_out(event, log)]
     place = _Place(hours_at, watched_from)
     for index, event in enumerate(log):
-        place.assume_mended_if_long_before(event.time)
+        if event.kind != "original":
+            place.assume_mended_if_before(
+                event.time - (FORGOTTEN if event.kind == "repair" else REPAIR_WAIT), event.time
+            )
         if event.kind == "failure":
             place.fail(event.time)
-        elif event.kind == "replacement":
-            if place.broken_since is None and (reports := _failures_logged_after_repair(log, index, zone)):
-                place.fail(reports[0])
-                place.renew(reports[-1])
-                place.settled_until = reports[-1]
-            else:
-                place.renew(event.time)
+        elif event.kind in ("replacement", "repair"):
+            _put_right(place, log, index, zone)
+        elif event.kind == "original":
+            place.vouch_for_original()
         elif event.wear is not None:
             place.inspect(event.time, event.wear)
-    if place.broken_since is None:
-        place.end_spell(as_of, failed=False)
-    age = place.age_at(place.broken_since or as_of)
-    again = place.last_report if place.broken_since and place.last_report != place.broken_since else None
-    return PartHistory(place.spells, age, place.renewed, place.broken_since, place.inspections, again)
+    return place.history(as_of)
+
+
+def is_call_out(repair: Event, events: Sequence[Event]) -> bool:
+    """Whether a `repair` stands alone. With a replacement on the same visit, it was the new part that did it."""
+    return not any(event.kind == "replacement" and abs(event.time - repair.time) < EARLY_DATE for event in events)
+
+
+def _put_right(place: "_Place", log: list[Event], index: int, zone: tzinfo) -> None:
+    """Apply a replacement or a repair, to the failure before it, or to one that was typed as coming after it."""
+    event = log[index]
+    put_right = place.renew if event.kind == "replacement" else place.mend
+    if place.broken_since is None and (reports := _failures_logged_after_repair(log, index, zone)):
+        place.fail(reports[0])
+        put_right(reports[-1])
+        place.settled_until = reports[-1]
+    else:
+        put_right(event.time)
 
 
 def _failures_logged_after_repair(log: list[Event], index: int, zone: tzinfo) -> list[datetime]:
-    """The reports of the failure that the replacement at `index` mended, if it was stamped before them."""
+    """The reports of the failure that the work at `index` mended, if it was stamped before them."""
     stamp = log[index].time
     if stamp.second:
         return []
@@ -91,8 +121,8 @@ def _failures_logged_after_repair(log: list[Event], index: int, zone: tzinfo) ->
     for event in (log[later] for later in range(index + 1, len(log))):
         if event.time - (reports[-1] if reports else stamp) >= slack:
             break
-        if event.kind == "replacement":
-            return []  # The failure has a replacement of its own.
+        if event.kind in ("replacement", "repair"):
+            return []  # The failure has a repair of its own.
         if event.kind == "failure" and event.time - stamp < slack and (bare_date or not event.time.second):
             reports.append(event.time)
     return reports
@@ -104,50 +134,86 @@ class _Place:
     def __init__(self, hours_at: Callable[[datetime], float], watched_from: datetime | None) -> None:
         self._hours_at = hours_at
         self._watched_from = watched_from
-        self._watched_hours = 0.0 if watched_from is None else hours_at(watched_from)
+        self._watched_hours = math.inf if watched_from is None else hours_at(watched_from)
         self._fitted_hours = 0.0
-        self.last_report: datetime | None = None
-        self.spells: list[Spell] = []
-        self.inspections: list[Inspection] = []
-        self.renewed: datetime | None = None
+        self._is_original = False
+        self._last_report: datetime | None = None
+        self._spells: list[Spell] = []
+        self._readings: list[WearReading] = []
+        self._inspections: list[Inspection] = []
+        self._renewed: datetime | None = None
+        self._mended: datetime | None = None
         self.broken_since: datetime | None = None
         self.settled_until: datetime | None = None
-        """What is logged up to here concerns a part that has already been taken out."""
+        """What is logged up to here concerns a failure that has already been put right."""
 
-    def age_at(self, time: datetime) -> float:
-        return max(self._hours_at(time) - self._fitted_hours, 0.0)
-
-    def assume_mended_if_long_before(self, time: datetime) -> None:
-        if self.broken_since is None or self.last_report is None or time - self.last_report <= REPAIR_WAIT:
+    def assume_mended_if_before(self, cutoff: datetime, now: datetime) -> None:
+        """A part last reported broken before `cutoff` was renewed at the time, if the machine has run since."""
+        if self.broken_since is None or self._last_report is None or self._last_report >= cutoff:
             return
-        if self._hours_at(time) - self._hours_at(self.last_report) > STANDSTILL_HOURS:
-            self.renew(self.last_report)
+        if self._hours_at(now) - self._hours_at(self._last_report) > STANDSTILL_HOURS:
+            self.renew(self._last_report)
 
     def fail(self, time: datetime) -> None:
-        if self._is_settled(time):
-            return
-        if self.broken_since is None:
-            self.end_spell(time, failed=True)
-            self.broken_since = time
-        self.last_report = time
+        if not self._is_settled(time):
+            self.broken_since = self.broken_since or time
+            self._last_report = time
 
     def inspect(self, time: datetime, wear: float) -> None:
         if not self._is_settled(time):
-            self.inspections.append(Inspection(time, self.age_at(self.broken_since or time), wear))
+            self._inspections.append(Inspection(time, self._age_at(self.broken_since or time), wear))
+
+    def mend(self, time: datetime) -> None:
+        """The fault is cleared and the part stays in, so its life goes on."""
+        if self.broken_since:
+            self._mended, self.broken_since = time, None
 
     def renew(self, time: datetime) -> None:
-        if self.broken_since is None:
-            self.end_spell(time, failed=False)
+        self._end_life(time)
         self._fitted_hours = self._hours_at(time)
-        self.renewed, self.broken_since, self.inspections = time, None, []
+        self._renewed, self.broken_since, self._inspections = time, None, []
 
-    def end_spell(self, time: datetime, *, failed: bool) -> None:
-        if self._watched_from is None or time < self._watched_from:
+    def vouch_for_original(self) -> None:
+        """A renewal on record overrules it."""
+        self._is_original |= self._renewed is None
+
+    def history(self, as_of: datetime) -> PartHistory:
+        self._end_life(as_of)
+        age = self._age_at(self.broken_since or as_of)
+        return PartHistory(
+            spells=self._spells,
+            age_hours=age,
+            renewed=self._renewed,
+            broken_since=self.broken_since,
+            inspections=self._inspections,
+            reported_again=self._last_report if self.broken_since not in (None, self._last_report) else None,
+            unrecorded_hours=self._unrecorded(age),
+            mended=self._mended,
+            readings=self._readings,
+        )
+
+    def _age_at(self, time: datetime) -> float:
+        return max(self._hours_at(time) - self._fitted_hours, 0.0)
+
+    def _unrecorded(self, age: float) -> float:
+        """The record of a first part begins when it is watched or inspected."""
+        if self._renewed or self._is_original:
+            return 0.0
+        return min([age, self._watched_hours, *(each.age_hours for each in self._inspections)])
+
+    def _end_life(self, time: datetime) -> None:
+        """Keep the evidence of the part now fitted, which failed if it is broken and otherwise lasted until `time`."""
+        for _, age, wear in self._inspections[-1:]:
+            before = self._unrecorded(age)
+            self._readings.append(WearReading(wear=wear, unrecorded_hours=before, recorded_hours=age - before))
+        end, failed = self.broken_since or time, self.broken_since is not None
+        if self._watched_from is None or end < self._watched_from:
             return
-        age = self.age_at(time)
+        age = self._age_at(end)
         entry = min(max(self._watched_hours - self._fitted_hours, 0.0), age)
         if failed or age > entry:
-            self.spells.append(Spell(time=age, event=failed, entry=entry))
+            age_known = bool(self._renewed or self._is_original or not entry)
+            self._spells.append(Spell(time=age, event=failed, entry=entry, age_known=age_known))
 
     def _is_settled(self, time: datetime) -> bool:
         return self.settled_until is not None and time <= self.settled_until

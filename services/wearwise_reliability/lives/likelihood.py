@@ -62,6 +62,11 @@ class Lives:
         signs = np.repeat([1.0, -1.0], [len(log_ends), len(log_starts)])
         self._moments = np.stack([signs, signs * self._log_ages, signs * self._log_ages**2])
 
+    def log_totals(self, shapes: Floats) -> Floats:
+        """ln Σ (time^β − entry^β) for each shape. Needs at least one life that was watched for some time."""
+        totals = np.array([self._moments[0] @ np.exp(shape * self._log_ages) for shape in shapes.tolist()])
+        return np.asarray(np.log(np.maximum(totals, 1e-300)) + shapes * self.log_oldest)
+
     def exposure(self, shape: float) -> Exposure:
         """Needs at least one life that was watched for some time."""
         total, first, second = (self._moments @ np.exp(shape * self._log_ages)).tolist()

@@ -1,30 +1,44 @@
-"""What lies ahead for one part: its risk and remaining life, given its age and what an inspection found.
+"""What lies ahead for one part: its risk and remaining life, over all that is uncertain of its life and its age.
 
-With a Weibull life of shape β and scale η, the cumulative hazard is H(t) = (t/η)^β, and a part of age t lasts a
-further x running hours with probability exp(H(t) − H(t + x)).
+The part's chance of lasting is the mean over the estimate's scenarios. It is held as a curve of the further
+cumulative hazard, −ln (chance of lasting), against further running hours.
 """
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterable
-from itertools import accumulate
+from typing import NamedTuple
 
+import numpy as np
+
+from wearwise.lives import renewal
+from wearwise.lives.renewal import Floats
+from wearwise.lives.wear import fates, reading_density, scenario_weights
 from wearwise.messages.health import Life, LifeEstimate, PartHealth
-from wearwise_reliability.lives.history import Inspection, PartHistory
+from wearwise_reliability.lives.history import PartHistory
 
-WEAR_ERROR = 0.1
-"""The standard deviation of a technician's judgement of wear, on its scale from 0 to 1. Assumed."""
-YOUNGEST_INSPECTED = 0.01
-"""As a share of the scale. A part inspected younger is taken as this old, so that wear on a new part still counts."""
-
+_AHEAD = np.geomspace(1e-5, 100, 36)
+"""Where a curve is worked out, in units of the scale."""
+_FATE_STEPS = 200
 _MAX_SHAPE = 20.0
-_MAX_LOG = 200.0
 _SLOWEST_PACE = 1e-6
-_GUMBEL_SD = math.pi / math.sqrt(6)
-# ln of the further cumulative hazard by which 5%, 50% and 95% of parts have failed.
-_LOG_LOW, _LOG_MEDIAN, _LOG_HIGH = (math.log(-math.log1p(-share)) for share in (0.05, 0.5, 0.95))
-# Cells from a part's age to its longest plausible life, finest near its age: each one's start and width.
-_CELLS = [((index / 40) ** 2, (2 * index + 1) / 40**2) for index in range(40)]
+_TINY = 1e-300
+
+
+class _Curve(NamedTuple):
+    """Both are logarithms, between which a Weibull life is nearly a straight line."""
+
+    hours: Floats
+    hazard: Floats
+
+    def risk(self, hours: float) -> float:
+        """The chance of failure within `hours` more."""
+        if hours <= 0:
+            return 0.0
+        too_soon = min(math.log(hours) - self.hours[0], 0)
+        return -math.expm1(-math.exp(np.interp(math.log(hours), self.hours, self.hazard) + too_soon))
+
+    def hours_until(self, share_failed: float) -> float:
+        return math.exp(np.interp(math.log(-math.log1p(-share_failed)), self.hazard, self.hours))
 
 
 def part_health(estimate: LifeEstimate, history: PartHistory, *, hours_per_week: float, pace: float = 1) -> PartHealth:
@@ -32,36 +46,46 @@ def part_health(estimate: LifeEstimate, history: PartHistory, *, hours_per_week:
 
     `pace` multiplies the hazard. It is folded into `life` and `new_life`, as a new part would work in the same place.
     """
-    age, broken = history.age_hours, history.broken_since is not None
-    new_life = estimate.life
-    if pace != 1:
-        scale = new_life.scale_hours * max(pace, _SLOWEST_PACE) ** (-1 / new_life.shape)
-        new_life = Life(shape=new_life.shape, scale_hours=scale)
-    inspection = history.inspections[-1] if history.inspections else None
-    life = _inspected_life(new_life, inspection, age) if inspection else new_life
-    # Doubt about the scale, as doubt about ln H. It matters less where an inspection has narrowed the life.
-    low, high = estimate.scale_interval_hours
-    doubt = math.log(high / low) / 2 * new_life.shape**2 / life.shape
-    soonest = _LOG_MEDIAN - math.hypot(_LOG_MEDIAN - _LOG_LOW, doubt)
-    latest = _LOG_MEDIAN + math.hypot(_LOG_HIGH - _LOG_MEDIAN, doubt)
-    rated_age = max(age, 1.0)  # At age 0 the hazard is infinite if the shape is under 1.
+    scenarios = estimate.scenarios or [estimate.life]
+    shapes = np.array([life.shape for life in scenarios])
+    scales = np.array([life.scale_hours for life in scenarios]) * max(pace, _SLOWEST_PACE) ** (-1 / shapes)
+    life = new_life = _at_pace(estimate.life, pace)
+    before, since = history.unrecorded_hours, history.age_hours - history.unrecorded_hours
+    wear, hours_since_wear = None, 0.0
+    if history.inspections:
+        _, age_then, wear = history.inspections[-1]
+        hours_since_wear = history.age_hours - age_then
+        age, curve = _given_wear(shapes, scales, before, since, wear, hours_since_wear)
+        life = _matching_life(curve, age, new_life.shape)
+    else:
+        age, curve = _given_age(shapes, scales, before, since)
+    age = min(age, history.age_hours) if before else history.age_hours
+    broken = history.broken_since is not None
+    soonest, median, latest = (0.0 if broken else curve.hours_until(share) for share in (0.05, 0.5, 0.95))
+    mean_lives = np.sort(scales * renewal.mean_life(shapes))
+    short, middle, long = (float(mean_lives[int(share * len(mean_lives))]) for share in (0.1, 0.5, 0.9))
     return PartHealth(
         name=estimate.name,
         age_hours=age,
+        age_basis=history.age_basis,
+        unrecorded_hours=before,
+        recorded_hours=since,
         renewed=history.renewed,
+        mended=history.mended,
         broken_since=history.broken_since,
         reported_again=history.reported_again,
         life=life,
         new_life=new_life,
-        failure_rate=1e6 * life.shape / rated_age * _exp(_log_hazard(life, rated_age)),
-        risk_30d=1.0 if broken else _risk(life, age, hours_per_week * 30 / 7),
-        risk_90d=1.0 if broken else _risk(life, age, hours_per_week * 90 / 7),
-        remaining_hours=0.0 if broken else _hours_until(life, age, _LOG_MEDIAN),
-        remaining_interval_hours=(
-            (0.0, 0.0) if broken else (_hours_until(life, age, soonest), _hours_until(life, age, latest))
-        ),
-        wear=inspection.wear if inspection else None,
+        mean_life_hours=(short, middle, long),
+        failure_rate=1e6 * curve.risk(1),
+        risk_30d=1.0 if broken else curve.risk(hours_per_week * 30 / 7),
+        risk_90d=1.0 if broken else curve.risk(hours_per_week * 90 / 7),
+        remaining_hours=median,
+        remaining_interval_hours=(soonest, latest),
+        wear=wear,
+        hours_since_wear=hours_since_wear,
         failures=estimate.failures,
+        family_failures=estimate.family_failures,
         assumed_share=estimate.assumed_share,
         basis=estimate.basis,
     )
@@ -75,56 +99,45 @@ def mtbf_hours(lives: Iterable[Life]) -> float:
     return 1 / math.fsum(1 / (life.scale_hours * math.gamma(1 + 1 / life.shape)) for life in lives)
 
 
-def _inspected_life(life: Life, inspection: Inspection, age: float) -> Life:
-    """This part's own life L, given a reading of (its age then) / L with a normal error, and that it still works.
-
-    The posterior of L is summed over cells of ln L. The Weibull that stands for it has the same median, and a shape
-    that adds the reading's precision to the fleet's.
-    """
-    shape, log_scale = life.shape, math.log(life.scale_hours)
-    age_then = max(inspection.age_hours, YOUNGEST_INSPECTED * life.scale_hours)
-    first = math.log(max(age, age_then))
-    hazard_so_far = _exp(shape * (first - log_scale))
-    span = math.log1p(25 / hazard_so_far) / shape
-    wear_at_most = age_then / max(age, age_then)
-    log_weights = []
-    for start, width in _CELLS:
-        x = span * (start + width / 2)
-        misread = (inspection.wear - wear_at_most * math.exp(-x)) / WEAR_ERROR
-        log_weights.append(shape * x - hazard_so_far * math.expm1(shape * x) - misread * misread / 2)
-    peak = max(log_weights)
-    weights = [math.exp(value - peak) * width for value, (_, width) in zip(log_weights, _CELLS, strict=True)]
-    totals = list(accumulate(weights))
-    cell = bisect_left(totals, totals[-1] / 2)
-    start, width = _CELLS[cell]
-    beyond = span * (start + width * (1 - (totals[cell] - totals[-1] / 2) / weights[cell]))
-    true_wear = wear_at_most * math.exp(-beyond)
-    own_shape = min(math.hypot(shape, _GUMBEL_SD * true_wear / WEAR_ERROR), max(_MAX_SHAPE, shape))
-    # H(median) − H(age) = ln 2 gives the scale.
-    still_ahead = -math.expm1(-own_shape * (first - math.log(age) + beyond)) if age > 0 else 1.0
-    own_scale = math.exp(first + beyond + (math.log(still_ahead) - _LOG_MEDIAN) / own_shape)
-    return Life(shape=own_shape, scale_hours=own_scale)
+def _at_pace(life: Life, pace: float) -> Life:
+    if pace == 1:
+        return life
+    return Life(shape=life.shape, scale_hours=life.scale_hours * max(pace, _SLOWEST_PACE) ** (-1 / life.shape))
 
 
-def _risk(life: Life, age: float, hours: float) -> float:
-    """The chance of failure within `hours` more."""
-    if hours <= 0:
-        return 0.0
-    still_ahead = -math.expm1(-life.shape * math.log1p(hours / age)) if age > 0 else 1.0
-    return -math.expm1(-_exp(_log_hazard(life, age + hours)) * still_ahead)
+def _given_age(shapes: Floats, scales: Floats, before: float, since: float) -> tuple[float, _Curve]:
+    """The expected age and the curve of a part that has not been inspected."""
+    ahead = float(np.sqrt(scales.min() * scales.max())) * _AHEAD
+    shape, scale = shapes[:, None], scales[:, None]
+    hazards = renewal.cumulative_hazard(shape, before / scale, (since + np.append(0, ahead)) / scale)
+    failed = scenario_weights(shapes, since / scales) @ -np.expm1(-np.maximum(hazards[:, 1:] - hazards[:, :1], 0))
+    age = (scales * renewal.expected_age(shapes, before / scales, since / scales)).mean() if before else since
+    return float(age), _curve(ahead, failed)
 
 
-def _hours_until(life: Life, age: float, log_further_hazard: float) -> float:
-    """The x at which ln(H(age + x) − H(age)) reaches `log_further_hazard`."""
-    log_ratio = log_further_hazard - _log_hazard(life, age) if age > 0 else math.inf
-    if log_ratio > 40:  # The hazard so far is lost in rounding.
-        return max(life.scale_hours * _exp(log_further_hazard / life.shape) - age, 0.0)
-    return age * math.expm1(math.log1p(math.exp(log_ratio)) / life.shape)
+def _given_wear(
+    shapes: Floats, scales: Floats, before: float, since: float, wear: float, hours_ago: float
+) -> tuple[float, _Curve]:
+    """The same by Bayes' rule, given the wear that was read `hours_ago` and that the part still works."""
+    possible = fates(shapes, scales, before, since, hours_ago=hours_ago)
+    chance = possible.chance * reading_density(wear, possible.wear)
+    chance /= chance.sum()
+    ahead = float(np.sqrt(scales.min() * scales.max())) * np.geomspace(_AHEAD[0], _AHEAD[-1], _FATE_STEPS)
+    steps = np.bincount(np.searchsorted(ahead, possible.remaining_hours.ravel()), chance.ravel(), len(ahead) + 1)
+    return float((chance * possible.age_hours).sum()), _curve(ahead, steps.cumsum()[:-1])
 
 
-def _log_hazard(life: Life, age: float) -> float:
-    return life.shape * (math.log(age) - math.log(life.scale_hours))
+def _curve(ahead: Floats, failed: Floats) -> _Curve:
+    hazard = -np.log1p(-np.clip(failed, _TINY, 1 - 1e-15))
+    return _Curve(np.log(ahead), np.log(np.maximum.accumulate(hazard)))
 
 
-def _exp(x: float) -> float:
-    return math.exp(min(x, _MAX_LOG))
+def _matching_life(curve: _Curve, age: float, least_shape: float) -> Life:
+    """The Weibull life under which a part of this age has the curve's median, and as nearly as may be its quartiles."""
+    soon, late = (math.log1p(curve.hours_until(share) / age) for share in (0.25, 0.75))
+    shapes = np.geomspace(least_shape, _MAX_SHAPE, 100)
+    log_ratios = shapes * (late - soon) + np.log(np.expm1(-shapes * late) / np.expm1(-shapes * soon))
+    shape = float(np.interp(math.log(math.log(0.25) / math.log(0.75)), log_ratios, shapes))
+    median = math.log1p(curve.hours_until(0.5) / age)
+    log_scale = median + math.log(-math.expm1(-shape * median) / math.log(2)) / shape
+    return Life(shape=shape, scale_hours=age * math.exp(log_scale))

@@ -1,180 +1,186 @@
-"""A part's life from its assumed figures and the fleet's history: the mode of a Bayesian posterior.
+"""The lives of the parts of one family of machines, from their assumed figures and the fleet's history.
 
-The priors on ln scale and ln shape are hyperbolic: normal near the assumed figure, but with a pull that levels off
-far from it. So one failure cannot overturn an assumption, and many do, however wrong it was.
+Each part has a Bayesian posterior over shape and scale, on a grid that is narrowed until it resolves it. Evidence
+reaches it in three ways: its own spells; those of the same part in the family's other models; and, through what the
+prior shares, those of every other part.
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wearwise.lives.renewal import Floats
+from wearwise.lives.wear import WEARS_FROM_SHAPE
 from wearwise.messages.health import Basis, Life, LifeEstimate
-from wearwise_reliability.lives.likelihood import LEVEL_DROP, Z_90, Exposure, Floats, Lives
-from wearwise_reliability.lives.roots import falling_root, interval_end
+from wearwise_reliability.lives import prior
+from wearwise_reliability.lives.evidence import PartEvidence
+from wearwise_reliability.lives.grid import Distribution, Grid
 
-SCALE_SPREAD = 0.7
-"""How far an assumed scale is taken to be off, as a standard deviation of its log."""
-SCALE_PULL_FAILURES = 1.5
-"""The assumed scale never pulls harder than this many failures would."""
-SHAPE_SPREAD = 0.5
-SHAPE_PULL = 3.0
-"""The steepest slope of the log prior on ln shape."""
-EARLIEST_FAILURE = 0.05
-"""Of n failures, none is taken as earlier than this share of the assumed scale, over n². A lone faulty spare is thus
-not read as proof that the part does not wear out."""
+BORROWED_FAILURES = 25
+"""Other models' evidence counts as at most this many failures, so that a model that differs a little can show it."""
+UNLIKE_ITS_FAMILY = 0.03
+"""The chance that a model's part has nothing in common with its family's, so that one that differs much soon can."""
 LEARNED_FAILURES = 10
 
-_LOG_SHAPES = (math.log(0.2), math.log(20))
-_WIDEST_SHAPE_REACH = math.log(10)
-_LOG_SCALE_REACH = math.log(1e6)
+_MOST_REFINEMENTS = 12
+_INTERVAL = (0.05, 0.5, 0.95)
 
 
-class _Prior(NamedTuple):
-    """ln density = −pull √(w² + (x − centre)²), where w = pull spread²."""
+class PartRecord(NamedTuple):
+    """One part of one model. With `fixed_shape` only its scale learns, and it stands apart from the other parts."""
 
-    centre: float
-    spread: float
-    pull: float
+    name: str
+    assumed: Life
+    evidence: PartEvidence
+    fixed_shape: bool = False
 
-    def log_density(self, x: float) -> float:
-        return -self.pull * math.hypot(self.pull * self.spread**2, x - self.centre)
+    @property
+    def kind(self) -> tuple[str, float, bool]:
+        """The same for parts that share their evidence. Their scales may differ, and are compared as assumed."""
+        return self.name, self.assumed.shape, self.fixed_shape
 
-    def slopes(self, x: float) -> tuple[float, float]:
-        width = self.pull * self.spread**2
-        distance = math.hypot(width, x - self.centre)
-        return -self.pull * (x - self.centre) / distance, -self.pull * width**2 / distance**3
+
+def estimate_family(parts: Sequence[PartRecord]) -> list[LifeEstimate]:
+    """An estimate for each of `parts`, which belong to the models of one family."""
+    kinds: dict[tuple[str, float, bool], list[_Part]] = defaultdict(list)
+    members = [_Part(part) for part in parts]
+    for member in members:
+        kinds[member.record.kind].append(member)
+    support = {kind: _log_support(alike) for kind, alike in kinds.items()}
+    estimates = []
+    for member in members:
+        own_kind = member.record.kind
+        others = [each for kind, each in sorted(support.items()) if kind != own_kind and not member.record.fixed_shape]
+        shared = _normalised(np.log(prior.SHARED_WEIGHTS) + sum(others))
+        siblings = [each for each in kinds[own_kind] if each is not member]
+        failures = sum(each.record.evidence.failures for each in kinds[own_kind])
+        estimates.append(_summary(member.record, _posterior(member, siblings, shared), failures))
+    return estimates
 
 
 def estimate(
-    name: str, prior: Life, time: ArrayLike, event: ArrayLike, entry: ArrayLike, *, fixed_shape: bool = False
+    name: str,
+    assumed: Life,
+    time: ArrayLike,
+    event: ArrayLike,
+    entry: ArrayLike,
+    age_known: ArrayLike = True,
+    *,
+    fixed_shape: bool = False,
 ) -> LifeEstimate:
-    """The life of a part whose spells were watched from age `entry` until age `time`, and failed where `event`.
+    """The life of a part that stands alone. The columns are those of `Spell`."""
+    evidence = PartEvidence(assumed, time, event, entry, age_known)
+    return estimate_family([PartRecord(name, assumed, evidence, fixed_shape)])[0]
 
-    With no time at risk it is exactly `prior`. Otherwise it has three significant digits, so that it changes only
-    when it has really moved. With `fixed_shape` only the scale learns.
+
+class _Part:
+    """A record, with its likelihood on the widest grid, which is needed more than once."""
+
+    def __init__(self, record: PartRecord) -> None:
+        self.record = record
+        self.widest = Grid.widest(record.assumed.shape if record.fixed_shape else None)
+        self.on_widest = record.evidence.log_likelihood(self.widest)
+
+
+def _log_support(alike: Sequence[_Part]) -> Floats:
+    """The log-likelihood of each value of what the prior shares, from one kind of part."""
+    record, grid = alike[0].record, alike[0].widest
+    if record.fixed_shape or all(each.record.evidence.is_empty for each in alike):
+        return np.zeros_like(prior.SHARED_WEIGHTS)
+    likelihood = _normalised(np.sum([each.on_widest for each in alike], axis=0)) * grid.cell_areas
+    by_shape = prior.shape_densities(grid.log_shapes, record.assumed.shape)
+    return np.asarray(np.log(by_shape @ likelihood @ prior.scale_densities(grid.log_ratios).T))
+
+
+def _posterior(part: _Part, siblings: Sequence[_Part], shared: Floats) -> Distribution:
+    shape = part.record.assumed.shape
+    power = min(1, BORROWED_FAILURES / max(sum(each.record.evidence.failures for each in siblings), 1))
+    theirs = power * sum((each.on_widest for each in siblings), np.zeros_like(part.on_widest))
+    expected = _with_prior(part.widest, shape, shared, 0).mass * np.exp(theirs - theirs.max())
+    log_mean = theirs.max() + math.log(expected.sum())
+
+    def borrowed(theirs: Floats | float) -> Floats:
+        return np.asarray(
+            np.logaddexp(math.log(1 - UNLIKE_ITS_FAMILY) + theirs - log_mean, math.log(UNLIKE_ITS_FAMILY))
+        )
+
+    posterior = _with_prior(part.widest, shape, shared, part.on_widest + borrowed(theirs))
+    for _ in range(_MOST_REFINEMENTS):
+        grid = posterior.better_grid()
+        if grid is None:
+            break
+        others = sum(each.record.evidence.log_likelihood(grid) for each in siblings)
+        posterior = _with_prior(
+            grid, shape, shared, part.record.evidence.log_likelihood(grid) + borrowed(power * others)
+        )
+    return posterior
+
+
+def _with_prior(grid: Grid, assumed_shape: float, shared: Floats, log_likelihood: Floats | float) -> Distribution:
+    density = prior.shape_densities(grid.log_shapes, assumed_shape).T @ shared @ prior.scale_densities(grid.log_ratios)
+    if len(grid.log_shapes) == 1:
+        density = shared.sum(axis=0, keepdims=True) @ prior.scale_densities(grid.log_ratios)
+    return Distribution(grid, _normalised(np.log(density * grid.cell_areas) + log_likelihood))
+
+
+def _normalised(logs: Floats) -> Floats:
+    weights = np.exp(logs - logs.max())
+    return np.asarray(weights / weights.sum())
+
+
+def _summary(record: PartRecord, posterior: Distribution, family_failures: int) -> LifeEstimate:
+    """Figures have three significant digits, so that they change only when they have really moved.
+
+    The best guess is the posterior's median, less what is left of the prior's lean away from the assumed figure. So
+    with no history it is exactly that figure.
     """
-    lives = Lives(time if fixed_shape else _not_too_early(time, event, prior), event, entry)
-    failures = int(np.count_nonzero(event))
-    life, share = prior, 1.0
-    shape_reach = 0.0 if fixed_shape else Z_90 * SHAPE_SPREAD
-    below = above = Z_90 * SCALE_SPREAD
-    if lives.watched:
-        posterior = _Posterior(lives, prior, fixed_shape)
-        exposure, log_scale = posterior.mode()
-        shape = prior.shape if fixed_shape else _rounded(exposure.shape)
-        life = Life(shape=shape, scale_hours=_rounded(math.exp(log_scale)))
-        shape_reach = posterior.shape_reach(exposure, log_scale)
-        below, above = posterior.scale_reach(exposure, log_scale, shape_reach)
-        share = round(posterior.assumed_share(exposure, log_scale), 2)
+    assumed = record.assumed
+    now, at_first = _quantiles(posterior), _prior_quantiles(assumed.shape, record.fixed_shape)
+    learned = slice(int(record.fixed_shape), None)
+    shares = np.minimum(((now[:, 2] - now[:, 0]) / np.maximum(at_first[:, 2] - at_first[:, 0], 1e-9)) ** 2, 1)
+    lean = at_first[:, 1] - (math.log(assumed.shape), 0)
+    log_shape, log_ratio = np.clip(now[:, 1] - shares * lean, now[:, 0], now[:, 2]).tolist()
+    share = round(float(shares[learned].mean()), 2)
+
+    def shape(log: float) -> float:
+        return assumed.shape if record.fixed_shape else _rounded(math.exp(log))
+
+    def hours(log: float) -> float:
+        return _rounded(assumed.scale_hours * math.exp(log))
+
+    life = assumed if np.allclose(now, at_first) else Life(shape=shape(log_shape), scale_hours=hours(log_ratio))
+    log_shapes, log_ratios = posterior.scenarios()
+    if record.fixed_shape:  # Its one rate is shown in several places, so the scenarios average to just that.
+        log_ratios += log_ratio + math.log(np.exp(-log_ratios).mean())
+    scenarios = zip(log_shapes.tolist(), log_ratios.tolist(), strict=True)
     return LifeEstimate(
-        name=name,
+        name=record.name,
         life=life,
-        shape_interval=_interval(life.shape, shape_reach, shape_reach),
-        scale_interval_hours=_interval(life.scale_hours, below, above),
-        failures=failures,
+        shape_interval=(min(shape(now[0, 0]), life.shape), max(shape(now[0, 2]), life.shape)),
+        scale_interval_hours=(hours(now[1, 0]), hours(now[1, 2])),
+        failures=record.evidence.failures,
+        family_failures=family_failures,
         assumed_share=share,
-        basis=_basis(failures, share),
+        basis=_basis(family_failures, share),
+        scenarios=[Life(shape=shape(log), scale_hours=hours(ratio)) for log, ratio in scenarios],
+        wear_chance=round(1 - posterior.share_of_shapes_under(WEARS_FROM_SHAPE), 2),
     )
 
 
-def _not_too_early(time: ArrayLike, event: ArrayLike, prior: Life) -> Floats:
-    ages = np.asarray(time, dtype=float)
-    failed = np.asarray(event, dtype=bool) & (ages > 0)
-    earliest = EARLIEST_FAILURE * prior.scale_hours / max(int(np.count_nonzero(failed)), 1) ** 2
-    return np.where(failed & (ages < earliest), earliest, ages)
+def _quantiles(distribution: Distribution) -> Floats:
+    """A row for ln shape and one for ln ratio, each with its interval's ends and the median between them."""
+    return np.array([distribution.log_shape_quantiles(_INTERVAL), distribution.log_ratio_quantiles(_INTERVAL)])
 
 
-class _Posterior:
-    """The log posterior over a = ln scale and b = ln shape."""
-
-    def __init__(self, lives: Lives, prior: Life, fixed_shape: bool) -> None:
-        self._lives = lives
-        self._fixed_shape = fixed_shape
-        self._scale = _Prior(math.log(prior.scale_hours), SCALE_SPREAD, SCALE_PULL_FAILURES * max(prior.shape, 1))
-        self._shape = _Prior(math.log(prior.shape), SHAPE_SPREAD, SHAPE_PULL)
-        self._sum_log_ages = float(lives.log_failure_ages.sum())
-
-    def mode(self) -> tuple[Exposure, float]:
-        b = self._shape.centre
-        if not self._fixed_shape:
-            b = falling_root(self._profile_slopes, b, *_LOG_SHAPES)
-        exposure = self._lives.exposure(math.exp(b))
-        return exposure, self._best_log_scale(exposure)
-
-    def shape_reach(self, exposure: Exposure, a: float) -> float:
-        """Half the 90% interval of b, by Laplace's approximation at the mode."""
-        prior_aa, prior_bb = -self._scale.slopes(a)[1], -self._shape.slopes(math.log(exposure.shape))[1]
-        variance = self._variances(exposure, a, exposure.expected_failures(a), prior_aa, prior_bb)[1]
-        return min(Z_90 * math.sqrt(variance), _WIDEST_SHAPE_REACH)
-
-    def scale_reach(self, exposure: Exposure, a: float, shape_reach: float) -> tuple[float, float]:
-        """How far the 90% interval of a reaches below and above the mode. With few parts failed it is lopsided.
-
-        On each side, the doubt at the best shape is added in squares to the shift that an end of the shape's own
-        interval would cause.
-        """
-        failures, shape = self._lives.failures, exposure.shape
-
-        def hill(x: float) -> tuple[float, float]:
-            expected = exposure.expected_failures(x)
-            height = self._scale.log_density(x) - failures * shape * (x - a) - expected
-            return height, self._scale.slopes(x)[0] + shape * (expected - failures)
-
-        level, guess = hill(a)[0] - LEVEL_DROP, Z_90 / shape / math.sqrt(failures + 1)
-        low, high = (interval_end(hill, level, a, guess, a + side * _LOG_SCALE_REACH) for side in (-1, 1))
-        shifts = [0.0]
-        if shape_reach:
-            ends = (self._lives.exposure(shape * math.exp(side * shape_reach)) for side in (-1, 1))
-            shifts += [self._best_log_scale(end) - a for end in ends]
-        return math.hypot(low - a, min(shifts)), math.hypot(high - a, max(shifts))
-
-    def assumed_share(self, exposure: Exposure, a: float) -> float:
-        """The share of the prior's variance that the data leave, averaged over what is learned."""
-        failures = max(exposure.expected_failures(a), self._lives.failures)
-        of_scale, of_shape = self._variances(exposure, a, failures, SCALE_SPREAD**-2, SHAPE_SPREAD**-2)
-        return (of_scale / SCALE_SPREAD**2 + of_shape / SHAPE_SPREAD**2) / (1 if self._fixed_shape else 2)
-
-    def _variances(
-        self, exposure: Exposure, a: float, weight: float, prior_aa: float, prior_bb: float
-    ) -> tuple[float, float]:
-        """The diagonal of the inverse of the Fisher information in `weight` failures plus the prior's precision."""
-        shape, leverage = exposure.shape, exposure.leverage(a)
-        aa = weight * shape**2 + prior_aa
-        if self._fixed_shape:
-            return 1 / aa, 0.0
-        bb_at_mean_age = weight * shape**2 * exposure.variance + prior_bb
-        determinant = aa * bb_at_mean_age + prior_aa * weight * leverage**2
-        return (bb_at_mean_age + weight * leverage**2) / determinant, aa / determinant
-
-    def _best_log_scale(self, exposure: Exposure) -> float:
-        failures, shape, centre = self._lives.failures, exposure.shape, self._scale.centre
-
-        def slopes(a: float) -> tuple[float, float]:
-            expected = exposure.expected_failures(a)
-            slope, curvature = self._scale.slopes(a)
-            return slope + shape * (expected - failures), curvature - shape**2 * expected
-
-        start = exposure.log_scale_for(failures) if failures else max(exposure.log_scale_for(1), centre)
-        return falling_root(slopes, start, centre - _LOG_SCALE_REACH, centre + _LOG_SCALE_REACH)
-
-    def _profile_slopes(self, b: float) -> tuple[float, float]:
-        """The first two derivatives in b, with a kept at its best."""
-        failures, shape = self._lives.failures, math.exp(b)
-        exposure = self._lives.exposure(shape)
-        a = self._best_log_scale(exposure)
-        expected, leverage = exposure.expected_failures(a), exposure.leverage(a)
-        observed = shape * (self._sum_log_ages - failures * a)
-        prior_slope, prior_curvature = self._shape.slopes(b)
-        aa = self._scale.slopes(a)[1] - shape**2 * expected
-        ab = shape * (expected - failures + expected * leverage)
-        bb = prior_curvature + observed - expected * (leverage**2 + leverage - 1 + shape**2 * exposure.variance)
-        return prior_slope + failures + observed - expected * leverage, bb - ab**2 / aa
-
-
-def _interval(value: float, below: float, above: float) -> tuple[float, float]:
-    return (_rounded(value / math.exp(below)), _rounded(value * math.exp(above))) if above else (value, value)
+@lru_cache(maxsize=256)
+def _prior_quantiles(assumed_shape: float, fixed_shape: bool) -> Floats:
+    grid = Grid.widest(assumed_shape if fixed_shape else None)
+    return _quantiles(_with_prior(grid, assumed_shape, prior.SHARED_WEIGHTS, 0))
 
 
 def _basis(failures: int, assumed_share: float) -> Basis:

@@ -26,6 +26,7 @@ _COLUMNS = (
     Column("censored", "text", ("is censored", "right censored", "suspended", "still running")),
     Column("entry", "number", (*_ENTRY_NAMES, "entered", "late entry", "truncation", "left truncation")),
     Column("count", "number", ("quantity", "qty")),
+    Column("age_known", "number"),
 )
 
 _YES = frozenset(["yes", "y", "true", "t"])
@@ -67,14 +68,21 @@ def read_lives(path: Path, options: TableOptions | None = None) -> LifeTable:
     figures: list[tuple[float, float, int]] = []
     words: list[int] = []
     first_rows: dict[tuple[str, ...], tuple[int, int]] = {}
-    total = 0
+    total = of_unknown_age = 0
     for row in table.rows():
+        if row.values.get("age_known") == 0:
+            of_unknown_age += 1
+            continue
         figures.append(_figures(row, path))
         cells = tuple(row.values.get(name, "") for name in outcomes)
         words.append(first_rows.setdefault(cells, (len(first_rows), row.number))[0])
         total += figures[-1][2] or 1
         if total > MAX_LIVES:
             raise InputError(f"{path} row {row.number}: over the limit of {MAX_LIVES:,} lives. Fit a random sample.")
+    if of_unknown_age:
+        notes.append(f"Lives of unknown age would bias a plain fit, and were left out: {of_unknown_age:,}.")
+    if of_unknown_age and not figures:
+        raise InputError(f"{path}: every life has age_known 0. A plain fit needs parts whose fitting is on record.")
     if not figures:
         raise InputError(f"{path}: there are no lives under the header. Add a row for each part.")
 

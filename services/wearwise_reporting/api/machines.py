@@ -64,18 +64,18 @@ async def list_models(context: Ctx) -> Models:
 
 @router.get("/lives.csv", response_class=CsvFile)
 async def export_lives(context: Ctx, model: str, part: str) -> Response:
-    """The lives behind one part's estimate, as `wearwise fit` reads them."""
+    """The lives behind one part's estimate, as `wearwise fit` reads them. See `Spell` for those of unknown age."""
     if model not in context.fleet.models:
         raise NotFoundError(unknown("model", model, context.fleet.models))
     if part not in (parts := [each.name for each in context.fleet.models[model].parts]):
         raise NotFoundError(unknown("part", part, parts))
     machines = sorted(name for name, machine in context.fleet.machines.items() if machine.model == model)
     rows = [
-        (spell.time, int(spell.event), spell.entry, context.fleet.name_of(machine))
+        (spell.time, int(spell.event), spell.entry, context.fleet.name_of(machine), int(spell.age_known))
         for machine, history in (await context.read.history.get(machines)).items()
         for spell in history.spells.get(part, [])
     ]
-    return csv_file("lives.csv", as_csv(("time", "event", "entry", "machine"), rows))
+    return csv_file("lives.csv", as_csv(("time", "event", "entry", "machine", "age_known"), rows))
 
 
 @router.get("/sites")

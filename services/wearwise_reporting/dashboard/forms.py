@@ -67,7 +67,7 @@ async def _record(context: Context, machine: str, when: str, records: list[dict[
 async def record_event(
     context: Ctx,
     machine: Text,
-    kind: Annotated[Literal["failure", "replacement", "retirement"], Form()],
+    kind: Annotated[Literal["failure", "replacement", "repair", "original", "retirement"], Form()],
     component: Text = "",
     when: Text = "",
 ) -> Response:

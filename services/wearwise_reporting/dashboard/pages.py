@@ -75,7 +75,7 @@ async def home(request: Request, context: Ctx, q: str = "", number: PageNumber =
         any_readings=any(row.last_reading for row in rows),
         visits=sorted(visits, key=lambda pair: (not pair[1].urgent, pair[1].due)),
         cost=sum(visit.cost for _, visit in visits),
-        saving=sum(visit.saving for _, visit in visits),
+        payback_weeks=max((visit.payback_weeks or 0 for _, visit in visits), default=0),
         sites=sites,
         machines=_paged(sorted(found, key=_by_site_and_risk), number, MACHINES_PER_PAGE),
         cutoff=cutoff,

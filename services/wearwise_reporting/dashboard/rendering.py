@@ -17,6 +17,7 @@ from redis.exceptions import RedisClusterException, RedisError
 from wearwise import words
 from wearwise.errors import InputError
 from wearwise.fleet.fleet import Fleet
+from wearwise.messages.visits import payback_weeks
 from wearwise.schema import describe
 from wearwise.service.web import RETRY_AFTER
 
@@ -25,6 +26,8 @@ STATIC = Path(__file__).parent / "static"
 _SAID = {
     "failure": "The failure is recorded, and its visit is planned.",
     "replacement": "The replacement is recorded.",
+    "repair": "The repair is recorded. No part counts as renewed.",
+    "original": "Recorded as original.",
     "inspection": "The inspection is recorded.",
     "retirement": "The machine is retired, and its jobs are cancelled.",
     "withdrawn": "The entry is withdrawn.",
@@ -59,12 +62,7 @@ def _moment(values: Values, time: datetime) -> str:
 
 def _span(hours: float, hours_per_week: float) -> str:
     """Running hours as calendar time at a machine's rate of use."""
-    weeks = hours / hours_per_week
-    if weeks < 9:
-        return words.counted(round(weeks), "week") if weeks >= 1 else "days"
-    if weeks < 100:
-        return words.counted(round(weeks * 12 / 52.18), "month")
-    return words.counted(round(weeks / 52.18), "year") if weeks < 30 * 52 else "30+ years"
+    return words.duration(hours / hours_per_week)
 
 
 def link(kind: str, name: str = "", **query: object) -> str:
@@ -110,6 +108,8 @@ _TEMPLATES.filters |= {
     "day": _day,
     "moment": _moment,
     "span": _span,
+    "duration": words.duration,
+    "payback": payback_weeks,
     "spoken": words.spoken,
     "percent": words.percent,
     "counted": words.counted,

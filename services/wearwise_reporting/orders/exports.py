@@ -35,12 +35,12 @@ def as_csv(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 def orders_csv(orders: Iterable[WorkOrder]) -> bytes:
     """One row a job. An order's fee is on its first row alone, so that the columns add up."""
     headers = ("order", "site", "status", "due", "urgent", "fee")
-    job_headers = ("machine", "component", "kind", "job_status", "cost", "hours", "saving", "reason")
+    job_headers = ("machine", "component", "kind", "job_status", "cost", "hours", "saving", "reason", "grounds")
     rows = (
         (
             *(order.id, order.site, order.status, order.due.isoformat(), "yes" if order.urgent else "no"),
             *(0 if index else order.fee, job.machine, job.component, job.kind, job.status),
-            *(round(job.cost, 2), round(job.hours, 2), round(job.saving, 2), job.reason),
+            *(round(job.cost, 2), round(job.hours, 2), round(job.saving, 2), job.reason, job.grounds),
         )
         for order in orders
         for index, job in enumerate(order.jobs)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearwise.lives.renewal import renewal_function
 from wearwise_optimization.visits.ageing import Floats, Integers
 from wearwise_simulator.backtest.world import Layout
 
@@ -34,17 +35,6 @@ def best_calendar(layout: Layout) -> Calendar:
         if saving > most:
             best, most = Calendar(interval, multiples.argmax(axis=1) * interval), saving
     return best
-
-
-def renewal_function(shape: float, ages: Floats) -> Floats:
-    """M on an even grid from 0, in units of the scale: M(t) = F(t) + ∫ M(t − u) dF(u), by the trapezium rule."""
-    failed = -np.expm1(-(ages**shape))
-    steps = np.diff(failed)
-    weights = (steps[:-1] + steps[1:]) / 2
-    renewals = np.zeros(len(ages))
-    for index in range(1, len(ages)):
-        renewals[index] = (failed[index] + weights[: index - 1] @ renewals[index - 1 : 0 : -1]) / (1 - steps[0] / 2)
-    return renewals
 
 
 def _weekly_savings(layout: Layout, part: int) -> Floats:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from wearwise.messages.health import Life
+from wearwise_optimization.visits.advice import as_belief, as_weibull
 from wearwise_optimization.visits.planner import solve
 from wearwise_optimization.visits.problem import (
+    Job,
     JobKey,
     PreviousVisit,
     Reserved,
@@ -14,28 +15,36 @@ from wearwise_optimization.visits.problem import (
     VisitProblem,
     Weibull,
 )
-from wearwise_reliability.lives.posterior import estimate
-from wearwise_simulator.backtest.world import WRONG_LIVES, Ending, Layout, World, columns
-
-LEARN_EVERY_WEEKS = 13
+from wearwise_simulator.backtest.learner import Learner
+from wearwise_simulator.backtest.world import Layout, Simulation
 
 _NO_TIME_LIMIT = 3600.0
 """The clock must never end a search, or a seed would not fix the result."""
 
 
 class Planned:
-    """It sees ages, rates of use, prices and failures, and never when a part is going to fail.
+    """It sees the log, rates of use and prices, and never when a part is going to fail.
 
     `effort` is how long CP-SAT may improve each plan that the limits bind, in its deterministic seconds.
     """
 
     def __init__(self, layout: Layout, *, learn: bool = False, effort: float = 0) -> None:
-        self._effort = effort
         self.usual_age = layout.best.age
-        self._layout, self._costs = layout, layout.fleet.costs
+        self.claimed = 0.0
+        """The savings of the jobs done so far, as the plans gave them, less the call-outs paid."""
+        self._layout, self._costs, self._effort = layout, layout.fleet.costs, effort
         components = layout.fleet.components
         self._learner = Learner(layout) if learn else None
-        self._parts = self._new_parts([Weibull(shape=c.shape, scale_hours=c.scale) for c in components])
+        self._parts = [
+            VisitPart(
+                name=c.name,
+                age_hours=0,
+                life=Weibull(shape=c.shape, scale_hours=c.scale),
+                price=c.price,
+                labour_hours=c.labour_hours,
+            )
+            for c in components
+        ]
         self._machines = [
             VisitMachine(
                 name=str(layout.machine[first]),
@@ -49,31 +58,34 @@ class Planned:
         self._offsets = {component.name: offset for offset, component in enumerate(components)}
         self._previous: list[PreviousVisit] = []
 
-    def act(self, world: World, failed: list[int]) -> None:
-        if self._learner and world.week % LEARN_EVERY_WEEKS == 1:
-            self._parts = self._new_parts(self._learner.lives(world))
+    def act(self, world: Simulation, failed: list[int]) -> None:
+        if self._learner and self._learner.has_news(world, failed):
+            self._parts = [
+                part.model_copy(update={"life": as_weibull(estimate.life), "belief": as_belief(estimate)})
+                for part, estimate in zip(self._parts, self._learner.estimates(world), strict=True)
+            ]
         plan = solve(self._problem(world, failed), _NO_TIME_LIMIT, effort=self._effort)
-        jobs = [job for visit in plan.visits if visit.week == 0 for job in visit.jobs if job.kind == "replacement"]
+        jobs = [job for job in _this_weeks_jobs(plan, world, failed) if job.kind == "replacement"]
         parts = [int(job.machine) * len(self._offsets) + self._offsets[job.key] for job in jobs]
-        world.replace(parts, failed, shared=True)
+        calls = world.replace(parts, failed, shared=True)
+        self.claimed += sum(job.saving for job in jobs) - calls * self._costs.call_out_fee
         self._previous = _next_visits(plan)
 
-    def _new_parts(self, lives: list[Weibull]) -> list[VisitPart]:
-        return [
-            VisitPart(name=c.name, age_hours=0, life=life, price=c.price, labour_hours=c.labour_hours)
-            for c, life in zip(self._layout.fleet.components, lives, strict=True)
-        ]
-
-    def _problem(self, world: World, failed: list[int]) -> VisitProblem:
+    def _problem(self, world: Simulation, failed: list[int]) -> VisitProblem:
         # Copies, as checking hundreds of parts again each week would take longer than planning for them.
-        count, ages, broken = len(self._parts), world.age.tolist(), set(failed)
+        unrecorded = world.unrecorded_hours
+        states = list(zip((world.age - unrecorded).tolist(), unrecorded.tolist(), strict=True))
+        count, broken = len(self._parts), set(failed)
+        call_outs_per_hour = self._learner.call_out_rate(world) / 1e6 if self._learner else 0
         machines = []
         for index, machine in enumerate(self._machines):
             parts = [
-                part.model_copy(update={"age_hours": ages[row], "broken": row in broken})
+                part.model_copy(update={"age_hours": age, "unrecorded_hours": before, "broken": row in broken})
                 for row, part in enumerate(self._parts, index * count)
+                for age, before in [states[row]]
             ]
-            machines.append(machine.model_copy(update={"parts": parts}))
+            call_outs = call_outs_per_hour * machine.hours_per_week
+            machines.append(machine.model_copy(update={"parts": parts, "call_outs_per_week": call_outs}))
         return VisitProblem(costs=self._costs, machines=machines, reserved=self._spent(failed), previous=self._previous)
 
     def _spent(self, failed: list[int]) -> list[Reserved]:
@@ -84,6 +96,22 @@ class Planned:
         return [Reserved(week=0, cost=fees + layout.planned[again].sum(), hours=layout.labour[again].sum())]
 
 
+def _this_weeks_jobs(plan: VisitPlan, world: Simulation, failed: list[int]) -> list[Job]:
+    """Those of its visits; and where only a jam brought the technician, the site's list, as far as the limits allow."""
+    visits = [visit for visit in plan.visits if visit.week == 0]
+    jobs = [job for visit in visits for job in visit.jobs]
+    room = np.array(world.room_after(failed))
+    room[0] -= sum(visit.fee for visit in visits if not visit.urgent)
+    for job in jobs:
+        room -= (job.cost, job.hours) if job.kind != "repair" else 0
+    for site in sorted({str(site) for site in world.sites_visited([])} - {visit.site for visit in visits}):
+        for job in plan.while_you_are_there[site]:
+            if (room >= (job.cost, job.hours)).all():
+                room -= (job.cost, job.hours)
+                jobs.append(job)
+    return jobs
+
+
 def _next_visits(plan: VisitPlan) -> list[PreviousVisit]:
     """Each site's first visit still to be made, as next week will count it."""
     visits = {visit.site: visit for visit in reversed(plan.visits) if visit.week > 0}
@@ -91,28 +119,3 @@ def _next_visits(plan: VisitPlan) -> list[PreviousVisit]:
         PreviousVisit(site=site, week=visit.week - 1, jobs=[JobKey(machine=j.machine, key=j.key) for j in visit.jobs])
         for site, visit in visits.items()
     ]
-
-
-class Learner:
-    """Starts with every scale half too short or half too long, and learns as the reliability service does."""
-
-    def __init__(self, layout: Layout) -> None:
-        self._layout = layout
-        components = layout.fleet.components
-        errors = layout.random(WRONG_LIVES).permutation(np.resize([0.5, 1.5], len(components)))
-        self.assumed = [
-            Life(shape=c.shape, scale_hours=c.scale * error) for c, error in zip(components, errors, strict=True)
-        ]
-
-    def lives(self, world: World) -> list[Weibull]:
-        """From every life that has ended and every unit still running. The first units are watched from mid-life."""
-        running = [Ending(part, age, failed=False) for part, age in enumerate(world.age.tolist())]
-        part, age, failed = columns(world.history + running)
-        entry = np.zeros(len(age))
-        entry[np.unique(part, return_index=True)[1]] = world.first_ages
-        lives = []
-        for index, (component, assumed) in enumerate(zip(self._layout.fleet.components, self.assumed, strict=True)):
-            own = self._layout.component[part] == index
-            life = estimate(component.name, assumed, age[own], failed[own], entry[own]).life
-            lives.append(Weibull(shape=life.shape, scale_hours=life.scale_hours))
-        return lives

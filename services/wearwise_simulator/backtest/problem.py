@@ -7,17 +7,21 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import HOURS_PER_WEEK, MAX_PARTS
 from wearwise.errors import quoted
-from wearwise.schema import Amount, Name, Schema
+from wearwise.schema import Amount, Name, Positive, Schema, Share
 
 MAX_SIMULATED_PARTS = 20_000
 MIN_LIFE_WEEKS = 2
 
 Count = Annotated[int, Field(ge=1, le=MAX_SIMULATED_PARTS)]
 Pace = Annotated[float, Field(ge=0.01, le=HOURS_PER_WEEK)]
+Shape = Annotated[float, Field(ge=0.5, le=20)]
+Multiple = Annotated[float, Field(ge=0.01, le=100)]
+MostOf = Annotated[float, Field(ge=0, le=0.95)]
+Years = Annotated[float, Field(ge=0, le=40)]
 
 
 class Component(Schema):
-    """A part of every machine, with its true Weibull life in running hours."""
+    """A part of every machine, with its Weibull life in running hours."""
 
     name: Name
     shape: Annotated[float, Field(ge=0.2, le=20)]
@@ -26,6 +30,43 @@ class Component(Schema):
     labour_hours: Annotated[float, Field(ge=0, le=1000)]
     co2_kg: Amount | None = None
     """If left out, that of the built-in washer's part of the same name, else 0."""
+
+
+class WorldSpec(Schema):
+    """How the truth differs from what the product is told. A range may be one number."""
+
+    shapes: tuple[Shape, Shape] | None = None
+    """Each wearing part's shape is drawn from this range, keeping its mean life."""
+    only: Share = 1
+    """The share of the wearing parts that `shapes` affects."""
+    life: tuple[Multiple, Multiple] = (1, 1)
+    """Mean lives are a multiple of those told, drawn log-uniformly from this range."""
+    random: MostOf = 0
+    """The share of failures that strike at any age."""
+    coin: MostOf = 0
+    """The share of call-outs that are jams. Each is logged as a part's failure, though the part stays in."""
+    marked: bool = False
+    """Whether a jam is logged as a repair with no part instead."""
+    unlogged: Share = 0
+    """The share of breakdown repairs that never reach the log."""
+    years_old: tuple[Years, Years] = (0, 8)
+    """Of the machines, on the day of adoption."""
+
+    @field_validator("shapes", "life", "years_old", mode="before")
+    @classmethod
+    def _is_a_range(cls, value: Any) -> Any:
+        return _as_range(value)
+
+    @field_validator("shapes", "life", "years_old")
+    @classmethod
+    def _is_in_order(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
+        if ends and ends[0] > ends[1]:
+            raise ValueError(f"it is [{ends[0]:g}, {ends[1]:g}]. Put the smaller number first.")
+        return ends
+
+
+def _as_range(value: Any) -> Any:
+    return (value, value) if isinstance(value, int | float) else value
 
 
 class BacktestFleet(Schema):
@@ -41,11 +82,14 @@ class BacktestFleet(Schema):
     components: Annotated[list[Component], Field(min_length=1, max_length=MAX_PARTS)]
     weekly_budget: Amount | None = None
     technician_hours_per_week: Amount | None = None
+    hours_per_visit: Positive | None = None
+    world: WorldSpec | None = None
+    """With one, the back-test is of used fleets from the day of adoption, and `components` is only what is told."""
 
     @field_validator("running_hours_per_week", mode="before")
     @classmethod
     def _one_number_is_a_range(cls, value: Any) -> Any:
-        return (value, value) if isinstance(value, int | float) else value
+        return _as_range(value)
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
@@ -65,6 +109,11 @@ class BacktestFleet(Schema):
                 raise ValueError(
                     f"component {quoted(component.name)}: scale is {component.scale:g}, under {MIN_LIFE_WEEKS} weeks "
                     "of running, too short for a weekly plan. Give it in running hours."
+                )
+            if self.world and component.scale * self.world.life[0] < MIN_LIFE_WEEKS * high:
+                raise ValueError(
+                    f"world.life is {self.world.life[0]:g}, which leaves {quoted(component.name)} under "
+                    f"{MIN_LIFE_WEEKS} weeks of running, too short for a weekly plan. Raise it."
                 )
         return self
 
@@ -98,6 +147,22 @@ class PolicyOutcome(BaseModel):
     years: int
 
 
+class Adoption(BaseModel):
+    """The first years of following the advice: means over fleets, as shares of the cost of running to failure."""
+
+    model_config = ConfigDict(frozen=True)
+
+    cash: float
+    """Saved within that time."""
+    cash_se: float
+    value: float
+    """The true gain of the jobs done, which also credits the life left in the parts."""
+    value_se: float
+    claimed: float
+    """What the plans said that those jobs would gain."""
+    claimed_se: float
+
+
 class Backtest(BaseModel):
     """Its fields are the command's JSON output."""
 
@@ -122,3 +187,13 @@ class Backtest(BaseModel):
     years: int
     learn: bool
     seconds: float
+
+
+class AdoptionBacktest(Backtest):
+    """Of a file with a `world`. Costs are those of the first `years`, and `saving` is the cash saved in them."""
+
+    adoption: dict[str, Adoption]
+    """After 1, 3 and 10 years, as far as the run goes."""
+    adoption_by_year: list[Adoption]
+    world: WorldSpec
+    fleets: int

@@ -11,14 +11,13 @@ from wearwise_simulator.backtest.luck import luck
 from wearwise_simulator.backtest.planned import Planned
 from wearwise_simulator.backtest.problem import Backtest, BacktestFleet, PolicyOutcome
 from wearwise_simulator.backtest.rules import AgeReplacement, FixedCalendar, Policy, RuleOfThumb, RunToFailure
-from wearwise_simulator.backtest.world import Layout, World, columns
+from wearwise_simulator.backtest.world import WEEKS_PER_YEAR, Layout, World, columns
 
 CONFIDENCE = 0.999
 SETTLING_YEARS = 5
 """Simulated first, and not counted."""
 RULE_YEARS_FACTOR = 5
 """The simple rules are quick to simulate and luck moves them more, so they run on for this many times the years."""
-WEEKS_PER_YEAR = 52
 
 _PERIODS_PER_YEAR = 2
 _BATCHES = 20

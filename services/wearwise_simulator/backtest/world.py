@@ -1,6 +1,7 @@
 """The simulated fleet: the truth that policies do not see, and the bills that they run up."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,15 +12,18 @@ from wearwise.catalog.library import builtin_model
 from wearwise_optimization.visits.ageing import BestAges, Flags, Floats, Integers, best_ages
 from wearwise_simulator.backtest.problem import BacktestFleet
 
-_PACES, _FIRST_AGES, _LIVES, WRONG_LIVES = range(4)
+WEEKS_PER_YEAR = 52
+
+_PACES, FIRST_AGES, LIVES, WRONG_LIVES, TRUTH, JAMS = range(6)
 """Separate streams of random numbers."""
 
 
 class Layout:
-    """One entry for each part, machine by machine."""
+    """One entry for each part, machine by machine. Each `draw` of one seed is another fleet."""
 
-    def __init__(self, fleet: BacktestFleet, seed: int) -> None:
-        self.fleet, self.seed = fleet, seed
+    def __init__(self, fleet: BacktestFleet, seed: int, draw: int | None = None) -> None:
+        self.fleet = fleet
+        self._seed = [seed] if draw is None else [seed, draw + 1, 0]
         self.machine, self.component = np.divmod(np.arange(fleet.parts), len(fleet.components))
         self.site = self.machine // fleet.machines_per_site
         paces = self.random(_PACES).uniform(*fleet.running_hours_per_week, fleet.sites * fleet.machines_per_site)
@@ -36,7 +40,7 @@ class Layout:
         self.best = self.best_ages(fee=0)
 
     def random(self, *stream: int) -> np.random.Generator:
-        return np.random.default_rng([self.seed, *stream])
+        return np.random.default_rng([*self._seed, *stream])
 
     def best_ages(self, fee: float) -> BestAges:
         """If each planned replacement pays `fee`."""
@@ -63,49 +67,47 @@ class Ledger:
     endings: list[Ending] = field(default_factory=list)
 
 
-class World:
-    """The n-th unit in each place has the same life under every policy.
+class Simulation(ABC):
+    """A fleet as its log shows it, which is all that a policy may see."""
 
-    Parts start at the ages that a fleet would have in the long run if it replaced them at `usual_age`.
-    """
+    first_ages_known = True
+    """If not, a part with no entry in the log has its machine's hours for an age."""
 
-    def __init__(self, layout: Layout, usual_age: Floats, *, remembers: bool = False) -> None:
+    def __init__(self, layout: Layout, ages: Floats) -> None:
         self.layout = layout
         self.week = 0
         self.ledger = Ledger()
-        shape, scale = layout.shape, layout.scale
-        shares, luck = layout.random(_FIRST_AGES).random((2, len(shape)))
-        hazard = gammaincinv(1 / shape, shares * gammainc(1 / shape, (usual_age / scale) ** shape))
-        self.age: Floats = scale * hazard ** (1 / shape)
-        self.first_ages = self.age.copy()
+        self.age = ages
+        self.first_ages = ages.copy()
+        self.unrecorded_hours: Floats = ages * (not self.first_ages_known)
+        """Of each `age`, the hours in which the part may have been renewed with no record."""
         self.history: list[Ending] = []
-        """Every ending so far, if it `remembers`."""
-        self._remembers = remembers
-        self._life: Floats = scale * (hazard - np.log1p(-luck)) ** (1 / shape)
-        self._lives: dict[int, np.random.Generator] = {}
+        """The endings on record."""
+        self.jammed: list[int] = []
+        """The parts whose jams were logged this week as repairs with no part."""
 
+    @abstractmethod
     def run_week(self) -> list[int]:
-        """The parts that failed, once for each failure. Each is replaced as it fails, so no running time is lost."""
-        layout = self.layout
-        self.week += 1
-        self.age += layout.pace
-        failed = []
-        for part in (self.age >= self._life).nonzero()[0].tolist():
-            while self.age[part] >= self._life[part]:
-                failed.append(part)
-                self.ledger.cost += layout.penalty[part]
-                self._renew(Ending(part, self._life[part], failed=True))
-        self.ledger.visits += len(failed)
-        return failed
+        """The parts logged as failed, once for each failure. Each is replaced as it fails, so no time is lost."""
 
-    def replace(self, parts: list[int], failed: list[int], *, shared: bool) -> None:
-        """Planned jobs. If `shared`, a site pays one call-out, or none if it had a failure; else each job pays one."""
+    @abstractmethod
+    def _replace_early(self, part: int) -> None: ...
+
+    def replace(self, parts: list[int], failed: list[int], *, shared: bool) -> int:
+        """Do planned jobs, and return the call-outs paid.
+
+        If `shared`, a site pays one call-out, or none if a breakdown brought the technician; else each job pays one.
+        """
         site = self.layout.site
-        calls = len(set(site[parts].tolist()) - set(site[failed].tolist())) if shared else len(parts)
+        calls = len(set(site[parts].tolist()) - self.sites_visited(failed)) if shared else len(parts)
         self.ledger.visits += calls
         self.ledger.cost += calls * self.layout.fleet.call_out_fee
         for part in parts:
-            self._renew(Ending(part, self.age[part], failed=False))
+            self._replace_early(part)
+        return calls
+
+    def sites_visited(self, failed: list[int]) -> set[int]:
+        return set(self.layout.site[failed + self.jammed].tolist())
 
     def room_after(self, failed: list[int]) -> tuple[float, float]:
         """The money and hours that this week's repairs leave."""
@@ -120,6 +122,39 @@ class World:
         closed, self.ledger = self.ledger, Ledger()
         return closed
 
+
+class World(Simulation):
+    """A settled fleet with a perfect log. The n-th unit in each place has the same life under every policy.
+
+    Parts start at the ages that a fleet would have in the long run if it replaced them at `usual_age`. There is a
+    `history` only if it `remembers`.
+    """
+
+    def __init__(self, layout: Layout, usual_age: Floats, *, remembers: bool = False) -> None:
+        shape, scale = layout.shape, layout.scale
+        shares, luck = layout.random(FIRST_AGES).random((2, len(shape)))
+        hazard = gammaincinv(1 / shape, shares * gammainc(1 / shape, (usual_age / scale) ** shape))
+        super().__init__(layout, scale * hazard ** (1 / shape))
+        self._remembers = remembers
+        self._life: Floats = scale * (hazard - np.log1p(-luck)) ** (1 / shape)
+        self._lives: dict[int, np.random.Generator] = {}
+
+    def run_week(self) -> list[int]:
+        layout = self.layout
+        self.week += 1
+        self.age += layout.pace
+        failed = []
+        for part in (self.age >= self._life).nonzero()[0].tolist():
+            while self.age[part] >= self._life[part]:
+                failed.append(part)
+                self.ledger.cost += layout.penalty[part]
+                self._renew(Ending(part, self._life[part], failed=True))
+        self.ledger.visits += len(failed)
+        return failed
+
+    def _replace_early(self, part: int) -> None:
+        self._renew(Ending(part, self.age[part], failed=False))
+
     def _renew(self, ending: Ending) -> None:
         layout, part = self.layout, ending.part
         self.ledger.cost += layout.planned[part]
@@ -128,7 +163,7 @@ class World:
             self.history.append(ending)
         self.age[part] -= ending.age
         if part not in self._lives:
-            self._lives[part] = layout.random(_LIVES, part)
+            self._lives[part] = layout.random(LIVES, part)
         self._life[part] = layout.scale[part] * self._lives[part].weibull(layout.shape[part])
 
 

@@ -49,6 +49,8 @@ class MachineModel(Schema):
     lost_revenue_per_failure: Amount = 75
     inspection_hours: Amount = 0.25
     """The labour of one inspection."""
+    min_mtbf_hours: Positive | None = None
+    """A floor on the running hours between failures, which inspections are to keep."""
     parts: Annotated[list[Part], Field(min_length=1, max_length=MAX_PARTS)]
     detection: Detection = Detection()
     board: Board = Board()

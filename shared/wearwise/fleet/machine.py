@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, AwareDatetime, Field, StringConstraints, field_validator
 
-from wearwise.catalog.costs import Costs
+from wearwise.catalog.costs import FleetCosts
 from wearwise.files.times import zone
 from wearwise.schema import Amount, Name, Schema
 
@@ -85,7 +85,7 @@ class FleetSettings(Schema):
 
     currency: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=8)] = "€"
     timezone: TimeZone | None = None
-    costs: Costs = Costs()
+    costs: FleetCosts = FleetCosts()
     sites: dict[Name, Site] = {}
     offline_after_hours: Annotated[float, Field(gt=0, le=1e4)] = 6
     failures_recorded_from: Day | None = None

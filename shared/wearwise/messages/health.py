@@ -1,6 +1,6 @@
 """What reliability knows of each machine and model. Hours are running hours; rates are per million of them."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Literal
 
 from pydantic import AwareDatetime
@@ -30,6 +30,14 @@ class Spell(Record):
     """If not, `entry` and `time` are the machine's hours, and the part may have been renewed at any before `entry`."""
 
 
+class WearReading(Record):
+    """The last reading of one part's wear. The hours are those of `PartHealth`, as they were then."""
+
+    wear: float
+    unrecorded_hours: float
+    recorded_hours: float
+
+
 class LifeEstimate(Record):
     """The life of one part of one model, from the assumed figures and the fleet's history. Intervals are 90%."""
 
@@ -38,6 +46,8 @@ class LifeEstimate(Record):
     shape_interval: tuple[float, float]
     scale_interval_hours: tuple[float, float]
     failures: int
+    family_failures: int = 0
+    """With those of the models that share their evidence with this one."""
     assumed_share: float
     """How far the figure still rests on the assumption, from 1 (wholly) to 0."""
     basis: Basis
@@ -59,6 +69,8 @@ class PartHealth(Record):
     recorded_hours: float = 0
     """The hours for which the part is known to have been in place."""
     renewed: AwareDatetime | None = None
+    mended: AwareDatetime | None = None
+    """When a failure of it was last put right with the part left in."""
     broken_since: AwareDatetime | None = None
     reported_again: AwareDatetime | None = None
     """The latest further report of that failure."""
@@ -77,10 +89,17 @@ class PartHealth(Record):
     """90%."""
     wear: float | None = None
     """At the last inspection of the part now fitted."""
+    hours_since_wear: float = 0
     failures: int = 0
     """Of this part in all machines of the model."""
+    family_failures: int = 0
+    """With those of the models that share their evidence with it."""
     assumed_share: float = 1
     basis: Basis = "assumed"
+
+    @property
+    def last_worked_on(self) -> datetime | None:
+        return max(filter(None, (self.renewed, self.mended)), default=None)
 
 
 class BoardPartHealth(Record):

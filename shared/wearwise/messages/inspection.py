@@ -22,7 +22,13 @@ class InspectionPolicy(Record):
     mtbf_hours: float
     mtbf_hours_without: float
     saving_per_inspection: float
-    """In the long run, after the inspection's own cost."""
+    """In the long run, after the inspection's own cost, with perfect readings and against running to failure."""
+    min_mtbf_hours: float | None = None
+    """The model's floor on the time between failures."""
+    floor_cost_per_1000_hours: float | None = None
+    """What keeping the floor adds to the cheapest policy's cost. None if there is no floor, or it cannot be kept."""
+    best_mtbf_hours: float | None = None
+    """Where the floor cannot be kept: the most that inspections could reach."""
 
 
 class Check(Record):
@@ -30,6 +36,10 @@ class Check(Record):
 
     part: str
     threshold: float
+    gain: float = 0
+    """What reading its wear is expected to save, beyond what the plan would do with no reading."""
+    chance: float = 1
+    """That it is a part that wears, so that there is something to see."""
 
 
 class InspectionAdvice(Record):
@@ -42,5 +52,5 @@ class InspectionAdvice(Record):
     period_hours: float | None = None
     checklist: list[Check] = []
     saving: float = 0
-    """Of one inspection, after its cost."""
+    """Of this inspection, after its cost: the sum of the checklist's gains. With none, it is on no order."""
     summary: str

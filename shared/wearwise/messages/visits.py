@@ -1,12 +1,15 @@
 """The visit plan, and what operators decide about it."""
 
 import hashlib
+from collections.abc import Iterable
 from datetime import date
 from typing import Literal
 
 from pydantic import AwareDatetime
 
+from wearwise import words
 from wearwise.messages.base import Message, Record
+from wearwise.messages.health import Basis
 
 JobKind = Literal["repair", "replacement", "inspection", "board_repair", "overhaul"]
 """A `repair` replaces a broken part, and a `replacement` a worn one."""
@@ -38,6 +41,15 @@ class Job(Record):
     hours: float
     risk: float | None = None
     saving: float
+    """The expected gain over running to failure. It comes in over the part's life."""
+    chance: float | None = None
+    """That it pays, over what is not known of the part's life."""
+    basis: Basis | None = None
+    """Whether that life is assumed or learned."""
+    failures: int | None = None
+    """The fleet's recorded failures that it rests on."""
+    payback_weeks: float | None = None
+    """When the spend is expected to have been paid back."""
     parts: list[PartNeeded] = []
     checklist: dict[str, float] = {}
     """For an inspection: each part, and the wear at which to replace it."""
@@ -45,6 +57,15 @@ class Job(Record):
     """Whether the model's replacement policy, which sees one machine alone, also replaces this part now."""
     broken_since: AwareDatetime | None = None
     last_done: AwareDatetime | None = None
+
+    @property
+    def grounds(self) -> str:
+        return words.grounds(self.chance, self.failures, self.payback_weeks)
+
+
+def payback_weeks(jobs: Iterable[Job]) -> float | None:
+    """By when all the early replacements among `jobs` are expected to have paid for themselves."""
+    return max((job.payback_weeks for job in jobs if job.payback_weeks is not None), default=None)
 
 
 class Visit(Record):
@@ -59,7 +80,7 @@ class Visit(Record):
 
 
 class DeferredJob(Record):
-    """Worth doing, but for the budget or the technician's hours."""
+    """Worth doing, but for the budget or the hours of a week or of one visit."""
 
     job: Job
     limit: Literal["budget", "hours"]

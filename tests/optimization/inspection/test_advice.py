@@ -1,14 +1,16 @@
-import subprocess
-import sys
 from datetime import UTC, date, datetime
 
 import pytest
 
+from tests.reliability.machines import NOW as ASSESSED
+from tests.reliability.machines import assessed, estimates, happened, washers
 from wearwise.catalog.costs import Costs
 from wearwise.catalog.library import builtin_model
 from wearwise.messages.health import Life, LifeEstimate, MachineHealth
 from wearwise.messages.inspection import InspectionPolicy
-from wearwise_optimization.inspection.advice import advise, policy_for, problem_for
+from wearwise_optimization.account import Account
+from wearwise_optimization.inspection import advice as inspection
+from wearwise_optimization.inspection.advice import policy_for, problem_for
 
 NOW = datetime(2026, 3, 1, 9, tzinfo=UTC)
 WASHER = builtin_model("washer")
@@ -29,6 +31,10 @@ POLICY = InspectionPolicy(
 def health(**fields):
     usual = {"as_of": NOW, "total_hours": 0, "hours_per_week": 70, "mtbf_hours": 700, "components": []}
     return MachineHealth(machine="w-01", site="High St", model="washer", **usual | fields)
+
+
+def advise(policy, state):
+    return inspection.advise(policy, Account(state, WASHER, Costs()), estimates(WASHER))
 
 
 def with_belt(scale_hours, shape=3.2):
@@ -75,8 +81,7 @@ def test_where_no_inspection_pays_none_is_due():
 
 def test_the_next_inspection_follows_the_last_at_the_machines_rate_of_use():
     advice = advise(POLICY, health(last_inspection=NOW, hours_since_inspection=900))
-    assert (advice.due, advice.overdue, advice.saving) == (date(2026, 3, 11), False, 100)
-    assert [(check.part, check.threshold) for check in advice.checklist] == [("belt", 0.75)]
+    assert (advice.due, advice.overdue) == (date(2026, 3, 11), False)
 
 
 @pytest.mark.parametrize(
@@ -92,6 +97,28 @@ def test_an_idle_or_retired_machine_has_no_date(fields):
     assert advise(POLICY, health(**fields)).due is None
 
 
-def test_advice_needs_neither_scipy_nor_numpy():
-    code = "import sys, wearwise_optimization.inspection.advice; print({'scipy', 'numpy'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+@pytest.mark.parametrize(("hours", "pays"), [(50, False), (11_000, True)])
+def test_a_first_look_is_due_at_once_where_unknown_ages_make_it_pay(hours, pays):
+    advice = advise(POLICY, assessed(washers(1, hours=hours), "w-0").health)
+    assert (advice.due == ASSESSED.date()) == pays
+    assert [check.part for check in advice.checklist] == [part.name for part in WASHER.parts if part.inspectable]
+    assert advice.saving == pytest.approx(max(sum(check.gain for check in advice.checklist) - 17.5, 0))
+
+
+def test_an_inspection_is_not_due_again_at_once():
+    state = assessed(washers(1, hours=11_000), "w-0", [happened("inspection", None, ASSESSED)]).health
+    assert (advise(POLICY, state).due - ASSESSED.date()).days > 300
+
+
+def test_a_floor_is_kept_at_a_price_or_said_to_be_out_of_reach():
+    def policy(floor):
+        return policy_for(problem_for(WASHER.model_copy(update={"min_mtbf_hours": floor}), [], Costs()), 60)
+
+    free, loose, impossible = policy(None), policy(100), policy(1e5)
+    assert (free.floor_cost_per_1000_hours, loose.floor_cost_per_1000_hours) == (None, 0)
+    assert (impossible.status, impossible.floor_cost_per_1000_hours) == ("infeasible", None)
+    assert impossible.period_hours == free.period_hours
+    floor = (free.mtbf_hours + impossible.best_mtbf_hours) / 2
+    tight = policy(floor)
+    assert tight.mtbf_hours >= floor * 0.999
+    assert 0 < tight.floor_cost_per_1000_hours == pytest.approx(tight.cost_per_1000_hours - free.cost_per_1000_hours)

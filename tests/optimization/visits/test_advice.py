@@ -1,11 +1,13 @@
 """From machines' health, and the other models' advice, to dated visits."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 
-from tests.reliability.machines import NOW, assessed, happened, washers
+from tests.reliability.machines import NOW, assessed, estimates, happened, washers
 from wearwise.catalog.costs import Costs
+from wearwise.fleet.machine import FleetSettings
 from wearwise.messages.plans import Advice
 from wearwise.messages.visits import Hold
 from wearwise_optimization.lifecycle import advice as lifecycle
@@ -14,16 +16,19 @@ from wearwise_optimization.visits.advice import SiteFacts, VisitAdvice
 from wearwise_optimization.visits.planner import solve
 from wearwise_optimization.visits.tasks import from_advice, from_lifecycle
 
+LIVES = [each.model_copy(update={"scenarios": [each.life]}) for each in estimates(washers(1).models["washer"])]
+"""As assumed, and taken for certain."""
+
 
 def plan_of(fleet, facts, now=NOW):
     """Whether an earlier plan was favoured, and the new one."""
-    advice = VisitAdvice(fleet, [facts], now)
+    advice = VisitAdvice(fleet, [facts], {"washer": LIVES}, now)
     problem = advice.problem([])
     return bool(problem.previous), advice.site_plans(solve(problem, 5))[0]
 
 
 def jobs_on_a_breakdown(part):
-    fleet = washers(1, installed=date(2016, 1, 4))
+    fleet = replace(washers(1, installed=date(2016, 1, 4)), settings=FleetSettings(costs={"hours_per_visit": None}))
     health, model = assessed(fleet, "w-0", [happened("failure", part, NOW)]).health, fleet.models["washer"]
     life = lifecycle.advise(lifecycle.outlook(lifecycle.problem_for(health, model, Costs())), health, model)
     board = Advice(repair=repair.advise(repair.problem_for(health, model)))
@@ -57,8 +62,12 @@ def test_a_cancelled_repair_comes_back_when_it_is_reported_again(minutes, comes_
 def test_a_visit_is_favoured_once_it_has_stood_for_a_quarter_of_an_hour():
     plan, favoured = None, []
     for count, minutes in [(3, 0), (3, 10), (3, 16), (4, 17), (4, 18), (4, 32)]:
-        fleet = washers(count, hours=6000)
-        facts = SiteFacts("A", [assessed(fleet, name).health for name in fleet.machines], previous=plan)
+        fleet = washers(count, hours=2000 + 2000 * count)
+        facts = SiteFacts(
+            "A",
+            [assessed(fleet, name, [happened("original", None, NOW)]).health for name in fleet.machines],
+            previous=plan,
+        )
         was_favoured, plan = plan_of(fleet, facts, NOW + timedelta(minutes=minutes))
         favoured.append(was_favoured)
     assert favoured == [False, False, True, True, False, True]

@@ -11,9 +11,19 @@ from pydantic import ValidationError
 from tests.conftest import ROOT
 from tests.optimization.visits.fleets import PARTS, fleet, machine, part
 from wearwise.catalog.costs import Costs
+from wearwise.fleet.machine import FleetSettings
 from wearwise_optimization.visits.ageing import best_cycle
 from wearwise_optimization.visits.planner import solve
-from wearwise_optimization.visits.problem import Hold, JobKey, PreviousVisit, Reserved, Task, VisitProblem, Weibull
+from wearwise_optimization.visits.problem import (
+    Hold,
+    JobKey,
+    LifeBelief,
+    PreviousVisit,
+    Reserved,
+    Task,
+    VisitProblem,
+    Weibull,
+)
 
 BROKEN = part("door_lock", 900, broken=True)
 WORN = [part(name, 1.5 * scale) for name, (_, scale, _, _) in PARTS.items() if name != "door_lock"]
@@ -191,6 +201,38 @@ def test_a_tight_plan_keeps_to_the_limits_and_is_repeatable(machines):
     assert not {(item.job.machine, item.job.key) for item in result.deferred} & set(weeks(result))
 
 
+@pytest.mark.parametrize("limits", [{}, {"weekly_budget": 2500}])
+@pytest.mark.parametrize(("machines", "sites"), [(24, 2), (150, 3)])
+def test_visits_and_lists_keep_to_a_human_size(machines, sites, limits):
+    problem = fleet(machines, sites, oldest=1.2, broken=0.01, hours_per_visit=4, **limits)
+    result = solve(problem, 600, effort=0.02)
+    assert_sound(problem, result)
+    lists = [visit.jobs for visit in result.visits] + list(result.while_you_are_there.values())
+    hours = [sum(job.hours for job in jobs if job.kind != "repair") for jobs in lists]
+    assert 3.5 < max(hours) <= 4 + 1e-6
+    assert ("budget" if limits else "hours") in {item.limit for item in result.deferred}
+    assert result.gap < 0.15
+
+
+def test_the_best_jobs_go_first_and_a_longer_one_goes_alone():
+    belts = [machine(f"x{age}", [part("belt", age)]) for age in (2600, 3400, 3000)]
+    result = plan(machine("w", [BROKEN]), *belts, hours_per_visit=0.6)
+    assert [job.machine for job in result.visits[0].jobs] == ["w", "x3000", "x3400"]
+    assert [job.machine for job in result.while_you_are_there["a"]] == ["x2600"]
+    assert len(result.visits) == 1, "what is left is worth no call"
+    long = machine("w", [BROKEN, part("belt", 6000, labour_hours=0.9)])
+    assert [job.machine for job in plan(long, belts[0], hours_per_visit=0.6).visits[0].jobs] == ["w", "w"]
+
+
+def test_only_a_fleet_has_a_size_of_visit_by_default():
+    assert VisitProblem(machines=[], costs=Costs()).costs.hours_per_visit is None
+    assert [FleetSettings(costs=costs).costs.hours_per_visit for costs in (Costs(), {}, {"hours_per_visit": None})] == [
+        4,
+        4,
+        None,
+    ]
+
+
 def assert_sound(problem, result):
     json.dumps(result.model_dump(), allow_nan=False)
     assert len(weeks(result)) == sum(len(visit.jobs) for visit in result.visits)
@@ -209,14 +251,24 @@ lives = st.builds(
     Weibull, shape=st.sampled_from([1e-3, 1, 1.001, 3, 100]), scale_hours=st.sampled_from([1e-9, 50, 4000, 1e12])
 )
 changes = st.fixed_dictionaries(
-    {"life": lives, "new_life": st.none() | lives, "price": amounts, "labour_hours": amounts, "broken": st.booleans()}
+    {"life": lives, "new_life": st.none() | lives, "price": amounts, "labour_hours": amounts, "broken": st.booleans()},
+    optional={
+        "unrecorded_hours": amounts,
+        "belief": st.builds(LifeBelief, scenarios=st.lists(lives, min_size=1, max_size=3)),
+    },
 )
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @given(
     st.lists(st.tuples(st.sampled_from([0, 3000, 1e12]), changes, st.sampled_from([0, 1e-9, 22, 168])), max_size=5),
-    st.builds(Costs, call_out_fee=amounts, emergency_fee=amounts, weekly_budget=st.none() | amounts),
+    st.builds(
+        Costs,
+        call_out_fee=amounts,
+        emergency_fee=amounts,
+        weekly_budget=st.none() | amounts,
+        hours_per_visit=st.sampled_from([None, 1e-9, 4, 1e12]),
+    ),
     st.sampled_from([1, 8, 26]),
     amounts,
 )

@@ -14,7 +14,7 @@ from wearwise_optimization.visits.search import choose_weeks
 JOBS, SITES, WEEKS = 5, 2, 3
 
 
-def random_assignment(seed, money, hours):
+def random_assignment(seed, money, hours, visit_hours=math.inf):
     random = np.random.default_rng(seed)
     fee = random.choice([0.0, 30.0, 30.0, 60.0], (SITES, WEEKS))
     return Assignment(
@@ -24,6 +24,7 @@ def random_assignment(seed, money, hours):
         charge=fee * random.uniform(0.5, 1, fee.shape),
         fee=fee,
         room=random.uniform(0.3, 1, (WEEKS, 2)) * (money, hours),
+        visit_hours=visit_hours,
     )
 
 
@@ -37,6 +38,10 @@ def gain(assignment, weeks):
         hours = sum(assignment.use[job, 1] for job in jobs)
         if money > assignment.room[week, 0] or hours > assignment.room[week, 1]:
             return -math.inf
+        for site in sites:
+            on_visit = [assignment.use[job, 1] for job in jobs if assignment.site[job] == site]
+            if len(on_visit) > 1 and sum(on_visit) > assignment.visit_hours:
+                return -math.inf
         total += sum(assignment.value[job, week] for job in jobs) - sum(assignment.charge[site, week] for site in sites)
     return total
 
@@ -45,7 +50,10 @@ def brute_force(assignment):
     return max(gain(assignment, weeks) for weeks in itertools.product(range(LEFT, WEEKS), repeat=JOBS))
 
 
-@pytest.mark.parametrize("limits", [(math.inf, math.inf), (200, math.inf), (math.inf, 2.5), (250, 3)])
+@pytest.mark.parametrize(
+    "limits",
+    [(math.inf, math.inf), (200, math.inf), (math.inf, 2.5), (250, 3), (math.inf, math.inf, 1.5), (250, 3, 1.5)],
+)
 @pytest.mark.parametrize("seed", range(8))
 def test_the_choice_is_the_best_of_all(seed, limits):
     assignment = random_assignment(seed, *limits)
@@ -55,8 +63,9 @@ def test_the_choice_is_the_best_of_all(seed, limits):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_search_cut_short_keeps_to_the_limits_and_its_bounds_hold(seed, monkeypatch):
-    assignment = random_assignment(seed, 200, 3)
+@pytest.mark.parametrize("visit_hours", [math.inf, 1.5])
+def test_a_search_cut_short_keeps_to_the_limits_and_its_bounds_hold(seed, visit_hours, monkeypatch):
+    assignment = random_assignment(seed, 200, 3, visit_hours)
     best = brute_force(assignment)
     assert relax(assignment, best, math.inf).bound >= best - 1e-9
     monkeypatch.setattr(search, "CORE_CHOICES", 3)

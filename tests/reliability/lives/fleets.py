@@ -21,4 +21,14 @@ def fleet_lives(rng, shape, scale, *, machines, failures, planned_at=np.inf, joi
 def log_likelihood(shape, scale, time, event, entry):
     """Written out plainly, as an oracle."""
     log_hazards = np.log(shape / scale) + (shape - 1) * np.log(time[event] / scale)
-    return log_hazards.sum() - ((time / scale) ** shape - (entry / scale) ** shape).sum()
+    return log_hazards.sum(axis=-1) - ((time / scale) ** shape - (entry / scale) ** shape).sum(axis=-1)
+
+
+def used_fleet_lives(rng, shape, scale, *, machines, hours):
+    """Time, event, entry and age_known, of machines with no log for up to 9,000 hours, and then one for `hours`."""
+    before = rng.uniform(1, 9000, (machines, 1))
+    ends = (scale * rng.weibull(shape, (machines, 40))).cumsum(axis=1)
+    starts = np.hstack([np.zeros((machines, 1)), ends[:, :-1]])
+    seen, first = (ends > before) & (starts < before + hours), starts <= before
+    time = np.minimum(ends, before + hours) - np.where(first, 0, starts)
+    return time[seen], (ends <= before + hours)[seen], (before * first)[seen], ~first[seen]

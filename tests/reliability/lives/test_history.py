@@ -13,7 +13,7 @@ from wearwise_reliability.lives.history import part_history
 from wearwise_reliability.lives.posterior import estimate
 
 INSTALLED = datetime(2014, 1, 1, tzinfo=UTC)
-KINDS = {"F": "failure", "R": "replacement", "I": "inspection"}
+KINDS = {"F": "failure", "R": "replacement", "I": "inspection", "M": "repair", "O": "original"}
 
 
 def day(number):
@@ -52,6 +52,12 @@ def spells(result):
         pytest.param("F10 R60", [40], [200, 160], id="mended with no record then replaced"),
         pytest.param("R10 F10.25 R10.5", [1], [40, 358], id="a faulty spare with its own replacement"),
         pytest.param("R10 R10 R-5 R100", [], [40, 360], id="no lives of zero length"),
+        pytest.param("F10 M11", [], [400], id="a jam that was cleared"),
+        pytest.param("F10 M30", [], [400], id="cleared after a long wait"),
+        pytest.param("M10 F10.5", [], [400], id="cleared and logged by date only"),
+        pytest.param("F10 M10 F20 R20", [80], [320], id="cleared, and later failed"),
+        pytest.param("F10 M10.5 R10.6", [40], [357.6], id="not cleared after all"),
+        pytest.param("F10 M60", [40], [360], id="a jam long after an unlogged repair"),
         pytest.param("F120 R130", [], [400], id="after retirement"),
     ],
 )
@@ -96,13 +102,34 @@ def test_only_the_time_watched_is_evidence():
     assert (unwatched.spells, unwatched.age_hours, unwatched.renewed) == ([], 200, day(50))
 
 
+@pytest.mark.parametrize(
+    ("log", "watched_from", "basis", "unrecorded", "known"),
+    [
+        ("", None, "unknown", 400, []),
+        ("", 30, "unknown", 120, [False]),
+        ("I20", 30, "unknown", 80, [False]),
+        ("", 0, "original", 0, [True]),
+        ("O90", 30, "original", 0, [True]),
+        ("O40 F50 R50", 30, "renewed", 0, [True, True]),
+        ("F50 R50 O90", 30, "renewed", 0, [False, True]),
+        ("R10", 30, "renewed", 0, [True]),
+    ],
+)
+def test_an_age_is_known_only_from_a_record(log, watched_from, basis, unrecorded, known):
+    result = history(log, watched_from)
+    assert (result.age_basis, result.unrecorded_hours) == (basis, unrecorded)
+    assert [spell.age_known for spell in result.spells] == known
+
+
 def test_inspections_belong_to_the_part_then_fitted():
     assert history("I5 R20 I20 I70 I30").inspections == [(day(30), 40, 0.5), (day(70), 200, 0.5)]
     mended = history("I5 F10 I70")
     assert (mended.broken_since, mended.inspections) == (None, [(day(70), 240, 0.5)])
 
 
-WORDS = st.builds("{}{}".format, st.sampled_from("FRI"), st.sampled_from([0, 10, 10.01, 10.02, 10.5, 11, 14, 40, 100]))
+WORDS = st.builds(
+    "{}{}".format, st.sampled_from("FRIMO"), st.sampled_from([0, 10, 10.01, 10.02, 10.5, 11, 14, 40, 100])
+)
 
 
 @settings(max_examples=200)

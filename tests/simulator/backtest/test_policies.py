@@ -1,6 +1,5 @@
 """The simulation against renewal theory, and the planner against the simple rules."""
 
-import math
 from collections import defaultdict
 
 import numpy as np
@@ -9,8 +8,9 @@ import pytest
 from tests.conftest import ROOT
 from wearwise.files.documents import load, read_document
 from wearwise_simulator.backtest import run
-from wearwise_simulator.backtest.calendar import best_calendar, renewal_function
-from wearwise_simulator.backtest.planned import Learner, Planned
+from wearwise_simulator.backtest.calendar import best_calendar
+from wearwise_simulator.backtest.learner import Learner
+from wearwise_simulator.backtest.planned import Planned
 from wearwise_simulator.backtest.problem import BacktestFleet
 from wearwise_simulator.backtest.rules import AgeReplacement, FixedCalendar, RuleOfThumb, RunToFailure
 from wearwise_simulator.backtest.run import measure
@@ -54,13 +54,6 @@ def test_taking_luck_out_keeps_the_mean_of_a_policy_with_no_exact_cost():
     assert 326.303 < result.cost_per_1000_hours < 328
     assert result.observed_cost_per_1000_hours == pytest.approx(result.cost_per_1000_hours, rel=0.01)
     assert result.failures_per_1000_hours == pytest.approx(0.54, abs=0.03)
-
-
-def test_the_renewal_function_has_its_known_forms():
-    ages = np.linspace(0, 6, 601)
-    assert renewal_function(1, ages) == pytest.approx(ages, abs=1e-3)
-    mean = math.gamma(1.5)
-    assert renewal_function(2, ages)[-1] == pytest.approx(6 / mean + 1 / (2 * mean**2) - 1, abs=1e-3)
 
 
 def test_the_best_calendar_beats_one_twice_as_fast_or_slow():
@@ -118,6 +111,6 @@ def test_lives_start_wrong_by_half_and_are_learned():
     truth = np.array([component.scale for component in fleet.fleet.components])
     learner, policy = Learner(fleet), RunToFailure(fleet)
     world = World(fleet, policy.usual_age, remembers=True)
-    assert abs([life.scale_hours for life in learner.lives(world)] / truth - 1) == pytest.approx(0.5)
+    assert abs([each.life.scale_hours for each in learner.estimates(world)] / truth - 1) == pytest.approx(0.5)
     measure(world, policy, 60)
-    assert [life.scale_hours for life in learner.lives(world)] == pytest.approx(truth, rel=0.2)
+    assert [each.life.scale_hours for each in learner.estimates(world)] == pytest.approx(truth, rel=0.2)

@@ -1,0 +1,100 @@
+"""What one look at a part is worth: the value of the information in a reading of its wear.
+
+Replacing a part at time t, if it lasts so long, gains the penalty of a failure less the worth of the life that it had
+left. With no look, one t must do for all that may be true of the part, as it does in the visit plan. With one, each
+reading has its own best t. The look is worth the difference. So it allows for the error in a reading, and claims
+nothing that the plan would gain anyway. It is worked out within each scenario of the life, so that no look takes the
+credit for what the whole fleet will learn.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wearwise.lives.renewal import Floats, mean_life
+from wearwise.lives.wear import fates, reading_density
+
+_READINGS = np.linspace(0, 1, 21)
+_WEAR_STEPS = 40
+_TIMES = np.append(0, np.geomspace(0.01, 10, 40))
+"""At which a replacement is weighed, in units of the scale."""
+_SOON = 0.04
+"""A replacement that is best within this share of the scale is made on the spot."""
+_HOURS_STEP = 1.1
+"""Hours are rounded to powers of this, so that like parts share one working."""
+
+
+class Part(NamedTuple):
+    """`lives` are equally likely pairs of shape and scale. The hours are those of `PartHealth`."""
+
+    lives: tuple[tuple[float, float], ...]
+    fitting_cost: float
+    failure_penalty: float
+    unrecorded_hours: float
+    recorded_hours: float
+    last_wear: float | None = None
+    hours_since_wear: float = 0
+
+
+class Look(NamedTuple):
+    gain: float
+    threshold: float
+    """The least reading at which to replace the part on the spot."""
+
+
+def look_at(part: Part) -> Look:
+    rounded = part._replace(
+        unrecorded_hours=_rounded(part.unrecorded_hours),
+        recorded_hours=_rounded(part.recorded_hours),
+        hours_since_wear=_rounded(part.hours_since_wear),
+    )
+    return _look_at(rounded)
+
+
+@lru_cache(maxsize=4096)
+def _look_at(part: Part) -> Look:
+    shapes, scales = np.array(part.lives).T
+    state = (shapes, scales, part.unrecorded_hours, part.recorded_hours)
+    possible = fates(*state)
+    chance = possible.chance
+    if part.last_wear is not None:
+        chance = chance * reading_density(part.last_wear, fates(*state, hours_ago=part.hours_since_wear).wear)
+    chance = chance / chance.sum()
+
+    times = _TIMES * float(np.median(scales))
+    outlasted = np.searchsorted(times, possible.remaining_hours, "right") - 1
+    scenario = np.arange(len(shapes))[:, None, None]
+    layout = (len(shapes), _WEAR_STEPS + 1, len(times))
+    cell = np.ravel_multi_index((scenario, np.rint(possible.wear * _WEAR_STEPS).astype(int), outlasted), layout)
+
+    def total(amounts: Floats) -> Floats:
+        """By scenario, reading and time: the sum over the fates that outlast that time."""
+        by_wear = np.bincount(cell.ravel(), amounts.ravel(), math.prod(layout)).reshape(layout)
+        return np.asarray((_reading_chances() @ by_wear)[..., ::-1].cumsum(axis=2)[..., ::-1])
+
+    cost_per_hour = ((part.fitting_cost + part.failure_penalty) / (scales * mean_life(shapes)))[:, None, None]
+    lasting, hours_left = total(chance), total(chance * possible.remaining_hours)
+    gains = part.failure_penalty * lasting - cost_per_hour * (hours_left - lasting * times)
+    with_look, without = gains.max(axis=2).clip(0).sum(), gains.sum(axis=1).max(axis=1).clip(0).sum()
+    return Look(max(float(with_look - without), 0), _threshold(gains.sum(axis=0)))
+
+
+def _threshold(gains: Floats) -> float:
+    """The least reading (row) from which the best time (column) is always soon."""
+    at_once = (gains.max(axis=1) > 0) & (_TIMES[gains.argmax(axis=1)] <= _SOON)
+    from_here_up = np.logical_and.accumulate(at_once[::-1])[::-1]
+    return round(float(_READINGS[from_here_up].min(initial=1)), 2)
+
+
+@lru_cache(maxsize=1)
+def _reading_chances() -> Floats:
+    """Of each reading (row), given the true wear (column)."""
+    widths = np.diff(np.concatenate([[0], (_READINGS[1:] + _READINGS[:-1]) / 2, [1]]))
+    chances = widths[:, None] * reading_density(_READINGS[:, None], np.linspace(0, 1, _WEAR_STEPS + 1))
+    return np.asarray(chances / chances.sum(axis=0))
+
+
+def _rounded(hours: float) -> float:
+    return float(_HOURS_STEP ** round(math.log(hours, _HOURS_STEP))) if hours >= 1 else 0.0

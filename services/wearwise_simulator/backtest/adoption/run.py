@@ -1,0 +1,169 @@
+"""Following each policy in many used fleets, year by year, and averaging what it led to."""
+
+import multiprocessing
+import signal
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from wearwise_optimization.visits.ageing import Floats
+from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
+from wearwise_simulator.backtest.calendar import Calendar, best_calendar
+from wearwise_simulator.backtest.planned import Planned
+from wearwise_simulator.backtest.problem import Adoption, AdoptionBacktest, BacktestFleet, PolicyOutcome
+from wearwise_simulator.backtest.rules import AgeReplacement, FixedCalendar, Policy, RuleOfThumb, RunToFailure
+from wearwise_simulator.backtest.run import CONFIDENCE
+from wearwise_simulator.backtest.world import WEEKS_PER_YEAR, Layout, columns
+
+DEFAULT_YEARS = 3
+REPORTED_YEARS = (1, 3, 10)
+MOST_FLEETS = 40
+
+
+class Totals(NamedTuple):
+    """Since the day of adoption. Each is one number, or an array of them by fleet and year."""
+
+    fair_cost: Floats
+    cost: Floats
+    value: Floats
+    claimed: Floats
+    failures: Floats
+    visits: Floats
+    co2_kg: Floats
+    hours: Floats
+
+
+class FleetRun(NamedTuple):
+    """For each policy, a row of Totals for each year."""
+
+    policies: dict[str, Floats]
+    floor_per_1000_hours: float
+
+
+def default_fleets(fleet: BacktestFleet) -> int:
+    """Fewer of a large fleet, each of which takes longer and is less moved by luck."""
+    return min(max(round(24_000 / (fleet.parts + 200)), 4), MOST_FLEETS)
+
+
+def backtest_adoption(
+    fleet: BacktestFleet,
+    *,
+    seed: int = 0,
+    years: int | None = None,
+    fleets: int | None = None,
+    effort: float = 0,
+    processes: int = 1,
+    progress: Callable[[float], None] = lambda share: None,
+) -> AdoptionBacktest:
+    """Of a file with a `world`. `processes` change no figure. `progress` is told the share that is done."""
+    assert fleet.world is not None
+    started = time.perf_counter()
+    years, fleets = years or DEFAULT_YEARS, fleets or default_fleets(fleet)
+    calendar = best_calendar(Layout(fleet, seed))
+    runs = []
+    for run in _each(partial(run_fleet, fleet, calendar, seed, years, effort), fleets, processes):
+        runs.append(run)
+        progress(len(runs) / fleets)
+
+    totals = {name: Totals(*np.stack([run.policies[name].T for run in runs], axis=1)) for name in runs[0].policies}
+    by_year = [_adoption(totals["wearwise"], totals["run_to_failure"], year) for year in range(years)]
+    policies = {name: _outcome(each) for name, each in totals.items()}
+    return AdoptionBacktest(
+        rule_of_thumb=policies.pop("rule_of_thumb"),
+        policies=policies,
+        floor_per_1000_hours=float(np.mean([run.floor_per_1000_hours for run in runs])),
+        saving=by_year[-1].cash,
+        confidence=CONFIDENCE,
+        calendar_interval_weeks=calendar.interval_weeks,
+        machines=fleet.sites * fleet.machines_per_site,
+        sites=fleet.sites,
+        running_hours_per_year=float(totals["wearwise"].hours[:, 0].mean()),
+        weekly_budget=fleet.weekly_budget,
+        technician_hours_per_week=fleet.technician_hours_per_week,
+        seed=seed,
+        years=years,
+        learn=True,
+        seconds=time.perf_counter() - started,
+        adoption={str(year): by_year[year - 1] for year in REPORTED_YEARS if year <= years},
+        adoption_by_year=by_year,
+        world=fleet.world,
+        fleets=fleets,
+    )
+
+
+def run_fleet(fleet: BacktestFleet, calendar: Calendar, seed: int, years: int, effort: float, draw: int) -> FleetRun:
+    """Every policy in one fleet, each from the same first day."""
+    assert fleet.world is not None
+    layout = Layout(fleet, seed, draw)
+    policies: dict[str, Policy] = {
+        "run_to_failure": RunToFailure(layout),
+        "calendar": FixedCalendar(layout, calendar),
+        "age_replacement": AgeReplacement(layout),
+        "rule_of_thumb": RuleOfThumb(layout),
+        "wearwise": Planned(layout, learn=True, effort=effort),
+    }
+    worlds = {name: UsedFleet(layout, fleet.world) for name in policies}
+    totals = {name: follow(policy, worlds[name], years) for name, policy in policies.items()}
+    return FleetRun(totals, worlds["wearwise"].floor_per_1000_hours())
+
+
+def follow(policy: Policy, world: UsedFleet, years: int) -> Floats:
+    """A row of Totals at the end of each year."""
+    layout, ledger = world.layout, world.ledger
+    rows = []
+    for _ in range(years):
+        for _ in range(WEEKS_PER_YEAR):
+            policy.act(world, world.run_week())
+        part, _ages, failed = columns(ledger.endings)
+        claimed = policy.claimed if isinstance(policy, Planned) else 0
+        money = (world.fair_cost(), ledger.cost, world.value, claimed)
+        rows.append((*money, failed.sum(), ledger.visits, layout.co2[part].sum(), world.week * layout.hours_per_week))
+    return np.array(rows, float)
+
+
+def _each(run: Callable[[int], FleetRun], fleets: int, processes: int) -> Iterator[FleetRun]:
+    if processes == 1:
+        yield from map(run, range(fleets))
+        return
+    with multiprocessing.get_context("spawn").Pool(min(processes, fleets), _leave_ctrl_c_to_the_parent) as pool:
+        yield from pool.imap(run, range(fleets))
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _adoption(planned: Totals, unplanned: Totals, year: int) -> Adoption:
+    whole = max(float(unplanned.fair_cost[:, year].mean()), 1e-9)
+    amounts = {"cash": unplanned.fair_cost - planned.fair_cost, "value": planned.value, "claimed": planned.claimed}
+    figures = {}
+    for name, amount in amounts.items():
+        figures[name] = float(amount[:, year].mean()) / whole
+        figures[f"{name}_se"] = _standard_error(amount[:, year]) / whole
+    return Adoption(**figures)
+
+
+def _outcome(totals: Totals) -> PolicyOutcome:
+    """The interval is Student's, over the fleets."""
+    rates = Totals(*(1000 * column[:, -1] / totals.hours[:, -1].mean() for column in totals))
+    fleets, years = totals.hours.shape
+    cost = float(rates.fair_cost.mean())
+    reach = stdtrit(fleets - 1, (1 + CONFIDENCE) / 2) * _standard_error(rates.fair_cost)
+    return PolicyOutcome(
+        cost_per_1000_hours=cost,
+        confidence_interval=(max(cost - reach, 0), cost + reach),
+        observed_cost_per_1000_hours=rates.cost.mean(),
+        exact_cost_per_1000_hours=None,
+        failures_per_1000_hours=rates.failures.mean(),
+        visits_per_1000_hours=rates.visits.mean(),
+        co2_kg_per_1000_hours=rates.co2_kg.mean(),
+        years=years,
+    )
+
+
+def _standard_error(values: Floats) -> float:
+    return float(values.std(ddof=1) / np.sqrt(len(values)))
