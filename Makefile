@@ -25,9 +25,9 @@ check: .venv/.has-dev
 bench: .venv/.has-bench
 	$(BIN)/python -m tests.bench $(ONLY)
 
-# The fault test at length. Another run of faults: make chaos SEED=7
+# The fault test at length. Another run of faults: make chaos SEED=7. Each round has six kills: ROUNDS=34
 chaos: .venv/.has-test
-	CHAOS_ROUNDS=6 CHAOS_SEED=$(or $(SEED),1) $(BIN)/pytest tests/stack/test_same_results.py -k chaos
+	CHAOS_ROUNDS=$(or $(ROUNDS),6) CHAOS_SEED=$(or $(SEED),1) $(BIN)/pytest tests/stack/test_same_results.py -k chaos
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "wearwise needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -1,13 +1,14 @@
-"""Faults, replicas and a restore all end on the results of one undisturbed stack."""
+"""Faults, corrected mistakes, replicas and a restore all end on the results of one undisturbed stack."""
 
 import json
 import os
 import random
 import signal
-import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from itertools import cycle
 
 import httpx
@@ -16,6 +17,7 @@ import pytest
 import redis
 
 from tests.servers import eventually, redis_cluster
+from tests.stack.mistakes import Request, mistakes
 from tests.stacks import SERVICES, Api, Up, service
 from wearwise_simulator.files import write_files
 from wearwise_simulator.fleet import simulate_fleet
@@ -38,6 +40,16 @@ def requests(seed):
         bodies += [(path, records[start : start + size]) for start in range(0, len(records), size)]
     chance.shuffle(bodies)
     return bodies
+
+
+def with_mistakes(seed, rounds):
+    """The requests, with a machine's mistakes and their corrections put in among them for each round."""
+    chance = random.Random(seed)
+    runs = [[Request(path, body)] for path, body in requests(seed)]
+    for _ in range(rounds):
+        machine = chance.choice(MACHINES)
+        runs.insert(chance.randrange(len(runs)), mistakes(chance, machine, list(readings(machine, START, NOW)), START))
+    return [request for run in runs for request in run]
 
 
 def results(api):
@@ -87,28 +99,30 @@ def strike(up, fault):
 
 def test_chaos_loses_nothing_that_was_accepted(calm, fleet, tmp_path):
     seed, rounds = (int(os.environ.get(name, 1)) for name in ("CHAOS_SEED", "CHAOS_ROUNDS"))
-    chance, waiting = random.Random(seed), requests(seed)
+    chance, waiting = random.Random(seed), with_mistakes(seed, rounds)[::-1]
     faults = [fault for _ in range(rounds) for fault in chance.sample(FAULTS, len(FAULTS))]
     share = len(waiting) // (len(faults) + 1)
 
     def send(count):
-        """Each request is repeated until its 202, and never after."""
-        for path, body in (waiting.pop() for _ in range(count)):
-            content = json.dumps(body, default=datetime.isoformat)
-            eventually(lambda: status(f"{up.ingestion}/v1/{path}", content) == 202)  # noqa: B023
+        """Each request is repeated until it is answered, and never after."""
+        for request in (waiting.pop() for _ in range(count)):
+            eventually(partial(is_answered, request))
             time.sleep(0.3 / share)
 
-    def status(url, content):
+    def is_answered(request):
+        content = json.dumps(request.body, default=datetime.isoformat)
         with suppress(httpx.TransportError):
-            return up.http.post(url, content=content).status_code
+            reply = up.http.request(request.method, f"{up.ingestion}/v1/{request.path}", content=content)
+            assert reply.status_code in (*request.answers, 429, 503), reply.text
+            return reply.status_code in request.answers
+        return False
 
-    with Up(tmp_path, fleet) as up:
+    with Up(tmp_path, fleet) as up, ThreadPoolExecutor(1) as sender:
         for fault in faults:
-            load = threading.Thread(target=send, args=[share])
-            load.start()
+            load = sender.submit(send, share)
             time.sleep(chance.uniform(0.1, 0.4))
             strike(up, fault)
-            load.join()
+            load.result()
         send(len(waiting))
         assert results(up) == calm.expected
 
@@ -124,8 +138,10 @@ def test_three_replicas_on_a_cluster_give_the_same_results(calm, fleet, tmp_path
         for server in servers:
             server.wait()
         apis = [Api(a.url, b.url) for a, b in zip(replicas["ingestion"], replicas["reporting"], strict=True)]
-        for api, (path, body) in zip(cycle(apis), requests(2)):
-            assert api.post(path, body)["rejected"] == []
+        for api, request in zip(cycle(apis), with_mistakes(2, rounds=1)):
+            content = json.dumps(request.body, default=datetime.isoformat)
+            reply = api.http.request(request.method, f"{api.ingestion}/v1/{request.path}", content=content)
+            assert (reply.status_code, reply.json().get("rejected", [])) == (request.answers[0], []), reply.text
         assert [results(api) for api in apis] == [calm.expected] * 3
         assert len(apis[0].get("status")["services"]) == 12
         assert all(redis.Redis(port=node.port).keys("*:reliability:*") for node in nodes)
