@@ -142,7 +142,7 @@ def _cells_by_machine(batches: list[ReadingsReceived]) -> dict[str, bytes]:
     times = np.array(list(chain.from_iterable(batch.time_ms for batch in batches)), np.int64)
     columns = [
         np.concatenate([np.array(getattr(b, name) or np.full(len(b.machine), np.nan), float) for b in batches])
-        for name in ("power_w", "energy_kwh", "temperature_c", "voltage_v")
+        for name in ("power_w", "energy_kwh", "temperature_c", "voltage_v", "current_a")
     ]
     owners, cells = to_cells(machine, times, *columns)
     content = cells.tobytes()

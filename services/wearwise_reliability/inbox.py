@@ -1,7 +1,8 @@
 """The cells that have arrived for a machine since its ledger was last posted, as they are stored. Pure.
 
 An inbox is a run of parcels: a length, and then deflated cells. If the length's top bit is set, the number of the
-fleet's withdrawals that came before the cells stands between the two.
+fleet's withdrawals that came before the cells stands between the two. If the next bit is clear, the cells are store
+version 1's, which end before `current`.
 """
 
 import zlib
@@ -9,19 +10,21 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wearwise_reliability.usage.cells import CELL
+from wearwise_reliability.usage.cells import CELL, without_current
 from wearwise_reliability.usage.spans import Span, outside
 
 _NUMBER_BYTES = 4
 _STAMPED = 1 << 31
+_WITH_CURRENT = 1 << 30
 _RAW_DEFLATE = -10
 
 
 def parcel(cells: bytes, withdrawals_seen: int) -> bytes:
     packed = zlib.compress(cells, 1, _RAW_DEFLATE)
+    head = len(packed) | _WITH_CURRENT
     if not withdrawals_seen:
-        return len(packed).to_bytes(_NUMBER_BYTES) + packed
-    return (len(packed) | _STAMPED).to_bytes(_NUMBER_BYTES) + withdrawals_seen.to_bytes(_NUMBER_BYTES) + packed
+        return head.to_bytes(_NUMBER_BYTES) + packed
+    return (head | _STAMPED).to_bytes(_NUMBER_BYTES) + withdrawals_seen.to_bytes(_NUMBER_BYTES) + packed
 
 
 def parcels(inbox: bytes) -> Iterator[tuple[bytes, int]]:
@@ -36,7 +39,8 @@ def parcels(inbox: bytes) -> Iterator[tuple[bytes, int]]:
     while position < len(inbox):
         head = int.from_bytes(take(_NUMBER_BYTES))
         withdrawals_seen = int.from_bytes(take(_NUMBER_BYTES)) if head & _STAMPED else 0
-        yield zlib.decompress(take(head & ~_STAMPED), _RAW_DEFLATE), withdrawals_seen
+        cells = zlib.decompress(take(head & ~(_STAMPED | _WITH_CURRENT)), _RAW_DEFLATE)
+        yield cells if head & _WITH_CURRENT else without_current(cells).tobytes(), withdrawals_seen
 
 
 def standing_cells(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> bytes:

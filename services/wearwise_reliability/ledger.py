@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from wearwise.catalog.detection import Detection
 from wearwise_reliability.usage.cells import CELL, Cells, by_day, merge, pack, unpack
-from wearwise_reliability.usage.days import DAY, Days, summarize
+from wearwise_reliability.usage.days import DAY, Days, rows_of, summarize
 from wearwise_reliability.usage.spans import Span, outside
 
 DAYS_PER_PAGE = 16
@@ -58,7 +58,7 @@ class Posting:
         withdrawn: Sequence[Span] = (),
     ) -> None:
         self._index, self._detection, self._today, self._withdrawn = index, detection, today, withdrawn
-        self._rows = {int.from_bytes(row[:4], "little", signed=True): row for page in pages for row in _split(page)}
+        self._rows = {int.from_bytes(row[:4], "little", signed=True): row for page in pages for row in rows_of(page)}
         touched = self._touched_days()
         self._trimmed = touched & index.written.keys()
         self._dropped = touched - self._trimmed
@@ -92,7 +92,7 @@ class Posting:
         stale = sorted(self._stale - emptied)
         if stale:
             summaries = summarize(_joined([cells[day] for day in sorted(cells)]), stale, self._detection)
-            self._rows.update(zip(stale, _split(summaries.tobytes()), strict=True))
+            self._rows.update(zip(stale, rows_of(summaries.tobytes()), strict=True))
         pages: dict[int, bytes] = dict.fromkeys((day // DAYS_PER_PAGE for day in self._stale | self._dropped), b"")
         for day in sorted(self._rows):
             if day // DAYS_PER_PAGE in pages:
@@ -124,10 +124,6 @@ class Posting:
 
 def _around(days: Iterable[int]) -> set[int]:
     return {day + step for day in days for step in (-1, 0, 1)}
-
-
-def _split(rows: bytes) -> list[bytes]:
-    return [rows[start : start + DAY.itemsize] for start in range(0, len(rows), DAY.itemsize)]
 
 
 def _joined(parts: list[Cells]) -> Cells:

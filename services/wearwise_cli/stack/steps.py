@@ -36,11 +36,11 @@ async def note_reading_spans(bus: Bus) -> None:
     import numpy as np  # Here, since every service starts through this module.
 
     from wearwise_reliability.store import Store
-    from wearwise_reliability.usage.days import DAY
+    from wearwise_reliability.usage.days import DAY, rows_of
 
     for machine in (await FleetLog(bus).current()).machines:
         [stored] = await Store(bus).load([machine])
-        days = np.frombuffer(b"".join(stored.pages), DAY)
+        days = np.frombuffer(b"".join(row for page in stored.pages for row in rows_of(page)), DAY)
         days = days[days["cells"] > 0]
         if len(days):
             await ReadingSpans(bus).widen(

@@ -2,6 +2,7 @@
 
 Hazard accumulates at the stress of the time, so a part's mean rate is Σ hours·λ(conditions) / Σ hours. Each part is as
 much hotter than stated as the air is, its stress follows the mains, and it switches in step with the machine's cycles.
+A relay or switch that carries the machine's load takes its stress from the measured current instead.
 """
 
 import math
@@ -27,6 +28,10 @@ _COLDEST_PART_C = -55.0
 _STEPS_PER_C = 2
 _MAINS_STEPS = 200
 _CYCLING_STEPS = 100
+_CURRENT_RANGE_A = (0.0, 1000.0)
+_STEPS_PER_A = 4
+_MOST_OVERLOAD = 2.0
+"""Times a part's rated current. Any more, and the meter must be on a load that the part does not carry."""
 _CACHED_BOARDS = 64
 _CACHED_CONDITIONS = 16_384
 
@@ -58,7 +63,7 @@ def mean_rates(board: Board, exposure: Sequence[Exposure]) -> dict[str, float]:
             warmer_c = _within(span.temperature_c + offset_c, _AIR_RANGE_C) - air_c
         mains = _steps(span.voltage_v, reference.voltage_v, _MAINS_RANGE, _MAINS_STEPS)
         cycling = _steps(span.cycles_per_hour, reference.cycles_per_hour, _CYCLING_RANGE, _CYCLING_STEPS)
-        rates.append(_rates(parts, round(warmer_c * _STEPS_PER_C), mains))
+        rates.append(_rates(parts, round(warmer_c * _STEPS_PER_C), mains, _current_steps(span)))
         speed_ups.append(_speed_ups(parts, cycling))
     hours = np.array([span.hours for span in spans], dtype=float)
     means = (hours / hours.sum()) @ (np.array(rates) * np.array(speed_ups))
@@ -80,21 +85,25 @@ class _MeasuredPart:
         self._scale = 1.0
         self._scale = failure_rate(duty) / self.rate(0, 1, 1)  # Not 1 only for a motor stated below its coldest.
 
-    def rate(self, warmer_c: float, mains: float, cycling: float) -> float:
-        """`mains` and `cycling` are multiples of the reference."""
+    def rate(self, warmer_c: float, mains: float, cycling: float, current_a: float | None = None) -> float:
+        """`mains` and `cycling` are multiples of the reference. `current_a` is the whole machine's, at full load."""
         duty = self._duty
         load = 1.0 if duty.part.regulated else mains * mains if self._stressed_by_power else mains
         if duty.stress * load > 1:
             load = 1 / duty.stress
+        stress, overload = duty.stress * load, 1.0
+        if current_a is not None and duty.part.load_share and duty.part.rated_current_a:
+            share_of_rating = min(duty.part.load_share * current_a / duty.part.rated_current_a, _MOST_OVERLOAD)
+            stress, overload = min(share_of_rating, 1), max(share_of_rating, 1) ** 2
         temperature_c = duty.temperature_c + warmer_c
         overheating = math.pow(2, (temperature_c - duty.rating_c) / DOUBLING_C) if temperature_c > duty.rating_c else 1
         measured = duty._replace(
             temperature_c=_within(temperature_c, (self._coldest_c, duty.rating_c)),
-            stress=duty.stress * load,
+            stress=stress,
             power_w=duty.power_w * load,
             cycles_per_hour=duty.cycles_per_hour * cycling,
         )
-        return self._scale * overheating * failure_rate(measured)
+        return self._scale * overheating * overload * failure_rate(measured)
 
 
 class _Parts:
@@ -105,10 +114,11 @@ class _Parts:
         self._parts = [part.failure_rate or _MeasuredPart(board, part) for part in board.parts]
         self.reference_rates = self.rates(0, 1, 1)
 
-    def rates(self, warmer_c: float, mains: float, cycling: float) -> NDArray[np.float64]:
-        return np.array(
-            [part.rate(warmer_c, mains, cycling) if isinstance(part, _MeasuredPart) else part for part in self._parts]
-        )
+    def rates(
+        self, warmer_c: float, mains: float, cycling: float, current_a: float | None = None
+    ) -> NDArray[np.float64]:
+        conditions = (warmer_c, mains, cycling, current_a)
+        return np.array([part.rate(*conditions) if isinstance(part, _MeasuredPart) else part for part in self._parts])
 
 
 class _SameBoard:
@@ -130,8 +140,9 @@ def _parts_of(key: _SameBoard) -> _Parts:
 
 
 @lru_cache(maxsize=_CACHED_CONDITIONS)
-def _rates(parts: _Parts, warmer_steps: int, mains_steps: int) -> NDArray[np.float64]:
-    return parts.rates(warmer_steps / _STEPS_PER_C, mains_steps / _MAINS_STEPS, 1)
+def _rates(parts: _Parts, warmer_steps: int, mains_steps: int, current_steps: int | None) -> NDArray[np.float64]:
+    current_a = None if current_steps is None else current_steps / _STEPS_PER_A
+    return parts.rates(warmer_steps / _STEPS_PER_C, mains_steps / _MAINS_STEPS, 1, current_a)
 
 
 @lru_cache(maxsize=_CACHED_CONDITIONS)
@@ -145,6 +156,14 @@ def _steps(measured: float | None, reference: float, limits: tuple[float, float]
     if measured is None or math.isnan(measured):
         return steps
     return round(_within(measured / reference, limits) * steps)
+
+
+def _current_steps(span: Exposure) -> int | None:
+    """An Exposure has a `current_a` only where that was measured."""
+    current_a: float | None = getattr(span, "current_a", None)
+    if current_a is None or math.isnan(current_a):
+        return None
+    return round(_within(current_a, _CURRENT_RANGE_A) * _STEPS_PER_A)
 
 
 def _within(value: float, limits: tuple[float, float]) -> float:

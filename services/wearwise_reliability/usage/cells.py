@@ -22,12 +22,15 @@ STEPS_PER_W = 1000
 STEPS_PER_KWH = 100_000
 STEPS_PER_DEGREE = 100
 STEPS_PER_VOLT = 10
+STEPS_PER_AMP = 20
 
 NO_STAMP = np.iinfo(np.int64).max
 NO_LEVEL = np.iinfo(np.int16).min
 _NO_POWER = np.iinfo(np.int32).max
 _VALUE_BITS = 47
 _FORMAT = b"\x01"
+"""Its cells end before `current`, which most plugs do not send."""
+_FORMAT_WITH_CURRENT = b"\x81"
 
 CELL = np.dtype(
     [
@@ -42,11 +45,13 @@ CELL = np.dtype(
         ("counter_last", "<i8"),  # the latest above zero, so that a dip hides nothing
         ("temperature", "<i2"),  # the highest
         ("voltage", "<i2"),  # the highest
+        ("current", "<i2"),  # the highest
     ]
 )
 _MINIMA = ("first_ms", "power_first", "power_last", "power_low", "counter_first", "counter_last")
-_MAXIMA = ("last_ms", "power_high", "temperature", "voltage")
+_MAXIMA = ("last_ms", "power_high", "temperature", "voltage", "current")
 _RAW = np.dtype((np.void, CELL.itemsize))
+_BYTES_BEFORE_CURRENT = CELL.itemsize - CELL["current"].itemsize
 
 
 def to_cells(
@@ -56,6 +61,7 @@ def to_cells(
     energy_kwh: Floats,
     temperature_c: Floats,
     voltage_v: Floats,
+    current_a: Floats | None = None,
 ) -> tuple[NDArray[np.integer[Any]], Cells]:
     """Readings of many machines, NaN where a value is absent, as merged cells sorted by machine and then time."""
     slot, since = np.divmod(time_ms, CELL_MS)
@@ -73,6 +79,7 @@ def to_cells(
         "counter_last": _stamps(until, counter, counter > 0),
         "temperature": _steps(temperature_c, STEPS_PER_DEGREE, NO_LEVEL),
         "voltage": _steps(voltage_v, STEPS_PER_VOLT, NO_LEVEL),
+        "current": np.full(len(slot), NO_LEVEL) if current_a is None else _steps(current_a, STEPS_PER_AMP, NO_LEVEL),
     }
     leaders, cells = _fold(machine.astype(np.int64) << 32 | slot, columns)
     return machine[leaders], cells
@@ -96,15 +103,29 @@ def by_day(cells: Cells) -> dict[int, Cells]:
 def pack(cells: Cells) -> bytes:
     """Cells for storage: a format byte, then the cells transposed byte by byte and deflated."""
     planes = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), CELL.itemsize).T
-    return _FORMAT + zlib.compress(planes.tobytes(), 1)
+    if (cells["current"] == NO_LEVEL).all():
+        return _FORMAT + zlib.compress(planes[:_BYTES_BEFORE_CURRENT].tobytes(), 1)
+    return _FORMAT_WITH_CURRENT + zlib.compress(planes.tobytes(), 1)
 
 
 def unpack(packed: bytes) -> Cells:
     """The cells that `pack` was given."""
-    if packed[:1] != _FORMAT:
-        raise ValueError(f"Stored cells have format {packed[:1].hex() or 'none'}. This version reads {_FORMAT.hex()}.")
-    planes = np.frombuffer(zlib.decompress(packed[1:]), np.uint8).reshape(CELL.itemsize, -1)
-    return planes.T.copy().reshape(-1).view(CELL)
+    if packed[:1] not in (_FORMAT, _FORMAT_WITH_CURRENT):
+        known = f"{_FORMAT.hex()} and {_FORMAT_WITH_CURRENT.hex()}"
+        raise ValueError(f"Stored cells have format {packed[:1].hex() or 'none'}. This version reads {known}.")
+    planes = np.frombuffer(zlib.decompress(packed[1:]), np.uint8)
+    if packed[:1] == _FORMAT:
+        return without_current(planes.reshape(_BYTES_BEFORE_CURRENT, -1).T.tobytes())
+    return planes.reshape(CELL.itemsize, -1).T.copy().reshape(-1).view(CELL)
+
+
+def without_current(content: bytes) -> Cells:
+    """The cells in `content`, where each ends before `current`."""
+    rows = np.frombuffer(content, np.uint8).reshape(-1, _BYTES_BEFORE_CURRENT)
+    cells = np.empty(len(rows), CELL)
+    cells.view(np.uint8).reshape(-1, CELL.itemsize)[:, :_BYTES_BEFORE_CURRENT] = rows
+    cells["current"] = NO_LEVEL
+    return cells
 
 
 def where(cells: Cells, wanted: NDArray[np.bool_]) -> Cells:

@@ -11,6 +11,7 @@ from wearwise_reliability.usage.cells import (
     CELL_MS,
     CELLS_PER_DAY,
     NO_LEVEL,
+    STEPS_PER_AMP,
     STEPS_PER_DEGREE,
     STEPS_PER_VOLT,
     Cells,
@@ -30,6 +31,8 @@ IDLE_SILENCE_SECONDS = 16 * 3600
 BAND_DEGREES = 10
 BANDS = 14
 """Below 0 °C, then ten degrees each, then 120 °C and above."""
+FULL_LOAD_SHARE = 0.05
+"""The current at full load is that reached for this share of the running time: a heater's, and no starting surge."""
 
 _MARGIN_CELLS = 6 * 3600_000 // CELL_MS
 """How far past midnight a day looks to place its cycles: longer than any hold and soak together."""
@@ -59,8 +62,16 @@ DAY = np.dtype(
         ("covered_s_by_hour", "<u2", (24,)),
         ("running_s_by_band", "<f4", (BANDS,)),
         ("temperature_by_band", "<i2", (BANDS,)),  # the mean, in hundredths of a degree
+        ("current_a", "<f4"),  # at full load; 0 if not measured
     ]
 )
+_FIRST_DAY_BYTES = DAY.itemsize - DAY["current_a"].itemsize
+
+
+def rows_of(page: bytes) -> list[bytes]:
+    """The days in a stored page. Those of store version 1 end before `current_a`, as the page's length shows."""
+    size = _FIRST_DAY_BYTES if len(page) % DAY.itemsize else DAY.itemsize
+    return [page[start : start + size].ljust(DAY.itemsize, b"\0") for start in range(0, len(page), size)]
 
 
 def summarize(cells: Cells, days: Sequence[int], detection: Detection) -> Days:
@@ -158,7 +169,7 @@ def _note_energy(row: np.void, cells: Cells, trace: Trace, midnight: float) -> N
 def _note_stress(
     row: np.void, cells: Cells, starts: Floats, ends: Floats, detection: Detection, midnight: float
 ) -> None:
-    """Each temperature and voltage holds until the next, for `hold_minutes` at most, and counts while running."""
+    """Each temperature, voltage and current counts while running, until the next or for `hold_minutes` at most."""
     time = seconds(cells, cells["first_ms"])
 
     def running_from(since: Floats, until: Floats) -> Floats:
@@ -181,3 +192,8 @@ def _note_stress(
     row["temperature_by_band"] = np.rint(np.bincount(band, ran * temperature, BANDS) / np.maximum(by_band, 1e-9))
     voltage, ran = held("voltage", 0)
     row["voltage_v"] = (ran * voltage).sum() / max(ran.sum(), 1e-9) / STEPS_PER_VOLT
+    current, ran = held("current", 0)
+    if ran.sum() > 0:
+        highest_first = np.argsort(-current, kind="stable")
+        reached = np.searchsorted(ran[highest_first].cumsum(), FULL_LOAD_SHARE * ran.sum())
+        row["current_a"] = current[highest_first[reached]] / STEPS_PER_AMP

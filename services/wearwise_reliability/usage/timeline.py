@@ -21,6 +21,8 @@ _MEASURED_SECONDS = 4 * _WEEK_SECONDS
 _LEAST_USE = 0.01
 """Of the assumed use, so that an idle machine's hours can still be turned into dates."""
 _VOLTAGE_STEP = 20
+_CURRENT_STEP = 2
+_CURRENT_CLASSES = 1000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -31,6 +33,18 @@ class Exposure(NamedTuple):
     temperature_c: float | None
     voltage_v: float | None
     cycles_per_hour: float | None
+
+
+class ExposureWithCurrent(Exposure):
+    """The same four fields as a tuple, and the current that was measured at full load."""
+
+    current_a: float
+
+    @classmethod
+    def of(cls, exposure: Exposure, current_a: float) -> "ExposureWithCurrent":
+        measured = cls(*exposure)
+        measured.current_a = current_a
+        return measured
 
 
 class Timeline:
@@ -138,10 +152,14 @@ class Timeline:
             index, running, _ = self._place(since.timestamp())
             hours[:index] = 0
             hours[index] -= running
-        exposures = []
+        exposures: list[Exposure] = []
         voltage_class = np.ceil(self._days["voltage_v"] / _VOLTAGE_STEP)
-        for level in np.unique(voltage_class[hours > 0]):
-            exposures += self._measured(np.where(voltage_class == level, hours, 0))
+        stress_class = voltage_class * _CURRENT_CLASSES + np.ceil(self._days["current_a"] / _CURRENT_STEP)
+        for level in np.unique(stress_class[hours > 0]):
+            own = np.where(stress_class == level, hours, 0)
+            current_a = float(np.average(self._days["current_a"], weights=own))
+            measured = self._measured(own)
+            exposures += [ExposureWithCurrent.of(each, current_a) for each in measured] if current_a else measured
         exposures.append(Exposure(total - sum(exposure.hours for exposure in exposures), None, None, None))
         return [exposure for exposure in exposures if exposure.hours > 1e-9]
 

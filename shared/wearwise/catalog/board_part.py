@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from wearwise.catalog.board_kinds import KINDS, TYPE_ALIASES, UNSTRESSED_STYLES, Edition, Kind, Quantity
 from wearwise.errors import quoted, unknown
-from wearwise.schema import MAX_AMOUNT, Amount, Name, Schema
+from wearwise.schema import MAX_AMOUNT, Amount, Name, Schema, Share
 
 MAX_COUNT = 100_000
 MAX_MONEY = 1e9
@@ -78,6 +78,8 @@ class BoardPart(Schema):
     rated_power_w: Size | None = None
     current_a: Amount | None = None
     rated_current_a: Size | None = None
+    load_share: Share = 0
+    """Of a relay or switch: the share of the machine's current at full load that it carries, where that is measured."""
     regulated: bool = False
     """Whether its stress stays the same when the mains voltage moves."""
 
@@ -155,6 +157,8 @@ class BoardPart(Schema):
         self._check_names(kind, f"in edition {edition}, {self.type}")
         self._check_needs(kind)
         self._check_stress()
+        if self.load_share and (kind.stressed_by != "current" or self.rated_current_a is None):
+            raise ValueError("load_share is for a relay or a switch with a rated_current_a. Add that, or leave it out.")
         self._check_temperature(kind, air_c)
 
     def _check_names(self, kind: Kind, owner: str) -> None:

@@ -25,8 +25,9 @@ def programme(steps, start=MONDAY, every=30):
     return start.timestamp() + seconds, watts[np.searchsorted(ends, seconds, "right")]
 
 
-def cells_of(seconds, power_w=np.nan, energy_kwh=np.nan, temperature_c=np.nan, voltage_v=np.nan):
-    values = (np.full(len(seconds), value, float) for value in (power_w, energy_kwh, temperature_c, voltage_v))
+def cells_of(seconds, power_w=np.nan, energy_kwh=np.nan, temperature_c=np.nan, voltage_v=np.nan, current_a=np.nan):
+    given = (power_w, energy_kwh, temperature_c, voltage_v, current_a)
+    values = (np.full(len(seconds), value, float) for value in given)
     return to_cells(np.zeros(len(seconds), int), np.rint(np.array(seconds) * 1000).astype(np.int64), *values)[1]
 
 

@@ -66,7 +66,7 @@ board:
     - {name: supply_capacitor, count: 1, price: 1.30, type: capacitor, temperature_c: 80, stress: 0.9, factors: {pi_cv: 2.19}}
     - {name: filter_capacitor, count: 2, price: 0.85, type: capacitor, temperature_c: 80, stress: 0.9, factors: {pi_cv: 1.89}}
     - {name: heater_relay, count: 2, price: 3.15, type: relay, temperature_c: 80, stress: 1, contact_form: 3pdt,
-       cycles_per_hour: 100}
+       cycles_per_hour: 100, load_share: 1, rated_current_a: 12}
     - {name: motor_relay, count: 2, price: 2.60, type: relay, temperature_c: 80, stress: 1, contact_form: 3pdt,
        cycles_per_hour: 100}
     - {name: choke, count: 1, price: 1.80, type: coil, style: variable, temperature_c: 85}

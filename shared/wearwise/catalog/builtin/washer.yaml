@@ -69,7 +69,7 @@ board:
     - {name: motor_capacitor, count: 1, price: 1.45, type: capacitor, temperature_c: 100, rated_temperature_c: 105,
        stress: 0.9, factors: {pi_cv: 2.2}}
     - {name: heater_relay, count: 2, price: 3.15, type: relay, temperature_c: 80, stress: 1, contact_form: 3pdt,
-       cycles_per_hour: 100}
+       cycles_per_hour: 100, load_share: 1, rated_current_a: 10}
     - {name: motor_relay, count: 3, price: 2.60, type: relay, temperature_c: 80, stress: 1, contact_form: 3pdt,
        cycles_per_hour: 100}
     - {name: choke, count: 1, price: 1.80, type: coil, style: variable, temperature_c: 85}
