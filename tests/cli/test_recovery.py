@@ -1,9 +1,11 @@
 """A data folder after a power cut, with damage, and on a full disk; and its daily backups."""
 
 import json
+import os
 import resource
 import shlex
 import shutil
+import signal
 import threading
 from contextlib import suppress
 from datetime import date, timedelta
@@ -122,6 +124,20 @@ def test_other_damage_is_left_alone_and_the_remedy_that_is_named_works(wearwise,
     _, *remedy = shlex.split(refused.err.split("`")[1])
     assert wearwise(*remedy, "--json").json == {"machines": 1}
     assert {path.name: path.read_bytes() for path in data.glob("redis/damaged-*/*")} == before
+
+
+def test_a_sound_store_whose_server_fails_is_started_again(data):
+    with capture_logs() as logs, with_redis(Settings(data=data)) as settings:
+        client = redis.Redis.from_url(settings.redis_url.get_secret_value(), retry=Retry(NoBackoff(), 0))
+        failing = client.info()["process_id"]
+        os.kill(failing, signal.SIGVTALRM)  # Any end but SIGKILL or SIGTERM counts as its own failure.
+
+        def is_back():
+            assert not any("reason" in each for each in logs)
+            with suppress(redis.RedisError):
+                return client.info()["process_id"] != failing
+
+        eventually(is_back)
 
 
 def test_a_full_disk_is_named_and_waited_out_and_nothing_accepted_is_lost(tmp_path):

@@ -20,7 +20,7 @@ _FREED_BYTES = 2**18
 """How much room must be made on a full disk before Redis is tried again."""
 _EMPTY_STORE_BYTES = 1024
 _DAMAGE_IN_LOG = re.compile(
-    r"Bad file format|Unexpected end of file|Unknown command|RDB base file|RDB reading|RDB checksum|Wrong signature"
+    r"Bad file format|Unexpected end of file|Unknown command|Error reading the RDB|RDB reading|RDB checksum|Wrong signature"
     r"|MANIFEST FILE ERROR|append log file .* doesn't exist"
 )
 
@@ -109,7 +109,7 @@ class Recovery:
         with (self._folder / LOG_FILE).open("rb") as file:
             file.seek(self._log_bytes)
             said = file.read().decode(errors="replace")
-        if found := _DAMAGE_IN_LOG.search(said):
+        if "Ready to accept connections" not in said and (found := _DAMAGE_IN_LOG.search(said)):
             raise self._damaged(f'{self._folder / LOG_FILE} says "{found[0]}"')
 
     def _size_of_log(self) -> int:

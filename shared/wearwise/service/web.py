@@ -100,8 +100,8 @@ async def _bad_input(_request: Request, error: Exception) -> Response:
 
 
 async def _unavailable(request: Request, error: Exception) -> Response:
-    log.warning("a request failed for want of Redis", error=str(error))
     cause = known_cause(error, request.app.state.bus.settings) or "Redis is down or full. Send this again in a moment."
+    log.warning("a request failed for want of Redis", error=str(error), reason=cause)
     return JSONResponse({"detail": cause}, 503, RETRY_AFTER)
 
 
