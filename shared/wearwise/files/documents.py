@@ -15,6 +15,10 @@ from wearwise.schema import M, validate
 
 MAX_DOCUMENT_BYTES = 8 * 2**20
 MAX_NESTING = 32
+MAX_VALUES = 1_200_000
+"""Enough for 100,000 machines. In YAML the names of fields count too, and each takes over 500 bytes to read."""
+MAX_LIST_LENGTH = 200_000
+"""Every entry of a list can be a fault, and describing each takes a kilobyte."""
 MAX_ALIAS_NODES = 100_000
 """How many values a YAML document's aliases may stand for, in all."""
 
@@ -70,7 +74,7 @@ def parse_document(data: bytes, place: str, *, json_only: bool = False) -> Any:
         raise InputError(f"{place}: it is empty. Check that it was saved, and sent, whole.")
     try:
         try:
-            return _within_depth(json.loads(text, object_pairs_hook=_refuse_repeats))
+            return _within_limits(json.loads(text, object_pairs_hook=_refuse_repeats))
         except json.JSONDecodeError as error:
             if json_only or place.lower().endswith(".json"):
                 raise InputError(
@@ -100,22 +104,39 @@ def _refuse_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _within_depth(document: Any) -> Any:
-    level = [document]
+def _within_limits(document: Any) -> Any:
+    """A JSON document that is one list is of records, which are read one by one, so only their number counts."""
+    level, values = [document], 0
     for _ in range(MAX_NESTING + 1):
-        nested = (item.values() if isinstance(item, dict) else item for item in level if isinstance(item, dict | list))
+        nested = [item.values() if isinstance(item, dict) else item for item in level if isinstance(item, dict | list)]
+        values += sum(map(len, nested))
+        if isinstance(document, dict):
+            _check_counts(values, max(map(len, nested), default=0))
+        elif isinstance(document, list):
+            _check_counts(len(document), 0)
         level = [child for children in nested for child in children]
         if not level:
             return document
     raise InputError(_TOO_DEEP)
 
 
+def _check_counts(values: int, entries: int) -> None:
+    if entries > MAX_LIST_LENGTH:
+        raise InputError(f"has a list longer than the limit of {MAX_LIST_LENGTH:,} entries. Split it, or use CSV.")
+    if values > MAX_VALUES:
+        raise InputError(f"holds more than the limit of {MAX_VALUES:,} values. Split it, or use CSV.")
+
+
 def _check_yaml_size(text: str) -> None:
     """Measure the document from its events, before anything is built from it."""
     sizes: dict[str | None, int] = {}
     open_nodes: list[tuple[str | None, int]] = []
+    entries = [0]  # So far, in the document and in each collection that is open.
     nodes = aliased = 0
     for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.NodeEvent):
+            entries[-1] += 1
+            _check_counts(nodes, entries[-1])
         if isinstance(event, yaml.AliasEvent):
             size = sizes.get(event.anchor, MAX_ALIAS_NODES + 1 if event.anchor in dict(open_nodes) else 1)
             nodes, aliased = nodes + size, aliased + size
@@ -123,11 +144,13 @@ def _check_yaml_size(text: str) -> None:
                 raise InputError(f"its aliases stand for more than {MAX_ALIAS_NODES:,} values. Use fewer aliases.")
         elif isinstance(event, yaml.CollectionStartEvent):
             open_nodes.append((event.anchor, nodes))
+            entries.append(0)
             nodes += 1
             if len(open_nodes) > MAX_NESTING:
                 raise InputError(_TOO_DEEP)
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, start = open_nodes.pop()
+            entries.pop()
             sizes[anchor] = nodes - start
         elif isinstance(event, yaml.ScalarEvent):
             nodes += 1

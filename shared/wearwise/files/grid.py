@@ -14,6 +14,8 @@ from wearwise.errors import InputError
 from wearwise.files.source import Source
 
 MAX_COLUMNS = 1000
+MAX_SHEET_ROWS = 2**20
+"""As in Excel."""
 MAX_SHARED_TEXT_BYTES = 64 * 2**20
 """A workbook's sheets are streamed, but its table of texts is held in memory."""
 
@@ -81,6 +83,8 @@ def sheets(source: Source) -> Iterator[Iterator[Cells]]:
 def _sheet_rows(source: Source, rows: Iterator[tuple[object, ...]]) -> Iterator[Cells]:
     try:
         for number, row in enumerate(rows, 1):
+            if number > MAX_SHEET_ROWS:  # A cell far down the sheet stands for all the blank rows above it.
+                raise ValueError(f"a sheet has more than {MAX_SHEET_ROWS:,} rows")
             yield number, [_as_text(value) for value in row[:MAX_COLUMNS]]
     except (zipfile.BadZipFile, ParseError, ValueError, IndexError) as error:
         raise _damaged(source, error) from None

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import IO, cast
 
@@ -17,6 +18,12 @@ MAX_EXPANSION = 500
 """How many times its own size a compressed file may unpack to, once past `FREE_BYTES`. Real readings stay under 50."""
 FREE_BYTES = 32 * 2**20
 
+MAX_BLANK_LINES = 1_100_000
+"""Beyond three for each other line. It is more than a spreadsheet has rows, since one may save them all."""
+
+_BLANK = ' \t\r\n\0,;|"\ufeff'
+_BLANKS_PER_LINE = 3
+_CHUNK_BYTES = 2**20
 _HEAD_BYTES = 2**16
 _PROGRESS_LINES = 4096
 
@@ -49,20 +56,22 @@ class Source:
 
     def lines(self) -> Iterator[str]:
         encoding = self.detected_encoding()
+        if self._unpacks_past_limit:
+            raise self.too_compressed()
         with self._open() as (file, content):
             text = io.TextIOWrapper(content, encoding, LENIENT)
-            allowed = self.unpacked_limit()
-            number = 0
+            number = blanks = 0
             while line := text.readline(MAX_LINE_CHARACTERS):
                 number += 1
-                allowed -= len(line)
                 if len(line) == MAX_LINE_CHARACTERS:
                     raise InputError(
                         f"{self.name} line {number}: longer than the limit of {MAX_LINE_CHARACTERS:,} characters. "
                         "Put one record on each line."
                     )
-                if allowed < 0:
-                    raise self.too_compressed()
+                if not line.lstrip(_BLANK):
+                    blanks += 1
+                    if blanks > MAX_BLANK_LINES + _BLANKS_PER_LINE * (number - blanks):
+                        raise self.too_blank(number)
                 if number % _PROGRESS_LINES == 0:
                     for watcher in self.watchers:
                         watcher(file.tell())
@@ -75,6 +84,18 @@ class Source:
         return InputError(
             f"{self.name}: unpacks to more than {MAX_EXPANSION} times its size, the limit. Send it as plain CSV."
         )
+
+    def too_blank(self, line: int) -> InputError:
+        return InputError(f"{self.name} line {line}: past the limit of {MAX_BLANK_LINES:,} blank lines. Take them out.")
+
+    @cached_property
+    def _unpacks_past_limit(self) -> bool:
+        """Found before any line is read, which takes a hundred times as long."""
+        with self._open() as (file, content):
+            allowed = self.unpacked_limit()
+            while content is not file and allowed >= 0 and (chunk := content.read(_CHUNK_BYTES)):
+                allowed -= len(chunk)
+            return allowed < 0
 
     @contextmanager
     def _open(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
