@@ -20,9 +20,11 @@ _FREED_BYTES = 2**18
 """How much room must be made on a full disk before Redis is tried again."""
 _EMPTY_STORE_BYTES = 1024
 _DAMAGE_IN_LOG = re.compile(
-    r"Bad file format|Unexpected end of file|Unknown command|Error reading the RDB|RDB reading|RDB checksum|Wrong signature"
-    r"|MANIFEST FILE ERROR|append log file .* doesn't exist"
+    r"Bad file format|Unexpected end of file|Unknown command|MANIFEST|append log file .* doesn't exist"
+    r"|Error reading the RDB|error in RDB reading|RDB checksum|Wrong signature|Reading RDB base file.*BUG REPORT",
+    re.DOTALL,
 )
+"""The last is a crash while loading."""
 
 log = structlog.get_logger()
 
@@ -109,8 +111,8 @@ class Recovery:
         with (self._folder / LOG_FILE).open("rb") as file:
             file.seek(self._log_bytes)
             said = file.read().decode(errors="replace")
-        if "Ready to accept connections" not in said and (found := _DAMAGE_IN_LOG.search(said)):
-            raise self._damaged(f'{self._folder / LOG_FILE} says "{found[0]}"')
+        if "Ready to accept connections" not in said and _DAMAGE_IN_LOG.search(said):
+            raise self._damaged(f"Redis cannot load it, as {self._folder / LOG_FILE} shows")
 
     def _size_of_log(self) -> int:
         path = self._folder / LOG_FILE
