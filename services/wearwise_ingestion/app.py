@@ -1,10 +1,12 @@
 """Wires the ingestion service."""
 
 from datetime import UTC, datetime
+from functools import partial
 
 from fastapi import FastAPI
 
 from wearwise.bus.topics import GATEWAY
+from wearwise.bus.warnings import keep_warning
 from wearwise.logs import new_correlation_id
 from wearwise.messages.readings import GatewayEntry
 from wearwise.service.runner import Runtime
@@ -34,7 +36,8 @@ def wire(runtime: Runtime) -> FastAPI:
     if runtime.bus.settings.mqtt_url:
         from wearwise_ingestion.mqtt import MqttSource
 
-        runtime.loops.append(MqttSource(runtime.bus, runtime.fleet, outlet).run)
+        mqtt = MqttSource(runtime.bus, runtime.fleet, outlet)
+        runtime.loops += (mqtt.run, partial(keep_warning, runtime.bus, lambda: mqtt.fault))
     app = new_api()
     app.state.fleet_log, app.state.outlet = runtime.fleet, outlet
     return app

@@ -1,7 +1,6 @@
 """Publishing a batch, and pushing back when Redis should take no more."""
 
 import time
-from typing import Any
 
 import structlog
 from prometheus_client import Counter
@@ -76,7 +75,7 @@ class Outlet:
         return self._refusal
 
     async def _check(self) -> tuple[int, str] | None:
-        for node in await self._memory():
+        for node in await self._bus.info("memory"):
             if node.get("maxmemory") and node["used_memory"] > _FULL * node["maxmemory"]:
                 return 503, "Redis is nearly full. Send this again later, and give Redis more memory."
         streams = [stream for topic in (READINGS, EVENTS) for stream in self._bus.streams(topic)]
@@ -87,9 +86,3 @@ class Outlet:
         if waiting > self._bus.settings.max_backlog_mb * 2**20:
             return 429, "The backlog is past its limit. Send this again in a moment."
         return None
-
-    async def _memory(self) -> list[dict[str, Any]]:
-        if self._bus.clustered:
-            redis = self._bus.redis
-            return [await redis.info("memory", target_nodes=node) for node in redis.get_primaries()]
-        return [await self._bus.redis.info("memory")]

@@ -12,6 +12,7 @@ from redis.exceptions import RedisClusterException, RedisError
 from wearwise.bus.bus import Bus, UnavailableError, connect, outlasting_outages
 from wearwise.bus.editor import Editor
 from wearwise.bus.fleet_log import FleetLog
+from wearwise.bus.outages import known_cause
 from wearwise.catalog.library import read_models
 from wearwise.errors import InputError
 from wearwise.files.source import Source
@@ -46,7 +47,8 @@ def on_bus(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, wait: boo
     try:
         return asyncio.run(run())
     except (RedisError, RedisClusterException) as error:
-        raise UnavailableError(f"Redis failed part of the way ({error}). Run the command again.") from None
+        remedy = known_cause(error, settings) or "Run the command again."
+        raise UnavailableError(f"Redis failed part of the way ({error}). {remedy}") from None
 
 
 def on_existing_store(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, migrate: bool = True) -> T:

@@ -10,6 +10,7 @@ from fastapi.responses import JSONResponse
 from wearwise.bus import presence
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.imports import Imports
+from wearwise.bus.warnings import current_warnings
 from wearwise.errors import NotFoundError, quoted, unknown
 from wearwise.fleet.fleet import Fleet
 from wearwise.service.web import allowing
@@ -150,6 +151,7 @@ async def data_health(request: Request, context: Ctx) -> Response:
         "data_health.html",
         context.fleet,
         health=await context.read.data_health(context.fleet),
+        warnings=await current_warnings(context.bus),
         letters=await DeadLetters(context.bus).newest(_CLOSED_SHOWN),
         services=[service.name for service in await presence.running(context.bus)],
         doubtful=[row for row in rows.values() if row.warnings],

@@ -15,6 +15,7 @@ from jinja2.runtime import Context as Values
 from redis.exceptions import RedisClusterException, RedisError
 
 from wearwise import words
+from wearwise.bus.outages import known_cause
 from wearwise.errors import InputError
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.visits import payback_weeks
@@ -156,8 +157,9 @@ class PageRoute(APIRoute):
                 if error.status_code == 401:
                     return see("/sign-in")
                 status, message = error.status_code, error.detail
-            except (RedisError, RedisClusterException):
-                status, message = 503, "The store cannot be reached just now. Try again in a moment."
+            except (RedisError, RedisClusterException) as error:
+                cause = known_cause(error, request.app.state.bus.settings)
+                status, message = 503, cause or "The store cannot be reached just now. Try again in a moment."
             response = page(request, "problem.html", Fleet(), status, message=message)
             response.headers.update(RETRY_AFTER if status == 503 else {})
             return response
