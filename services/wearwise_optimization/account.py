@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
+from typing import Final
 
 from wearwise.catalog.costs import Costs
 from wearwise.catalog.life_cycle import Overhaul
@@ -10,14 +12,18 @@ from wearwise.catalog.model import HOURS_PER_WEEK, MachineModel, Part
 from wearwise.messages.health import MachineHealth, PartHealth
 from wearwise.schema import MAX_AMOUNT
 
-SCENARIOS = ("short", "middle", "long")
+SCENARIOS: Final = ("short", "middle", "long")
 """Lives at the posterior's 10th, 50th and 90th percentiles."""
 CHANCES = (0.3, 0.4, 0.3)
 """The weights with which those three percentiles stand for a whole distribution (Swanson's rule)."""
 SHORT, MIDDLE, LONG = range(3)
+SURE_IN_EVERY_SCENARIO = 0.8
+"""The least chance that work pays, if it does so from the 10th percentile to the 90th."""
 
 NEARLY_NEW = 0.1
 """The share of its mean life within which a renewed part is not fitted again."""
+
+WEEKS_PER_YEAR = 365.25 / 7
 
 _LEAST_SHAPE = 0.2
 
@@ -63,6 +69,10 @@ class Account:
         return [name for name, part in self.parts.items() if part.broken_since]
 
     @property
+    def broken_since(self) -> datetime | None:
+        return min((part.broken_since for part in self.parts.values() if part.broken_since), default=None)
+
+    @property
     def total_hours(self) -> float:
         return min(max(self.health.total_hours, 0), MAX_AMOUNT)
 
@@ -78,6 +88,15 @@ class Account:
     def repair_cost(self) -> float:
         """Of fitting every part that is broken, without the emergency fee."""
         return sum(self.fitting_cost(name) for name in self.broken)
+
+    @property
+    def energy_cost_per_year(self) -> float | None:
+        """At its measured energy per cycle and its present use. None if its energy is not measured."""
+        energy = self.health.energy
+        if energy is None:
+            return None
+        cycles = energy.cycles_per_hour * self.hours_per_week * WEEKS_PER_YEAR
+        return round(cycles * energy.kwh_per_cycle * self.costs.energy_price_per_kwh, 2)
 
     def fitting_cost(self, part: str) -> float:
         return fitting_cost(self.model.part(part), self.costs)

@@ -5,6 +5,7 @@ from fastapi import FastAPI
 from wearwise.bus.topics import COMMITMENTS, FLEET, HEALTH, LIVES
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
+from wearwise_optimization.capital_handlers import CapitalHandlers
 from wearwise_optimization.machine_handlers import MachineHandlers
 from wearwise_optimization.queues import Queues
 from wearwise_optimization.solvers import Solvers
@@ -26,5 +27,6 @@ def wire(runtime: Runtime) -> FastAPI:
     runtime.work_through(queues.life_cycles, machines.plan_life_cycles, batch=48)
     runtime.work_through(queues.sites, visits.plan_site)
     runtime.work_through(queues.fleet, visits.plan_fleet)
+    runtime.work_through(queues.capital, CapitalHandlers(bus, runtime.fleet, store, solvers).plan_capital)
     runtime.loops.append(solvers.run)
     return new_app("optimization", "Health and metrics only: its work comes and goes by streams.")

@@ -10,5 +10,6 @@ KEYS = (
     PLANS,
     SOLUTIONS,
     Keys("derived", EACH_PARTITION, "optimization", ("health", "lives", "applied-lives", "commitments")),
+    Keys("derived", EACH_PARTITION, "optimization", ("capital-candidates",)),
     Keys("derived", EACH_PARTITION, "optimization", ("policies", "applied-policies", "near-agendas", "far-agendas")),
 )

@@ -17,12 +17,13 @@ from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPl
 from wearwise.messages.replacement import ReplacementPolicy
 from wearwise_optimization import solves
 from wearwise_optimization.account import Account
+from wearwise_optimization.capital.advice import Candidate, candidate
 from wearwise_optimization.inspection import advice as inspection
 from wearwise_optimization.lifecycle import advice as lifecycle
 from wearwise_optimization.queues import Queues
 from wearwise_optimization.replacement import advice as replacement
 from wearwise_optimization.solvers import Solvers
-from wearwise_optimization.store import Store
+from wearwise_optimization.store import SHORT_LIVED_SECONDS, Store
 from wearwise_optimization.visits.tasks import Agenda, from_advice, from_lifecycle
 
 _NEWS_SECONDS = 120
@@ -86,7 +87,7 @@ class MachineHandlers:
         active = [(health, fleet.models[health.model]) for health in known.values() if not health.retired]
         models = list({health.model for health, _ in active})
         policies, lives = await self._store.policies.get(models), await self._store.lives.get(models)
-        repairs = await self._solvers.solve("repair", solves.repairs, active, quick=True)
+        repairs = await self._solvers.solve("repair", solves.repairs, active, fleet.settings.costs, quick=True)
         advice, agendas = {}, {}
         for (health, model), repair in zip(active, repairs, strict=True):
             policy = policies.get(health.model) or PoliciesPlanned(revision=0, model=health.model)
@@ -109,29 +110,33 @@ class MachineHandlers:
             log.info("planned", correlation_id=work.correlation_id, machine=work.name)
 
     async def plan_life_cycles(self, turn: list[Work]) -> None:
+        """Each machine's overhauls and retirement, and from those its place in the capital plan."""
         fleet = await self._fleet_log.current()
         known = await self._store.health_in(fleet, [work.name for work in turn])
         costs = fleet.settings.costs
         outlooks: dict[str, lifecycle.LifecycleOutlook] = {}
-        plans, agendas = {}, {}
+        plans, agendas, candidates = {}, {}, {}
         for name, health in known.items():
-            if not health.retired:
-                model = fleet.models[health.model]
-                problem = lifecycle.until(
-                    lifecycle.problem_for(health, model, costs), health, fleet.machines[name].retired
+            if health.retired:
+                continue
+            model, retires = fleet.models[health.model], fleet.machines[name].retired
+            problem = lifecycle.until(lifecycle.problem_for(health, model, costs), health, retires)
+            if (same := problem.model_dump_json()) not in outlooks:
+                solve = partial(self._solvers.solve, "lifecycle", lifecycle.outlook, problem)
+                outlooks[same] = await self._store.solution(
+                    problem, lifecycle.LifecycleOutlook, solve, SHORT_LIVED_SECONDS
                 )
-                if (same := problem.model_dump_json()) not in outlooks:
-                    solve = partial(
-                        self._solvers.solve, "lifecycle", lifecycle.outlook, problem, self._solvers.time_limit
-                    )
-                    outlooks[same] = await self._store.solution(problem, lifecycle.LifecycleOutlook, solve)
-                plans[name] = lifecycle.advise(outlooks[same], health, model)
-                agendas[name] = from_lifecycle(plans[name], health, model, costs, overhauls=fleet.settings.overhauls)
-                await asyncio.sleep(0)
+            plans[name] = lifecycle.advise(outlooks[same], health, model)
+            agendas[name] = from_lifecycle(plans[name], health, model, costs, overhauls=fleet.settings.overhauls)
+            candidates[name] = candidate(outlooks[same], plans[name], Account(health, model, costs), retires)
+            await asyncio.sleep(0)
         turn = [work for work in turn if work.name in known]
         await self._store.far_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)
+        await self._store.candidates.put((w.name, w.revision, candidates.get(w.name, Candidate())) for w in turn)
         views = {work.name: {"long_view": LongView(lifecycle=plans.get(work.name))} for work in turn}
         await self._announce(fleet, turn, known, views)
+        for work in turn[-1:]:
+            await self._queues.replan_capital(work.correlation_id)
 
     async def _announce(
         self,

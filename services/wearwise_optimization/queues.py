@@ -14,7 +14,11 @@ class Queues:
         self.life_cycles = WorkQueue(bus, "life-cycles")
         inputs = (self.policies, self.advice, self.life_cycles)
         self.sites = WorkQueue(bus, "site-visits", after=inputs)
+        self.capital = WorkQueue(bus, "capital", after=(self.life_cycles,))
         self.fleet = WorkQueue(bus, "fleet-visits", after=(*inputs, self.sites))
+
+    async def replan_capital(self, correlation_id: str) -> None:
+        await self.capital.mark({"fleet": correlation_id})
 
     async def replan(self, fleet: Fleet, sites: Mapping[str, str]) -> None:
         """Sites are planned one by one, unless they share a budget or a technician's hours."""

@@ -13,7 +13,7 @@ from wearwise.settings import Settings
 from wearwise_optimization import solves
 from wearwise_optimization.solver_process import SolverError, SolverProcess
 
-Model = Literal["repair", "lifecycle", "replacement", "inspection", "visits"]
+Model = Literal["repair", "lifecycle", "replacement", "inspection", "visits", "capital"]
 T = TypeVar("T")
 
 _GRACE_SECONDS = 20
@@ -58,5 +58,5 @@ class Solvers:
         results: Sequence[Any] = outcome if isinstance(outcome, list) else [outcome]
         for result in results:
             _SECONDS.labels(model, result.status).observe(result.solve_seconds)
-            _GAP.labels(model).set(getattr(getattr(result, "best", result), "gap", None) or 0)
+            _GAP.labels(model).set(getattr(result, "gap", None) or 0)
         return outcome

@@ -2,25 +2,31 @@
 
 from collections.abc import Sequence
 
+from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import MachineModel
 from wearwise.messages.health import MachineHealth
 from wearwise.messages.repair import RepairAdvice
+from wearwise_optimization.account import Account
 from wearwise_optimization.visits.problem import VisitPlan, VisitProblem
 
 
 def warm_up() -> None:
     """Pay for the imports before the first breakdown waits on them."""
     import wearwise_optimization.repair.advice
+    import wearwise_optimization.repair.saving
     import wearwise_optimization.visits.planner  # noqa: F401
     from wearwise.lives.renewal import tables
 
     tables()
 
 
-def repairs(machines: Sequence[tuple[MachineHealth, MachineModel]]) -> list[RepairAdvice]:
+def repairs(machines: Sequence[tuple[MachineHealth, MachineModel]], costs: Costs) -> list[RepairAdvice]:
     from wearwise_optimization.repair.advice import advise, problem_for
+    from wearwise_optimization.repair.saving import with_saving
 
-    return [advise(problem_for(health, model)) for health, model in machines]
+    return [
+        with_saving(advise(problem_for(health, model)), Account(health, model, costs)) for health, model in machines
+    ]
 
 
 def visits(problem: VisitProblem, time_limit: float) -> VisitPlan:

@@ -36,7 +36,8 @@ class VisitHandlers:
         )
 
     async def on_fleet(self, changes: list[FleetChanged]) -> None:
-        """New health brings every other replan; a site that a machine has left gets none."""
+        """New health brings every other replan; a machine that is deleted or has left its site brings none."""
+        await self._queues.replan_capital(changes[-1].correlation_id)
         sites = await self._store.plans.json.all()
         await self._queues.replan(await self._fleet_log.current(), dict.fromkeys(sites, changes[-1].correlation_id))
 

@@ -6,16 +6,25 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from functools import partial
 from typing import NamedTuple
 
-from wearwise.catalog.model import MachineModel
+from wearwise.catalog.model import MachineModel, Part
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine, midnight
+from wearwise.lives.board import rate_factor
 from wearwise.messages.events import Event
-from wearwise.messages.health import MachineHealth, MachineHistory, PartHealth, Spell, WearReading
+from wearwise.messages.health import (
+    BoardPartHealth,
+    LifeEstimate,
+    MachineHealth,
+    MachineHistory,
+    PartHealth,
+    Spell,
+    WearReading,
+)
 from wearwise.words import counted
 from wearwise_reliability.board_state import BoardState, board_repairs
 from wearwise_reliability.knowledge import Evidence, Knowledge, assumed_life, earliest, follows_handbook
 from wearwise_reliability.lives.call_outs import call_outs
-from wearwise_reliability.lives.history import FORGOTTEN, REPAIR_WAIT, part_history
+from wearwise_reliability.lives.history import FORGOTTEN, REPAIR_WAIT, PartHistory, part_history
 from wearwise_reliability.lives.outlook import mtbf_hours, part_health
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
 from wearwise_reliability.usage.timeline import Timeline
@@ -79,6 +88,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         as_of=as_of,
         retired=retired,
         **{field: getattr(timeline, field) for field in _FROM_TIMELINE},
+        energy=timeline.energy_use(),
         events_sent=facts.events_sent,
         board_repaired=max((event.time for event in board_repairs(events)), default=None),
         overhauled={name: times[-1] for name, times in overhauls.items()},
@@ -88,7 +98,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         mtbf_hours=mtbf_hours(part.new_life for part in parts.health),
         call_out_rate=knowledge.call_outs_of(machine.model).rate,
         components=parts.health,
-        board=parts.board.parts(parts.board_fitted, events, parts.board_calibration) if model.board.parts else [],
+        board=parts.board_parts,
         warnings=[*timeline.warnings, *_doubts(machine, facts, len(logged) - len(events), as_of)],
     )
     evidence = Evidence(
@@ -111,9 +121,8 @@ class _Parts:
     ) -> None:
         self._model, self._timeline, self._events, self._knowledge = model, timeline, events, knowledge
         self._until = until
-        self.board = BoardState(model.board, timeline)
-        self.board_fitted: datetime | None = None
-        self.board_calibration = 1.0
+        self._board = BoardState(model.board, timeline)
+        self.board_parts: list[BoardPartHealth] = []
         self.health: list[PartHealth] = []
         self.spells: dict[str, list[Spell]] = {}
         self.readings: dict[str, list[WearReading]] = {}
@@ -124,17 +133,30 @@ class _Parts:
         for part in self._model.parts:
             events = by_part[part.name] + self._unlogged_repair(by_part[part.name], last_run)
             history = read(events, self._timeline.hours_at)
-            estimate, spells, pace = self._knowledge.life(self._model, part), history.spells, 1.0
+            estimate, spells = self._knowledge.life(self._model, part), history.spells
             if follows_handbook(self._model, part):
-                if spells:
-                    spells = read(events, self.board.equivalent_hours_at).spells
-                pace, self.board_fitted = self.board.pace(), history.renewed
-                self.board_calibration = assumed_life(self._model, part).scale_hours / estimate.life.scale_hours
+                spells = spells and read(events, self._board.equivalent_hours_at).spells
+                self.health.append(self._assess_board(part, estimate, history))
+            else:
+                self.health.append(part_health(estimate, history, hours_per_week=self._timeline.hours_per_week))
+                if history.readings:
+                    self.readings[part.name] = history.readings
             if spells:
                 self.spells[part.name] = spells
-            if history.readings and not follows_handbook(self._model, part):
-                self.readings[part.name] = history.readings
-            self.health.append(part_health(estimate, history, hours_per_week=self._timeline.hours_per_week, pace=pace))
+        if self._model.board.parts and not self.board_parts:  # The model lists no part for the board itself.
+            self.board_parts = self._board.parts(None, self._events, 1, self._timeline.total_hours)
+
+    def _assess_board(self, part: Part, estimate: LifeEstimate, history: PartHistory) -> PartHealth:
+        """At the measured stress, and less what its repairs have taken off. It also sets `board_parts`."""
+        at_pace = partial(part_health, estimate, history, hours_per_week=self._timeline.hours_per_week)
+        pace = self._board.pace()
+        unrepaired = at_pace(pace=pace)
+        calibration = assumed_life(self._model, part).scale_hours / estimate.life.scale_hours
+        self.board_parts = self._board.parts(history.renewed, self._events, calibration, unrepaired.age_hours)
+        factor = rate_factor(self.board_parts, self._model.board.ageing_share)
+        if factor == 1:
+            return unrepaired
+        return at_pace(pace=pace * factor).model_copy(update={"age_hours": unrepaired.age_hours})
 
     def _events_by_part(self) -> dict[str, list[Event]]:
         """An overhaul is a replacement of each part that it renews. A `repair` or `original` may be of every part."""

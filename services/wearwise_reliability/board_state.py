@@ -39,9 +39,16 @@ class BoardState:
         hazard = total * board_rate(self._board, rates) - later * board_rate(self._board, later_rates)
         return max(hazard, 0) / self._reference
 
-    def parts(self, fitted: datetime | None, events: Sequence[Event], calibration: float) -> list[BoardPartHealth]:
-        """The board `fitted` then, after its repairs. `calibration` is the factor that the fleet has taught."""
+    def parts(
+        self, fitted: datetime | None, events: Sequence[Event], calibration: float, age_hours: float
+    ) -> list[BoardPartHealth]:
+        """The board `fitted` then, after its repairs. `calibration` is the factor that the fleet has taught.
+
+        `age_hours` is the board's expected age. Where `fitted` is not on record, that is less than the machine's.
+        """
         repairs = board_repairs(events, fitted)
+        oldest_repair = max((self._worked(event.time)[0] for event in repairs), default=0)
+        board_hours = self._worked(fitted)[0] if fitted else max(age_hours, oldest_repair)
         groups = []
         for part in self._board.parts:
             units = [fitted] * part.count
@@ -51,6 +58,7 @@ class BoardState:
                     units = units[renewed:] + [event.time] * renewed
             for since, count in Counter(units).items():
                 hours, rates = self._worked(since)
+                hours = board_hours if since == fitted else hours
                 groups.append(
                     BoardPartHealth(
                         name=part.name,
@@ -58,6 +66,7 @@ class BoardState:
                         price=part.price,
                         operating_hours=hours,
                         failure_rate=rates[part.name] * calibration,
+                        fitted_hours=max(board_hours - hours, 0),
                     )
                 )
         return groups

@@ -5,13 +5,13 @@ from functools import partial
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from wearwise.bus.topics import DECISIONS, HEALTH, LIVES, PLANS, POLICIES, REJECTIONS, VISITS
+from wearwise.bus.topics import CAPITAL, DECISIONS, HEALTH, LIVES, PLANS, POLICIES, REJECTIONS, VISITS
 from wearwise.messages.visits import VisitsPlanned
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_reporting import metrics
-from wearwise_reporting.api import machines, orders, status
-from wearwise_reporting.dashboard import corrections, forms, pages, session
+from wearwise_reporting.api import capital, machines, orders, status
+from wearwise_reporting.dashboard import capital_page, corrections, forms, pages, session
 from wearwise_reporting.dashboard.rendering import STATIC
 from wearwise_reporting.names import NamesInReplies
 from wearwise_reporting.orders.desk import Desk
@@ -23,7 +23,7 @@ from wearwise_reporting.store import ReadModels
 def new_api() -> FastAPI:
     app = new_app("reporting", "Machines, plans and work orders.")
     app.add_middleware(NamesInReplies)
-    for routes in (machines, orders, status):
+    for routes in (machines, orders, capital, status):
         app.include_router(routes.router)
     return app
 
@@ -48,6 +48,7 @@ def wire(runtime: Runtime) -> FastAPI:
     runtime.consumer.subscribe(PLANS, read.on_plans)
     runtime.consumer.subscribe(LIVES, read.on_lives)
     runtime.consumer.subscribe(POLICIES, read.on_policies)
+    runtime.consumer.subscribe(CAPITAL, read.on_capital)
     runtime.consumer.subscribe(REJECTIONS, read.on_rejections)
     runtime.consumer.subscribe(VISITS, on_visits)
     runtime.consumer.subscribe(DECISIONS, desk.on_decisions)
@@ -55,7 +56,7 @@ def wire(runtime: Runtime) -> FastAPI:
         for _ in range(CALLS_AT_ONCE):
             runtime.work_through(webhook.queue, webhook.send)
     app = new_api()
-    for part in (pages, forms, corrections, session):
+    for part in (pages, capital_page, forms, corrections, session):
         app.include_router(part.router, include_in_schema=False)
     app.add_exception_handler(404, pages.no_such_page)
     app.mount("/static", StaticFiles(directory=STATIC))

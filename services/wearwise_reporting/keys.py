@@ -7,5 +7,5 @@ KEYS = (
     Keys("kept", "input", "reporting", ("counts", "examples", "devices", "heard")),
     Keys("temporary", "input", "reporting", ("counted:*",)),
     Keys("derived", EACH_PARTITION, "reporting", ("rows", "health", "history", "advice", "long-views")),
-    Keys("derived", EACH_PARTITION, "reporting", ("plans", "sites", "lives", "policies")),
+    Keys("derived", EACH_PARTITION, "reporting", ("plans", "sites", "lives", "policies", "capital")),
 )

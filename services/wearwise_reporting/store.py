@@ -10,6 +10,7 @@ from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.latest import Latest, Table
 from wearwise.fleet.fleet import Fleet
+from wearwise.messages.capital import CapitalPlan, CapitalPlanned
 from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHistory
 from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPlanned
 from wearwise.messages.readings import InputRejected, UnmappedDevice
@@ -18,6 +19,8 @@ from wearwise.schema import M
 from wearwise_reporting.reports import DataHealth, MachineRow, ModelReport, RejectionTally, SiteRow, offline_cutoff
 
 MAX_UNMAPPED_DEVICES = 1000
+
+_WHOLE_FLEET = "fleet"
 
 # KEYS: the message's own mark, the counts, the examples, the devices, and when each device was heard.
 _TALLY = f"""
@@ -69,6 +72,7 @@ class ReadModels:
         self.sites = _FleetTable(bus, "sites", SiteRow, fleet_log, lambda fleet: fleet.sites)
         self._lives = _FleetTable(bus, "lives", LivesEstimated, fleet_log, lambda fleet: sorted(fleet.models))
         self._policies = Table(bus, "reporting", "policies", PoliciesPlanned)
+        self._capital = Table(bus, "reporting", "capital", CapitalPlan)
         self._tallies = [bus.key("input", "reporting", name) for name in ("counts", "examples", "devices", "heard")]
 
     async def on_health(self, messages: list[HealthAssessed]) -> None:
@@ -88,6 +92,9 @@ class ReadModels:
 
     async def on_policies(self, messages: list[PoliciesPlanned]) -> None:
         await self._policies.put((each.model, each.revision, each) for each in messages)
+
+    async def on_capital(self, messages: list[CapitalPlanned]) -> None:
+        await self._capital.put((_WHOLE_FLEET, each.revision, each.plan) for each in messages)
 
     async def on_rejections(self, messages: list[InputRejected]) -> None:
         """A message with only part of a reading does not wipe a device's last known power."""
@@ -135,6 +142,9 @@ class ReadModels:
 
     async def site_plans(self, fleet: Fleet) -> list[SitePlan]:
         return list((await self.plans.get(list(fleet.sites))).values())
+
+    async def capital_plan(self) -> CapitalPlan | None:
+        return await self._capital.one(_WHOLE_FLEET)
 
     async def data_health(self, fleet: Fleet) -> DataHealth:
         counts, examples, stored = await self._bus.run(("HGETALL", key) for key in self._tallies[:3])

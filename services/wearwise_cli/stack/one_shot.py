@@ -3,7 +3,7 @@
 import secrets
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -64,4 +64,7 @@ def fetch_report(client: Client) -> dict[str, Any]:
     report: dict[str, Any] = {}
     for path in ("machines", "work-orders", "sites", "models", "dead-letters"):
         report |= client.get(f"/v1/{path}")
+    report["capital_plan"] = None
+    with suppress(WearwiseError):  # A stack has none until its first machine has been planned.
+        report["capital_plan"] = client.get("/v1/capital-plan")
     return report

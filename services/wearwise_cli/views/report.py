@@ -6,6 +6,7 @@ from typing import Any
 
 from rich.console import RenderableType
 
+from wearwise.messages.capital import CapitalPlan
 from wearwise.messages.visits import Job, SitePlan, payback_weeks
 from wearwise.words import counted, duration, money, percent, spoken
 from wearwise_cli.output import show, table
@@ -23,6 +24,8 @@ def show_report(report: Mapping[str, Any]) -> None:
     if plans:
         show("", f"As of {max(plan.as_of for plan in plans):%d %B %Y, %H:%M %Z}.", "")
     show(*_use(machines), *_rates(machines, models), *_advice(machines, currency))
+    if report.get("capital_plan"):
+        show(*_capital(CapitalPlan.model_validate(report["capital_plan"]), currency))
     show(*(f"{machine.machine}: {warning}" for machine in machines for warning in machine.warnings))
     show(*(f"Not planned, in {each['source']}: {each['error']}" for each in report["dead_letters"]))
     show(*_unknowns(machines), *_visits(plans, currency))
@@ -76,15 +79,30 @@ def _advice(machines: Sequence[MachineReport], currency: str) -> Iterator[Render
     def row(machine: MachineReport) -> tuple[str, ...]:
         repair, due = machine.repair, machine.inspection.due if machine.inspection else None
         parts = ", ".join(f"{count} {spoken(name)}" for name, count in repair.replace.items()) if repair else ""
+        board = "does not pay" if parts else ""
+        if repair and repair.pays:
+            board = f"{money(repair.cost, currency, 2)}, to save {money(repair.saving, currency)}: {parts}"
         return (
             machine.machine,
-            f"{money(repair.cost, currency, 2)}: {parts}" if repair and parts else "nothing yet",
+            board,
             f"{due:%d %b %Y}" if due else "none",
             machine.lifecycle.summary if machine.lifecycle else "",
+            money(machine.lifecycle.tipping_price, currency) if machine.lifecycle else "",
         )
 
-    headers = ("Machine", "Board repair, if it is open", "Inspect by", "Life cycle")
+    headers = ("Machine", "Board repair", "Inspect by", "Life cycle", ">Worth a repair of")
     yield table(headers, (row(machine) for machine in machines if not machine.retired), "For each machine")
+
+
+def _capital(plan: CapitalPlan, currency: str) -> Iterator[RenderableType]:
+    groups = {str(each.year): each.machines for each in plan.years} | {"Past the budget": plan.unfunded}
+    rows = [
+        (year, money(sum(each.cost for each in machines), currency), ", ".join(each.machine for each in machines))
+        for year, machines in groups.items()
+        if machines
+    ]
+    if rows:
+        yield table(("Year", ">Cost", "Machines"), rows, "To set aside for new machines, if they age as assumed")
 
 
 def _unknowns(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:

@@ -6,6 +6,8 @@ SEASONS_PER_YEAR = 4
 WEEKS_PER_SEASON = 365.25 / 7 / SEASONS_PER_YEAR
 _NAMES = ("spring", "summer", "autumn", "winter")
 _MARCH = 2
+_DECISION_YEARS = ((5, 1), (11, 2), (23, 4))
+"""Up to so many years ahead, a plan may act every so many years."""
 
 
 def season_of(moment: datetime) -> int:
@@ -23,3 +25,21 @@ def season_name(season: int) -> str:
     """Such as spring 2029, or winter 2029/30."""
     year, index = divmod(season, SEASONS_PER_YEAR)
     return f"{_NAMES[index]} {year}" + (f"/{(year + 1) % 100:02}" if _NAMES[index] == "winter" else "")
+
+
+def year_of(season: int) -> int:
+    """The calendar year that holds most of the season: a winter counts to the year in which it ends."""
+    return (season + 1) // SEASONS_PER_YEAR
+
+
+def decision_seasons(now: int) -> list[int]:
+    """The periods from `now` in which a plan may act: at once, and then in spring, in years ever further apart.
+
+    They are fixed in the calendar, so that a planned date comes nearer as time passes.
+    """
+    periods, ahead = [0], 0
+    for years_ahead, every in _DECISION_YEARS:
+        years = range(year_of(now) + ahead + 1, year_of(now) + years_ahead + 1)
+        periods += [year * SEASONS_PER_YEAR - now for year in years if year % every == 0]
+        ahead = years_ahead
+    return periods

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
-from wearwise.catalog.model import BOARD, Part
+from wearwise.catalog.model import Part
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages import visits as dated
 from wearwise.messages.health import Life, LifeEstimate, MachineHealth, PartHealth
 from wearwise.schema import MAX_AMOUNT
-from wearwise.words import spoken
+from wearwise_optimization.account import Account
 from wearwise_optimization.visits import problem as weekly
-from wearwise_optimization.visits.tasks import Agenda, DueWork, last_done
+from wearwise_optimization.visits.tasks import Agenda, DueWork, compatible, for_breakdown, last_done
 
 EARLY_WEEKS = 4
 """How long before it is due an inspection or an overhaul may be done, to share a visit."""
@@ -108,19 +108,19 @@ class VisitAdvice:
         )
 
     def _due(self, machine: str) -> list[DueWork]:
-        """Advice that was given before its work was last done is out of date, and newer advice is on its way.
-
-        A broken board is replaced whole, and so is not repaired.
-        """
+        """Advice that was given before its work was last done is out of date, and newer advice is on its way."""
         horizon = self._fleet.settings.costs.horizon_weeks + EARLY_WEEKS
-        new_board = any(part.name == BOARD and part.broken_since for part in self._health[machine].components)
-        return [
+        work = [
             due
             for agenda in self._agendas.get(machine, [])
             for due in agenda.work
             if due.job.last_done == self._done[machine].get(due.job.id) and self._week(due.due) < horizon
-            if not (new_board and due.job.kind == "board_repair")
         ]
+        return compatible(work, self._account(machine)) if work else []
+
+    def _account(self, machine: str) -> Account:
+        health = self._health[machine]
+        return Account(health, self._fleet.models[health.model], self._fleet.settings.costs)
 
     def _machine(self, health: MachineHealth) -> weekly.VisitMachine:
         model = self._fleet.models[health.model]
@@ -209,11 +209,10 @@ class VisitAdvice:
         due = max(self._monday + timedelta(7 * visit.week + _FRIDAY), self._today)
         if visit.urgent and visit.week == 0:
             due = min([self._today, *(self._local(job.broken_since) for job in jobs if job.broken_since)])
-        repairs = [job for job in jobs if job.kind == "repair"]
-        jobs = [_beside_repairs(job, repairs) if job.kind == "overhaul" else job for job in jobs]
+        saving = visit.saving + sum(job.saving for job in jobs if job.broken_since)
         cost, hours = visit.fee + sum(job.cost for job in jobs), sum(job.hours for job in jobs)
         return dated.Visit(
-            due=due, jobs=jobs, urgent=visit.urgent, fee=visit.fee, cost=cost, hours=hours, saving=visit.saving
+            due=due, jobs=jobs, urgent=visit.urgent, fee=visit.fee, cost=cost, hours=hours, saving=saving
         )
 
     def _job(self, job: weekly.Job) -> dated.Job:
@@ -224,7 +223,7 @@ class VisitAdvice:
         policy = next(
             (a.policy_replaces for a in self._agendas.get(job.machine, []) if a.policy_replaces is not None), None
         )
-        return dated.Job(
+        dated_job = dated.Job(
             id=dated.job_id(job.machine, job.key, job.kind),
             model=health.model,
             component=job.key,
@@ -236,27 +235,16 @@ class VisitAdvice:
             broken_since=part.broken_since,
             last_done=part.last_worked_on,
         )
+        if job.kind != "repair":
+            return dated_job
+        agendas, broken_since = self._agendas.get(job.machine, []), self._account(job.machine).broken_since
+        return for_breakdown(dated_job, agendas, broken_since, self._fleet.settings.currency)
 
     def _week(self, day: date) -> int:
         return max((day - self._monday).days // 7, 0)
 
     def _local(self, time: datetime) -> date:
         return time.astimezone(self._fleet.zone_of()).date()
-
-
-def _beside_repairs(overhaul: dated.Job, repairs: Sequence[dated.Job]) -> dated.Job:
-    """The overhaul without the parts that a repair on the same visit fits anyway."""
-    renewed = {each.part for each in overhaul.parts}
-    fitted = {job.component: job for job in repairs if job.machine == overhaul.machine and job.component in renewed}
-    if not fitted:
-        return overhaul
-    rest = {
-        "parts": [each for each in overhaul.parts if each.part not in fitted],
-        "cost": max(overhaul.cost - sum(job.cost for job in fitted.values()), 0),
-        "hours": max(overhaul.hours - sum(job.hours for job in fitted.values()), 0),
-        "reason": f"{overhaul.reason} The repair covers its {' and '.join(map(spoken, fitted))}.",
-    }
-    return overhaul.model_copy(update=rest)
 
 
 def _next_visit(visits: Sequence[dated.Visit]) -> tuple[date, set[str]] | None:
@@ -268,7 +256,7 @@ def _unchanged_since(plan: dated.SitePlan) -> datetime:
 
 
 def _key(job: dated.Job) -> str:
-    return job.component if job.kind in ("repair", "replacement") else job.id
+    return job.component if job.kind == "replacement" or job.broken_since else job.id
 
 
 def as_weibull(life: Life) -> weekly.Weibull:

@@ -1,5 +1,6 @@
 """The work that the other models advise for one machine, in the form that the visit plan takes it. Pure."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from pydantic import BaseModel
@@ -8,17 +9,19 @@ from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import BOARD, MachineModel
 from wearwise.messages.health import MachineHealth
 from wearwise.messages.inspection import InspectionAdvice
-from wearwise.messages.lifecycle import LifecycleAdvice
+from wearwise.messages.lifecycle import LifecycleAdvice, PlannedOverhaul, RepairOrReplace
 from wearwise.messages.plans import Advice
+from wearwise.messages.repair import RepairAdvice
 from wearwise.messages.visits import Job, JobKind, PartNeeded, job_id
-from wearwise.words import listed, spoken
-from wearwise_optimization.account import inspection_cost
+from wearwise.words import listed, percent, spoken
+from wearwise_optimization.account import SURE_IN_EVERY_SCENARIO, Account, inspection_cost
 
 INSPECTION = "inspection"
 """What stands for the component in a job on the whole machine."""
 
 _SEASON_WEEKS = 13
 """An overhaul that misses its season is taken to lose its gain."""
+_LONGEST_BOARD_REPAIR_HOURS = 8
 
 
 class DueWork(BaseModel):
@@ -37,6 +40,9 @@ class Agenda(BaseModel):
     work: list[DueWork] = []
     policy_replaces: list[str] | None = None
     retire: date | None = None
+    mends_board: Job | None = None
+    """To try in place of a new board, for one that has failed."""
+    repair_or_replace: RepairOrReplace | None = None
 
 
 def last_done(health: MachineHealth) -> dict[str, datetime]:
@@ -56,44 +62,104 @@ def from_advice(
     work = []
     if (inspection := advice.inspection) and inspection.due and inspection.saving > 0:
         work.append(_inspection(inspection, inspection.due, health, model, costs))
-    if board_repairs and (repair := advice.repair) and repair.urgent:
-        prices = {part.name: part.price for part in model.board.parts}
-        job = _job(
-            health,
-            BOARD,
-            "board_repair",
-            reason=f"By the handbook, these board parts have aged most: {', '.join(map(spoken, repair.urgent))}.",
-            cost=repair.cost,
-            hours=min(repair.service_fee / costs.labour_per_hour, 8) if costs.labour_per_hour else 0,
-            saving=0,
-            parts=[
-                PartNeeded(part=f"{BOARD}/{name}", count=n, price=prices[name]) for name, n in repair.replace.items()
-            ],
-        )
-        work.append(DueWork(job=job, due=health.as_of.date()))
+    mends_board = None
+    if board_repairs and (repair := advice.repair) and repair.pays:
+        job = _board_repair(repair, Account(health, model, costs))
+        if job.broken_since:
+            mends_board = job
+        else:
+            work.append(DueWork(job=job, due=health.as_of.date()))
     policy = advice.replacement
-    return Agenda(work=work, policy_replaces=policy.replace + policy.on_next_visit if policy else None)
+    replaces = policy.replace + policy.on_next_visit if policy else None
+    return Agenda(work=work, policy_replaces=replaces, mends_board=mends_board)
 
 
 def from_lifecycle(
     plan: LifecycleAdvice, health: MachineHealth, model: MachineModel, costs: Costs, *, overhauls: bool = False
 ) -> Agenda:
-    """The next overhaul of each kind. The plan's gain is shared equally among its overhauls."""
-    work: dict[str, DueWork] = {}
-    for overhaul in plan.overhauls if overhauls else ():
-        job = _job(
-            health,
-            overhaul.name,
-            "overhaul",
-            reason=f"The best plan for its whole life has this overhaul, and keeps it until {plan.retire.year}.",
-            cost=overhaul.price + overhaul.labour_hours * costs.labour_per_hour,
-            hours=overhaul.labour_hours,
-            saving=max(plan.gain.money, 0) / len(plan.overhauls),
-            parts=[PartNeeded(part=name, price=model.part(name).price) for name in overhaul.parts],
+    """The overhauls that are due, if the fleet wants them. Of two that share a part, the second waits."""
+    account = Account(health, model, costs)
+    work: list[DueWork] = []
+    for overhaul in plan.overhauls:
+        taken = {part for due in work for part in due.renews}
+        if overhauls and overhaul.due and overhaul.saving > 0 and taken.isdisjoint(overhaul.parts):
+            work.append(_overhaul(overhaul, plan, account))
+    return Agenda(work=work, retire=plan.retire if plan.retire_now else None, repair_or_replace=plan.repair_or_replace)
+
+
+def compatible(work: Sequence[DueWork], account: Account) -> list[DueWork]:
+    """What can stand of a machine's work from several models, in its present state. No part is left in two jobs.
+
+    An overhaul gives way to a part that has broken or been renewed since it was advised. A look or a board repair
+    gives way to an overhaul of the same part, and a board repair to the board's failure.
+    """
+    fresh = {name for name in account.parts if account.is_nearly_new(name)}
+    standing = [due for due in work if fresh.isdisjoint(due.renews)]
+    renewed = {part for due in standing for part in due.renews}
+    has_new_board = BOARD in renewed or BOARD in account.broken
+    return [
+        due
+        for due in standing
+        if renewed.isdisjoint(due.looks_at) and not (has_new_board and due.job.kind == "board_repair")
+    ]
+
+
+def for_breakdown(repair: Job, agendas: Sequence[Agenda], broken_since: datetime | None, currency: str) -> Job:
+    """The repair of a broken part, with what the other models say of this very breakdown of its machine."""
+    for agenda in agendas:
+        board = agenda.mends_board
+        if board and (board.component, board.broken_since) == (repair.component, repair.broken_since):
+            # It keeps the repair's id, by which an operator's word on it holds.
+            repair = board.model_copy(update={"id": repair.id, "last_done": repair.last_done})
+    for agenda in agendas:
+        choice = agenda.repair_or_replace
+        if choice and choice.broken_since == broken_since:
+            reason = f"{repair.reason} {choice.in_words(currency)}"
+            repair = repair.model_copy(update={"reason": reason, "tipping_price": choice.tipping_price})
+    return repair
+
+
+def _overhaul(overhaul: PlannedOverhaul, plan: LifecycleAdvice, account: Account) -> DueWork:
+    parts = [account.parts[name] for name in overhaul.parts if name in account.parts]
+    job = _job(
+        account.health,
+        overhaul.name,
+        "overhaul",
+        reason=f"It puts off a new machine: with its overhauls, this one is likely to last until {plan.retire.year}.",
+        cost=overhaul.cost,
+        hours=overhaul.labour_hours,
+        saving=overhaul.saving,
+        chance=SURE_IN_EVERY_SCENARIO,
+        basis="mixed",
+        failures=sum(part.family_failures for part in parts),
+        parts=[PartNeeded(part=name, price=account.model.part(name).price) for name in overhaul.parts],
+    )
+    return DueWork(job=job, due=overhaul.date, delay_cost=job.saving / _SEASON_WEEKS, renews=overhaul.parts)
+
+
+def _board_repair(repair: RepairAdvice, account: Account) -> Job:
+    board, labour_per_hour = account.parts[BOARD], account.costs.labour_per_hour
+    prices = {part.name: part.price for part in account.model.board.parts}
+    reason = f"New parts are assumed to lower the board's failure rate by {percent(repair.rate_reduction)}."
+    if board.broken_since:
+        reason = (
+            "The control board failed. Try these parts first; if it is still dead, report it again for a new board."
         )
-        due = DueWork(job=job, due=overhaul.date, delay_cost=job.saving / _SEASON_WEEKS, renews=overhaul.parts)
-        work.setdefault(overhaul.name, due)
-    return Agenda(work=list(work.values()))
+    return _job(
+        account.health,
+        BOARD,
+        "board_repair",
+        reason=reason,
+        cost=repair.cost,
+        hours=min(repair.service_fee / labour_per_hour, _LONGEST_BOARD_REPAIR_HOURS) if labour_per_hour else 0,
+        risk=1 if board.broken_since else None,
+        saving=repair.saving,
+        chance=repair.mend_chance if board.broken_since else SURE_IN_EVERY_SCENARIO,
+        basis="assumed" if board.broken_since else board.basis,
+        failures=0 if board.broken_since else board.family_failures,
+        parts=[PartNeeded(part=f"{BOARD}/{name}", count=n, price=prices[name]) for name, n in repair.replace.items()],
+        broken_since=board.broken_since,
+    )
 
 
 def _inspection(

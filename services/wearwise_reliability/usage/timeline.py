@@ -6,11 +6,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from wearwise.messages.energy import EnergyUse
 from wearwise.messages.health import DayOfUse
 from wearwise_reliability.usage.cells import STEPS_PER_DEGREE, Floats
 from wearwise_reliability.usage.days import BAND_DEGREES, DAY, DAY_SECONDS, IDLE_SILENCE_SECONDS, Days
 from wearwise_reliability.usage.doubts import doubts
 from wearwise_reliability.usage.energy import daily_energy
+from wearwise_reliability.usage.energy_use import energy_use
 
 _WEEK_SECONDS = 7 * DAY_SECONDS
 _RECENT_SECONDS = 8 * _WEEK_SECONDS
@@ -128,6 +130,12 @@ class Timeline:
             DayOfUse(day=date(1970, 1, 1) + timedelta(day), cycles=cycles, running_hours=hours, energy_kwh=kwh)
             for day, cycles, hours, kwh in zip(*(column[last].tolist() for column in columns), strict=True)
         ]
+
+    def energy_use(self) -> EnergyUse | None:
+        """Its energy per cycle and the trend of that, if enough cycles have been measured."""
+        return energy_use(
+            self._days["day"].astype(float), self._days["cycles"].astype(float), self._running, self._energy
+        )
 
     def hours_at(self, time: datetime) -> float:
         """Total running hours at `time`: 0 until the machine was new, never falling, and `total_hours` from now on."""

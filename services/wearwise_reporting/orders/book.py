@@ -53,7 +53,7 @@ class Book(BaseModel):
         if self.order and self.order.under_way:
             # The technician is there, so the jobs stay, though with the repair done the plan no longer calls for them.
             listed = {job.id for job in self.order.open_jobs}
-            broken = [job for job in (visit.jobs if visit else ()) if job.kind == "repair" and job.id not in listed]
+            broken = [job for job in (visit.jobs if visit else ()) if job.mends_breakdown and job.id not in listed]
             self.order.jobs += [OrderJob(**dict(job)) for job in broken]
             self.order.urgent |= bool(broken)
             self.order.add_up()
@@ -107,7 +107,7 @@ class Book(BaseModel):
 
     def _settle_by_events(self, order: WorkOrder, message: VisitsPlanned, visit: Visit | None, now: datetime) -> None:
         """Close the jobs of machines that have gone, and those reported done by an event and not through the order."""
-        broken = {job.id for job in (visit.jobs if visit else ()) if job.kind == "repair"}
+        broken = {job.id for job in (visit.jobs if visit else ()) if job.mends_breakdown}
         start = order.opened - _HISTORY
         settled = []
         for job in order.open_jobs:

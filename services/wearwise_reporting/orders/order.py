@@ -34,6 +34,8 @@ class OrderJob(Job):
         done = Event(machine=self.machine, time=self.closed, kind="replacement", component=self.component)
         if self.kind == "board_repair":
             yield from (done.model_copy(update={"component": each.part, "count": each.count}) for each in self.parts)
+            if self.broken_since:
+                yield done.model_copy(update={"kind": "repair"})
         elif self.kind == "inspection":
             yield done.model_copy(update={"kind": "inspection", "component": None})
         else:

@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel
 
+from wearwise.messages.capital import CapitalPlanned
 from wearwise.messages.events import EventsRecorded
 from wearwise.messages.fleet import FleetChanged
 from wearwise.messages.health import HealthAssessed, LivesEstimated
@@ -50,12 +51,13 @@ COMMITMENTS = Topic("commitments", SiteCommitted, ("optimization",), derived=Tru
 PLANS = Topic("plans", MachinePlanned, ("reporting",), by_machine=True, derived=True)
 POLICIES = Topic("policies", PoliciesPlanned, ("reporting",), derived=True)
 VISITS = Topic("visits", VisitsPlanned, ("reporting",), derived=True)
+CAPITAL = Topic("capital", CapitalPlanned, ("reporting",), derived=True)
 REJECTIONS = Topic("rejections", InputRejected, ("reporting",), derived=True)
 
 TOPICS: tuple[Topic[Any], ...] = (
     *(FLEET, GATEWAY, DECISIONS, READINGS, EVENTS, HEALTH),
-    *(LIVES, COMMITMENTS, PLANS, POLICIES, VISITS, REJECTIONS),
+    *(LIVES, COMMITMENTS, PLANS, POLICIES, VISITS, CAPITAL, REJECTIONS),
 )
 
-QUEUES = ("assess", "learn", "policies", "advice", "life-cycles", "site-visits", "fleet-visits")
+QUEUES = ("assess", "learn", "policies", "advice", "life-cycles", "capital", "site-visits", "fleet-visits")
 """The queues of coalesced work that stand between accepted input and the reports."""

@@ -52,6 +52,8 @@ class Board(RepairRules):
     """How much warmer the air at the board is than the sensor."""
     stopping_share: Annotated[float, Field(ge=1e-6, le=1)] = 1
     """The share of the handbook's part failures that stop the whole board."""
+    ageing_share: Share = 0.5
+    """The share of a fully aged part's rate that a new part is spared. Assumed: the handbook's rates are constant."""
     budget: Money = 50
     service_fee: Money = 25
     parts: Annotated[list[BoardPart], Field(max_length=MAX_BOARD_PARTS)] = []

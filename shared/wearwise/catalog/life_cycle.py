@@ -16,11 +16,11 @@ class Assembly(Schema):
 
     name: Name
     life_hours: Annotated[float, Field(ge=1, le=1e8)]
-    """Running hours from new to worn out, with routine repairs but no overhaul."""
+    """Running hours from new to worn out, with routine repairs but no overhaul: the middle figure."""
     parts: list[Name] = []
     """If the fleet shows that these parts last longer or shorter than assumed, so does the assembly."""
     extra_cost_per_hour: Amount = 0
-    """Energy, water and repairs when worn out, over those when new."""
+    """Running costs when worn out, over those when new. Parts' failures and measured energy come on top."""
 
 
 class Overhaul(Schema):
@@ -50,6 +50,8 @@ class LifeCycle(Schema):
     resale_new: Share = 0.3
     """What a used machine with no wear sells for, as a share of the price of a new one."""
     resale_worn: Share = 0.02
+    new_kwh_per_cycle: Amount | None = None
+    """Of the machine that would replace it. Otherwise, what this one used when it was first measured."""
 
     @model_validator(mode="after")
     def _holds_together(self) -> Self:

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from wearwise.messages.base import Message, Record
+from wearwise.messages.energy import EnergyUse
 from wearwise.messages.events import Event
 
 Basis = Literal["assumed", "mixed", "learned"]
@@ -111,6 +112,8 @@ class BoardPartHealth(Record):
     operating_hours: float
     failure_rate: float
     """The mean over `operating_hours`, each hour at the stress of its time."""
+    fitted_hours: float = 0
+    """The board's age when they were fitted: 0 for its original parts."""
 
 
 class DayOfUse(Record):
@@ -131,6 +134,7 @@ class MachineHealth(Record):
     cycles: int = 0
     running_hours: float = 0
     energy_kwh: float = 0
+    energy: EnergyUse | None = None
     hours_by_temperature_c: dict[int, float] = {}
     hours_before_telemetry: float = 0
     hours_before_basis: Literal["meter", "estimated"] = "estimated"

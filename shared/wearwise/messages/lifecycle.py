@@ -3,7 +3,10 @@
 import datetime
 from typing import Literal
 
+from pydantic import AwareDatetime
+
 from wearwise.messages.base import Record
+from wearwise.words import money
 
 
 class PlannedOverhaul(Record):
@@ -11,16 +14,20 @@ class PlannedOverhaul(Record):
     date: datetime.date
     """The start of its season, so up to three months past once it is due."""
     cost: float
-    """Parts, materials, labour and the call-out."""
+    """Parts, materials and labour, as on a work order. The call-out belongs to the visit."""
     price: float
     """Parts and materials alone."""
     labour_hours: float
     parts: list[str]
     """The model's parts that it renews."""
+    saving: float = 0
+    """Its share, by cost, of the plan's gain. That counts no avoided failure: those are the visit plan's to claim."""
+    due: bool = False
+    """Whether to do it now: it rests on the fleet's own failures, and pays with short, middle and long lives."""
 
 
 class Gain(Record):
-    """Over never overhauling, with a new machine taking over at retirement either way."""
+    """Expected, over never overhauling, with a new machine taking over at retirement either way."""
 
     money: float
     years: float
@@ -45,8 +52,40 @@ class TradeOff(Record):
     gain: Gain
 
 
+class ScenarioPlan(Record):
+    """The best plan if lives were known to be short, middle or long."""
+
+    lives: Literal["short", "middle", "long"]
+    chance: float
+    summary: str
+    overhauls: int
+    retire: datetime.date
+    regret: float
+    """What the plan that is advised loses against this one, if these lives are true."""
+
+
+class RepairOrReplace(Record):
+    """For a broken machine. `close` means that a new one is expected to cost less, but would not with all lives."""
+
+    verdict: Literal["repair", "close", "replace"]
+    repair_cost: float
+    """Parts and labour. The emergency fee is paid either way."""
+    tipping_price: float
+    broken_since: AwareDatetime
+
+    def in_words(self, currency: str) -> str:
+        price = money(self.tipping_price, currency)
+        if self.verdict == "repair":
+            return f"Repair it: a new machine pays only if the repair costs more than {price}."
+        if self.verdict == "close":
+            return (
+                f"Repair or replace is a close call: it tips at a repair of {price}, and a long life would repay more."
+            )
+        return f"Replace the machine: it is worth a repair of {price} at most."
+
+
 class LifecycleAdvice(Record):
-    """The plan that costs least, with carbon at the operator's price."""
+    """The plan of least expected cost, with carbon at the operator's price. Its dates are those of middle lives."""
 
     status: Literal["optimal", "feasible", "infeasible"]
     solve_seconds: float
@@ -56,7 +95,21 @@ class LifecycleAdvice(Record):
     retire: datetime.date
     outlasts_plan: bool = False
     """Whether `retire` is only the end of the years planned."""
+    retire_now: bool = False
+    """Whether that is advised, and no forecast: it pays with short, middle and long lives."""
     retire_without_overhaul: datetime.date
     gain: Gain
     wear: list[WearPoint]
     trade_offs: list[TradeOff]
+    scenarios: list[ScenarioPlan] = []
+    depends_on_lives: bool = False
+    """Whether what is best to do in the next two years depends on which lives are true."""
+    value_of_knowing: float = 0
+    """The expected regret."""
+    tipping_price: float = 0
+    """The dearest repair that is expected to cost less than replacing the machine."""
+    repair_or_replace: RepairOrReplace | None = None
+    failure_cost_per_year: float = 0
+    """Expected in the coming year, were every part run to failure."""
+    energy_cost_per_year: float | None = None
+    """At the measured energy per cycle. None with no readings of energy."""

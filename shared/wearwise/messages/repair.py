@@ -35,3 +35,11 @@ class RepairAdvice(Record):
     solve_seconds: float
     by_budget: list[BudgetStep] = []
     """Rising, from a budget of 0 to one that replaces every candidate. At any budget, take the last step within it."""
+    rate_reduction: float = 0
+    """The share by which the plan would lower the board's failure rate at first, under the assumed `ageing_share`."""
+    mend_chance: float | None = None
+    """For a failed board: the chance that the plan's parts include the one at fault."""
+    saving: float = 0
+    """Expected, after the plan's cost: over leaving a working board alone, or over replacing a failed one."""
+    pays: bool = False
+    """For a working board, with short, middle and long lives alike."""

@@ -55,8 +55,14 @@ class Job(Record):
     """For an inspection: each part, and the wear at which to replace it."""
     policy_agrees: bool | None = None
     """Whether the model's replacement policy, which sees one machine alone, also replaces this part now."""
+    tipping_price: float | None = None
+    """For a broken machine: the dearest repair that is expected to cost less than a new machine."""
     broken_since: AwareDatetime | None = None
     last_done: AwareDatetime | None = None
+
+    @property
+    def mends_breakdown(self) -> bool:
+        return self.kind == "repair" or self.broken_since is not None
 
     @property
     def grounds(self) -> str:

@@ -1,0 +1,1 @@
+"""The capital plan: which machines to replace in which year, within a yearly budget."""

@@ -1,0 +1,135 @@
+"""From each machine's life cycle to the capital problem, and from its schedule to calendar years. Pure."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from pydantic import BaseModel
+
+from wearwise.fleet.machine import midnight
+from wearwise.messages.capital import CAPITAL_YEARS, CapitalPlan, CapitalYear, MachineReplacement, ReplacementReason
+from wearwise.messages.lifecycle import LifecycleAdvice
+from wearwise_optimization.account import CHANCES, LONG, MIDDLE, SHORT, Account
+from wearwise_optimization.capital.problem import CapitalProblem, CapitalSchedule, Purchase
+from wearwise_optimization.lifecycle.outlook import LifecycleOutlook
+from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR, season_of, year_of
+
+LOST_SHARE = 0.25
+"""The share of a dead machine's takings that its neighbours do not pick up. Assumed."""
+
+_MOST_LOSS = 1e9
+"""Keeps the sum of a whole fleet's losses, in cents, within the solver's integers."""
+
+
+class Candidate(BaseModel):
+    """One machine's place in the capital plan. With no `replacement`, it is not due within the plan's years."""
+
+    replacement: MachineReplacement | None = None
+    losses: dict[int, float] = {}
+    """For each calendar year in which it may be replaced, up to the first after the plan: what that loses."""
+
+
+def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account, retires: date | None) -> Candidate:
+    """`retires` is the operator's own date for the machine, which the budget does not move."""
+    health = account.health
+    now = season_of(health.as_of)
+    first = year_of(now)
+    reason = _reason(outlook, plan, retires)
+    lifespans = [0 if reason == "broken" else scenario.lifespan for scenario in outlook.scenarios]
+    years = [year_of(now + lifespan) for lifespan in lifespans]
+    if retires:
+        years = [max(retires.year, first)] * len(years)
+    due = years[MIDDLE]
+    if due >= first + CAPITAL_YEARS:
+        return Candidate()
+    replacement = MachineReplacement(
+        machine=health.machine,
+        site=health.site,
+        model=health.model,
+        reason=reason,
+        due_year=due,
+        soonest_year=years[SHORT],
+        latest_year=years[LONG],
+        cost=account.model.price,
+        co2_kg=account.model.co2_kg,
+    )
+    if retires:
+        return Candidate(replacement=replacement, losses={due: 0})
+    # A working machine is never brought forward into the present year.
+    springs = {year: year * SEASONS_PER_YEAR - now for year in range(first + 1, first + CAPITAL_YEARS + 1)}
+    early = {year: outlook.loss_if_retired_at[period] for year, period in springs.items() if year < due}
+    takings = account.model.revenue_per_hour * outlook.problem.hours_per_season * SEASONS_PER_YEAR
+    late = {year: LOST_SHARE * takings * _years_out_of_service(years, due, year) for year in springs if year > due}
+    losses = early | {due: 0} | late
+    return Candidate(
+        replacement=replacement, losses={year: round(min(max(loss, 0), _MOST_LOSS), 2) for year, loss in losses.items()}
+    )
+
+
+def problem_for(candidates: Sequence[Candidate], today: date, yearly_budget: float | None) -> CapitalProblem:
+    """`candidates` all have a `replacement`."""
+    first = _first_year(today)
+    purchases = []
+    for each in candidates:
+        assert each.replacement
+        purchases.append(Purchase(price=each.replacement.cost, losses=_losses_from(each, first)))
+    return CapitalProblem(years=CAPITAL_YEARS, yearly_budget=yearly_budget, purchases=purchases)
+
+
+def advise(
+    candidates: Sequence[Candidate], problem: CapitalProblem, schedule: CapitalSchedule, today: date
+) -> CapitalPlan:
+    by_year: list[list[MachineReplacement]] = [[] for _ in range(problem.years + 1)]
+    for each, purchase, year in zip(candidates, problem.purchases, schedule.years, strict=True):
+        assert each.replacement
+        by_year[year].append(each.replacement.model_copy(update={"cost_of_moving": purchase.losses[year]}))
+    *funded, unfunded = (sorted(machines, key=lambda each: (each.site, each.machine)) for machines in by_year)
+    years = [
+        CapitalYear(
+            year=_first_year(today) + index,
+            cost=sum(machine.cost for machine in machines),
+            co2_kg=sum(machine.co2_kg for machine in machines),
+            machines=machines,
+        )
+        for index, machines in enumerate(funded)
+    ]
+    return CapitalPlan(
+        as_of=today,
+        status=schedule.status,
+        solve_seconds=schedule.solve_seconds,
+        yearly_budget=problem.yearly_budget,
+        years=years,
+        unfunded=unfunded,
+        cost=sum(year.cost for year in years),
+        co2_kg=sum(year.co2_kg for year in years),
+        objective=schedule.objective,
+        bound=schedule.bound,
+        gap=schedule.gap,
+    )
+
+
+def _reason(outlook: LifecycleOutlook, plan: LifecycleAdvice, retires: date | None) -> ReplacementReason:
+    if retires:
+        return "retiring"
+    if plan.repair_or_replace and plan.repair_or_replace.verdict == "replace":
+        return "broken"
+    outlasts_it = outlook.scenarios[SHORT].lifespan == outlook.scenarios[LONG].lifespan
+    return "dear_to_run" if outlasts_it else "worn_out"
+
+
+def _years_out_of_service(ends: Sequence[int], due: int, replaced: int) -> float:
+    """Expected, between the year `due` and the year `replaced`, given the year of its end in each scenario."""
+    return sum(chance * max(replaced - max(end, due), 0) for chance, end in zip(CHANCES, ends, strict=True))
+
+
+def _first_year(today: date) -> int:
+    return year_of(season_of(midnight(today)))
+
+
+def _losses_from(candidate: Candidate, first: int) -> list[float | None]:
+    """Where the machine was assessed in another year than the present one, each loss goes to the nearest year."""
+    losses: list[float | None] = [None] * (CAPITAL_YEARS + 1)
+    for year, loss in sorted(candidate.losses.items(), key=lambda pair: -pair[1]):
+        losses[min(max(year - first, 0), CAPITAL_YEARS)] = loss
+    if len(candidate.losses) > 1 and losses[-1] is None:
+        losses[-1] = candidate.losses[max(candidate.losses)]
+    return losses

@@ -1,0 +1,135 @@
+"""How worn each of a machine's assemblies is, and how long it may last. Hours are running hours."""
+
+import math
+from collections.abc import Iterator
+from statistics import NormalDist, fmean
+
+from pydantic import BaseModel
+
+from wearwise.catalog.life_cycle import Assembly, Overhaul
+from wearwise_optimization.account import LONG, MIDDLE, SHORT, Account, ByScenario, mean_life_hours
+
+STEP = 1.1
+"""Rates of use and learned lives move in steps of 10%, so that a plan holds still between real changes."""
+
+OWN_SPREAD = 0.3
+"""The standard deviation of ln life between like machines, even if their parts' lives were known. Assumed."""
+PARTS_SHARE = 0.75
+"""The share of its wear that new parts take off an assembly which has no overhaul. Assumed."""
+
+_MOST_LEARNED = math.log(2)
+"""Learned lives at most halve or double an assembly's life."""
+_PERCENTILES = (0.1, 0.5, 0.9)
+_OLDEST_CREDIBLE = 1.0
+"""Standard deviations past its middle life. An older assembly that still works shows that life to be wrong."""
+_NORMAL = NormalDist()
+_SAME_TIME_HOURS = 1e-3
+
+
+class AssemblyState(BaseModel):
+    """Its wear is `worn_hours` over its life, in each scenario."""
+
+    name: str
+    worn_hours: float
+    lives: ByScenario
+    """Given that it has lasted until now."""
+    new_lives: ByScenario
+    """Of the same assembly in a new machine."""
+    extra_cost_per_hour: float
+
+
+def in_steps(amount: float) -> float:
+    """The nearest whole power of STEP."""
+    return math.pow(STEP, round(math.log(amount, STEP)))
+
+
+def regeneration_of(overhaul: Overhaul, use: int) -> dict[str, float]:
+    """The wear that it takes off each assembly at this use, counted from 0."""
+    return {name: max(0, first - use * overhaul.decay.get(name, 0)) for name, first in overhaul.regeneration.items()}
+
+
+def assembly_state(assembly: Assembly, account: Account, hours_ago: float, step_hours: float) -> AssemblyState:
+    """As it was `hours_ago` but with all work since, and with hours in whole steps."""
+    middle, spread = _learned_life(assembly, account)
+    worn, most_worn = _worn_hours(assembly, account, middle)
+    worn, most_worn = (round(max(hours - hours_ago, 0) / step_hours) * step_hours for hours in (worn, most_worn))
+    return AssemblyState(
+        name=assembly.name,
+        worn_hours=worn,
+        lives=_lives(middle, spread, most_worn),
+        new_lives=_lives(middle, spread, 0),
+        extra_cost_per_hour=assembly.extra_cost_per_hour,
+    )
+
+
+def _learned_life(assembly: Assembly, account: Account) -> tuple[float, float]:
+    """The middle life and the spread of its logarithm. Both follow the mean of the assembly's parts' own."""
+    shifts = []
+    for name in account.parts.keys() & assembly.parts:
+        part = account.model.part(name)
+        assumed = mean_life_hours(part.shape, part.scale_hours)
+        shifts.append([math.log(hours / assumed) for hours in account.mean_lives(name)])
+    if not shifts:
+        return assembly.life_hours, OWN_SPREAD
+    short, middle, long = (fmean(shift[scenario] for shift in shifts) for scenario in (SHORT, MIDDLE, LONG))
+    if all(account.parts[name].basis == "assumed" for name in account.parts.keys() & assembly.parts):
+        middle = 0
+    parts_spread = min((long - short) / 2, _MOST_LEARNED) / _NORMAL.inv_cdf(_PERCENTILES[LONG])
+    factor = in_steps(math.exp(min(max(middle, -_MOST_LEARNED), _MOST_LEARNED)))
+    return assembly.life_hours * factor, in_steps(math.hypot(OWN_SPREAD, parts_spread))
+
+
+def _lives(middle: float, spread: float, lasted: float) -> ByScenario:
+    """The percentiles of a lognormal life, given that it is longer than `lasted`."""
+    passed = 0.0
+    if lasted > 0:
+        middle = max(middle, lasted * math.exp(-_OLDEST_CREDIBLE * spread))
+        passed = _NORMAL.cdf(math.log(lasted / middle) / spread)
+    short, median, long = (
+        middle * math.exp(spread * _NORMAL.inv_cdf(passed + share * (1 - passed))) for share in _PERCENTILES
+    )
+    return short, median, long
+
+
+def _worn_hours(assembly: Assembly, account: Account, life: float) -> tuple[float, float]:
+    """The hours of wear that it carries now, and the most that it has ever carried."""
+    work = sorted([*_overhauls(assembly, account), *_renewals(assembly, account), (account.total_hours, 0.0, 0.0)])
+    worn = most_worn = before = 0.0
+    for when, share_of_life, hours in work:
+        worn += when - before
+        most_worn = max(most_worn, worn)
+        worn = max(worn - share_of_life * max(life, most_worn) - hours, 0)
+        before = when
+    return worn, most_worn
+
+
+def _overhauls(assembly: Assembly, account: Account) -> Iterator[tuple[float, float, float]]:
+    """For each: the machine's hours, and what it took off as a share of the life and in hours."""
+    for overhaul in account.model.life_cycle.overhauls:
+        for use, when in enumerate(account.overhauls_done(overhaul)):
+            yield when, regeneration_of(overhaul, use).get(assembly.name, 0), 0.0
+
+
+def _renewals(assembly: Assembly, account: Account) -> Iterator[tuple[float, float, float]]:
+    """The same for each part's last renewal. It takes off that part's share of the hours since new or overhauled.
+
+    Renewals that were never recorded take nothing off, as `life_hours` allows for routine repairs.
+    """
+    for name, share in _shares(assembly, account).items():
+        age = account.known_age(name)
+        if age is None:
+            continue
+        when = account.total_hours - age
+        renewing = (overhaul for overhaul in account.model.life_cycle.overhauls if name in overhaul.parts)
+        overhauled = (hours for overhaul in renewing for hours in account.overhauls_done(overhaul))
+        since = max((hours for hours in overhauled if hours <= when + _SAME_TIME_HOURS), default=0.0)
+        yield when, 0.0, share * max(when - since, 0)
+
+
+def _shares(assembly: Assembly, account: Account) -> dict[str, float]:
+    """Each part's share of the assembly's wear: what its best overhaul regenerates, divided among them by cost."""
+    costs = {name: account.fitting_cost(name) for name in account.parts if name in assembly.parts}
+    regenerations = (overhaul.regeneration.get(assembly.name, 0) for overhaul in account.model.life_cycle.overhauls)
+    whole = max(regenerations, default=0) or PARTS_SHARE
+    total = sum(costs.values())
+    return {name: whole * (cost / total if total else 1 / len(costs)) for name, cost in costs.items()}

@@ -1,0 +1,38 @@
+"""Routes for the capital plan."""
+
+from fastapi import APIRouter, Response
+
+from wearwise.errors import NotFoundError
+from wearwise.messages.capital import CapitalPlan
+from wearwise.service.web import allowing
+from wearwise_reporting.api.replies import CsvFile, csv_file
+from wearwise_reporting.context import Ctx
+from wearwise_reporting.names import with_names
+from wearwise_reporting.orders.exports import as_csv
+
+router = APIRouter(prefix="/v1", dependencies=[allowing("viewer")])
+
+
+@router.get("/capital-plan")
+async def get_capital_plan(context: Ctx) -> CapitalPlan:
+    """Which machines to replace in each of the next five years, within `costs.yearly_capital_budget`."""
+    plan = await context.read.capital_plan()
+    if plan is None:
+        remedy = "It is on its way." if context.fleet.machines else "Add machines to the fleet."
+        raise NotFoundError(f"there is no capital plan yet. {remedy}")
+    return plan
+
+
+@router.get("/capital-plan.csv", response_class=CsvFile)
+async def export_capital_plan(context: Ctx) -> Response:
+    """One row a machine. Those that the budget leaves out come last, with no year."""
+    plan = with_names(await get_capital_plan(context), context.fleet)
+    columns = ("site", "machine", "model", "cost", "co2_kg", "reason")
+    columns_of_timing = ("due_year", "soonest_year", "latest_year", "cost_of_moving")
+    groups = [*((each.year, each.machines) for each in plan.years), ("", plan.unfunded)]
+    rows = (
+        (year, *(getattr(machine, column) for column in (*columns, *columns_of_timing)))
+        for year, machines in groups
+        for machine in machines
+    )
+    return csv_file("capital-plan.csv", as_csv(("year", *columns, *columns_of_timing), rows))
