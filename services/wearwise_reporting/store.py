@@ -135,7 +135,7 @@ class ReadModels:
                 parts=lives.parts,
                 call_outs=lives.call_outs,
                 call_out_rate=lives.call_out_rate,
-                replacement=planned.replacement and planned.replacement.model_copy(update={"table": None}),
+                replacement=planned.replacement and planned.replacement.without_tables(),
                 inspection=planned.inspection,
             )
         return reports

@@ -27,6 +27,9 @@ def backtest(
     fleets: Annotated[
         int | None, typer.Option(min=2, max=10_000, help="With a world, the fleets to average. By default up to 40.")
     ] = None,
+    inspections: Annotated[
+        bool | None, typer.Option("--inspections/--no-inspections", help="With a world, make the advised inspections.")
+    ] = None,
     weekly_budget: Annotated[float | None, typer.Option(metavar="AMOUNT", help="Overrides the file's.")] = None,
     technician_hours_per_week: Annotated[
         float | None, typer.Option(metavar="HOURS", help="Overrides the file's.")
@@ -53,9 +56,9 @@ def backtest(
 
     fleet = load(file, BacktestFleet)
     limits = {"weekly_budget": weekly_budget, "technician_hours_per_week": technician_hours_per_week}
-    for name, limit in limits.items():
-        if limit is not None:
-            fleet = validate(BacktestFleet, fleet.model_dump() | {name: limit}, "--" + name.replace("_", "-"))
+    for name, value in (limits | {"inspections": inspections}).items():
+        if value is not None:
+            fleet = validate(BacktestFleet, fleet.model_dump() | {name: value}, "--" + name.replace("_", "-"))
     if fleets and not fleet.world:
         raise InputError(f"--fleets {fleets}: {file} has no world. Add `world: {{}}` to it, or leave the option out.")
     if plot and not plot.exists():

@@ -22,6 +22,7 @@ def summary(result: AdoptionBacktest) -> list[RenderableType]:
         [str(year), *(f"{getattr(each, name):.1%} ± {getattr(each, f'{name}_se'):.1%}" for name in _SERIES)]
         for year, each in enumerate(result.adoption_by_year, 1)
     ]
+    looks = result.adoption_by_year[-1].claimed_by_inspections
     unplanned = result.policies["run_to_failure"].cost_per_1000_hours
     trusting = 1 - result.rule_of_thumb.cost_per_1000_hours / unplanned if unplanned else 0
     return [
@@ -29,6 +30,7 @@ def summary(result: AdoptionBacktest) -> list[RenderableType]:
         "",
         table([">After year", *(f">{label}" for label, _ in _SERIES.values())], rows, f"{_TITLE}, ± standard error"),
         _verdict(result),
+        *([f"Of that value, the inspections claimed to add {looks:.1%}."] if looks else []),
         f"Trusting the file's lives, and taking every part as original, saves {trusting:.1%} in cash in that time.",
     ]
 

@@ -8,6 +8,7 @@ from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import MachineModel
 from wearwise.messages.health import LifeEstimate, MachineHealth, PartHealth
 from wearwise.messages.inspection import Check, InspectionAdvice, InspectionPolicy
+from wearwise.messages.replacement import ReplacementAdvice
 from wearwise.schema import MAX_AMOUNT
 from wearwise_optimization.account import Account, failure_penalty, fitting_cost, inspection_cost, mean_life_hours
 from wearwise_optimization.inspection.look import Part, look_at
@@ -87,18 +88,25 @@ def policy_for(problem: InspectionProblem, time_limit: float) -> InspectionPolic
 
 
 def advise(
-    policy: InspectionPolicy, account: Account, estimates: Sequence[LifeEstimate], retires: date | None = None
+    policy: InspectionPolicy,
+    account: Account,
+    estimates: Sequence[LifeEstimate],
+    retires: date | None = None,
+    replacement: ReplacementAdvice | None = None,
 ) -> InspectionAdvice:
     """When this machine is next inspected, what to look for, and what that is worth.
 
     The policy sets the period. A machine with parts of unknown age is due for a first look at once, if that pays.
+    A part that `replacement` has already found worn needs no other look.
     """
     health = account.health
     if health.retired:
         return InspectionAdvice(summary="Retired: no more inspections.")
     cost = inspection_cost(account.model, account.costs)
-    if not health.last_inspection and any(part.age_basis == "unknown" for part in _inspectable(account)):
-        checklist = _checklist(policy, account, estimates, hours_ahead=0)
+    found_worn = replacement.by_wear if replacement else {}
+    parts = [part for part in _inspectable(account) if not found_worn.get(part.name)]
+    if not health.last_inspection and any(part.age_basis == "unknown" for part in parts):
+        checklist = _checklist(policy, account, parts, estimates, hours_ahead=0)
         if (saving := sum(check.gain for check in checklist) - cost) > 0:
             return InspectionAdvice(
                 due=health.as_of.date(),
@@ -113,7 +121,7 @@ def advise(
     due = _due(hours_left, health)
     if due and retires and due >= retires:
         return InspectionAdvice(summary="No inspection falls due before it retires.")
-    checklist = _checklist(policy, account, estimates, hours_ahead=max(hours_left, 0))
+    checklist = _checklist(policy, account, parts, estimates, hours_ahead=max(hours_left, 0))
     saving = max(sum(check.gain for check in checklist) - cost, 0)
     if hours_left <= 0:
         when = "Inspect now"
@@ -139,13 +147,17 @@ def _inspectable(account: Account) -> list[PartHealth]:
 
 
 def _checklist(
-    policy: InspectionPolicy, account: Account, estimates: Sequence[LifeEstimate], hours_ahead: float
+    policy: InspectionPolicy,
+    account: Account,
+    parts: Sequence[PartHealth],
+    estimates: Sequence[LifeEstimate],
+    hours_ahead: float,
 ) -> list[Check]:
     """For an inspection so many running hours ahead. A floor that binds brings in the policy's own thresholds."""
     lives = {estimate.name: estimate for estimate in estimates}
     for_floor = policy.thresholds if policy.floor_cost_per_1000_hours else {}
     checklist = []
-    for part in _inspectable(account):
+    for part in parts:
         estimate = lives.get(part.name)
         scenarios = estimate.scenarios if estimate and estimate.scenarios else [part.new_life]
         look = look_at(

@@ -1,10 +1,10 @@
 """What one look at a part is worth: the value of the information in a reading of its wear.
 
 Replacing a part at time t, if it lasts so long, gains the penalty of a failure less the worth of the life that it had
-left. With no look, one t must do for all that may be true of the part, as it does in the visit plan. With one, each
-reading has its own best t. The look is worth the difference. So it allows for the error in a reading, and claims
-nothing that the plan would gain anyway. It is worked out within each scenario of the life, so that no look takes the
-credit for what the whole fleet will learn.
+left, at what the visit plan costs by the hour. With no look, one t must do for all that may be true of the part, as it
+does in the visit plan. With one, each reading has its own best t. The look is worth the difference. So it allows for
+the error in a reading, and claims nothing that the plan would gain anyway. It is worked out within each scenario of the
+life, so that no look takes the credit for what the whole fleet will learn.
 """
 
 import math
@@ -74,11 +74,19 @@ def _look_at(part: Part) -> Look:
         by_wear = np.bincount(cell.ravel(), amounts.ravel(), math.prod(layout)).reshape(layout)
         return np.asarray((_reading_chances() @ by_wear)[..., ::-1].cumsum(axis=2)[..., ::-1])
 
-    cost_per_hour = ((part.fitting_cost + part.failure_penalty) / (scales * mean_life(shapes)))[:, None, None]
+    cost_per_hour = (_least_cost_rates(shapes, part.fitting_cost, part.failure_penalty) / scales)[:, None, None]
     lasting, hours_left = total(chance), total(chance * possible.remaining_hours)
     gains = part.failure_penalty * lasting - cost_per_hour * (hours_left - lasting * times)
     with_look, without = gains.max(axis=2).clip(0).sum(), gains.sum(axis=1).max(axis=1).clip(0).sum()
     return Look(max(float(with_look - without), 0), _threshold(gains.sum(axis=0)))
+
+
+def _least_cost_rates(shapes: Floats, fitting_cost: float, penalty: float) -> Floats:
+    """Per unit of the scale, of replacing by age alone at the best age, or at failure if that is cheaper."""
+    lasting = np.exp(-(_TIMES ** shapes[:, None]))
+    hours_run = ((lasting[:, 1:] + lasting[:, :-1]) / 2 * np.diff(_TIMES)).cumsum(axis=1)
+    by_age = ((fitting_cost + penalty * (1 - lasting[:, 1:])) / hours_run).min(axis=1)
+    return np.asarray(np.minimum(by_age, (fitting_cost + penalty) / mean_life(shapes)))
 
 
 def _threshold(gains: Floats) -> float:

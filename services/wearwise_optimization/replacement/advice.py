@@ -8,7 +8,7 @@ to the next is μ. A part in service is at the level whose mean remaining life i
 import base64
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -21,6 +21,7 @@ from wearwise.messages.health import Life, LifeEstimate, MachineHealth, PartHeal
 from wearwise.messages.replacement import PolicyPart, PolicyRule, PolicyTable, ReplacementAdvice, ReplacementPolicy
 from wearwise.schema import MAX_AMOUNT
 from wearwise.words import listed
+from wearwise_optimization.account import failure_penalty, fitting_cost, mean_life_hours
 from wearwise_optimization.replacement.problem import Component, ReplacementProblem
 from wearwise_optimization.replacement.sets import Indices, members
 from wearwise_optimization.replacement.solve import solve
@@ -30,6 +31,8 @@ MAX_POLICY_PARTS = 7
 _MOST_STATES = 20_000
 _MOST_LEVELS = 7
 """Six working levels spread a life about as widely as a Weibull shape of 2.6."""
+_MOST_LEVELS_BY_WEAR = 10
+"""A level is then about as wide as the error in a reading."""
 _LIFE_STEP = 1.05
 """Mean lives are rounded to powers of this, so that a small move in an estimate leaves the problem as it was."""
 _NODES, _WEIGHTS = laggauss(16)
@@ -44,19 +47,30 @@ class PolicyProblem(Record):
     period_hours: float = 0
     mean_life_hours: list[float] = []
     left_out: list[str] = []
+    by_wear: "PolicyProblem | None" = None
 
 
 def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: Costs) -> PolicyProblem:
-    """The problem for the wearing parts that fail soonest. A part with no estimate has its assumed life."""
+    """The problem for the wearing parts that fail soonest. A part with no estimate has its assumed life.
+
+    A failure's visit pays the emergency fee and the lost revenue in place of the call-out.
+    """
     lives = {part.name: Life(shape=part.shape, scale_hours=part.scale_hours) for part in model.parts}
     lives |= {estimate.name: estimate.life for estimate in estimates if estimate.name in lives}
     means = {name: _rounded(_mean_life(life)) for name, life in lives.items() if round(life.shape, 1) > 1}
+    read = {each.name: means[each.name] for each in estimates if each.readings and each.name in means}
+    by_wear = _problem(model, read, costs, _MOST_LEVELS_BY_WEAR) if read else None
+    return _problem(model, means, costs, _MOST_LEVELS).model_copy(update={"by_wear": by_wear})
+
+
+def _problem(model: MachineModel, means: Mapping[str, float], costs: Costs, most_levels: int) -> PolicyProblem:
+    """For the parts whose mean lives are given."""
     soonest = sorted(means, key=lambda name: means[name])[:MAX_POLICY_PARTS]
     parts = [part for part in model.parts if part.name in soonest]
-    left_out = [name for name in lives if name not in soonest]
+    left_out = [part.name for part in model.parts if part.name not in soonest]
     if not parts:
         return PolicyProblem(model=model.name, left_out=left_out)
-    levels = min(_MOST_LEVELS, int(_MOST_STATES ** (1 / len(parts))))
+    levels = min(most_levels, int(_MOST_STATES ** (1 / len(parts))))
     # Parts that fail in one period share a visit, so a period is a week, or less if a chance would pass one half.
     shortest = means[soonest[0]]
     period = min(max(model.hours_per_week, shortest / 10_000), shortest / (2 * levels))
@@ -64,7 +78,8 @@ def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: C
         Component(
             name=part.name,
             rate=-math.log1p(-(levels - 1) / (means[part.name] / period - 1)),
-            cost=min(part.price + part.labour_hours * costs.labour_per_hour, MAX_AMOUNT),
+            cost=min(fitting_cost(part, costs), MAX_AMOUNT),
+            failure_cost=min(max(failure_penalty(model, costs) - costs.call_out_fee, 0), MAX_AMOUNT),
             co2=part.co2_kg,
         )
         for part in parts
@@ -75,6 +90,7 @@ def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: C
         step=0,
         visit_fee=costs.call_out_fee,
         carbon_price=costs.carbon_price_per_kg,
+        **model.replacement.model_dump(),
     )
     hours = [means[part.name] for part in parts]
     return PolicyProblem(
@@ -86,8 +102,10 @@ def policy_for(problem: PolicyProblem, time_limit: float) -> ReplacementPolicy:
     """The optimal policy, or the best found in `time_limit` seconds."""
     if problem.problem is None:
         return ReplacementPolicy(model=problem.model, status="optimal", solve_seconds=0, left_out=problem.left_out)
+    if problem.by_wear:
+        time_limit /= 2
     plan = solve(problem.problem, time_limit=time_limit, calendars=False)
-    assert plan.solution is not None, "with no floor there is always a policy"
+    assert plan.solution is not None, "replacing every part keeps any floor"
     grid, optimum = plan.solution.grid, plan.solution.optimum
     _, on_a_visit = grid.best(optimum.worth + problem.problem.visit_fee * (grid.sets == 0))
 
@@ -122,6 +140,7 @@ def policy_for(problem: PolicyProblem, time_limit: float) -> ReplacementPolicy:
             for rule in plan.rules
         ],
         table=PolicyTable(now=_packed(grid.sets[optimum.policy]), on_a_visit=_packed(grid.sets[on_a_visit])),
+        by_wear=problem.by_wear and policy_for(problem.by_wear, time_limit),
     )
 
 
@@ -131,18 +150,12 @@ def advise(policy: ReplacementPolicy, health: MachineHealth) -> ReplacementAdvic
         return ReplacementAdvice(summary="Replace nothing: the machine is retired.")
     fitted = {part.name: part for part in health.components}
     broken = [name for name, part in fitted.items() if part.broken_since]
-    levels = {
-        part.name: _level(fitted[part.name], part.mean_life_hours, policy.max_level) if part.name in fitted else 1
-        for part in policy.parts
-    }
-    now: list[str] = []
-    on_a_visit: list[str] = []
-    if policy.table:
-        state = 0
-        for level in levels.values():
-            state = state * policy.max_level + level - 1
-        now = members(_unpacked(policy.table.now)[state], [*levels])
-        on_a_visit = members(_unpacked(policy.table.on_a_visit)[state], [*levels])
+    levels = _levels(policy, fitted)
+    now, on_a_visit = _actions(policy, levels)
+    by_wear = decide_by_wear(policy, fitted)
+    if by_wear:
+        now = [name for name in now if by_wear.get(name, True)]
+        on_a_visit = [name for name in fitted if by_wear.get(name, name in on_a_visit)]
     early = [name for name in (on_a_visit if broken else now) if name not in broken]
     if broken:
         summary = f"Replace {listed(broken)}, which {'has' if len(broken) == 1 else 'have'} failed"
@@ -158,20 +171,51 @@ def advise(policy: ReplacementPolicy, health: MachineHealth) -> ReplacementAdvic
         max_level=policy.max_level,
         replace=broken + early,
         on_next_visit=[] if broken or early else on_a_visit,
+        by_wear=by_wear,
         summary=summary,
     )
 
 
-def _level(part: PartHealth, mean_life_hours: float, max_level: int) -> int:
+def decide_by_wear(policy: ReplacementPolicy, fitted: Mapping[str, PartHealth]) -> dict[str, bool]:
+    """For each working part with a reading, whether the finer policy replaces it when a technician is there."""
+    if policy.by_wear is None:
+        return {}
+    levels = _levels(policy.by_wear, fitted)
+    _, on_a_visit = _actions(policy.by_wear, levels)
+    working = (fitted[name] for name in levels if name in fitted and not fitted[name].broken_since)
+    return {part.name: part.name in on_a_visit for part in working if part.wear is not None}
+
+
+def _levels(policy: ReplacementPolicy, fitted: Mapping[str, PartHealth]) -> dict[str, int]:
+    return {
+        part.name: _level(fitted[part.name], part.mean_life_hours, policy.max_level) if part.name in fitted else 1
+        for part in policy.parts
+    }
+
+
+def _actions(policy: ReplacementPolicy, levels: Mapping[str, int]) -> tuple[list[str], list[str]]:
+    """The parts to replace now, and those to replace if the call-out is paid already."""
+    if policy.table is None:
+        return [], []
+    state = 0
+    for level in levels.values():
+        state = state * policy.max_level + level - 1
+    now, on_a_visit = (
+        members(_unpacked(table)[state], [*levels]) for table in (policy.table.now, policy.table.on_a_visit)
+    )
+    return now, on_a_visit
+
+
+def _level(part: PartHealth, mean_hours: float, max_level: int) -> int:
     """At level l, (L − l) / (L − 1) of the mean life remains. Only a broken part is at level L."""
     if part.broken_since:
         return max_level
-    levels_left = round((max_level - 1) * _mean_remaining(part.life, part.age_hours) / mean_life_hours)
+    levels_left = round((max_level - 1) * _mean_remaining(part.life, part.age_hours) / mean_hours)
     return max_level - min(max(levels_left, 1), max_level - 1)
 
 
 def _mean_life(life: Life) -> float:
-    return life.scale_hours * math.gamma(1 + 1 / life.shape)
+    return mean_life_hours(life.shape, life.scale_hours)
 
 
 def _mean_remaining(life: Life, age_hours: float) -> float:

@@ -45,7 +45,13 @@ class Grid:
         """Of each part (row) at each level."""
         self.losses: Floats = (weights / weights.sum())[:, None] * (1 - self.performance)
         """What each part (row) at each level takes from the machine's performance."""
-        self.costs = self.prices.cost[self.sets]
+        at_risk = np.arange(levels) == self.last - 1
+        self.failure_costs: Floats = self.summed(
+            at_risk * chance * part.failure_cost for part, chance in zip(parts, self.chances, strict=True)
+        )
+        """Expected of each decision, from the parts that it keeps one level short of the last."""
+        self.dearest = float(self.prices.cost.max() + self.failure_costs.max())
+        self.costs = self.prices.cost[self.sets] + self.failure_costs
         """Of each decision; infinite if it breaks the floor."""
         if problem.min_performance:
             left = 1 - self.summed(np.append(loss[:-1], 0) for loss in self.losses)

@@ -39,7 +39,7 @@ class Optimum:
 def iterate(grid: Grid, deadline: float, start: Floats | None = None) -> Optimum:
     """The best policy, from the relative values `start` if there are any."""
     values = np.zeros(grid.size) if start is None else start - start[0]
-    dearest = float(grid.prices.cost.max())
+    dearest = grid.dearest
     lower, upper, gap, stalls = _full_lives_bound(grid), np.inf, np.inf, 0
     for _ in range(_MOST_ROUNDS):
         if grid.stiff:  # A long stay magnifies rounding error into the states after it. Plain steps take that out.
@@ -72,6 +72,6 @@ def _step(grid: Grid, policy: Indices, excess: Floats, stalls: int, deadline: fl
     """Towards the policy's own values: roughly while that narrows the gap, and more exactly each time it does not."""
     care = 10.0 ** min(max(stalls - 2, 0), 6)
     # With no choice, the chain cannot split, and its values need no limit.
-    reach = _REACH * float(grid.prices.cost.max()) * (care if grid.problem.opportunistic else 1e12)
+    reach = _REACH * grid.dearest * (care if grid.problem.opportunistic else 1e12)
     step = Chain(grid, policy).correction(excess, reach, _ACCURACY / care, deadline)
     return step / (1 + stalls % 3) if stalls > _PATIENCE else step

@@ -27,7 +27,7 @@ class LpSolution:
 def solve_lp(grid: Grid, deadline: float) -> LpSolution | None:
     """The optimum, or None if GLOP has not found it by the deadline."""
     states, decisions = allowed_actions(grid)
-    scale = float(grid.prices.cost.max()) or 1.0
+    scale = grid.dearest or 1.0
     rows = sparse.vstack([_balance(grid, states, decisions), _shares_sum_to_one(len(states))], format="csr")
     sides = np.append(np.zeros(grid.size), 1.0)
     model: Any = builder.ModelBuilderHelper()  # its stubs misstate the arrays' types

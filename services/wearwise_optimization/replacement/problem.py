@@ -1,12 +1,13 @@
 """A machine whose parts wear level by level, and what it costs to replace them (Paspalas, 2024, section 3.2)."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from wearwise.catalog.replacement import ReplacementTerms
 from wearwise.errors import quoted, unknown
-from wearwise.schema import Amount, Name, Schema, Share
+from wearwise.schema import Amount, Name, Schema
 
 MAX_STATES = 2_000_000
 MAX_COMPONENTS = 16
@@ -30,6 +31,8 @@ class Component(Schema):
     """Kilograms embodied in a new one."""
     weight: Amount = 1
     """In the machine's performance."""
+    failure_cost: Amount = 0
+    """Of reaching the last level, beyond the replacement that must follow."""
 
     @property
     def wears(self) -> bool:
@@ -45,18 +48,14 @@ class GivenCalendar(Schema):
     """If given, every part is replaced after this many periods, and the calendar starts again."""
 
 
-class ReplacementProblem(Schema):
+class ReplacementProblem(ReplacementTerms):
     """The input of `wearwise solve replacement`."""
 
     components: Annotated[list[Component], Field(min_length=1)]
     max_level: Annotated[int, Field(ge=2)]
     step: Annotated[float, Field(ge=0, lt=1)]
-    discounts: Annotated[list[Annotated[float, Field(gt=0, le=1)]], Field(max_length=100)] = []
-    """What the parts' costs are multiplied by when 2, 3, ... are replaced together."""
     visit_fee: Amount = 0
-    dependence: Literal["independent", "common"] = "independent"
     opportunistic: bool = True
-    min_performance: Share | None = None
     carbon_price: Amount = 0
     """Per kilogram of CO₂. It is never discounted."""
     calendar: GivenCalendar | None = None

@@ -50,7 +50,8 @@ def solve(
     run = Chain(grid, optimum.policy).long_run(1e-8 if grid.size <= MAX_LISTED_STATES else 1e-5, start + time_limit)
     solution = Solution(grid, optimum, run.shares)
     outcomes = Outcomes(solution)
-    estimate = lp.cost_rate if lp and optimum.proven else float(outcomes.frequencies @ grid.prices.cost)
+    failures = float(run.shares @ grid.failure_costs[optimum.policy])
+    estimate = lp.cost_rate if lp and optimum.proven else float(outcomes.frequencies @ grid.prices.cost) + failures
     cost_rate = min(max(estimate, optimum.lower), optimum.upper) if run.settled else optimum.upper
     co2_rate = float(outcomes.frequencies @ grid.prices.co2)
     listed = grid.size <= MAX_LISTED_STATES
@@ -62,7 +63,7 @@ def solve(
         lower_bound=optimum.lower,
         upper_bound=optimum.upper,
         gap=1 - optimum.lower / optimum.upper if optimum.upper > optimum.rounding else 0,
-        money_rate=float(outcomes.frequencies @ grid.prices.money) if problem.carbon_price else cost_rate,
+        money_rate=float(outcomes.frequencies @ grid.prices.money) + failures if problem.carbon_price else cost_rate,
         co2_rate=co2_rate,
         co2_saved=float(outcomes.co2_saved.sum()),
         visit_rate=outcomes.visit_rate,

@@ -134,14 +134,13 @@ class VisitAdvice:
             lost_revenue_per_failure=model.lost_revenue_per_failure,
             call_outs_per_week=min(health.call_out_rate / 1e6 * health.hours_per_week, 1000),
             retires_week=self._week(retire) if retire else None,
-            parts=[
-                self._part(health.model, parts[each.name], each) for each in health.components if each.name in parts
-            ],
+            parts=[self._part(health, parts[each.name], each) for each in health.components if each.name in parts],
         )
 
-    def _part(self, model: str, listed: Part, part: PartHealth) -> weekly.VisitPart:
+    def _part(self, health: MachineHealth, listed: Part, part: PartHealth) -> weekly.VisitPart:
         """A reading of its wear has already given a part its own age and life."""
-        is_read = part.wear is not None
+        model, is_read = health.model, part.wear is not None
+        decisions = {name: due for each in self._agendas.get(health.machine, []) for name, due in each.by_wear.items()}
         life = as_weibull(part.life)
         if (model, part.name) not in self._beliefs:
             life = weekly.Weibull(shape=1, scale_hours=life.scale_hours)
@@ -150,6 +149,7 @@ class VisitAdvice:
             age_hours=part.age_hours if is_read else part.recorded_hours,
             unrecorded_hours=0 if is_read else part.unrecorded_hours,
             wear=part.wear,
+            due=decisions.get(part.name) if is_read else None,
             life=life,
             new_life=as_weibull(part.new_life) if is_read else None,
             belief=self._beliefs.get((model, part.name)),

@@ -23,6 +23,9 @@ STICKINESS = 0.05
 _STICKY_SHARE_OF_COST = 0.005
 """Holds a job that is only just worth doing."""
 
+_JUST_WORTH_DOING = 0.01
+"""The least worth of a part that another model says is due. So it rides on the first visit, but calls none."""
+
 _FULL = 0.8
 """A site whose due work takes this share of a week's room gains nothing by waiting for more."""
 
@@ -145,8 +148,10 @@ class Prices:
         still_there = np.exp(-(hazard + rides * (edges[:-1] - start[site, None])).clip(0))
         weight = still_there * span / np.diff(edges) * exprel(-rides * span) / exprel(-rides)
         costs = self._step_costs[rows] - self.rhythm.mistiming[rows, None] * self._weeks_run[rows]
-        gains: Floats = (weight * costs)[:, ::-1].cumsum(axis=1)[:, ::-1]
-        return gains[:, : stock.horizon]
+        gains: Floats = (weight * costs)[:, ::-1].cumsum(axis=1)[:, ::-1][:, : stock.horizon]
+        said_due = stock.said_due[rows]
+        gains[said_due] = np.maximum(gains[said_due], _JUST_WORTH_DOING / (1 + self._weeks))
+        return gains
 
     def _queue_costs(self, rows: Integers, start: Integers) -> Floats:
         """Where visits lack room, a due part that is left stays in a queue, or pushes another part into it.

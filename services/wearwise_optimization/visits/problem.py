@@ -52,6 +52,8 @@ class VisitPart(Schema):
     """The doubt about the successor's life, and about this unit's too unless `new_life` sets it apart."""
     wear: Share | None = None
     """As last read, for the job's reason. It is `life` that must allow for it."""
+    due: bool | None = None
+    """Another model's word on whether to replace it on the next visit. It holds, if that very probably pays."""
     price: Amount
     labour_hours: Amount
     co2_kg: Amount = 0

@@ -58,15 +58,16 @@ class Stock:
         rows = [
             (
                 *(self.site_index[machine.site], machine.hours_per_week, machine.lost_revenue_per_failure),
-                *(part.price, part.labour_hours, part.co2_kg, part.broken),
+                *(part.price, part.labour_hours, part.co2_kg, part.broken, part.due is True, part.due is False),
             )
             for machine, part in self.parts
         ]
-        site, pace, lost, price, hours, co2, broken = np.array(rows, float).reshape(-1, 7).T
+        site, pace, lost, price, hours, co2, broken, due, kept = np.array(rows, float).reshape(-1, 9).T
         self.site: Integers = site.astype(np.int64)
         self.pace: Floats = pace
         """Running hours a week."""
         self.broken = broken > 0
+        self.said_due, self._said_to_keep = due > 0, kept > 0
         self.use: Floats = np.stack([price + hours * costs.labour_per_hour, hours], axis=1)
         self.planned: Floats = self.use[:, MONEY] + co2 * costs.carbon_price_per_kg
         self.penalty: Floats = lost + costs.emergency_fee
@@ -108,6 +109,7 @@ class Stock:
         in_the_time_left = (self.planned + self.penalty) * (np.exp(-new) - np.exp(-old)) - self.planned
         self.most_gain: Floats = np.where(hours >= self.best.length, np.inf, in_the_time_left)
         self.replaceable = (self.most_gain > 0) & (self.shape > 1) & (self.pace > 0) & ~self.broken
+        self.replaceable &= ~self._said_to_keep
 
     def hazard_at(self, age: Floats) -> Floats:
         return cumulative_hazard(age, self.shape, self.scale)

@@ -39,6 +39,7 @@ class Agenda(BaseModel):
 
     work: list[DueWork] = []
     policy_replaces: list[str] | None = None
+    by_wear: dict[str, bool] = {}
     retire: date | None = None
     mends_board: Job | None = None
     """To try in place of a new board, for one that has failed."""
@@ -71,7 +72,9 @@ def from_advice(
             work.append(DueWork(job=job, due=health.as_of.date()))
     policy = advice.replacement
     replaces = policy.replace + policy.on_next_visit if policy else None
-    return Agenda(work=work, policy_replaces=replaces, mends_board=mends_board)
+    return Agenda(
+        work=work, policy_replaces=replaces, by_wear=policy.by_wear if policy else {}, mends_board=mends_board
+    )
 
 
 def from_lifecycle(

@@ -24,7 +24,7 @@ not read as proof that the part does not wear out."""
 
 READINGS_MISLEAD = 0.2
 """The chance that all the readings of one kind of part say nothing of its life. Assumed."""
-MOST_READINGS = 20
+MOST_READINGS = 100
 """Readings share their reader's bias, so any number count as at most this many, and failures can overrule them."""
 
 _SHORTEST_SPELL = 1e-6
@@ -65,6 +65,7 @@ class PartEvidence:
             tenths: _grouped(np.maximum(np.array(hours) / assumed.scale_hours, _SHORTEST_READ))
             for tenths, hours in sorted(by_tenths.items())
         }
+        self.readings = sum(map(len, by_tenths.values()))
         self.is_empty = not (self._known.watched or len(self._watched) or self._readings)
 
     def log_likelihood(self, grid: Grid) -> Floats:
@@ -101,7 +102,7 @@ class PartEvidence:
         by_scale = np.zeros((len(scales), len(LOG_SHAPES)))
         for tenths, (hours, counts) in self._readings.items():
             by_scale += counts @ renewal.at_every_shape(reading_table(tenths), *(hours.T[:, None] / scales))
-        by_scale *= min(1, MOST_READINGS / sum(counts.sum() for _, counts in self._readings.values()))
+        by_scale *= min(1, MOST_READINGS / self.readings)
         if_sound = np.array([np.interp(grid.log_shapes, LOG_SHAPES, row) for row in by_scale]).T
         return np.asarray(np.logaddexp(math.log(1 - READINGS_MISLEAD) + if_sound, math.log(READINGS_MISLEAD)))
 

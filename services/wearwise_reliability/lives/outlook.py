@@ -20,6 +20,7 @@ _AHEAD = np.geomspace(1e-5, 100, 36)
 """Where a curve is worked out, in units of the scale."""
 _FATE_STEPS = 200
 _MAX_SHAPE = 20.0
+_MOST_LOG_HAZARD = 30.0
 _SLOWEST_PACE = 1e-6
 _TINY = 1e-300
 
@@ -36,6 +37,9 @@ class _Curve(NamedTuple):
             return 0.0
         too_soon = min(math.log(hours) - self.hours[0], 0)
         return -math.expm1(-math.exp(np.interp(math.log(hours), self.hours, self.hazard) + too_soon))
+
+    def mean_hours(self) -> float:
+        return float(np.trapezoid(np.exp(self.hours - np.exp(self.hazard)), self.hours))
 
     def hours_until(self, share_failed: float) -> float:
         return math.exp(np.interp(math.log(-math.log1p(-share_failed)), self.hazard, self.hours))
@@ -133,11 +137,12 @@ def _curve(ahead: Floats, failed: Floats) -> _Curve:
 
 
 def _matching_life(curve: _Curve, age: float, least_shape: float) -> Life:
-    """The Weibull life under which a part of this age has the curve's median, and as nearly as may be its quartiles."""
+    """The Weibull life under which a part of this age has the curve's mean, and as nearly as may be its spread."""
     soon, late = (math.log1p(curve.hours_until(share) / age) for share in (0.25, 0.75))
     shapes = np.geomspace(least_shape, _MAX_SHAPE, 100)
     log_ratios = shapes * (late - soon) + np.log(np.expm1(-shapes * late) / np.expm1(-shapes * soon))
     shape = float(np.interp(math.log(math.log(0.25) / math.log(0.75)), log_ratios, shapes))
-    median = math.log1p(curve.hours_until(0.5) / age)
-    log_scale = median + math.log(-math.expm1(-shape * median) / math.log(2)) / shape
+    log_scales = np.linspace(-_MOST_LOG_HAZARD, _MOST_LOG_HAZARD, 60) / shape
+    growth = renewal.growth_until_failure(shape, np.exp(-log_scales)[:, None]) @ renewal.FURTHER_HAZARD_WEIGHTS
+    log_scale = np.interp(math.log(curve.mean_hours() / age), np.log(growth), log_scales)
     return Life(shape=shape, scale_hours=age * math.exp(log_scale))

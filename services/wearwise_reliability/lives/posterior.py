@@ -165,6 +165,7 @@ def _summary(record: PartRecord, posterior: Distribution, family_failures: int) 
         scale_interval_hours=(hours(now[1, 0]), hours(now[1, 2])),
         failures=record.evidence.failures,
         family_failures=family_failures,
+        readings=record.evidence.readings,
         assumed_share=share,
         basis=_basis(family_failures, share),
         scenarios=[Life(shape=shape(log), scale_hours=hours(ratio)) for log, ratio in scenarios],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearwise.messages.health import Life, LifeEstimate
+from wearwise.messages.health import Life, LifeEstimate, WearReading
 from wearwise_reliability.lives.call_outs import CallOuts
 from wearwise_reliability.lives.evidence import PartEvidence
 from wearwise_reliability.lives.posterior import PartRecord, estimate_family
@@ -25,6 +25,8 @@ class Learner:
         self._assumed = [
             Life(shape=c.shape, scale_hours=c.scale * factor) for c, factor in zip(components, factors, strict=True)
         ]
+        self.readings: list[list[WearReading]] = [[] for _ in components]
+        """For each component, the last reading of each unit."""
         self._failures = self._jams = 0
         self._failures_when_learned, self._week_learned = 0, -LONGEST_WAIT_WEEKS
 
@@ -50,6 +52,6 @@ class Learner:
         records = []
         for index, (component, assumed) in enumerate(zip(self._layout.fleet.components, self._assumed, strict=True)):
             own = self._layout.component[part] == index
-            evidence = PartEvidence(assumed, age[own], failed[own], entry[own], known[own])
+            evidence = PartEvidence(assumed, age[own], failed[own], entry[own], known[own], self.readings[index])
             records.append(PartRecord(component.name, assumed, evidence))
         return estimate_family(records)

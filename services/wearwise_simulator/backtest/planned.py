@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from wearwise.messages.health import LifeEstimate
 from wearwise_optimization.visits.advice import as_belief, as_weibull
 from wearwise_optimization.visits.planner import solve
 from wearwise_optimization.visits.problem import (
@@ -18,7 +19,7 @@ from wearwise_optimization.visits.problem import (
 from wearwise_simulator.backtest.learner import Learner
 from wearwise_simulator.backtest.world import Layout, Simulation
 
-_NO_TIME_LIMIT = 3600.0
+NO_TIME_LIMIT = 3600.0
 """The clock must never end a search, or a seed would not fix the result."""
 
 
@@ -60,16 +61,25 @@ class Planned:
 
     def act(self, world: Simulation, failed: list[int]) -> None:
         if self._learner and self._learner.has_news(world, failed):
-            self._parts = [
-                part.model_copy(update={"life": as_weibull(estimate.life), "belief": as_belief(estimate)})
-                for part, estimate in zip(self._parts, self._learner.estimates(world), strict=True)
-            ]
-        plan = solve(self._problem(world, failed), _NO_TIME_LIMIT, effort=self._effort)
-        jobs = [job for job in _this_weeks_jobs(plan, world, failed) if job.kind == "replacement"]
+            self._take_estimates(self._learner.estimates(world))
+        self._replace(world, failed, self._plan_week(world, failed))
+
+    def _take_estimates(self, estimates: list[LifeEstimate]) -> None:
+        self._parts = [
+            part.model_copy(update={"life": as_weibull(estimate.life), "belief": as_belief(estimate)})
+            for part, estimate in zip(self._parts, estimates, strict=True)
+        ]
+
+    def _plan_week(self, world: Simulation, failed: list[int]) -> list[Job]:
+        plan = solve(self._problem(world, failed), NO_TIME_LIMIT, effort=self._effort)
+        self._previous = _next_visits(plan)
+        return _this_weeks_jobs(plan, world, failed)
+
+    def _replace(self, world: Simulation, failed: list[int], jobs: list[Job]) -> None:
+        jobs = [job for job in jobs if job.kind == "replacement"]
         parts = [int(job.machine) * len(self._offsets) + self._offsets[job.key] for job in jobs]
         calls = world.replace(parts, failed, shared=True)
         self.claimed += sum(job.saving for job in jobs) - calls * self._costs.call_out_fee
-        self._previous = _next_visits(plan)
 
     def _problem(self, world: Simulation, failed: list[int]) -> VisitProblem:
         # Copies, as checking hundreds of parts again each week would take longer than planning for them.

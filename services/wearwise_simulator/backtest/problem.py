@@ -30,6 +30,8 @@ class Component(Schema):
     labour_hours: Annotated[float, Field(ge=0, le=1000)]
     co2_kg: Amount | None = None
     """If left out, that of the built-in washer's part of the same name, else 0."""
+    inspectable: bool | None = None
+    """If left out, as the built-in washer's part of the same name is, else not."""
 
 
 class WorldSpec(Schema):
@@ -49,6 +51,8 @@ class WorldSpec(Schema):
     """Whether a jam is logged as a repair with no part instead."""
     unlogged: Share = 0
     """The share of breakdown repairs that never reach the log."""
+    wear_error: Share = 0.1
+    """The standard deviation of a technician's reading of wear."""
     years_old: tuple[Years, Years] = (0, 8)
     """Of the machines, on the day of adoption."""
 
@@ -85,6 +89,9 @@ class BacktestFleet(Schema):
     hours_per_visit: Positive | None = None
     world: WorldSpec | None = None
     """With one, the back-test is of used fleets from the day of adoption, and `components` is only what is told."""
+    inspections: bool = False
+    """With a `world`: whether the advised inspections are made."""
+    inspection_hours: Annotated[float, Field(ge=0, le=1000)] = 0.25
 
     @field_validator("running_hours_per_week", mode="before")
     @classmethod
@@ -101,6 +108,8 @@ class BacktestFleet(Schema):
                 f"sites × machines_per_site × components is {self.parts:,} parts, "
                 f"over the limit of {MAX_SIMULATED_PARTS:,}. Simulate fewer sites."
             )
+        if self.inspections and not self.world:
+            raise ValueError("inspections are simulated only in used fleets. Add `world: {}`, or leave them out.")
         names = [component.name for component in self.components]
         for component in self.components:
             if names.count(component.name) > 1:
@@ -161,6 +170,8 @@ class Adoption(BaseModel):
     claimed: float
     """What the plans said that those jobs would gain."""
     claimed_se: float
+    claimed_by_inspections: float = 0
+    """What the inspections said they would add. It comes through later jobs, so `claimed` has only their cost."""
 
 
 class Backtest(BaseModel):

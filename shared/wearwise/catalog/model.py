@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from wearwise.catalog.board import Board
 from wearwise.catalog.detection import Detection
 from wearwise.catalog.life_cycle import LifeCycle
+from wearwise.catalog.replacement import ReplacementTerms
 from wearwise.errors import quoted
 from wearwise.schema import Amount, Name, Positive, Schema
 
@@ -55,6 +56,7 @@ class MachineModel(Schema):
     detection: Detection = Detection()
     board: Board = Board()
     life_cycle: LifeCycle = LifeCycle()
+    replacement: ReplacementTerms = ReplacementTerms()
 
     @model_validator(mode="after")
     def _parts_have_their_own_names(self) -> Self:

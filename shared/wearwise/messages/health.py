@@ -49,6 +49,8 @@ class LifeEstimate(Record):
     failures: int
     family_failures: int = 0
     """With those of the models that share their evidence with this one."""
+    readings: int = 0
+    """Of its wear, in this model."""
     assumed_share: float
     """How far the figure still rests on the assumption, from 1 (wholly) to 0."""
     basis: Basis

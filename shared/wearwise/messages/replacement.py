@@ -56,6 +56,11 @@ class ReplacementPolicy(Record):
     """The cheapest first."""
     table: PolicyTable | None = None
     """None if no part wears. Reports can leave it out."""
+    by_wear: "ReplacementPolicy | None" = None
+    """A finer policy for the parts whose wear has been read, if any has."""
+
+    def without_tables(self) -> "ReplacementPolicy":
+        return self.model_copy(update={"table": None, "by_wear": self.by_wear and self.by_wear.without_tables()})
 
 
 class ReplacementAdvice(Record):
@@ -67,4 +72,6 @@ class ReplacementAdvice(Record):
     """Now, with any broken part."""
     on_next_visit: list[str] = []
     """If nothing is to be replaced now: the parts worth replacing should a technician come anyway."""
+    by_wear: dict[str, bool] = {}
+    """For each working part with a reading of its wear, whether to replace it on the next visit. The plan obeys."""
     summary: str

@@ -19,11 +19,12 @@ def case(name, **changes):
     return ReplacementProblem(**load(CASES / f"{name}.json", ReplacementProblem).model_dump() | changes)
 
 
-def with_chances(chances, costs, max_level=4, **fields):
+def with_chances(chances, costs, max_level=4, failure_cost=0, **fields):
     components = [
         {"name": f"p{index}", "rate": -math.log1p(-chance / 5), "cost": cost, "co2": 3 + index, "weight": 1 + index}
         for index, (chance, cost) in enumerate(zip(chances, costs, strict=True))
     ]
+    components = [part | {"failure_cost": failure_cost} for part in components]
     return ReplacementProblem(components=components, max_level=max_level, step=0.8, **fields)
 
 
@@ -36,6 +37,7 @@ def problems(draw, chances=(1, 1, 1, 0.5, 0.5, 0.9, 0.37, 0.2)):
         [draw(st.sampled_from(chances)) for _ in range(parts)],
         [draw(st.sampled_from([70, 170, 30, 5, 0])) for _ in range(parts)],
         draw(st.sampled_from([4, 3, 2, 5 if parts < 3 else 3])),
+        failure_cost=draw(st.sampled_from([0, 0, 150])),
         discounts=draw(st.sampled_from([[], [0.9], [0.9, 0.6], [0.5, 1]])),
         visit_fee=draw(st.sampled_from([0, 40, 300])),
         dependence=draw(st.sampled_from(["independent", "common"])),
@@ -55,6 +57,12 @@ def cost(problem, names):
         return 0
     discount = [1, *problem.discounts][: len(parts)][-1]
     return problem.visit_fee + sum(discount * part.cost + problem.carbon_price * part.co2 for part in parts)
+
+
+def failure_cost(problem, levels):
+    return sum(
+        part.failure_cost for part, level in zip(problem.components, levels, strict=True) if level == problem.max_level
+    )
 
 
 def performance(problem, levels, replaced=()):
@@ -112,7 +120,7 @@ def least_cost(problem):
     """By HiGHS."""
     states, moves = reachable(problem, lambda levels: allowed(problem, levels))
     columns = [[*(np.eye(len(states))[index] - row), 1] for index, _, row in moves]
-    costs = [cost(problem, chosen) for _, chosen, _ in moves]
+    costs = [cost(problem, chosen) + failure_cost(problem, states[index]) for index, chosen, _ in moves]
     return linprog(costs, A_eq=np.transpose(columns), b_eq=[0] * len(states) + [1]).fun
 
 
@@ -127,7 +135,10 @@ def long_run(problem, policy):
 
 
 def exact_cost(problem, policy):
-    return sum(share * cost(problem, chosen) for _, chosen, share in long_run(problem, policy))
+    return sum(
+        share * (cost(problem, chosen) + failure_cost(problem, levels))
+        for levels, chosen, share in long_run(problem, policy)
+    )
 
 
 def table(plan):
@@ -145,7 +156,7 @@ def simulated_cost(problem, policy, batches=20, periods=300):
         for _ in range(periods):
             shared = generator.random()
             drops = [q > (shared if problem.dependence == "common" else generator.random()) for q in chances]
-            total += costs[chosen := policy(levels)]
+            total += costs[chosen := policy(levels)] + failure_cost(problem, levels)
             levels = after(problem, levels, chosen, drops)
         means.append(total / periods)
     return np.mean(means[1:]), np.std(means[1:], ddof=1) / batches**0.5

@@ -10,6 +10,7 @@ from tests.optimization.replacement.machines import NOW, estimate, machine
 from wearwise.catalog.costs import Costs
 from wearwise.catalog.library import builtin_model
 from wearwise.catalog.model import Part
+from wearwise.catalog.replacement import ReplacementTerms
 from wearwise.messages.health import Life
 from wearwise.messages.replacement import ReplacementPolicy
 from wearwise_optimization.replacement.advice import PolicyProblem, advise, policy_for, problem_for
@@ -46,11 +47,12 @@ def test_the_built_in_models_cross_a_process_boundary(name):
 
 
 @pytest.mark.parametrize(("shape", "scale"), [(2, 5000), (20, 1), (1.1, 1e8)])
-def test_one_part_costs_a_visit_each_mean_life(shape, scale):
-    policy = policy_for(problem_for(model_of((shape, scale)), [], Costs(carbon_price_per_kg=3)), 60)
+def test_one_part_left_alone_costs_a_breakdown_each_mean_life(shape, scale):
+    costs = Costs(carbon_price_per_kg=3, call_out_fee=200)
+    policy = policy_for(problem_for(model_of((shape, scale)), [], costs), 60)
     life = policy.parts[0].mean_life_hours
     assert life == approx(stats.weibull_min(shape, scale=scale).mean(), rel=0.03)
-    assert policy.cost_per_1000_hours == approx((90 + 20 + 35 + 6) * 1000 / life)
+    assert policy.cost_per_1000_hours == approx((140 + 75 + 20 + 35 + 6) * 1000 / life, rel=1e-6)
     assert policy.co2_kg_per_1000_hours == approx(2000 / life)
 
 
@@ -108,11 +110,34 @@ def test_advice_in_words(model, policy):
         return advise(policy, machine(model, *arguments)).summary
 
     assert summary({}) == "Replace nothing now."
-    assert summary({"p0": 5000}) == "Replace nothing now; if a technician comes anyway, replace p0."
+    assert summary({"p0": 5000}) == "Replace p0 now."
+    assert summary({"p0": 3000}) == "Replace nothing now; if a technician comes anyway, replace p0."
     assert summary({"p0": 5000}, ["p1"]) == "Replace p1, which has failed, and on the same visit p0."
     assert summary({"p0": 5000}, ["p3"]) == "Replace p3, which has failed, and on the same visit p0."
     assert summary({}, ["p1", "p3"]) == "Replace p1 and p3, which have failed, and nothing else."
     assert advise(policy, machine(model, {}, ["p1"]).model_copy(update={"retired": NOW})).replace == []
+
+
+def test_the_models_terms_reach_the_policy(model):
+    def cost(**terms):
+        changed = model.model_copy(update={"replacement": ReplacementTerms(**terms)})
+        return policy_for(problem_for(changed, [], Costs()), 60).cost_per_1000_hours
+
+    assert cost(discounts=[0.7]) < cost() < cost(min_performance=0.95)
+    assert cost(dependence="common") < cost()
+
+
+@pytest.mark.parametrize(("scale", "due"), [(9000, False), (2600, True)])
+def test_a_finer_policy_decides_the_parts_whose_wear_was_read(model, scale, due):
+    read = [estimate("p0", 3, 4000).model_copy(update={"readings": 1})]
+    policy = policy_for(problem_for(model, read, Costs()), 60)
+    assert (policy.by_wear.max_level, [part.name for part in policy.by_wear.parts]) == (10, ["p0"])
+    assert policy.without_tables().by_wear.table is None
+    health = machine(model, {"p0": 2500}, lives={"p0": Life(shape=8, scale_hours=scale)})
+    assert advise(policy, health).by_wear == {}
+    health.components[0] = health.components[0].model_copy(update={"wear": 0.5})
+    advice = advise(policy, health)
+    assert (advice.by_wear, "p0" in advice.replace + advice.on_next_visit) == ({"p0": due}, due)
 
 
 def test_the_service_does_not_pay_for_the_lp():

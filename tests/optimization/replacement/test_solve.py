@@ -62,7 +62,9 @@ def test_long_run_figures_are_those_of_the_policy_however_slow_the_wear(problem)
     def total(value):
         return approx(sum(share * value(levels, chosen) for levels, chosen, share in visits), rel=1e-5, abs=1e-9)
 
-    assert plan.cost_rate == total(lambda _, chosen: oracles.cost(problem, chosen))
+    assert plan.cost_rate == total(
+        lambda levels, chosen: oracles.cost(problem, chosen) + oracles.failure_cost(problem, levels)
+    )
     assert plan.co2_rate == total(lambda _, chosen: sum(co2[name] for name in chosen))
     assert plan.co2_saved == total(lambda _, chosen: sum(co2[name] for name in co2.keys() - chosen))
     assert plan.cost_rate == approx(plan.money_rate + problem.carbon_price * plan.co2_rate, rel=1e-5, abs=1e-9)

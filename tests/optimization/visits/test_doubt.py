@@ -77,3 +77,10 @@ def test_a_part_on_a_machine_that_will_retire_claims_only_the_time_left():
     [visit] = solve(VisitProblem(machines=[machine("w", [BROKEN, part("belt", 4500)], retires_week=30)])).visits
     failing = 1 - math.exp((4500 / 4000) ** 3.2 - (5160 / 4000) ** 3.2)
     assert visit.jobs[1].saving == pytest.approx(261 * failing - 46, abs=1)
+
+
+def test_another_models_word_sets_the_job_if_it_pays():
+    said = {"young": (1500, True), "new": (100, True), "old": (4000, False)}
+    parts = [part("belt", age, due=due).model_copy(update={"name": name}) for name, (age, due) in said.items()]
+    busy = machine("w", [BROKEN, *parts], call_outs_per_week=2)
+    assert [job.key for job in solve(VisitProblem(machines=[busy])).visits[0].jobs] == ["door_lock", "young"]

@@ -99,7 +99,9 @@ def test_the_inspected_median_matches_bayes_rule_even_once_outlived(wear, age):
     result = health(age, wear, inspected_at=3000)
     assert result.remaining_hours == pytest.approx(median - age, rel=0.1)
     own = stats.weibull_min(result.life.shape, scale=result.life.scale_hours)
-    assert own.sf(age + result.remaining_hours) / own.sf(age) == pytest.approx(0.5)
+    assert np.average(lives, weights=own.pdf(lives)) - age == pytest.approx(
+        np.average(lives, weights=weights) - age, rel=0.05
+    )
 
 
 def test_inspected_intervals_cover_simulated_parts():

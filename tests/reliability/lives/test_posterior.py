@@ -148,7 +148,8 @@ def test_wear_readings_inform_the_life_and_failures_overrule_them():
     assert worn.life.scale_hours == pytest.approx(2700, rel=0.25)
     assert worn.wear_chance > 0.95 > 0.3 > sound.wear_chance
     at_random = fleet_lives(np.random.default_rng(1), 1, 2700, machines=50, failures=150)
-    assert estimate_family([record("pump", at_random, readings=read(0.6) * 20)])[0].wear_chance < 0.05
+    guesses = [reading for tenths in range(11) for reading in read(tenths / 10)]
+    assert estimate_family([record("pump", at_random, readings=guesses)])[0].wear_chance < 0.05
 
 
 @pytest.mark.parametrize("factor", [0.5, 2])

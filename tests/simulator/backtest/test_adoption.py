@@ -7,6 +7,7 @@ import pytest
 
 from tests.conftest import ROOT
 from wearwise.files.documents import read_document
+from wearwise_simulator.backtest.adoption.inspecting import Inspecting
 from wearwise_simulator.backtest.adoption.run import Totals, backtest_adoption, follow
 from wearwise_simulator.backtest.adoption.truth import TrueLife
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
@@ -59,3 +60,13 @@ def test_the_advice_pays_where_parts_wear_and_costs_little_where_they_do_not(wor
     assert math.isclose(year.claimed, year.value, abs_tol=0.1)
     planned, unplanned = (result.policies[name].cost_per_1000_hours for name in ("wearwise", "run_to_failure"))
     assert year.cash == pytest.approx(1 - planned / unplanned)
+
+
+def test_inspections_lead_to_jobs_that_gain_about_what_they_claim():
+    changes = {"world": {}, "sites": 1, "components": CASE["components"][4:5], "machines_per_site": 30}
+    fleet = BacktestFleet(**CASE | changes | {"inspections": True})
+    layout = Layout(fleet, seed=0, draw=0)
+    totals = Totals(*follow(Inspecting(layout), UsedFleet(layout, fleet.world), years=1)[-1])
+    assert totals.claimed_by_inspections > 0
+    assert totals.value > 0
+    assert totals.claimed == pytest.approx(totals.value, rel=0.5)

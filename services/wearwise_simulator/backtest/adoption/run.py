@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from wearwise_optimization.visits.ageing import Floats
+from wearwise_simulator.backtest.adoption.inspecting import Inspecting
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
 from wearwise_simulator.backtest.calendar import Calendar, best_calendar
 from wearwise_simulator.backtest.planned import Planned
@@ -31,6 +32,7 @@ class Totals(NamedTuple):
     cost: Floats
     value: Floats
     claimed: Floats
+    claimed_by_inspections: Floats
     failures: Floats
     visits: Floats
     co2_kg: Floats
@@ -104,7 +106,7 @@ def run_fleet(fleet: BacktestFleet, calendar: Calendar, seed: int, years: int, e
         "calendar": FixedCalendar(layout, calendar),
         "age_replacement": AgeReplacement(layout),
         "rule_of_thumb": RuleOfThumb(layout),
-        "wearwise": Planned(layout, learn=True, effort=effort),
+        "wearwise": Inspecting(layout, effort) if fleet.inspections else Planned(layout, learn=True, effort=effort),
     }
     worlds = {name: UsedFleet(layout, fleet.world) for name in policies}
     totals = {name: follow(policy, worlds[name], years) for name, policy in policies.items()}
@@ -120,7 +122,8 @@ def follow(policy: Policy, world: UsedFleet, years: int) -> Floats:
             policy.act(world, world.run_week())
         part, _ages, failed = columns(ledger.endings)
         claimed = policy.claimed if isinstance(policy, Planned) else 0
-        money = (world.fair_cost(), ledger.cost, world.value, claimed)
+        by_inspections = policy.claimed_by_inspections if isinstance(policy, Inspecting) else 0
+        money = (world.fair_cost(), ledger.cost, world.value, claimed, by_inspections)
         rows.append((*money, failed.sum(), ledger.visits, layout.co2[part].sum(), world.week * layout.hours_per_week))
     return np.array(rows, float)
 
@@ -144,7 +147,7 @@ def _adoption(planned: Totals, unplanned: Totals, year: int) -> Adoption:
     for name, amount in amounts.items():
         figures[name] = float(amount[:, year].mean()) / whole
         figures[f"{name}_se"] = _standard_error(amount[:, year]) / whole
-    return Adoption(**figures)
+    return Adoption(**figures, claimed_by_inspections=planned.claimed_by_inspections[:, year].mean() / whole)
 
 
 def _outcome(totals: Totals) -> PolicyOutcome:

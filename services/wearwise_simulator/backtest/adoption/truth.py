@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import exprel
 
 from wearwise_optimization.visits.ageing import Floats
 from wearwise_simulator.backtest.problem import Component, WorldSpec
@@ -41,6 +42,11 @@ class TrueLife:
     def share_left(self, ages: Floats) -> Floats:
         """The mean remaining life at these ages, over that of a new unit."""
         return np.asarray(np.interp(ages, self._ages, self._still_to_run / self._lasting) / self.mean_hours)
+
+    def share_left_until(self, hours_to_wear_out: Floats) -> Floats:
+        """The same for units that are known to wear out in so many hours, unless a shock comes first."""
+        shocks_per_hour = self._shocks / self.scale_hours
+        return np.asarray(hours_to_wear_out * exprel(-shocks_per_hour * hours_to_wear_out) / self.mean_hours)
 
     def least_cost_per_hour(self, planned: float, penalty: float) -> float:
         """In the long run, with replacement at the best age and free visits."""

@@ -3,17 +3,21 @@
 Let W(a) = failure cost × (1 − share of life left at age a): what a part of that age will cost beyond a new one, if
 both are run to failure. Replacing it early gains W(a) − its planned cost. Whatever the policy, the expected cost of
 some time is then the long-run cost of running to failure, plus the fall in Σ W, less those gains. That takes nearly
-all the luck out of a simulated cost, and leaves its mean alone.
+all the luck out of a simulated cost, and leaves its mean alone. An inspection sees more than the age, so with
+inspections the life left is that of the very unit in place, and more of the luck stays in.
 """
 
 import numpy as np
 
+from wearwise.lives.wear import WEARS_FROM_SHAPE
+from wearwise_optimization.visits.ageing import Floats, Integers
 from wearwise_simulator.backtest.adoption.truth import true_life
 from wearwise_simulator.backtest.problem import WorldSpec
 from wearwise_simulator.backtest.world import (
     FIRST_AGES,
     JAMS,
     LIVES,
+    READINGS,
     TRUTH,
     WEEKS_PER_YEAR,
     Ending,
@@ -40,7 +44,7 @@ class UsedFleet(Simulation):
         self._mean_lives = np.array([truth.mean_hours for truth in self.truths])[layout.component]
         self._jams_per_week = world.coin / (1 - world.coin) * layout.pace / self._mean_lives
         self._jam_cost = layout.penalty + np.minimum(layout.labour, JAM_HOURS) * layout.fleet.labour_per_hour
-        self._chance = layout.random(JAMS)
+        self._chance, self._eye = layout.random(JAMS), layout.random(READINGS)
         self._lives = [layout.random(LIVES, part) for part in range(layout.fleet.parts)]
         self._true_age = self.age.copy()
         self._life, self._wear_life = np.zeros((2, layout.fleet.parts))
@@ -78,6 +82,15 @@ class UsedFleet(Simulation):
         self.value -= calls * self.layout.fleet.call_out_fee
         return calls
 
+    def inspect(self, parts: list[int]) -> list[float]:
+        """Pay for one machine's inspection, and read these parts' wear. A shock gives no warning."""
+        fleet = self.layout.fleet
+        self.ledger.cost += fleet.inspection_hours * fleet.labour_per_hour
+        self.value -= fleet.inspection_hours * fleet.labour_per_hour
+        wears = [self.truths[component].shape >= WEARS_FROM_SHAPE for component in self.layout.component[parts]]
+        wear = self._true_age[parts] / self._wear_life[parts] * wears
+        return list(self._eye.normal(wear, self._world.wear_error).clip(0, 1).tolist())
+
     def fair_cost(self) -> float:
         """What has been spent and lost since the day of adoption, with the luck taken out."""
         layout = self.layout
@@ -93,16 +106,22 @@ class UsedFleet(Simulation):
 
     def _replace_early(self, part: int) -> None:
         layout = self.layout
-        left = self.truths[layout.component[part]].share_left(self._true_age[part])
+        [left] = self._share_left(layout.component[part], np.array([part]))
         self.value += float(layout.penalty[part] - (layout.planned[part] + layout.penalty[part]) * left)
         self._renew(part, failed=False)
         self._log(Ending(part, self.age[part], failed=False))
 
     def _worn(self) -> float:
         """Σ W."""
-        ages = self._true_age.reshape(-1, len(self.truths)).T
-        left = np.array([truth.share_left(each) for truth, each in zip(self.truths, ages, strict=True)]).T.ravel()
+        by_component = np.arange(self.layout.fleet.parts).reshape(-1, len(self.truths)).T
+        left = np.array([self._share_left(*each) for each in enumerate(by_component)]).T.ravel()
         return float((self.layout.planned + self.layout.penalty) @ (1 - left))
+
+    def _share_left(self, component: int, parts: Integers) -> Floats:
+        truth, ages = self.truths[component], self._true_age[parts]
+        if self.layout.fleet.inspections:
+            return truth.share_left_until(self._wear_life[parts] - ages)
+        return truth.share_left(ages)
 
     def _pay_for_breakdown(self, cost: float) -> None:
         self.ledger.cost += cost
