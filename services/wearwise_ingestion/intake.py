@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
+from functools import cache, partial
 from typing import Any
 
 from wearwise.bus.topics import partition_of
@@ -35,6 +36,7 @@ class Intake:
         self.received = received
         self._checker = Checker(fleet, received, datetime.fromtimestamp(EARLIEST_MS / 1000, UTC))
         self._event_checker = EventChecker(fleet, received)
+        self._destination = cache(partial(_destination, fleet))
         self._rows: dict[int, list[_Row]] = defaultdict(list)
         self._rejections: dict[str, tuple[int, str]] = {}
         self.events: list[Event] = []
@@ -142,8 +144,8 @@ class Intake:
 
     def _add(self, name: str, machine: Machine, time: object, values: dict[str, float]) -> None:
         placed = self._checker.time(time, machine)
-        id_ = self._checker.fleet.telemetry_id(self._checker.owner(name, machine, placed).machine)
-        self._rows[partition_of(id_)].append((id_, round(placed.timestamp() * 1000), values))
+        id_, partition = self._destination(self._checker.owner(name, machine, placed).machine)
+        self._rows[partition].append((id_, round(placed.timestamp() * 1000), values))
 
     def _reject(self, error: RejectedError, place: str = "") -> str:
         count, example = self._rejections.get(error.kind, (0, _printable(place[:MAX_NAME_LENGTH]) + str(error)))
@@ -159,6 +161,12 @@ class Intake:
             except RejectedError:
                 power_w = known.power_w if known else None
             self.unmapped[name] = UnmappedDevice(device=name, time=self.received, power_w=power_w)
+
+
+def _destination(fleet: Fleet, machine: str) -> tuple[str, int]:
+    """The id that a machine's readings go under, and its partition."""
+    id_ = fleet.telemetry_id(machine)
+    return id_, partition_of(id_)
 
 
 def _printable(text: str) -> str:

@@ -1,5 +1,6 @@
 """Publishing a batch, and pushing back when Redis should take no more."""
 
+import asyncio
 import time
 
 import structlog
@@ -41,8 +42,10 @@ class Outlet:
     ) -> None:
         """Returns once Redis holds everything that was accepted. `imported` is the id of the import that it is of."""
         spans = {id_: (min(times), max(times)) for id_, times in intake.times_ms().items()}
-        await ReadingSpans(self._bus).widen(imported or STREAMED, spans)
-        await self._bus.publish_all(READINGS, intake.batches(correlation_id))
+        await asyncio.gather(
+            ReadingSpans(self._bus).widen(imported or STREAMED, spans),
+            self._bus.publish_all(READINGS, intake.batches(correlation_id)),
+        )
         await publish_events(self._bus, intake.events, correlation_id, withdrawn=withdrawn, imported=imported)
         rejections = intake.rejections
         if rejections:

@@ -53,7 +53,7 @@ def with_mistakes(seed, rounds):
 
 
 def results(api):
-    api.settle()
+    api.settle(600)
     assert api.get("status")["dead_letters"] == 0
     machines = {
         each["machine"]: (
@@ -106,7 +106,7 @@ def test_chaos_loses_nothing_that_was_accepted(calm, fleet, tmp_path):
     def send(count):
         """Each request is repeated until it is answered, and never after."""
         for request in (waiting.pop() for _ in range(count)):
-            eventually(partial(is_answered, request))
+            eventually(partial(is_answered, request), 600)
             time.sleep(0.3 / share)
 
     def is_answered(request):

@@ -1,7 +1,7 @@
 """Changing the fleet and importing files so that each can be undone; undoing them; withdrawing telemetry."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, date, datetime
 from functools import partial
 
@@ -35,11 +35,12 @@ class Editor:
         id_ = new_correlation_id()
         listed = False
 
+        def news_of(fleet: Fleet, last_readings: Mapping[str, datetime]) -> FleetChanged | None:
+            return fleet.news(corrections.with_history(fleet, fleet.differences(make(fleet)), last_readings))
+
         async def prepare(fleet: Fleet) -> FleetChanged:
             nonlocal listed
-            change = await asyncio.to_thread(make, fleet)
-            last_readings = await self.imports.spans.last_readings()
-            news = fleet.news(corrections.with_history(fleet, change, last_readings))
+            news = await asyncio.to_thread(news_of, fleet, await self.imports.spans.last_readings())
             if name and news:  # Listed first, so that no change lacks its entry. Undoing one never made does nothing.
                 summary = receipt(fleet, news).deeds
                 entry = Import(id=id_, kind="fleet", name=name, time=datetime.now(UTC), summary=summary)

@@ -46,7 +46,8 @@ class Checker:
         self.received = received
         self._earliest, self._latest = earliest, received + FUTURE_TOLERANCE
         self._clocks: dict[str, LocalClock] = {}
-        self._device_spans = cache(fleet.names.device_spans)
+        self._matching = cache(fleet.names.matching)
+        self._spans_if_moved = cache(fleet.names.spans_if_moved)
 
     def machine(self, record: Any) -> Machine:
         if not isinstance(record, dict):
@@ -58,7 +59,7 @@ class Checker:
             given = "missing" if name in (None, "") else f"{quoted(name)}, which is no name"
             raise RejectedError("malformed", f"machine is {given}. Give the machine's name.")
         site = record.get("site")
-        found = self.fleet.names.matching(str(name), str(site) if site is not None else None)
+        found = self._matching(str(name), str(site) if site is not None else None)
         if len(found) > 1:
             raise RejectedError("ambiguous_machine", ambiguous(str(name), found))
         if not found:
@@ -67,7 +68,7 @@ class Checker:
 
     def owner(self, name: str, machine: Machine, time: datetime) -> Machine:
         """The machine that had `name` at `time`, where `machine` has it now: plugs move, and machines are replaced."""
-        if name != machine.name and (spans := self._device_spans(name)):
+        if spans := self._spans_if_moved(name):
             then = holder(spans, time)
             if then is None:
                 raise RejectedError(
@@ -75,7 +76,7 @@ class Checker:
                     f"device {quoted(name)} is on no machine on {time:%Y-%m-%d}. Check `device` and `device_from`.",
                 )
             machine = then
-        return self.fleet.in_place_at(machine, time)
+        return self.fleet.in_place_at(machine, time) if machine.replaces else machine
 
     def time(self, value: object, machine: Machine) -> datetime:
         """A time with a zone. One without is the machine's local time."""

@@ -76,6 +76,13 @@ def test_other_capitals_make_no_second_site_or_machine():
     assert list(send(FLEET, {"sites": {"station": {"call_out_fee": 1}}}).settings.sites) == ["Station"]
 
 
+def test_a_sites_capitals_can_be_put_right():
+    fleet = correct(
+        send(FLEET, {"sites": {"High Street": {"call_out_fee": 1}}}), corrections.move, "w-05", "HIGH Street"
+    )
+    assert (list(fleet.sites), list(fleet.settings.sites)) == (["HIGH Street", "Station"], ["HIGH Street"])
+
+
 def test_machines_that_differ_in_capitals_alone_stay_apart_and_an_exact_match_wins():
     fleet = send(Fleet(), HEADER + "ab,Shop,washer,2020-01-01\nAB,Shop,washer,2020-01-01")
     assert {id_: each.hours for id_, each in send(fleet, "machine,hours\nAB,7").machines.items()} == {
