@@ -7,12 +7,15 @@ from typing import Any
 
 from wearwise.catalog.model import MachineModel
 from wearwise.errors import InputError, unknown
-from wearwise.files.documents import load, read_document
+from wearwise.files.documents import read_document
 from wearwise.files.headers import key
 from wearwise.schema import validate
 
 _FOLDER = Path(__file__).parent / "builtin"
-BUILTIN = ("dishwasher", "dryer", "washer")
+BUILTIN = (
+    *("dishwasher", "dryer", "washer"),
+    *("washer_20lb", "washer_40lb", "washer_60lb", "top_loader", "gas_dryer", "stacked_dryer"),
+)
 
 
 def builtin_path(name: str) -> Path:
@@ -23,7 +26,9 @@ def builtin_path(name: str) -> Path:
 
 @cache
 def builtin_model(name: str) -> MachineModel:
-    return load(builtin_path(name), MachineModel)
+    path = builtin_path(name)
+    document = read_document(path)
+    return build_model(document, str(path)) if "extends" in document else validate(MachineModel, document, str(path))
 
 
 def read_models(path: Path) -> list[MachineModel]:

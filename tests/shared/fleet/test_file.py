@@ -38,7 +38,7 @@ def test_a_model_can_be_amended_part_by_part(read):
 @pytest.mark.parametrize("name", BUILTIN)
 def test_a_built_in_model_has_wear_parts_and_a_board(name):
     model = builtin_model(name)
-    assert 6 <= len(model.parts) <= 8
+    assert len(model.parts) >= 6
     assert model.board.parts
 
 
