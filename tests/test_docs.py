@@ -39,6 +39,6 @@ def test_the_example_service_log_and_model(wearwise, monkeypatch):
     monkeypatch.chdir(ROOT)
     command = re.search(r"^wearwise (check .*)", PAGES[ROOT / "docs/service-log.md"], re.MULTILINE)[1]
     found = wearwise(*shlex.split(command), "--json").json
-    assert (found["rows"], found["rejected"]) == (6, [])
+    assert (len(found["log"]), found["rejected"]) == (6, [])
     model = re.search(r"```yaml\n(.*?)```", PAGES[ROOT / "docs/fleet.md"], re.DOTALL)[1]
     assert build_model(parse_document(model.encode(), "page"), "page").part("belt").price == 40

@@ -12,7 +12,9 @@ from wearwise.fleet.document import FleetDocument, as_change
 from wearwise.fleet.file import MAX_MACHINES
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
+from wearwise.fleet.makes import matches
 from wearwise_cli.output import progress
+from wearwise_cli.reviewing import readings
 from wearwise_cli.stack.sending import Tally, batches
 from wearwise_ingestion.files import DataFile
 from wearwise_ingestion.intake import Intake
@@ -27,7 +29,7 @@ def check_fleet(file: DataFile, document: FleetDocument, *, merge: bool) -> dict
     known = file.fleet
     change = as_change(document, known, merge=merge)
     machines = [machine.as_listed(exclude_none=True) for machine in change.machines]
-    notes = list(file.notes)
+    notes = [*file.notes, *(() if known.machines else matches(change.machines))]
     if document.settings and not merge and not known.machines:
         notes.append("Sent to a stack, it resets the settings that it leaves out, unless you add --merge.")
     return _layout(file) | {
@@ -44,6 +46,7 @@ def check_records(file: DataFile) -> dict[str, Any]:
     tally, sample = Tally(), list[dict[str, Any]]()
     machines: Counter[str] = Counter()
     first, peak = None, 0.0
+    logged: list[Row] = []
     with progress() as bar:
         task = bar.add_task("Reading", total=file.source.path.stat().st_size)
         file.source.watchers.append(lambda read: bar.update(task, completed=read))
@@ -51,6 +54,8 @@ def check_records(file: DataFile) -> dict[str, Any]:
             reasons = _reasons(file, rows)
             tally.take(file.source.name, file.kind, rows, reasons)
             good = [row.values for index, row in enumerate(rows) if index not in reasons]
+            if file.log:
+                logged += (row for index, row in enumerate(rows) if index not in reasons)
             sample += good[: _SAMPLE_ROWS - len(sample)]
             machines.update(str(each["machine"]) for each in good if len(machines) < MAX_MACHINES)
             times = [each["time"] for each in good if each["time"].tzinfo]
@@ -69,6 +74,7 @@ def check_records(file: DataFile) -> dict[str, Any]:
         "first": first and first.astimezone(UTC).isoformat(),
         "last": last and last.astimezone(UTC).isoformat(),
         "sample": [each | {"time": each["time"].isoformat()} for each in sample],
+        **({"log": list(readings(logged))} if file.log else {}),
         **tally.as_json(),
     }
 

@@ -12,12 +12,14 @@ from wearwise.errors import InputError, quoted
 from wearwise.files.documents import MAX_DOCUMENT_BYTES, parse_document, parse_json
 from wearwise.files.headers import find_columns
 from wearwise.files.source import Source
-from wearwise.files.tables import Column, Row, Table, TableOptions
+from wearwise.files.tables import Column, MissingColumnError, Row, Table, TableOptions
 from wearwise.files.times import LocalClock, as_time
 from wearwise.fleet import file as fleet_file
 from wearwise.fleet import service_log
+from wearwise.fleet.file_kinds import guess
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, ListedMachine
+from wearwise.notes.files import BESIDE_A_LOG, read_words
 from wearwise_ingestion.decoders import home_assistant, senml
 
 Kind = Literal["readings", "events", "fleet"]
@@ -37,12 +39,12 @@ _READING = (
     Column("voltage_v", "number", ("voltage", "volts"), units={"v": 1}),
     Column("current_a", "number", ("current", "amps"), units={"a": 1, "ma": 1e-3}),
 )
-_OF_EVENTS = (service_log.KIND, service_log.COMPONENT, service_log.FAILED, service_log.REPLACED)
+_OF_LOGS = (*service_log.WORDS, Column("cost", "text"))
 _OF_FLEETS = tuple(column for column in fleet_file.COLUMNS if column.name in ("site", "installed"))
 # The columns that tell one kind of table from another.
 _TELLING = tuple(
     replace(column, required=False)
-    for column in (_MACHINE, service_log.TIME, _POWER, *_OF_EVENTS, *_OF_FLEETS, *home_assistant.COLUMNS)
+    for column in (_MACHINE, service_log.TIME, _POWER, *_OF_LOGS, *_OF_FLEETS, *home_assistant.COLUMNS)
 )
 
 
@@ -68,6 +70,7 @@ class DataFile:
         self._options = options
         self._clocks: dict[tuple[str, str], LocalClock] = {}
         self.table: Table | None = None
+        self.log: service_log.ServiceLog | None = None
         self.notes: list[str] = []
         self.kind, self._rows = self._open_json() if fleet_file.is_document(source) else self._open_table()
         if self.table:
@@ -77,6 +80,8 @@ class DataFile:
         """Each with its machine and, where its zone is known here, its time in UTC."""
         found = {each.column.name: each.factor for each in self.table.found} if self.table else {}
         default = self._default_machine(needed=bool(found) and not {"machine", "entity_id"} & found.keys())
+        if self.log:
+            self.log.machine = default
         scaled = self._options.kilowatts and found.get("power_w", 1) == 1
         for row in self._rows:
             values = row.values
@@ -90,8 +95,20 @@ class DataFile:
             if isinstance(time, datetime) and time.tzinfo is None:
                 values["time"] = self._placed(time, str(values.get("machine")), str(values.get("site") or ""))
             yield row
+        if self.log:
+            self.notes += self.log.notes()
 
     def _open_table(self) -> tuple[Kind, Iterator[Row]]:
+        """One that lacks a column is refused as what its cells look like."""
+        try:
+            return self._open_by_headers()
+        except MissingColumnError:
+            looks = guess(self.source, self._options.table)
+            if looks and looks.renames:
+                raise InputError(looks.remedy(self.source.name)) from None
+            raise
+
+    def _open_by_headers(self) -> tuple[Kind, Iterator[Row]]:
         options = self._options
         names = {each.column.name for each in Table(self.source, _TELLING, options.table).found}
         if "last_changed" in names and "entity_id" in names:
@@ -100,15 +117,31 @@ class DataFile:
         if "power_w" not in names and ("installed" in names or ("time" not in names and self._lists_machines())):
             self.table = fleet_file.fleet_table(self.source, options.table, partial=bool(self.fleet.machines))
             return "fleet", iter(())
-        if "power_w" not in names and (options.event_kind or names & {column.name for column in _OF_EVENTS}):
-            log = service_log.ServiceLog(self.source, options.table, options.event_kind, options.names)
-            self.table = log.table
-            return "events", log.rows()
+        if "power_w" not in names and (options.event_kind or self._is_log(names)):
+            own = self.source.path.with_name(BESIDE_A_LOG)
+            words = read_words(own) if own.is_file() else None
+            self.log = service_log.ServiceLog(
+                self.source, options.table, options.event_kind, options.names, self.fleet, words
+            )
+            self.log.machine, self.log.site = options.machine, options.site
+            self.table = self.log.table
+            return "events", self.log.rows()
         self.table = Table(self.source, _READING, options.table)
         return "readings", self.table.rows()
 
+    def _is_log(self, names: set[str]) -> bool:
+        """Any file may have a column for notes, so that alone makes a log only if they do not look like asides."""
+        telling = names & {column.name for column in _OF_LOGS}
+        if telling - {"note", "comment", "cost"} or not telling:
+            return bool(telling)
+        looks = guess(self.source, self._options.table)
+        return looks is None or looks.looks_like == "a service log" or looks.has_notes
+
     def _lists_machines(self) -> bool:
         """Whether a table with no times has a site, or a machine and another of the fleet file's columns."""
+        looks = guess(self.source, self._options.table)
+        if looks and looks.looks_like == "a service log" and looks.renames:
+            return False
         columns = [replace(column, required=False) for column in fleet_file.COLUMNS]
         names = {each.column.name for each in Table(self.source, columns, self._options.table).found}
         return "site" in names or (bool(self.fleet.machines) and "machine" in names and len(names - {"model"}) > 1)
@@ -132,7 +165,7 @@ class DataFile:
         fields = set(first) if isinstance(first, dict) else set()
         lists_machines = "time" not in fields and fields & ListedMachine.model_fields.keys() - {"machine"}
         has_settings = not fields & {"machine", "time"} and fields & FleetSettings.model_fields.keys()
-        if fields & {"machines", "installed", "models", "costs"} or lists_machines or has_settings:
+        if fields & {"machines", "installed", "models", "costs", "words"} or lists_machines or has_settings:
             return "fleet", iter(())
         return "events" if "kind" in fields else "readings", rows
 
@@ -170,7 +203,7 @@ class DataFile:
             return next((machine.name for machine in self.fleet.machines.values()), stem)
         raise InputError(
             f"{self.source.name}: no column names the machine, and {quoted(stem)} is not a machine's name. "
-            "Say which with --machine."
+            "Say which with --machine, or name its column with --columns THEIRS=machine."
         )
 
     def _placed(self, time: datetime, name: str, site: str) -> datetime:

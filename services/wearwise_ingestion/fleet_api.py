@@ -39,10 +39,12 @@ class Replacement(Schema):
 async def get_fleet(editor: Editing) -> dict[str, Any]:
     """The machines, models and settings, as a fleet file in JSON."""
     fleet = await editor.fleet()
+    words = fleet.words.model_dump(mode="json", exclude_defaults=True)
     return {
         **fleet.settings.model_dump(mode="json"),
         "models": [model.model_dump(mode="json", exclude_unset=True) for model in fleet.models.values()],
         "machines": [machine.as_listed(exclude_none=True) for machine in fleet.machines.values()],
+        **({"words": words} if words else {}),
     }
 
 

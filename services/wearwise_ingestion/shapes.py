@@ -27,6 +27,9 @@ class Event(BaseModel):
     component: str | None = Field(None, examples=["drain_pump"])
     wear: float | None = Field(None, description="What an inspection found, from 0 (new) to 1 (worn out).")
     count: int | None = Field(None, description="How many like parts of a board were replaced.")
+    note: str | None = None
+    cost: float | None = Field(None, description="What was spent, in the fleet's currency.")
+    by: str | None = Field(None, description="Who did it, or reported it.")
 
 
 class Withdrawal(BaseModel):

@@ -156,4 +156,4 @@ def _has_just_broken(message: HealthAssessed) -> bool:
     """A revision is the time of its assessment, in milliseconds."""
     health = message.health
     is_news = health.events_sent and message.revision / 1000 - health.events_sent.timestamp() < _NEWS_SECONDS
-    return bool(is_news) and any(part.broken_since for part in health.components)
+    return bool(is_news) and (bool(health.faults) or any(part.broken_since for part in health.components))

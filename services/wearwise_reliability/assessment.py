@@ -22,6 +22,8 @@ from wearwise.messages.health import (
 )
 from wearwise.words import counted
 from wearwise_reliability.board_state import BoardState, board_repairs
+from wearwise_reliability.care import care_due
+from wearwise_reliability.faults import Faults
 from wearwise_reliability.knowledge import Evidence, Knowledge, assumed_life, earliest, follows_handbook
 from wearwise_reliability.lives.call_outs import call_outs
 from wearwise_reliability.lives.history import FORGOTTEN, REPAIR_WAIT, PartHistory, part_history
@@ -73,7 +75,17 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         as_of=as_of,
         retired=retired,
     )
-    parts = _Parts(model, timeline, events, knowledge, retired or as_of)
+    faults, listed = Faults(events, retired or as_of, _last_run(facts.days)), {part.name for part in model.parts}
+    care = care_due(
+        model,
+        events,
+        timeline.hours_at,
+        hours_per_week=timeline.hours_per_week,
+        installed=midnight(machine.installed),
+        as_of=as_of,
+    )
+    early_events, events = len(logged) - len(events), faults.events_for_lives()
+    parts = _Parts(knowledge.with_logged_parts(model), timeline, events, knowledge, retired or as_of)
     watched_from = knowledge.watched_from(fleet.settings, timeline.first_reading, now)
     parts.assess(watched_from, _last_run(facts.days), fleet.zone_of(machine))
     inspected = max((event.time for event in events if event.kind == "inspection"), default=None)
@@ -98,8 +110,11 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         mtbf_hours=mtbf_hours(part.new_life for part in parts.health),
         call_out_rate=knowledge.call_outs_of(machine.model).rate,
         components=parts.health,
+        faults=faults.open(listed, has_cause=any(part.broken_since for part in parts.health)),
+        faults_mended=faults.mended(listed),
+        care=care,
         board=parts.board_parts,
-        warnings=[*timeline.warnings, *_doubts(machine, facts, len(logged) - len(events), as_of)],
+        warnings=[*timeline.warnings, *_doubts(machine, facts, early_events, as_of)],
     )
     evidence = Evidence(
         model=machine.model,
@@ -107,6 +122,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         first_failure=earliest(event.time for event in events if event.kind in ("failure", "repair")),
         spells=parts.spells,
         readings=parts.readings,
+        unlisted_failures=faults.failures_outside(listed),
         call_outs=call_outs(events, timeline.hours_at, watched_from, retired or as_of),
     )
     history = MachineHistory(days=timeline.recent(HISTORY_DAYS), events=logged, spells=parts.spells)

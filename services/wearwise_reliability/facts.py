@@ -3,11 +3,14 @@
 import asyncio
 import time
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
+from wearwise.messages.events import Event
+from wearwise.notes.corrections import corrected
 from wearwise_reliability import event_log
 from wearwise_reliability.assessment import Facts
 from wearwise_reliability.inbox import standing_cells
@@ -49,9 +52,15 @@ async def gather(store: Store, fleet_log: FleetLog, ids: Sequence[str], detail_d
         if ledger not in outrun:
             changes = postings[ledger][1]
             days, gathered.warnings[id_] = own_days(changes.days, fleet.machines[id_], fleet)
-            events, sent = event_log.standing(stored[id_].events, fleet.undone)
+            events, sent = event_log.standing(stored[id_].events, fleet.undone, partial(_corrected, fleet, id_))
             gathered.facts[id_] = Facts(days, events, sent, changes.index.late_cells)
     return gathered
+
+
+def _corrected(fleet: Fleet, id_: str, events: list[Event]) -> list[Event]:
+    if not fleet.words.corrections:
+        return events
+    return corrected(events, fleet.reader, fleet.zone_of(fleet.machines[id_]))
 
 
 def own_days(days: Days, machine: Machine, fleet: Fleet) -> tuple[Days, list[str]]:

@@ -1,14 +1,14 @@
 """What the whole fleet's history says of each model's parts. Pure."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 from functools import lru_cache
 
 from pydantic import AwareDatetime, BaseModel
 
-from wearwise.catalog.model import BOARD, MachineModel, Part
+from wearwise.catalog.model import BOARD, MachineModel, Part, without_pocket
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, midnight
 from wearwise.messages.health import Life, LifeEstimate, Spell, WearReading
@@ -19,6 +19,9 @@ from wearwise_reliability.lives.posterior import PartRecord, estimate, estimate_
 
 SHORTEST_LOG = timedelta(days=14)
 """A new log opens with the faults of the past weeks. Set against its own few hours, they would make any life tiny."""
+FAILURES_FOR_A_LIFE = 3
+"""Of a part that the model lacks."""
+MAX_LOGGED_PARTS = 10
 
 
 class Evidence(BaseModel):
@@ -30,6 +33,8 @@ class Evidence(BaseModel):
     spells: dict[str, list[Spell]] = {}
     readings: dict[str, list[WearReading]] = {}
     call_outs: CallOuts = CallOuts()
+    unlisted_failures: dict[str, int] = {}
+    """Of parts that its model lacks."""
 
 
 class Knowledge(BaseModel):
@@ -38,10 +43,17 @@ class Knowledge(BaseModel):
     lives: dict[str, dict[str, LifeEstimate]] = {}
     call_outs: dict[str, CallOuts] = {}
     """For each model, those of its whole family."""
+    logged_parts: dict[str, list[str]] = {}
 
     def life(self, model: MachineModel, part: Part) -> LifeEstimate:
         learned = self.lives.get(model.name, {}).get(part.name)
         return learned or _with_no_history(part.name, assumed_life(model, part), follows_handbook(model, part))
+
+    def with_logged_parts(self, model: MachineModel) -> MachineModel:
+        """With the parts that it lacks, but whose lives the log supports."""
+        listed = {part.name for part in model.parts}
+        logged = [_logged_part(name) for name in self.logged_parts.get(model.name, ()) if name not in listed]
+        return model.model_copy(update={"parts": [*model.parts, *logged]}) if logged else model
 
     def call_outs_of(self, model: str) -> CallOuts:
         return self.call_outs.get(model) or CallOuts()
@@ -74,15 +86,21 @@ def learn(fleet: Fleet, evidence: Iterable[Evidence]) -> Knowledge:
         parts = [(model, part) for model in models for part in model.parts]
         estimates = estimate_family([_record(model, part, machines[model.name]) for model, part in parts])
         for (model, part), life in zip(parts, estimates, strict=True):
-            lives[model.name][part.name] = life
+            lives[model.name][part.name] = life.model_copy(update={"name": part.name})
         each = [machine.call_outs for model in models for machine in machines[model.name]]
         total = CallOuts(count=sum(one.count for one in each), hours=math.fsum(one.hours for one in each))
         call_outs |= {model.name: total for model in models}
+    logged_parts = {name: _supported(model, machines[name]) for name, model in fleet.models.items()}
+    for name, model in fleet.models.items():
+        for logged in logged_parts[name]:
+            [life] = estimate_family([_record(model, _logged_part(logged), machines[name])])
+            lives[name][logged] = life.model_copy(update={"name": logged})
     return Knowledge(
         first_event=earliest(machine.first_event for machine in known),
         first_failure=earliest(machine.first_failure for machine in known),
         lives=lives,
         call_outs=call_outs,
+        logged_parts=logged_parts,
     )
 
 
@@ -100,6 +118,20 @@ def earliest(times: Iterable[datetime | None]) -> datetime | None:
     return min(filter(None, times), default=None)
 
 
+def _supported(model: MachineModel, machines: Sequence[Evidence]) -> list[str]:
+    """The parts that the model lacks and that have failed often enough. A belt of no known pocket is no new part."""
+    failures = sum((Counter(machine.unlisted_failures) for machine in machines), Counter[str]())
+    listed = {name for part in model.parts for name in (part.name, without_pocket(part.name))}
+    often = [name for name, count in failures.items() if count >= FAILURES_FOR_A_LIFE]
+    often = [name for name in often if without_pocket(name) not in listed]
+    return sorted(sorted(often, key=lambda name: (-failures[name], name))[:MAX_LOGGED_PARTS])
+
+
+def _logged_part(name: str) -> Part:
+    """Its assumed life is a long one with little wear, which the failures soon overrule."""
+    return Part(name=name, shape=1.5, scale_hours=12_000, price=0)
+
+
 def _record(model: MachineModel, part: Part, machines: Sequence[Evidence]) -> PartRecord:
     assumed, fixed_shape = assumed_life(model, part), follows_handbook(model, part)
     spells = [spell for machine in machines for spell in machine.spells.get(part.name, ())]
@@ -111,7 +143,8 @@ def _record(model: MachineModel, part: Part, machines: Sequence[Evidence]) -> Pa
         age_known=[spell.age_known or fixed_shape for spell in spells],  # Age makes no difference to a board.
         readings=(reading for machine in machines for reading in machine.readings.get(part.name, ())),
     )
-    return PartRecord(part.name, assumed, evidence, fixed_shape)
+    # Both pockets of a stacked pair learn with the single machines of their family.
+    return PartRecord(without_pocket(part.name), assumed, evidence, fixed_shape)
 
 
 @lru_cache(maxsize=1024)

@@ -10,8 +10,8 @@ from wearwise.messages.visits import VisitsPlanned
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_reporting import metrics
-from wearwise_reporting.api import capital, machines, orders, status
-from wearwise_reporting.dashboard import capital_page, corrections, forms, pages, session
+from wearwise_reporting.api import capital, machines, orders, spending, status
+from wearwise_reporting.dashboard import capital_page, corrections, forms, log, pages, session
 from wearwise_reporting.dashboard.rendering import STATIC
 from wearwise_reporting.names import NamesInReplies
 from wearwise_reporting.orders.desk import Desk
@@ -23,7 +23,7 @@ from wearwise_reporting.store import ReadModels
 def new_api() -> FastAPI:
     app = new_app("reporting", "Machines, plans and work orders.")
     app.add_middleware(NamesInReplies)
-    for routes in (machines, orders, capital, status):
+    for routes in (machines, orders, capital, spending, status):
         app.include_router(routes.router)
     return app
 
@@ -56,7 +56,7 @@ def wire(runtime: Runtime) -> FastAPI:
         for _ in range(CALLS_AT_ONCE):
             runtime.work_through(webhook.queue, webhook.send)
     app = new_api()
-    for part in (pages, capital_page, forms, corrections, session):
+    for part in (pages, capital_page, forms, corrections, log, session):
         app.include_router(part.router, include_in_schema=False)
     app.add_exception_handler(404, pages.no_such_page)
     app.mount("/static", StaticFiles(directory=STATIC))

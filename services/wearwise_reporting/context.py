@@ -1,5 +1,6 @@
 """What the API's and the dashboard's routes work with."""
 
+import asyncio
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -9,8 +10,10 @@ from wearwise.bus.bus import Bus
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.errors import NotFoundError, quoted
 from wearwise.fleet.fleet import Fleet
+from wearwise.messages.events import Event
 from wearwise.service.web import correlation_id
 from wearwise_reporting.orders.desk import Desk
+from wearwise_reporting.reports import MachineEvents
 from wearwise_reporting.store import ReadModels
 
 
@@ -32,6 +35,14 @@ class Context:
         if not reports:
             raise NotFoundError(f"machine {quoted(self.fleet.name_of(id_))} has no report. Its first is on its way.")
         return reports[0]
+
+    async def events(self, site: str | None = None) -> dict[str, list[Event]]:
+        """Of each machine, or of each at one site."""
+        ids = self.fleet.sites.get(self.site(site) or "", []) if site else list(self.fleet.machines)
+        stored = await self.read.history.json.get(ids)
+        return await asyncio.to_thread(
+            lambda: {id_: MachineEvents.model_validate_json(history).events for id_, history in stored.items()}
+        )
 
     def site(self, name: str | None) -> str | None:
         """As the fleet spells it, if it has it."""

@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import AwareDatetime, BaseModel
 
 from wearwise.fleet.fleet import Fleet
+from wearwise.messages.events import Event
 from wearwise.messages.health import LifeEstimate, MachineHealth, MachineHistory
 from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.plans import Advice, LongView
@@ -28,6 +29,12 @@ class MachineDetail(MachineReport):
     history: MachineHistory
 
 
+class MachineEvents(BaseModel):
+    """A machine's history, less all but its events."""
+
+    events: list[Event]
+
+
 class MachineRow(BaseModel):
     """Enough of a machine to list it. `risk_30d` is the chance that any of its parts fails."""
 
@@ -46,11 +53,13 @@ class MachineRow(BaseModel):
     @classmethod
     def of(cls, health: MachineHealth) -> "MachineRow":
         parts = health.components
+        broken = {part.name: part.broken_since for part in parts if part.broken_since}
+        broken |= {fault.component or "out_of_order": fault.since for fault in health.faults}
         return cls(
             **health.model_dump(include={"machine", "site", "model", "last_reading", "hours_per_week", "warnings"}),
             retired=health.retired is not None,
-            broken=[part.name for part in parts if part.broken_since],
-            broken_since=min((part.broken_since for part in parts if part.broken_since), default=None),
+            broken=list(broken),
+            broken_since=min(broken.values(), default=None),
             risk_30d=1 - math.prod(1 - part.risk_30d for part in parts),
             riskiest=max(parts, key=lambda part: part.risk_30d).name,
         )

@@ -123,3 +123,29 @@ def test_a_site_is_one_site_however_it_is_capitalised(wearwise, tmp_path):
     rows = "a,High Street,washer,2024-01-01\nb,high street,washer,2024-01-01\n"
     (tmp_path / "f.csv").write_text(f"machine,site,model,installed\n{rows}")
     assert wearwise("check", tmp_path / "f.csv", "--json").json["sites"] == 1
+
+
+def test_check_shows_each_row_beside_its_reading_and_remembers_a_correction(wearwise, fleet, tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text("Date,Machine,Notes,Cost\n2026-01-05,w-01,belt,20\n2026-01-06,w-02,Belt,25\n")
+    assert "2 rows to review" in wearwise("check", path, "--fleet", fleet).out
+    assert "row 9 is no dated row" in wearwise("check", path, "--fleet", fleet, "--correct", "9=note").err
+    assert wearwise("check", path, "--fleet", fleet, "--correct", "2=replaced belt").code == 0
+    log = wearwise("check", path, "--fleet", fleet, "--json").json["log"]
+    assert [(row["reading"], row["cost"]) for row in log] == [("replacement belt", 20), ("replacement belt", 25)]
+
+
+@pytest.mark.parametrize(
+    ("content", "looks", "option"),
+    [
+        ("Date,Machine,What we did\n2026-01-02,w-01,new belt\n", "a service log", "What we did=notes"),
+        ("Tag,Machine,Notes\n2026-01-02,w-01,new belt\n", "a service log", "Tag=time"),
+        ("Date,Machine,Leistung,Note\n2026-01-02,w-01,1200,\n", "readings", "Leistung=power_w"),
+        ("Machine,Site,Model,Date\nw-01,Shop,washer,2020-01-01\n", "a fleet file", "Date=installed"),
+    ],
+)
+def test_a_file_is_refused_as_what_it_looks_like_with_an_option_that_helps(wearwise, tmp_path, content, looks, option):
+    (tmp_path / "a.csv").write_text(content)
+    error = wearwise("check", tmp_path / "a.csv").err
+    assert (f"looks like {looks}" in error, f'--columns "{option}"' in error) == (True, True)
+    assert wearwise("check", tmp_path / "a.csv", "--columns", option).code == 0

@@ -49,12 +49,17 @@ def check(
     kind: options.EventKind = None,
     names: options.Names = None,
     models: options.Models = None,
+    correct: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROW=READING", help='Remember how a log\'s row is to be read: "14=replacement belt".'),
+    ] = None,
 ) -> None:
-    """Show how a file is understood, without storing anything."""
+    """Show how a file is understood, without sending it anywhere."""
     from wearwise.fleet.fleet import Fleet
     from wearwise.settings import load_settings
     from wearwise_cli.checking import check_fleet, check_records
     from wearwise_cli.output import print_json
+    from wearwise_cli.reviewing import save_corrections
     from wearwise_cli.stack.client import Client
     from wearwise_cli.stack.sending import open_file
     from wearwise_cli.stack.store import load_fleet, load_fleet_document
@@ -64,7 +69,11 @@ def check(
     known = Fleet().after(load_fleet(fleet, models, options.table_options("", day_first))) if fleet else Fleet()
     if url:
         known = Client(url, load_settings()).fleet()
-    opened = open_file(file, options.file_options(table, machine, timezone, unit, kind, names, site), known)
+    described = options.file_options(table, machine, timezone, unit, kind, names, site)
+    saved = save_corrections(open_file(file, described, known), correct) if correct else None
+    opened = open_file(file, described, known)
+    if saved:
+        opened.notes.append(f"The corrections are kept in {saved}.")
     if opened.kind == "fleet":
         findings = check_fleet(opened, load_fleet_document(file, models, table, known), merge=merge)
     else:
@@ -73,7 +82,7 @@ def check(
 
 
 @app.command()
-def model(name: Annotated[str, typer.Argument(help="washer, dryer or dishwasher.")]) -> None:
+def model(name: Annotated[str, typer.Argument(help="Such as washer, washer_20lb or gas_dryer.")]) -> None:
     """Print a built-in machine model, to copy and change. Use your copy with --models."""
     from wearwise.catalog.library import builtin_path
 

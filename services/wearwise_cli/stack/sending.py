@@ -39,9 +39,10 @@ class Tally:
 
     def take(self, file: str, kind: str, rows: Sequence[Row], reasons: dict[int, str]) -> None:
         """`reasons` are by row's position among `rows`."""
-        self.rejected_count += len(reasons)
-        for index in sorted(reasons)[: MAX_EXPLAINED - len(self.rejected)]:
-            self.rejected.append({"file": file, "row": rows[index].number, "reason": reasons[index]})
+        by_row = {rows[index].number: reasons[index] for index in sorted(reasons)}  # A log's row may be several events.
+        self.rejected_count += len(by_row)
+        for number, reason in list(by_row.items())[: MAX_EXPLAINED - len(self.rejected)]:
+            self.rejected.append({"file": file, "row": number, "reason": reason})
         self.accepted[kind] += len(rows) - len(reasons)
         times = (row.values["time"] for index, row in enumerate(rows) if index not in reasons)
         placed = [time for time in times if isinstance(time, datetime) and time.tzinfo]

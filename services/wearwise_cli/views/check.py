@@ -1,13 +1,15 @@
 """What `wearwise check` found, for people."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wearwise.fleet.differences import FleetReceipt
+from wearwise.notes.reading import in_words
 from wearwise.words import counted
 from wearwise_cli.output import show, table
 from wearwise_cli.views.stack import show_fleet_receipt, show_rejected
 
+_LOG_ROWS_SHOWN = 200
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
@@ -27,10 +29,33 @@ def show_check(found: Mapping[str, Any]) -> None:
         ]
         show(table(("Column", "Read as"), rows + [(header, "ignored") for header in found["ignored"]]))
     fields = list(dict.fromkeys(name for row in found["sample"] for name in row))
-    if fields:
+    if any(row["text"] for row in found.get("log", ())):
+        _show_readings(found["log"])
+    elif fields:
         show(table(fields, ([str(row.get(name, "")) for name in fields] for row in found["sample"]), "The first rows"))
     if found.get("fleet"):
         show("If it is sent:")
         show_fleet_receipt(FleetReceipt(**found["fleet"]))
     show_rejected(found.get("rejected", []), found.get("rejected_count", 0))
     show(*found["notes"])
+
+
+def _show_readings(log: Sequence[Mapping[str, Any]]) -> None:
+    """Of a long log, the unclear rows are shown before any other."""
+    shown = sorted(sorted(log, key=lambda row: not row["unclear"])[:_LOG_ROWS_SHOWN], key=lambda row: row["row"])
+    cells = (
+        (
+            f"{row['row']}{' ?' if row['unclear'] else ''}",
+            str(row["machine"]),
+            row["text"],
+            in_words(row["reading"]),
+            "" if row["cost"] is None else f"{row['cost']:,.2f}",
+        )
+        for row in shown
+    )
+    show(table(("Row", "Machine", "It says", "Read as", "Cost"), cells))
+    if len(log) > len(shown):
+        show(f"And {counted(len(log) - len(shown), 'more row')}; --json lists them all.")
+    if unclear := [row["row"] for row in log if row["unclear"]]:
+        example = f'--correct "{unclear[0]}=replacement PART" or --correct {unclear[0]}=note'
+        show(f"{counted(len(unclear), 'row')} to review, marked ?. Settle one with {example}.")

@@ -118,7 +118,13 @@ def _visits(plans: Sequence[SitePlan], currency: str) -> Iterator[RenderableType
     def rows(jobs: Sequence[Job]) -> Iterator[tuple[str, ...]]:
         for job in jobs:
             saving = money(job.saving, currency) if job.saving >= 0.5 else ""
-            yield job.machine, spoken(job.component), money(job.cost, currency), saving, f"{job.reason} {job.grounds}"
+            yield (
+                job.machine,
+                spoken(job.component) or "find the fault",
+                money(job.cost, currency),
+                saving,
+                f"{job.reason} {job.grounds}",
+            )
 
     headers = ("Machine", "Job", ">Cost", ">Saves in the end", "Why")
     for plan in plans:
@@ -136,6 +142,8 @@ def _visits(plans: Sequence[SitePlan], currency: str) -> Iterator[RenderableType
         when = "urgent visit, now" if visit.urgent else f"visit by {visit.due:%a %d %b}"
         title = f"{site}: {when}, {money(visit.cost, currency)} with the {money(visit.fee, currency)} fee"
         yield table(headers, rows(visit.jobs), title)
+        if tasks := [f"{spoken(care.task)} on {counted(len(care.machines), 'machine')}" for care in visit.care]:
+            yield f"Routine care, if there is time: {', '.join(tasks)}."
     yield from dict.fromkeys(note for plan in plans for note in plan.notes)
     if not visits:
         yield "No visit is worth its call-out in the coming weeks."

@@ -8,10 +8,13 @@ from datetime import date, datetime, timedelta
 from wearwise.catalog.model import Part
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages import visits as dated
+from wearwise.messages.care import SiteCare
 from wearwise.messages.health import Life, LifeEstimate, MachineHealth, PartHealth
 from wearwise.schema import MAX_AMOUNT
 from wearwise_optimization.account import Account
+from wearwise_optimization.visits import faults
 from wearwise_optimization.visits import problem as weekly
+from wearwise_optimization.visits.care import site_care
 from wearwise_optimization.visits.tasks import Agenda, DueWork, compatible, for_breakdown, last_done
 
 EARLY_WEEKS = 4
@@ -87,6 +90,7 @@ class VisitAdvice:
 
     def _site_plan(self, site: SiteFacts, plan: weekly.VisitPlan) -> dated.SitePlan:
         visits = [self._visit(visit) for visit in plan.visits if visit.site == site.name]
+        visits = [each.model_copy(update={"care": self._care(site, each.due)}) for each in visits]
         since = self._now
         if site.previous and _next_visit(site.previous.visits) == _next_visit(visits):
             since = _unchanged_since(site.previous)
@@ -104,8 +108,12 @@ class VisitAdvice:
                 for each in plan.deferred
                 if each.site == site.name
             ],
+            care=self._care(site, self._today),
             notes=plan.notes,
         )
+
+    def _care(self, site: SiteFacts, day: date) -> list[SiteCare]:
+        return site_care(self._fleet, site.machines, max(day, self._today))
 
     def _due(self, machine: str) -> list[DueWork]:
         """Advice that was given before its work was last done is out of date, and newer advice is on its way."""
@@ -134,7 +142,10 @@ class VisitAdvice:
             lost_revenue_per_failure=model.lost_revenue_per_failure,
             call_outs_per_week=min(health.call_out_rate / 1e6 * health.hours_per_week, 1000),
             retires_week=self._week(retire) if retire else None,
-            parts=[self._part(health, parts[each.name], each) for each in health.components if each.name in parts],
+            parts=[
+                *(self._part(health, parts[each.name], each) for each in health.components if each.name in parts),
+                *(faults.as_part(fault) for fault in health.faults if faults.key_of(fault.component) not in parts),
+            ],
         )
 
     def _part(self, health: MachineHealth, listed: Part, part: PartHealth) -> weekly.VisitPart:
@@ -191,6 +202,11 @@ class VisitAdvice:
                 for part in health.components
             ]
             reported = {part.name: part.reported_again for part in health.components}
+            for fault in health.faults:
+                key = faults.key_of(fault.component)
+                jobs = [each for each in jobs if each[1] != key]
+                jobs.append((dated.job_id(health.machine, fault.component, "repair"), key, fault.since))
+                reported[key] = fault.reported_again
             jobs += [(id_, id_, None) for id_, due in self._work.items() if due.job.machine == health.machine]
             for id_, key, broken_since in jobs:
                 hold = holds.get(id_)
@@ -219,6 +235,10 @@ class VisitAdvice:
         if job.key in self._work:
             return self._work[job.key].job.model_copy(update={"reason": job.reason})
         health = self._health[job.machine]
+        for fault in health.faults:
+            if faults.key_of(fault.component) == job.key:
+                done = self._done[job.machine].get(dated.job_id(job.machine, fault.component, "repair"))
+                return faults.as_job(fault, job, health, done)
         part = next(part for part in health.components if part.name == job.key)
         policy = next(
             (a.policy_replaces for a in self._agendas.get(job.machine, []) if a.policy_replaces is not None), None
@@ -256,7 +276,7 @@ def _unchanged_since(plan: dated.SitePlan) -> datetime:
 
 
 def _key(job: dated.Job) -> str:
-    return job.component if job.kind == "replacement" or job.broken_since else job.id
+    return faults.key_of(job.component) if job.kind == "replacement" or job.broken_since else job.id
 
 
 def as_weibull(life: Life) -> weekly.Weibull:

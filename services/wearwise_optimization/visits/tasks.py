@@ -53,6 +53,7 @@ def last_done(health: MachineHealth) -> dict[str, datetime]:
         (BOARD, "board_repair", health.board_repaired),
     ]
     times += [(part.name, "replacement", part.last_worked_on) for part in health.components]
+    times += [(name, "repair", time) for name, time in health.faults_mended.items()]
     times += [(name, "overhaul", time) for name, time in health.overhauled.items()]
     return {job_id(health.machine, component, kind): time for component, kind, time in times if time}
 

@@ -12,6 +12,7 @@ from wearwise_reporting.context import Ctx
 from wearwise_reporting.names import with_names
 from wearwise_reporting.orders import exports
 from wearwise_reporting.orders.order import OrderStatus, WorkOrder
+from wearwise_reporting.orders.results import Completion
 
 _CLOSED_IN_CALENDAR = 500
 
@@ -33,6 +34,10 @@ class Choice(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     jobs: list[str] | None = Field(None, description="The ids of some of its jobs. Left out, all that are open.")
+
+
+class Done(Choice, Completion):
+    """Which jobs, and what they came to."""
 
 
 class Postponement(Choice):
@@ -83,9 +88,9 @@ async def get_work_order(context: Ctx, id: str) -> WorkOrder:
 
 
 @router.post("/work-orders/{id}/done", dependencies=_WRITE)
-async def mark_done(context: Ctx, id: str, choice: Choice | None = None) -> WorkOrder:
-    """The jobs were done now. Their parts start anew, and the site is replanned."""
-    return await context.desk.decide(id, "done", choice.jobs if choice else None, None, context.correlation_id)
+async def mark_done(context: Ctx, id: str, done: Done | None = None) -> WorkOrder:
+    """The jobs were done now. The parts renewed start anew, and the site is replanned."""
+    return await context.desk.decide(id, "done", done.jobs if done else None, None, context.correlation_id, done)
 
 
 @router.post("/work-orders/{id}/postpone", dependencies=_WRITE)

@@ -12,29 +12,26 @@ from pydantic import BaseModel
 from wearwise.bus.backlog import backlog
 from wearwise.bus.events import publish_events
 from wearwise.errors import InputError, NotFoundError
-from wearwise.files.source import Source
 from wearwise.files.tables import TableOptions, parse_columns
-from wearwise.fleet.checks import RejectedError, number
+from wearwise.fleet.checks import number
 from wearwise.fleet.document import as_change
 from wearwise.fleet.events import EventChecker
 from wearwise.fleet.file import read_document
-from wearwise.fleet.fleet import Fleet
-from wearwise.fleet.service_log import ServiceLog, parse_names
-from wearwise.messages.events import Event
+from wearwise.fleet.service_log import parse_names
+from wearwise.messages.visits import JobResult
+from wearwise.schema import validate
 from wearwise.service.bodies import as_source
 from wearwise.service.editing import Editing
 from wearwise.service.web import allowing
 from wearwise.words import counted, spoken
 from wearwise_reporting.context import Context, Ctx
+from wearwise_reporting.dashboard.log_upload import read_log, refuse_a_log
 from wearwise_reporting.dashboard.pages import Outcome, show_imports
 from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link, see
 from wearwise_reporting.orders.desk import Action
-
-MAX_LOG_ROWS = 100_000
-"""In an uploaded service log. `wearwise send` takes any number."""
+from wearwise_reporting.orders.results import Completion
 
 _SETTLE_SECONDS = 3
-_FAULTS_SHOWN = 20
 
 Text = Annotated[str, Form()]
 
@@ -67,11 +64,14 @@ async def _record(context: Context, machine: str, when: str, records: list[dict[
 async def record_event(
     context: Ctx,
     machine: Text,
-    kind: Annotated[Literal["failure", "replacement", "repair", "original", "retirement"], Form()],
+    kind: Annotated[Literal["failure", "replacement", "repair", "original", "retirement", "note"], Form()],
     component: Text = "",
     when: Text = "",
+    note: Text = "",
+    cost: Text = "",
 ) -> Response:
-    return await _record(context, machine, when, [{"kind": kind, "component": component}], kind)
+    record = {"kind": kind, "component": component, "note": note, "cost": cost}
+    return await _record(context, machine, when, [record], kind)
 
 
 @router.post("/inspections")
@@ -97,18 +97,36 @@ async def withdraw_event(context: Ctx, machine: Text, event: Text) -> Response:
 
 @router.post("/work-orders/{id_}")
 async def decide(
+    request: Request,
     context: Ctx,
     id_: str,
     action: Annotated[Action, Form()],
     job: Annotated[list[str] | None, Form()] = None,
     until: Annotated[date | None, Form()] = None,
+    care: Annotated[list[str] | None, Form()] = None,
 ) -> Response:
-    """Only the jobs that were on the page count, whatever the plan has added since."""
+    """Only the jobs that were on the page count, whatever the plan has added since.
+
+    A repair's result comes as `outcome:JOB`: `fixed`, `no_fault`, `part:NAME`, or nothing if it went as planned.
+    """
     if not job:
         raise InputError("No job is ticked. Go back and tick those that you mean.")
-    await context.desk.decide(id_, action, job, until, context.correlation_id)
+    form = await request.form()
+    details = {name: form[name] for name in ("cost", "note", "by") if form.get(name)}
+    said = validate(Completion, details | {"care": care or []}, "The form")
+    each_job = {each: _result(str(outcome)) for each in job if (outcome := form.get(f"outcome:{each}"))}
+    await context.desk.decide(id_, action, job, until, context.correlation_id, said, each_job)
     await settled(context)
     return see(link("work-orders", id_, said=action))
+
+
+def _result(outcome: str) -> JobResult:
+    if outcome.startswith("part:"):
+        return JobResult(
+            outcome="replaced",
+            parts=validate(Completion, {"parts": [outcome.removeprefix("part:")]}, "The form").parts or [],
+        )
+    return JobResult(outcome="no_fault" if outcome == "no_fault" else "fixed")
 
 
 class Upload(BaseModel):
@@ -128,6 +146,7 @@ class Upload(BaseModel):
 async def import_file(request: Request, context: Ctx, editor: Editing, upload: Annotated[Upload, Form()]) -> Response:
     with as_source(await upload.file.read(), upload.file.filename or "the file") as source:
         if upload.holds == "fleet":
+            await asyncio.to_thread(refuse_a_log, source, upload.options)
             has_machines = bool(context.fleet.machines)
             document = await asyncio.to_thread(read_document, source, upload.options, partial=has_machines)
             receipt = await editor.change(partial(as_change, document, merge=True), source.name)
@@ -135,26 +154,10 @@ async def import_file(request: Request, context: Ctx, editor: Editing, upload: A
                 f"Read {counted(len(document.machines), 'machine')}. {receipt.summary}", changes=receipt.sentences()
             )
         else:
-            events, outcome = await asyncio.to_thread(_read_log, source, upload, context.fleet)
+            names = parse_names(upload.names)
+            events, outcome = await asyncio.to_thread(
+                read_log, source, upload.options, upload.kind, names, context.fleet
+            )
             await editor.import_events(events, source.name)
     await settled(context)
     return await show_imports(request, context, outcome)
-
-
-def _read_log(source: Source, upload: Upload, fleet: Fleet) -> tuple[list[Event], Outcome]:
-    log = ServiceLog(source, upload.options, upload.kind, parse_names(upload.names))
-    checker = EventChecker(fleet, datetime.now(UTC))
-    events, faults = [], []
-    for count, row in enumerate(log.rows()):
-        if count == MAX_LOG_ROWS:
-            raise InputError(f"{source.name}: more than the limit of {MAX_LOG_ROWS:,} rows. Use `wearwise send`.")
-        try:
-            if row.problem:
-                raise RejectedError("malformed", row.problem)
-            events.append(checker.event(row.values))
-        except RejectedError as error:
-            faults.append(f"Row {row.number}: {error}")
-    rejected = f" Left out {counted(len(faults), 'row')}." if faults else ""
-    return events, Outcome(
-        f"Recorded {counted(len(events), 'event')}.{rejected}", faults[:_FAULTS_SHOWN] + log.table.notes()
-    )

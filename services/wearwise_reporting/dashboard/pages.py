@@ -17,6 +17,7 @@ from wearwise.service.web import allowing
 from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.charts import use_chart, wear_chart
 from wearwise_reporting.dashboard.rendering import PageRoute, page, see
+from wearwise_reporting.log_rows import LoggedRow
 from wearwise_reporting.reports import MachineDetail, MachineRow, offline_cutoff
 
 MACHINES_PER_PAGE = 60
@@ -36,6 +37,8 @@ class Outcome(NamedTuple):
     summary: str
     faults: Sequence[str] = ()
     changes: Sequence[str] = ()
+    rows: Sequence[LoggedRow] = ()
+    """Some of a log's, with their readings."""
 
 
 class Paged(NamedTuple, Generic[T]):
@@ -45,7 +48,7 @@ class Paged(NamedTuple, Generic[T]):
     total: int
 
 
-def _paged(items: Sequence[T], number: int, size: int) -> Paged[T]:
+def paged(items: Sequence[T], number: int, size: int) -> Paged[T]:
     pages = max(math.ceil(len(items) / size), 1)
     number = min(number, pages)
     return Paged(items[(number - 1) * size : number * size], number, pages, len(items))
@@ -78,7 +81,7 @@ async def home(request: Request, context: Ctx, q: str = "", number: PageNumber =
         cost=sum(visit.cost for _, visit in visits),
         payback_weeks=max((visit.payback_weeks or 0 for _, visit in visits), default=0),
         sites=sites,
-        machines=_paged(sorted(found, key=_by_site_and_risk), number, MACHINES_PER_PAGE),
+        machines=paged(sorted(found, key=_by_site_and_risk), number, MACHINES_PER_PAGE),
         cutoff=cutoff,
         q=q,
     )
@@ -132,7 +135,7 @@ async def work_orders(request: Request, context: Ctx, number: PageNumber = 1) ->
         request,
         "orders.html",
         context.fleet,
-        waiting=_paged([order for order in orders if order.status == "open"], number, ORDERS_PER_PAGE),
+        waiting=paged([order for order in orders if order.status == "open"], number, ORDERS_PER_PAGE),
         closed=[order for order in orders if order.status != "open"],
         feed_key=None if tokens.is_open else tokens.feed_key(),
     )
@@ -166,7 +169,7 @@ async def import_page(request: Request, context: Ctx, number: PageNumber = 1) ->
 async def show_imports(request: Request, context: Context, outcome: Outcome | None = None, number: int = 1) -> Response:
     """The Import page, with the fleet as it is after any change that this request made."""
     fleet = await context.fleet_log.current()
-    imports = _paged(await Imports(context.bus).listed(fleet), number, IMPORTS_PER_PAGE)
+    imports = paged(await Imports(context.bus).listed(fleet), number, IMPORTS_PER_PAGE)
     return page(request, "import.html", fleet, outcome=outcome, imports=imports)
 
 

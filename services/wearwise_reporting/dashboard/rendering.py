@@ -19,6 +19,7 @@ from wearwise.bus.outages import known_cause
 from wearwise.errors import InputError
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.visits import payback_weeks
+from wearwise.notes.reading import in_words
 from wearwise.schema import describe
 from wearwise.service.web import RETRY_AFTER
 
@@ -36,7 +37,11 @@ _SAID = {
     "moved": "The machine is moved. The Import page can undo that.",
     "replaced": "This is the new machine, and the old one is retired. The Import page can undo that.",
     "deleted": "The machine is deleted. The Import page can undo that.",
-    "done": "Marked done. Those parts count as new from now.",
+    "done": "Marked done. The parts that were replaced count as new from now.",
+    "note": "The note is recorded.",
+    "care": "The care is recorded.",
+    "corrected": "The row is read anew, and later imports will be too.",
+    "priced": "Plans use that price from now on. The Import page can undo that.",
     "postpone": "Postponed.",
     "cancel": "Cancelled.",
 }
@@ -59,6 +64,12 @@ def _day(values: Values, day: date) -> str:
 @pass_context
 def _moment(values: Values, time: datetime) -> str:
     return f"{_day(values, time)}, {time.astimezone(values['fleet'].zone_of()):%H:%M}"
+
+
+@pass_context
+def _local_day(values: Values, time: datetime, machine: str) -> date:
+    fleet: Fleet = values["fleet"]
+    return time.astimezone(fleet.zone_of(fleet.machines[machine])).date()
 
 
 def _span(hours: float, hours_per_week: float) -> str:
@@ -105,6 +116,8 @@ _TEMPLATES = Environment(
 _TEMPLATES.globals["link"] = _link
 _TEMPLATES.filters |= {
     "name": _name,
+    "local_day": _local_day,
+    "in_words": in_words,
     "money": _money,
     "day": _day,
     "moment": _moment,

@@ -4,7 +4,8 @@ from datetime import date, datetime, timedelta
 
 from pydantic import AwareDatetime, BaseModel, Field
 
-from wearwise.messages.visits import Hold, SiteCommitted, Spending, Visit, VisitsPlanned, WorkDecided
+from wearwise.messages.visits import Hold, JobResult, SiteCommitted, Spending, Visit, VisitsPlanned, WorkDecided
+from wearwise.notes.costs import in_proportion
 from wearwise_reporting.orders.order import JobStatus, OrderJob, OrderStatus, WorkOrder, id_start
 
 _PATIENCE = timedelta(hours=1)
@@ -75,8 +76,13 @@ class Book(BaseModel):
             return
         self.decisions = [*self.decisions[1 - _DECISIONS_KEPT :], decision.id]
         self.commitments_revision += 1
+        now = decision.time.replace(microsecond=0)
         if decision.action == "done":
-            cost = sum(job.cost for job in chosen) + (0 if order.under_way else order.fee)
+            left_out = [job for job in chosen if decision.results.get(job.id) == JobResult(outcome=None)]
+            self._record(order, [job.as_closed("cancelled", now, decision.id) for job in left_out], keep=False)
+            chosen = _as_reported([job for job in chosen if job not in left_out], decision)
+            planned = sum(job.cost for job in chosen) + (0 if order.under_way else order.fee)
+            cost = planned if decision.cost is None else decision.cost
             self.spent = [each for each in self.spent if day - each.day < _SPENDING_KEPT]
             self.spent.append(Spending(day=day, cost=cost, hours=sum(job.hours for job in chosen)))
             self.awaited |= {job.machine: decision.time for job in chosen}
@@ -84,7 +90,6 @@ class Book(BaseModel):
             for job in chosen:
                 state = job.model_dump(include={"last_done", "broken_since"})
                 self.holds[job.id] = Hold(job=job.id, made=decision.time, until=decision.until, **state)
-        now = decision.time.replace(microsecond=0)
         # Work is stamped before a failure that may follow within this second, but never before the one that it mends.
         stamp, outcome = now - timedelta(seconds=1), _OUTCOMES[decision.action]
         closed = [job.as_closed(outcome, max(stamp, job.broken_since or stamp), decision.id) for job in chosen]
@@ -137,6 +142,7 @@ class Book(BaseModel):
             due=visit.due,
             urgent=visit.urgent,
             fee=visit.fee,
+            care=visit.care,
             jobs=[OrderJob(**dict(job)) for job in visit.jobs],
             dropped=[job for job in before.dropped if job.id not in planned] if before else [],
             opened=before.opened if before else now.replace(microsecond=0),
@@ -159,3 +165,13 @@ class Book(BaseModel):
         self.newly_closed = [*self.newly_closed, order]
         self.order = None
         self.number += 1
+
+
+def _as_reported(jobs: list[OrderJob], decision: WorkDecided) -> list[OrderJob]:
+    """Each with its outcome, and a share of the real cost in proportion to its planned one."""
+    shares = [None] * len(jobs) if decision.cost is None else in_proportion(decision.cost, [job.cost for job in jobs])
+    said = {"note": decision.note, "by": decision.by}
+    return [
+        job.as_done(decision.results.get(job.id)).model_copy(update={"spent": share, **said})
+        for job, share in zip(jobs, shares, strict=True)
+    ]

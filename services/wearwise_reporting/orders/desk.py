@@ -1,6 +1,6 @@
 """Taking plans and operators' decisions into the work orders, and telling the other services."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
 from typing import Literal
 
@@ -11,10 +11,12 @@ from wearwise.bus.events import publish_events
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.topics import COMMITMENTS, DECISIONS
 from wearwise.errors import ConflictError, InputError, NotFoundError, quoted, unknown
+from wearwise.files.text import one_line
 from wearwise.logs import new_correlation_id
-from wearwise.messages.visits import VisitsPlanned, WorkDecided
+from wearwise.messages.visits import JobResult, VisitsPlanned, WorkDecided
 from wearwise_reporting.orders.book import Book
 from wearwise_reporting.orders.order import WorkOrder
+from wearwise_reporting.orders.results import Completion, care_done, care_events, results
 from wearwise_reporting.orders.store import OrderStore
 
 Action = Literal["done", "postpone", "cancel"]
@@ -44,10 +46,18 @@ class Desk:
         return book.order
 
     async def decide(
-        self, id_: str, action: Action, jobs: Sequence[str] | None, until: date | None, correlation_id: str
+        self,
+        id_: str,
+        action: Action,
+        jobs: Sequence[str] | None,
+        until: date | None,
+        correlation_id: str,
+        said: Completion | None = None,
+        each_job: Mapping[str, JobResult] | None = None,
     ) -> WorkOrder:
         """Act on some of an order's jobs, or on all. Doing the same again changes nothing.
 
+        `said` is what the technician adds to `done`. `each_job` gives results job by job, in the place of its outcome.
         The decision goes on a stream first, so that it is carried through even if this process dies.
         """
         order, fleet = await self.order(id_), await self._fleet_log.current()
@@ -63,6 +73,8 @@ class Desk:
                 state = "taken off the plan" if action == "done" else "done"
                 raise ConflictError(f"That work of {order.id} is already {state}. Record any change as an event.")
             return order
+        said = said if said and action == "done" else Completion()
+        chosen = [known[job] for job in waiting]
         decision = WorkDecided(
             correlation_id=correlation_id,
             id=new_correlation_id(),
@@ -72,6 +84,11 @@ class Desk:
             action=action,
             jobs=waiting,
             until=until if action == "postpone" else None,
+            results=dict(each_job or results(said, chosen, fleet, named=jobs is not None)),
+            cost=said.cost,
+            note=one_line(said.note or "") or None,
+            by=said.by,
+            care=care_done(said, order),
         )
         await self._bus.publish(DECISIONS, decision)
         await self._enter(decision)
@@ -83,6 +100,7 @@ class Desk:
             order = await self.store.find(decision.order)
             done = [job for job in (order.jobs if order else ()) if (job.decision, job.status) == (decision.id, "done")]
             events = [event for job in done for event in job.events()]
+            events += care_events(decision)
             await publish_events(self._bus, events, decision.correlation_id, sent=decision.time)
             await self._bus.publish(COMMITMENTS, book.commitments(decision.correlation_id))
 

@@ -2,7 +2,7 @@
 
 import io
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 
 from icalendar import Calendar, Event
@@ -64,12 +64,17 @@ def calendar(orders: Iterable[WorkOrder], currency: str, now: datetime) -> bytes
         event.add("dtend", day + timedelta(1))
         event.add("summary", f"{prefix}{order.site}, {counted(len(order.jobs), 'job')}, {money(order.cost, currency)}")
         event.add("location", order.site)
-        event.add(
-            "description", "\n".join(f"{job.machine}, {spoken(job.component)}: {job.reason}" for job in order.jobs)
-        )
+        event.add("description", "\n".join(_described(order)))
         event.add("status", "CANCELLED" if order.status == "cancelled" else "CONFIRMED")
         feed.add_component(event)
     return bytes(feed.to_ical())
+
+
+def _described(order: WorkOrder) -> Iterator[str]:
+    for job in order.jobs:
+        yield f"{job.machine}, {spoken(job.component) or 'fault'}: {job.reason}"
+    for care in order.care:
+        yield f"Routine care, {spoken(care.task)}: {', '.join(each.machine for each in care.machines)}"
 
 
 def parts_to_order(orders: Iterable[WorkOrder], plans: Iterable[SitePlan]) -> list[PartToOrder]:

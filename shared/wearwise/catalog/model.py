@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from wearwise.catalog.board import Board
+from wearwise.catalog.care import MAX_CARE_TASKS, CareTask, builtin_care
 from wearwise.catalog.detection import Detection
 from wearwise.catalog.life_cycle import LifeCycle
 from wearwise.catalog.replacement import ReplacementTerms
@@ -13,6 +14,9 @@ from wearwise.schema import Amount, Name, Positive, Schema
 
 BOARD = "control_board"
 """The part whose life comes from the model's `board`."""
+
+POCKETS = ("top", "bottom")
+"""The parts of a stacked pair are named `top_belt` and `bottom_belt`."""
 
 MAX_PARTS = 40
 HOURS_PER_WEEK = 168.0
@@ -29,6 +33,11 @@ class Part(Schema):
     co2_kg: Amount = 0
     inspectable: bool = False
     """Whether a technician can judge its wear by looking."""
+
+
+def without_pocket(part: str) -> str:
+    pocket, _, rest = part.partition("_")
+    return rest if rest and pocket in POCKETS else part
 
 
 class MachineModel(Schema):
@@ -53,6 +62,8 @@ class MachineModel(Schema):
     min_mtbf_hours: Positive | None = None
     """A floor on the running hours between failures, which inspections are to keep."""
     parts: Annotated[list[Part], Field(min_length=1, max_length=MAX_PARTS)]
+    care: Annotated[list[CareTask], Field(max_length=MAX_CARE_TASKS)] | None = None
+    """Left out, it has that of its family."""
     detection: Detection = Detection()
     board: Board = Board()
     life_cycle: LifeCycle = LifeCycle()
@@ -70,6 +81,14 @@ class MachineModel(Schema):
     def family(self) -> str:
         """The name shared by all the models that learn from one another."""
         return self.base or self.name
+
+    @property
+    def care_tasks(self) -> list[CareTask]:
+        return builtin_care().get(self.family, []) if self.care is None else self.care
+
+    @property
+    def pockets(self) -> int:
+        return len(POCKETS) if any(part.name.startswith(f"{POCKETS[0]}_") for part in self.parts) else 1
 
     def part(self, name: str) -> Part:
         return next(part for part in self.parts if part.name == name)

@@ -10,16 +10,22 @@ from typing import Literal
 from wearwise.errors import InputError, quoted
 from wearwise.files.times import split_zone
 
+_NOT_IN_KEYS = re.compile(r"[^a-z0-9%]+")
+
 
 @dataclass(frozen=True)
 class Column:
-    """A column that a reader wants. `units` maps each unit that a header may name to its factor."""
+    """A column that a reader wants. `units` maps each unit that a header may name to its factor.
+
+    A `lenient` column gives a cell that cannot be read as its text.
+    """
 
     name: str
     kind: Literal["text", "number", "time"]
     synonyms: tuple[str, ...] = ()
     required: bool = False
     units: Mapping[str, float] = field(default_factory=dict)
+    lenient: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,8 @@ class Found:
 
 def key(text: str) -> str:
     """A header or a name with its case, accents, spaces and punctuation taken away."""
+    if text.isascii():
+        return _NOT_IN_KEYS.sub("", text.lower())
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum() or c == "%")
 
 

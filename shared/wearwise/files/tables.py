@@ -17,7 +17,7 @@ from wearwise.files.source import Source
 from wearwise.files.text import tidy
 from wearwise.files.times import LocalClock, evident_day_first, may_be_year_first, parse_time, split_zone
 
-__all__ = ["Column", "Row", "Table", "TableOptions", "parse_columns", "read_table"]
+__all__ = ["Column", "MissingColumnError", "Row", "Table", "TableOptions", "parse_columns", "read_table"]
 
 MAX_TITLE_ROWS = 30
 
@@ -52,6 +52,10 @@ class Row(NamedTuple):
 
 class UnclearError(InputError):
     """The file reads two ways, and only its owner knows which is meant."""
+
+
+class MissingColumnError(InputError):
+    """The header lacks a column that is needed."""
 
 
 def parse_columns(text: str) -> tuple[str, ...]:
@@ -109,7 +113,9 @@ class Table:
                 except UnclearError as error:
                     raise UnclearError(f"{self._source.name} row {number}: {name} {error}") from None
                 except ValueError:
-                    if found.column.required or text.casefold() not in _NO_VALUE:
+                    if found.column.lenient and text.casefold() not in _NO_VALUE:
+                        values[name] = tidy(text)
+                    elif found.column.required or text.casefold() not in _NO_VALUE:
                         problem = problem or _unreadable(found.column, text)
             if len(cells) > width and self.separator == "," and self._header_row and any(cells[width:]):
                 problem = problem or self._split_number(cells)
@@ -147,7 +153,7 @@ class Table:
         if not self.headers:
             raise InputError(f"{self._source.name}: the file is empty. Check that it was saved.")
         if missing := _missing(columns, self.found):
-            raise InputError(
+            raise MissingColumnError(
                 f"{self._source.name}: no column is called {' or '.join(missing)}; the header reads "
                 f"{quoted(', '.join(self.headers))}. Add or rename the column, or name the columns with --columns."
             )

@@ -9,6 +9,7 @@ from wearwise.errors import InputError, quoted
 LENIENT = "wearwise.windows-1252"
 """The `errors` handler to decode with."""
 
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _SAMPLE_BYTES = 2**16
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 _MARKS = (
@@ -67,6 +68,11 @@ def decode(data: bytes, place: str) -> str:
 def tidy(text: str) -> str:
     """A name as it compares: accents composed, and each run of any kind of space as one plain space."""
     return " ".join((text if text.isascii() else unicodedata.normalize("NFC", text)).split())
+
+
+def one_line(text: str) -> str:
+    """Free text as it is kept: tidy, with a space for each control character or half of a surrogate pair."""
+    return tidy(_NOT_TEXT.sub(" ", text))
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:

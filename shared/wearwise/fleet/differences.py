@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from wearwise.errors import quoted
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, Machine
+from wearwise.fleet.makes import matches
 from wearwise.messages.fleet import FleetChanged
 from wearwise.words import counted
 
@@ -77,7 +78,11 @@ def receipt(before: Fleet, change: FleetChanged) -> FleetReceipt:
             *_of_models(before, news),
             *(difference for old, new in pairs for difference in _of_machine(before, old, new)),
         ],
-        notes=[note for old, new in pairs for note in _notes(after, old, new)],
+        notes=[
+            *(note for old, new in pairs for note in _notes(after, old, new)),
+            *matches(added),
+            *(["The words for reading logs are changed."] if news.words else []),
+        ],
     )
 
 

@@ -11,9 +11,11 @@ from wearwise.files.headers import key
 from wearwise.files.text import tidy
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, ListedMachine, Machine
+from wearwise.fleet.makes import with_known_model
 from wearwise.fleet.matching import match_rows, new_id
 from wearwise.fleet.names import folded
 from wearwise.messages.fleet import FleetChanged
+from wearwise.notes.vocabulary import Vocabulary
 from wearwise.schema import validate
 
 
@@ -33,10 +35,12 @@ class FleetDocument:
     machines: Sequence[MachineRow] = ()
     models: Sequence[tuple[str, object]] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
+    words: Vocabulary | None = None
 
     def as_json(self) -> dict[str, Any]:
         models = [model for _, model in self.models]
-        return {"machines": [row.fields for row in self.machines], "models": models, **self.settings}
+        words = {"words": self.words.model_dump(mode="json", exclude_defaults=True)} if self.words else {}
+        return {"machines": [row.fields for row in self.machines], "models": models, **self.settings, **words}
 
 
 def as_change(document: FleetDocument, known: Fleet, *, merge: bool = False) -> FleetChanged:
@@ -47,12 +51,12 @@ def as_change(document: FleetDocument, known: Fleet, *, merge: bool = False) -> 
         if machine.model not in models and machine.model not in known.models:
             models[machine.model] = builtin_model(machine.model)
     settings = _settings(document, known, machines, merge)
-    if not machines and not (known.machines and (models or settings or merge)):
+    if not machines and not (known.machines and (models or settings or document.words or merge)):
         raise InputError(
             f"{document.place}: it lists no machine. Add a row such as: w-01,High Street,washer,2023-05-01"
         )
     machines += _losing_their_devices(machines, known)
-    change = FleetChanged(machines=machines, models=list(models.values()), settings=settings)
+    change = FleetChanged(machines=machines, models=list(models.values()), settings=settings, words=document.words)
     try:
         known.after(change).check_devices()
     except InputError as error:
@@ -125,10 +129,8 @@ def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, Machin
 
     for row in rows:
         before = known.machines[row.id] if row.id else matches.pop()
-        listed = _listed(row, before)
-        model = model_names.get(key(listed.model))
-        if model is None:
-            raise InputError(f"{row.place}: {unknown('model', listed.model, model_names.values())}")
+        listed = _listed(row._replace(fields=with_known_model(row.fields, before, model_names, row.place)), before)
+        model = model_names[key(listed.model)]
         fields = {name: getattr(listed, name) for name in listed.model_fields_set - {"machine"}} | {"model": model}
         if before:
             machine = before.model_copy(update=fields)

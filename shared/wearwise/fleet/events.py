@@ -7,9 +7,14 @@ from typing import Any, get_args
 from wearwise.catalog.model import BOARD, MachineModel
 from wearwise.errors import quoted, unknown
 from wearwise.files.headers import key
+from wearwise.files.text import one_line
 from wearwise.fleet.checks import Checker, RejectedError, number
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event, EventKind
+from wearwise.notes.reading import own_name
+from wearwise.schema import MAX_AMOUNT, MAX_NAME_LENGTH
+
+MAX_NOTE_LENGTH = 4000
 
 _EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
 _SYNONYMS: dict[EventKind, tuple[str, ...]] = {
@@ -20,9 +25,17 @@ _SYNONYMS: dict[EventKind, tuple[str, ...]] = {
     "inspection": ("inspected", "check"),
     "overhaul": ("overhauled",),
     "retirement": ("retired", "scrapped"),
+    "care": (),
+    "note": (),
 }
-_NEED_NO_PART: tuple[EventKind, ...] = ("repair", "original", "retirement")
+_NEED_NO_PART: tuple[EventKind, ...] = ("failure", "repair", "original", "retirement", "care", "note")
+_OF_ANY_PART: tuple[EventKind, ...] = ("failure", "replacement", "repair", "note")
+"""These may name a part that the model lacks."""
 _KINDS = {word: kind for kind, synonyms in _SYNONYMS.items() for word in (kind, *synonyms)}
+
+
+def event_kind(word: object) -> EventKind | None:
+    return _KINDS.get(key(str(word)))
 
 
 class EventChecker(Checker):
@@ -34,10 +47,10 @@ class EventChecker(Checker):
         machine = self.machine(record)
         time = self.time(record.get("time"), machine).astimezone(UTC).replace(microsecond=0)
         machine = self.owner(str(record["machine"]), machine, time)
-        kind = _KINDS.get(key(str(record.get("kind"))))
+        kind = event_kind(record.get("kind"))
         if kind is None:
             raise RejectedError("bad_value", unknown("kind", record.get("kind", ""), get_args(EventKind)))
-        component = _component(kind, record, self.fleet.models[machine.model])
+        component = self._component(kind, record, self.fleet.models[machine.model])
         return Event(
             machine=machine.machine,
             time=time,
@@ -45,10 +58,34 @@ class EventChecker(Checker):
             component=component,
             wear=_wear(kind, component, record.get("wear")),
             count=_count(component, record.get("count")),
+            note=_text("note", record.get("note"), MAX_NOTE_LENGTH),
+            cost=None if record.get("cost") in (None, "") else number("cost", record["cost"], 0, MAX_AMOUNT) + 0.0,
+            by=_text("by", record.get("by"), MAX_NAME_LENGTH),
+            reading=_text("reading", record.get("reading"), MAX_NOTE_LENGTH),
         )
 
+    def _component(self, kind: EventKind, record: dict[str, Any], model: MachineModel) -> str | None:
+        """A name that neither the model nor the word lists have is taken for a slip, unless a note or cost backs it."""
+        given = record.get("component")
+        is_name = isinstance(given, str) and key(given) and not given.startswith(f"{BOARD}/")
+        if is_name and kind == "care":
+            return own_name(str(given))
+        if is_name and record.get("reading") and kind in _OF_ANY_PART:
+            return next((part.name for part in model.parts if part.name == given), None) or own_name(str(given))
+        try:
+            return _listed_component(kind, record, model)
+        except RejectedError:
+            if not is_name or kind not in _OF_ANY_PART:
+                raise
+            name = own_name(str(given))
+            if known := self.fleet.reader.part_named(name, tuple(_names(kind, model))):
+                return known
+            if record.get("note") or record.get("cost") is not None:
+                return name
+            raise
 
-def _component(kind: EventKind, record: dict[str, Any], model: MachineModel) -> str | None:
+
+def _listed_component(kind: EventKind, record: dict[str, Any], model: MachineModel) -> str | None:
     given = record.get("component")
     if given in (None, ""):
         if kind in _NEED_NO_PART or (kind == "inspection" and record.get("wear") is None):
@@ -77,6 +114,17 @@ def _wear(kind: EventKind, component: str | None, given: object) -> float | None
     if given is None:
         raise RejectedError("bad_value", "wear is missing. Give it from 0 (new) to 1 (worn out).")
     return number("wear", given, 0, 1) + 0.0
+
+
+def _text(name: str, given: object, limit: int) -> str | None:
+    """On one line, with no control character."""
+    if given is None:
+        return None
+    if isinstance(given, bool) or not isinstance(given, str | int | float):
+        raise RejectedError("bad_value", f"{name} {quoted(given)} is not text. Put it in quotation marks.")
+    if len(text := str(given)) > limit:
+        raise RejectedError("bad_value", f"{name} {quoted(text)} is longer than {limit:,} characters. Shorten it.")
+    return one_line(text) or None
 
 
 def _count(component: str | None, given: object) -> int | None:

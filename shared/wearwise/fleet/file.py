@@ -11,12 +11,14 @@ from wearwise.catalog.library import model_documents
 from wearwise.catalog.model import MachineModel
 from wearwise.errors import InputError, quoted
 from wearwise.files.documents import MAX_DOCUMENT_BYTES, parse_document
+from wearwise.files.headers import find_columns
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, Table, TableOptions
 from wearwise.files.times import parse_time
 from wearwise.fleet.document import FleetDocument, MachineRow, as_change
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
+from wearwise.notes.files import checked_words, read_words
 
 MAX_MACHINES = 100_000
 
@@ -24,10 +26,16 @@ MACHINE = Column(
     "machine", "text", ("machine id", "machine name", "machine no", "machine number", "asset", "asset id", "id"), True
 )
 SITE = Column("site", "text", ("site name", "location", "shop", "store", "branch", "laundromat"))
+_TYPE = Column("type", "text", ("machine type", "kind"))
 COLUMNS = (
     MACHINE,
     replace(SITE, required=True),
-    Column("model", "text", ("machine model", "machine type", "type", "kind"), required=True),
+    Column(
+        "model",
+        "text",
+        ("machine model", "make and model", "make model", "machine type", "type", "kind"),
+        required=True,
+    ),
     Column("installed", "time", ("installed on", "install date", "installation date", "date installed", "since"), True),
     Column("hours", "number", ("running hours", "operating hours", "hour meter", "meter hours"), units={"h": 1}),
     Column("cycles", "number", ("cycle count", "meter cycles")),
@@ -35,6 +43,9 @@ COLUMNS = (
     Column("device", "text", ("device id", "plug", "entity id", "topic")),
     Column("device_from", "time", ("plug from", "device since", "plug since")),
     Column("retired", "time", ("retired on", "retirement date")),
+    Column("make", "text", ("brand", "manufacturer")),
+    Column("serial", "text", ("serial number", "serial no", "s/n")),
+    Column("notes", "text", ("note", "comments", "comment", "remarks")),
 )
 
 
@@ -96,6 +107,7 @@ def _document_from(
         document = {"machines": [document] if isinstance(document, dict) else document}
     settings = dict(document)
     machines, own_models = settings.pop("machines", []), settings.pop("models", [])
+    own_words = settings.pop("words", None)
     settings.pop("note", None)
 
     def beside(name: str) -> Path:
@@ -113,7 +125,12 @@ def _document_from(
         rows = (_document_row(f"{place} machines[{index}]", machine) for index, machine in enumerate(machines))
     else:
         raise InputError(f"{place}: machines is {quoted(machines)}. Give a list of machines, or a CSV file's name.")
-    return FleetDocument(place, _listed(place, rows), given, settings)
+    words = None
+    if isinstance(own_words, str):
+        words = read_words(beside(own_words))
+    elif own_words is not None:
+        words = checked_words(own_words, f"{place} words")
+    return FleetDocument(place, _listed(place, rows), given, settings, words)
 
 
 def _dumped(models: Sequence[MachineModel]) -> list[tuple[str, object]]:
@@ -128,8 +145,13 @@ def _listed(place: str, rows: Iterable[MachineRow]) -> list[MachineRow]:
 
 
 def fleet_table(source: Source, options: TableOptions | None, *, partial: bool) -> Table:
+    """A `type` column stands for `model`, unless the file has both."""
     columns = [replace(each, required=each is MACHINE) for each in COLUMNS] if partial else COLUMNS
-    return Table(source, columns, options)
+    table = Table(source, columns, options)
+    models = [found.header for found in table.found if found.column.name == "model"]
+    if find_columns(models, [_TYPE]) or not find_columns(table.headers, [_TYPE]):
+        return table
+    return Table(source, (*columns, _TYPE), options)
 
 
 def _table_rows(source: Source, options: TableOptions | None, partial: bool) -> Iterator[MachineRow]:

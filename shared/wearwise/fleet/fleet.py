@@ -13,6 +13,8 @@ from wearwise.files.times import zone
 from wearwise.fleet.machine import Clock, FleetSettings, Machine
 from wearwise.fleet.names import Names, folded
 from wearwise.messages.fleet import FleetChanged, Withdrawal
+from wearwise.notes.reading import NoteReader, reader_for
+from wearwise.notes.vocabulary import Vocabulary
 
 _SHOWN_SITES = 5
 
@@ -30,10 +32,12 @@ class Fleet:
     """By id, in the order that they were made."""
     undone: frozenset[str] = frozenset()
     """The ids of the imports that were undone."""
+    words: Vocabulary = field(default_factory=Vocabulary)
 
     def after(self, *changes: FleetChanged) -> "Fleet":
         machines, models, settings, clock = dict(self.machines), dict(self.models), self.settings, self.clock
         removed, withdrawals, undone = dict(self.removed), dict(self.withdrawals), set(self.undone)
+        words = self.words
         for change in changes:
             for machine in change.machines:
                 machines[machine.machine] = machine
@@ -46,7 +50,9 @@ class Fleet:
                 withdrawals.setdefault(withdrawal.id, withdrawal)
             undone.update(change.undone)
             settings, clock = change.settings or settings, change.clock or clock
-        return Fleet(machines, models, settings, clock, removed, withdrawals, frozenset(undone))
+            if change.words:
+                words = words.updated(change.words)
+        return Fleet(machines, models, settings, clock, removed, withdrawals, frozenset(undone), words)
 
     def snapshot(self) -> FleetChanged:
         """The one change that gives an empty fleet these machines, models and settings."""
@@ -55,6 +61,7 @@ class Fleet:
             removed_machines=list(self.removed),
             models=list(self.models.values()),
             settings=self.settings,
+            words=self.words,
         )
 
     def news(self, change: FleetChanged) -> FleetChanged | None:
@@ -74,11 +81,12 @@ class Fleet:
             removed_models=[name for name in change.removed_models if name in self.models],
             withdrawals=[each for each in change.withdrawals if each.id not in self.withdrawals],
             undone=[id_ for id_ in change.undone if id_ not in self.undone],
+            words=change.words if change.words and self.words.updated(change.words) != self.words else None,
         )
 
     def touched_by(self, change: FleetChanged) -> list[str]:
         """The ids of the machines whose reports `change` may alter."""
-        if change.settings or change.clock or change.undone or change.is_empty:
+        if change.settings or change.clock or change.undone or change.words or change.is_empty:
             return list(self.machines)
         models = {model.name for model in change.models}
         named = {machine.machine for machine in change.machines} | set(change.removed_machines)
@@ -205,6 +213,11 @@ class Fleet:
     def _usual_zone(self) -> str | None:
         zones = [machine.timezone for machine in self.machines.values() if machine.timezone]
         return self.settings.timezone or max(sorted(set(zones)), key=zones.count, default=None)
+
+    @cached_property
+    def reader(self) -> NoteReader:
+        """Of free text, with the operator's own words."""
+        return reader_for(self.words)
 
     @cached_property
     def names(self) -> Names:

@@ -32,6 +32,10 @@ class ListedMachine(Schema):
     device_from: Day | None = None
     """The day on which the plug came to it."""
     retired: Day | None = None
+    make: Name | None = None
+    """The maker's name for it, such as "Speed Queen 20lb"."""
+    serial: Name | None = None
+    notes: Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000)] | None = None
 
     @field_validator("machine")
     @classmethod

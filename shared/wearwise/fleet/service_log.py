@@ -1,30 +1,96 @@
 """A service log: a table of events, in the operator's own words."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from datetime import date, datetime
+from typing import Any, NamedTuple
 
+from wearwise.catalog.library import builtin_model
 from wearwise.errors import InputError, quoted
 from wearwise.files.headers import key
 from wearwise.files.source import Source
-from wearwise.files.tables import Column, Row, Table, TableOptions
+from wearwise.files.tables import Column, MissingColumnError, Row, Table, TableOptions
+from wearwise.fleet.events import MAX_NOTE_LENGTH, event_kind
 from wearwise.fleet.file import MACHINE, SITE
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.log_machines import LogMachines, Meant
+from wearwise.fleet.log_rows import LogRow
+from wearwise.notes.corrections import correction
+from wearwise.notes.costs import shared_cost
+from wearwise.notes.reading import Entry, Reading, own_name, reader_for
+from wearwise.notes.vocabulary import Vocabulary
+from wearwise.schema import MAX_AMOUNT, MAX_NAME_LENGTH
+from wearwise.words import counted
+
+
+def _column(name: str, synonyms: str, kind: Any = "text") -> Column:
+    return Column(name, kind, tuple(synonyms.split(", ")), lenient=kind == "number")
+
 
 TIME = Column(
     "time",
     "time",
-    ("timestamp", "date time", "date and time", "date", "ts", "epoch", "unix time", "local time", "when"),
+    (
+        *("timestamp", "date time", "date and time", "date", "ts", "epoch", "unix time", "local time", "when"),
+        *("service date", "date of service", "repair date", "date completed", "date fixed", "date reported"),
+        *("datum", "fecha"),
+    ),
     required=True,
 )
-KIND = Column("kind", "text", ("event", "event type", "type", "action", "work"))
-COMPONENT = Column("component", "text", ("part", "comp", "part name", "item"))
-FAILED = Column("failed_part", "text", ("failure", "failed component"))
-REPLACED = Column("replaced_part", "text", ("replacement", "replaced component"))
+KIND = _column("kind", "event, event type, type, action, work")
+COMPONENT = _column("component", "part, comp, part name, item, parts, teil, pièce, pieza")
+FAILED = _column("failed_part", "failure, failed component")
+REPLACED = _column("replaced_part", "replacement, replaced component, parts replaced, parts used, part used, replaced")
+FREE_TEXT = (
+    _column(
+        "problem", "issue, symptom, symptoms, complaint, fault, reported problem, problème, panne, problema, fehler"
+    ),
+    _column(
+        "work_done",
+        "work performed, action taken, what was done, repair, repairs, fix, resolution, solution, service performed, "
+        "service, maintenance, travaux, intervention, trabajo, reparación, arbeit, reparatur, maßnahme",
+    ),
+    _column(
+        "note",
+        "notes, description, details, what happened, log, entry, notas, descripción, notiz, notizen, beschreibung",
+    ),
+    _column(
+        "comment",
+        "comments, remarks, remark, tech notes, observaciones, commentaire, remarques, bemerkung, bemerkungen",
+    ),
+)
+WORDS = (KIND, COMPONENT, FAILED, REPLACED, *FREE_TEXT)
+"""The columns that can say what happened."""
+COST = _column(
+    "cost", "total, total cost, amount, price, paid, spent, coût, prix, costo, coste, kosten, preis", "number"
+)
+_COST_PIECES = (
+    _column("parts_cost", "part cost, parts price, part price, materials", "number"),
+    _column("labour_cost", "labor cost", "number"),
+)
+LOG_MACHINE = replace(
+    MACHINE,
+    required=False,
+    synonyms=(*MACHINE.synonyms[:-1], "unit", "unit no", "equipment", "máquina", "maschine", "gerät", "appareil", "id"),
+)
 COLUMNS = (
-    replace(MACHINE, required=False),
-    *(SITE, TIME, KIND, COMPONENT, FAILED, REPLACED),
+    *(LOG_MACHINE, TIME, *WORDS, COST, *_COST_PIECES),
+    replace(SITE, synonyms=(*SITE.synonyms, "room", "property", "building")),
+    _column("by", "technician, tech, who, done by, performed by, initials, técnico, technicien, techniker"),
     Column("wear", "number", units={"%": 0.01}),
     Column("count", "number", ("quantity", "qty")),
 )
+
+_PASSED_ON = ("machine", "site", "time", "wear", "count")
+_FREE = frozenset(["free", "nc", "nocharge", "warranty", "underwarranty", "foc"])
+
+
+class _Cost(NamedTuple):
+    """That of a row, and how many machines share it."""
+
+    amount: float | None
+    machines: int
 
 
 def parse_names(text: str) -> dict[str, str]:
@@ -37,29 +103,169 @@ def parse_names(text: str) -> dict[str, str]:
 
 
 class ServiceLog:
-    """`kind` is for rows that give none. `names` maps the log's words for parts and kinds to the model's."""
+    """`kind` is for rows that give none. `names` maps the log's words for parts and kinds to the model's.
+
+    `words` are added to the fleet's own. `machine` and `site` are for rows that name none.
+    """
 
     def __init__(
-        self, source: Source, options: TableOptions | None, kind: str | None, names: Mapping[str, str]
+        self,
+        source: Source,
+        options: TableOptions | None,
+        kind: str | None,
+        names: Mapping[str, str],
+        fleet: Fleet | None = None,
+        words: Vocabulary | None = None,
     ) -> None:
         self.table = Table(source, COLUMNS, options)
+        self.machine: str | None = None
+        self.site: str | None = None
+        self.undated_rows = 0
         self._kind = kind
         self._names = {key(theirs): ours for theirs, ours in names.items()}
+        self._fleet = fleet = fleet or Fleet()
+        self._machines = LogMachines(fleet)
+        self._reader = reader_for(fleet.words.merged(words or Vocabulary()).merged(_as_words(names)))
+        self._prices = {name: {part.name: part.price for part in model.parts} for name, model in fleet.models.items()}
+        self._any_part = {part.name: part.price for name in ("washer", "dryer") for part in builtin_model(name).parts}
+        self._seen: dict[int, int] = {}
         found = {each.column.name for each in self.table.found}
-        if not kind and not found & {KIND.name, FAILED.name, REPLACED.name}:
-            raise InputError(
-                f"{source.name}: no column says what happened. Add one called kind, or say that every row is a "
-                "failure or a replacement with --kind."
+        if not kind and not found & {column.name for column in WORDS if column is not COMPONENT}:
+            raise MissingColumnError(
+                f"{source.name}: this looks like a service log, but no column says what happened. Name the one with "
+                "the notes, as --columns THEIRS=notes, or say that every row is a failure or a replacement with --kind."
             )
 
     def rows(self) -> Iterator[Row]:
-        """Each as an event to be checked. A row that names both a failed and a replaced part is two."""
+        """Each event to be checked, under the number of its row. A row may tell of several, and of several machines."""
+        for row, words, amount in self._read():
+            if row.problem:
+                yield row
+            elif not words.text and amount is None:
+                yield row._replace(problem="the row says nothing of what happened. Fill it in, or delete it.")
+            else:
+                yield from (Row(row.number, each, None) for each in self._events(row.values, words, amount))
+
+    def texts(self, numbers: Collection[int]) -> Iterator[tuple[int, str, date, str]]:
+        """The number, machine, day and words of each of these rows, by which a correction knows it."""
+        found = set()
+        for row, words, _ in self._read():
+            if row.number in numbers and "time" in row.values:
+                found.add(row.number)
+                meant: list[Meant | None] = [*self._meant(row.values)]
+                for each in meant or [None]:
+                    text = replace(words, pocket=each.pocket if each else "").text
+                    yield row.number, *self._place(each, row.values), _shortened(text)
+        for number in sorted(set(numbers) - found):
+            raise InputError(f"row {number} is no dated row of the log. Take its number from `wearwise check`.")
+
+    def _read(self) -> Iterator[tuple[Row, LogRow, float | None]]:
+        """Each row with its words and its cost. One with no date takes that of the row above."""
+        time = None
         for row in self.table.rows():
-            values = row.values
-            named = [("failure", values.pop(FAILED.name, None)), ("replacement", values.pop(REPLACED.name, None))]
-            plain = (values.get("kind", self._kind), values.get("component"))
-            events: list[tuple[str | None, str | None]] = [each for each in named if each[1] and not all(plain)]
-            for kind, part in events or [plain]:
-                words = {"kind": kind, "component": part}
-                mapped = {field: self._names.get(key(word), word) for field, word in words.items() if word}
-                yield row._replace(values=values | mapped)
+            amount = _amount(row.values)
+            if "time" not in row.values and not row.problem and time:
+                row.values["time"] = time
+                self.undated_rows += 1
+            time = row.values.get("time")
+            yield row, LogRow.of(row.values, self._kind, self._names), amount
+
+    def notes(self) -> list[str]:
+        """What was assumed in reading the rows."""
+        undated = f"{counted(self.undated_rows, 'row')} had no date, and took that of the row above."
+        return [undated] if self.undated_rows else []
+
+    def _events(self, values: dict[str, Any], words: LogRow, amount: float | None) -> Iterator[dict[str, Any]]:
+        common = {name: values[name] for name in _PASSED_ON if name in values}
+        if "by" in values:
+            common["by"] = values["by"][:MAX_NAME_LENGTH]
+        meant = self._meant(values)
+        if not meant:
+            yield from self._of_machine(
+                common, words, self._any_part, _Cost(amount, 1), self._correction(None, values, words)
+            )
+        for each in meant:
+            record = common | self._reference(each, values, alone=len(meant) == 1)
+            pocketed = replace(words, pocket=each.pocket) if each.pocket else words
+            prices, corrected = self._prices[each.machine.model], self._correction(each, values, pocketed)
+            yield from self._of_machine(record, pocketed, prices, _Cost(amount, len(meant)), corrected)
+
+    def _meant(self, values: dict[str, Any]) -> list[Meant]:
+        return self._machines.meant(values.get("machine") or self.machine or "", values.get("site") or self.site)
+
+    def _correction(self, meant: Meant | None, values: dict[str, Any], words: LogRow) -> Reading | None:
+        if not self._reader.has_corrections or "time" not in values:
+            return None
+        return correction(self._reader, *self._place(meant, values), _shortened(words.text))
+
+    def _place(self, meant: Meant | None, values: dict[str, Any]) -> tuple[str, date]:
+        """The machine's id, and the row's day there."""
+        time: datetime = values["time"]
+        if meant is None:
+            return values.get("machine", ""), time.date()
+        local = time.astimezone(self._fleet.zone_of(meant.machine)) if time.tzinfo else time
+        return meant.machine.machine, local.date()
+
+    def _reference(self, meant: Meant, values: dict[str, Any], *, alone: bool) -> dict[str, str]:
+        """A name that ingestion knows stays as it was written."""
+        if alone and self._fleet.find(values.get("machine", ""), values.get("site") or self.site):
+            return {}
+        return self._fleet.reference(meant.machine.machine)
+
+    def _of_machine(
+        self, common: dict[str, Any], words: LogRow, prices: Mapping[str, float], cost: _Cost, corrected: Reading | None
+    ) -> Iterator[dict[str, Any]]:
+        """One machine's events, with its share of the row's cost."""
+        parts = tuple(prices)
+        stated = None if corrected else words.as_stated(self._reader, parts)
+        reading = Reading(tuple(stated)) if stated else words.read(self._reader, parts)
+        if corrected:
+            reading = replace(corrected, cost=reading.cost)
+        note = words.free_text if stated else words.text
+        amount = reading.cost if cost.amount is None else cost.amount
+        entries = [each for each in reading.entries if self._is_first(common, each, note, amount)]
+        if len(entries) < len(reading.entries):
+            # The event that it shares with an earlier row keeps that row's words and cost, so these need another.
+            note = words.text if amount is None else f"{words.text} (cost: {amount:.2f})"
+            entries, stated = entries or [Entry("note")], None
+        if not stated:
+            common = common | {"reading": str(Reading(tuple(entries), unclear=reading.unclear))}
+        note = _shortened(note)
+        shares = shared_cost(entries, amount and amount / cost.machines, prices)
+        for entry, share in zip(entries, shares, strict=True):
+            fields = {"kind": entry.kind, "component": entry.component, "note": note or None, "cost": share}
+            yield common | {name: value for name, value in fields.items() if value is not None}
+
+    def _is_first(self, common: dict[str, Any], entry: Entry, note: str, amount: float | None) -> bool:
+        """Whether no earlier row gave this event with other words or another cost."""
+        words = "" if entry.component and entry.kind in ("failure", "replacement") else note
+        event = hash((*map(common.get, _PASSED_ON), entry.kind, entry.component, words))
+        details = hash((note, amount))
+        return self._seen.setdefault(event, details) == details
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= MAX_NOTE_LENGTH else text[: MAX_NOTE_LENGTH - 1] + "…"
+
+
+def _amount(values: dict[str, Any]) -> float | None:
+    """The row's cost, or else the sum of its pieces. A cell that is no cost, such as "tbc", joins the notes."""
+    amounts = {}
+    for column in (COST, *_COST_PIECES):
+        cell = values.get(column.name)
+        if isinstance(cell, float) and 0 <= cell <= MAX_AMOUNT:
+            amounts[column.name] = cell
+        elif key(str(cell)) in _FREE:
+            amounts[column.name] = 0.0
+        elif cell is not None:
+            values["remark"] = f"(cost: {cell})"
+    return amounts.get(COST.name, sum(amounts.values())) if amounts else None
+
+
+def _as_words(names: Mapping[str, str]) -> Vocabulary:
+    """A map of names serves inside free text too."""
+    parts = defaultdict(list)
+    for theirs, ours in names.items():
+        if not event_kind(ours) and own_name(ours):
+            parts[own_name(ours)].append(theirs[:MAX_NAME_LENGTH])
+    return Vocabulary.model_validate({"parts": parts})

@@ -23,7 +23,9 @@ def edits(listed: FleetChanged, held: FleetChanged, fleet: Fleet) -> FleetChange
     change = change or FleetChanged()
     needed = {machine.model for machine in change.machines} - fleet.models.keys() - {model.name for model in models}
     models += [with_models.models[name] for name in sorted(needed)]
-    return change.model_copy(update={"models": models, "clock": listed.clock if listed.clock != held.clock else None})
+    clock = listed.clock if listed.clock != held.clock else None
+    words = listed.words if listed.words != held.words else None
+    return change.model_copy(update={"models": models, "clock": clock, "words": words})
 
 
 def _edited_settings(listed: FleetSettings | None, held: FleetSettings | None) -> dict[str, Any]:

@@ -7,12 +7,17 @@ from pydantic import AwareDatetime
 
 from wearwise.messages.base import Message, Record
 
-EventKind = Literal["failure", "replacement", "repair", "original", "inspection", "overhaul", "retirement"]
+EventKind = Literal[
+    "failure", "replacement", "repair", "original", "inspection", "overhaul", "retirement", "care", "note"
+]
 """A `repair` puts a machine back in service with no part renewed. `original` says that a part came with it."""
 
 
 class Event(Record):
-    """`component` is a part, or `control_board/NAME` for a part on the board; for an overhaul, it is its name."""
+    """`component` is a part, or `control_board/NAME` for a part on the board; or an overhaul, or a task of care.
+
+    A failure with no `component` is a machine out of order, for a cause that is not known.
+    """
 
     machine: str
     time: AwareDatetime
@@ -22,12 +27,25 @@ class Event(Record):
     """What an inspection found, from 0 (new) to 1 (worn out)."""
     count: int | None = None
     """How many of a board's like parts were replaced, oldest first; all of them if absent."""
+    note: str | None = None
+    cost: float | None = None
+    by: str | None = None
+    reading: str | None = None
+    """If it was read from the free text in `note`: all that was read there, as `failure belt, replacement belt`."""
+
+    @property
+    def has_details(self) -> bool:
+        """Whether it has any of the fields that it may gain or change when it is sent again."""
+        return bool(self.note or self.by or self.reading) or self.cost is not None
 
     @property
     def id(self) -> str:
         """The same for the same event, however often it is sent."""
         identity = (self.machine, round(self.time.timestamp()), self.kind, self.component, self.wear, self.count)
-        return hashlib.sha256(repr(identity).encode()).hexdigest()[:16]
+        # Two notes or repairs on one day are told apart by their words. A part fails, or is replaced, only once.
+        worded = self.kind in ("repair", "care", "note") or (self.kind == "failure" and self.component is None)
+        words = (self.note,) if worded and self.note else ()
+        return hashlib.sha256(repr(identity + words).encode()).hexdigest()[:16]
 
 
 class EventsRecorded(Message):

@@ -3,6 +3,7 @@
 from wearwise.catalog.model import MachineModel
 from wearwise.fleet.machine import Clock, FleetSettings, Machine
 from wearwise.messages.base import Message, Record
+from wearwise.notes.vocabulary import Vocabulary
 
 
 class Withdrawal(Record):
@@ -26,6 +27,8 @@ class FleetChanged(Message):
     withdrawals: list[Withdrawal] = []
     undone: list[str] = []
     """The ids of imports. The events that only they brought count for nothing."""
+    words: Vocabulary | None = None
+    """The operator's own words for reading a service log, and corrections to its readings."""
 
     @property
     def is_empty(self) -> bool:

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import AwareDatetime
 
 from wearwise.messages.base import Message, Record
+from wearwise.messages.care import CareDue, Fault
 from wearwise.messages.energy import EnergyUse
 from wearwise.messages.events import Event
 
@@ -160,6 +161,10 @@ class MachineHealth(Record):
     call_out_rate: float = 0
     """Of faults that are mended with no part renewed, as learned from the machines of its kind."""
     components: list[PartHealth]
+    faults: list[Fault] = []
+    faults_mended: dict[str, AwareDatetime] = {}
+    """When a fault of each `component` was last put right."""
+    care: list[CareDue] = []
     board: list[BoardPartHealth] = []
     warnings: list[str] = []
 

@@ -9,10 +9,12 @@ from pydantic import AwareDatetime
 
 from wearwise import words
 from wearwise.messages.base import Message, Record
+from wearwise.messages.care import SiteCare
 from wearwise.messages.health import Basis
 
 JobKind = Literal["repair", "replacement", "inspection", "board_repair", "overhaul"]
-"""A `repair` replaces a broken part, and a `replacement` a worn one."""
+"""A `repair` replaces a broken part, or with no `component` finds a fault. A `replacement` is of a worn part."""
+JobOutcome = Literal["replaced", "fixed", "no_fault"]
 
 
 def job_id(machine: str, component: str, kind: JobKind) -> str:
@@ -83,6 +85,8 @@ class Visit(Record):
     hours: float
     saving: float
     jobs: list[Job]
+    care: list[SiteCare] = []
+    """Due by then. It is outside the visit's cost and hours."""
 
 
 class DeferredJob(Record):
@@ -105,6 +109,8 @@ class SitePlan(Record):
     visits: list[Visit]
     while_you_are_there: list[Job]
     deferred: list[DeferredJob] = []
+    care: list[SiteCare] = []
+    """Due today."""
     notes: list[str] = []
 
 
@@ -123,6 +129,13 @@ class VisitsPlanned(Message):
     """The site's machines whose health had not come yet, as after a restore. The plan leaves them out."""
 
 
+class JobResult(Record):
+    """What one job came to, and the `parts` renewed in it. With no `outcome`, it was not done."""
+
+    outcome: JobOutcome | None
+    parts: list[str] = []
+
+
 class WorkDecided(Message):
     """An operator's word on a work order: on the listed `jobs`."""
 
@@ -133,6 +146,13 @@ class WorkDecided(Message):
     action: Literal["done", "postpone", "cancel"]
     jobs: list[str]
     until: date | None = None
+    results: dict[str, JobResult] = {}
+    """By job id. A job that has none went as planned."""
+    cost: float | None = None
+    note: str | None = None
+    by: str | None = None
+    care: list[SiteCare] = []
+    """That was done too."""
 
 
 class Hold(Record):

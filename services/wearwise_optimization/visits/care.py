@@ -1,0 +1,35 @@
+"""A site's list of routine care. It rides on visits that happen anyway, and is no part of the problem. Pure."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+
+from wearwise.catalog.care import CareTask
+from wearwise.fleet.fleet import Fleet
+from wearwise.messages.care import CareMachine, SiteCare
+from wearwise.messages.health import MachineHealth
+from wearwise.words import counted
+
+
+def site_care(fleet: Fleet, machines: Iterable[MachineHealth], day: date) -> list[SiteCare]:
+    """What is due by `day`, the most frequent task first."""
+    due: dict[CareTask, list[CareMachine]] = defaultdict(list)
+    for health in sorted(machines, key=lambda each: each.machine):
+        tasks = {task.name: task for task in fleet.models[health.model].care_tasks}
+        for each in health.care:
+            if each.due <= day and each.task in tasks and not health.retired:
+                due[tasks[each.task]].append(
+                    CareMachine(machine=health.machine, due=each.due, last_done=each.last_done)
+                )
+    return [
+        SiteCare(
+            task=task.name,
+            instruction=task.instruction,
+            interval=f"Every {counted(task.days, 'day')}"
+            + (f" or {counted(task.cycles, 'cycle')}" if task.cycles else ""),
+            source=task.source,
+            minutes=task.minutes * len(due[task]),
+            machines=due[task],
+        )
+        for task in sorted(due, key=lambda task: (task.days, task.name))
+    ]

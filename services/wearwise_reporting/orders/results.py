@@ -1,0 +1,105 @@
+"""What a technician says was done on an order, as a result for each job. Pure."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from wearwise.catalog.model import MAX_PARTS
+from wearwise.errors import InputError, quoted, unknown
+from wearwise.files.headers import key
+from wearwise.fleet.events import MAX_NOTE_LENGTH
+from wearwise.fleet.fleet import Fleet
+from wearwise.messages.care import SiteCare
+from wearwise.messages.events import Event
+from wearwise.messages.visits import JobOutcome, JobResult, WorkDecided
+from wearwise.notes.reading import own_name
+from wearwise.schema import Amount, Name
+from wearwise_reporting.orders.order import OrderJob, WorkOrder
+
+
+class Completion(BaseModel):
+    """All of it is optional. With no `outcome` and no `parts`, each job was done as the order says."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    outcome: JobOutcome | None = Field(None, description="Of the repairs. `fixed` and `no_fault` renew no part.")
+    parts: Annotated[list[Name], Field(max_length=MAX_PARTS)] | None = Field(None, description="The names renewed.")
+    cost: Amount | None = Field(None, description="What it all really cost.")
+    note: str | None = Field(None, max_length=MAX_NOTE_LENGTH)
+    by: Name | None = None
+    care: list[str] = Field([], description="The tasks of the order's `care` list that were done too.")
+
+
+def results(said: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, named: bool) -> dict[str, JobResult]:
+    """By job id, for those that did not go as planned. `named` is whether the caller listed the `jobs`.
+
+    An outcome speaks of the repairs, if there are any. The other jobs then count as done only if they were named.
+    """
+    if said.outcome is None and said.parts is None:
+        return {}
+    if said.parts and said.outcome in ("fixed", "no_fault"):
+        raise InputError(f"outcome is {said.outcome}, which renews no part. Leave out parts, or make it replaced.")
+    concerned = [job for job in jobs if job.kind == "repair"] or [job for job in jobs if job.kind == "replacement"]
+    if not concerned and said.parts:
+        raise InputError("parts is given, but none of the jobs is a repair or a replacement. Record it as an event.")
+    found = {} if named or not concerned else {job.id: JobResult(outcome=None) for job in jobs}
+    if said.outcome == "replaced" and not said.parts:
+        if vague := next((job for job in concerned if not job.component), None):
+            raise InputError(f"outcome is replaced. Say in parts what was renewed on {fleet.name_of(vague.machine)}.")
+        return found | {job.id: JobResult(outcome="replaced", parts=[job.component]) for job in concerned}
+    renewed: dict[str, list[str]] = {job.id: [] for job in jobs}
+    for given in said.parts or ():
+        for job, part in _bearers(given, concerned, jobs, fleet):
+            renewed[job.id] += [] if part in renewed[job.id] else [part]
+    for job in jobs:
+        if renewed[job.id]:
+            found[job.id] = JobResult(outcome="replaced", parts=renewed[job.id])
+        elif job in concerned:
+            skipped = job.kind != "repair" and said.parts
+            found[job.id] = JobResult(
+                outcome=None if skipped else "no_fault" if said.outcome == "no_fault" else "fixed"
+            )
+    return found
+
+
+def care_done(said: Completion, order: WorkOrder) -> list[SiteCare]:
+    listed = {care.task for care in order.care}
+    for task in set(said.care) - listed:
+        raise InputError(f"in {order.id}, {unknown('care', task, listed)}")
+    return [care for care in order.care if care.task in said.care]
+
+
+def care_events(decision: WorkDecided) -> list[Event]:
+    time = decision.time.replace(microsecond=0)
+    return [
+        Event(machine=each.machine, time=time, kind="care", component=care.task, by=decision.by)
+        for care in decision.care
+        for each in care.machines
+    ]
+
+
+def part_name(given: str, machine: str, fleet: Fleet) -> str:
+    """The model's name for it, or else its own."""
+    if not key(given):
+        raise InputError(f"part {quoted(given)} is no name. Write it like drain_pump.")
+    parts = tuple(part.name for part in fleet.model_of(machine).parts) if machine in fleet.machines else ()
+    return fleet.reader.part_named(given, parts) or own_name(given)
+
+
+def _bearers(
+    given: str, concerned: Sequence[OrderJob], jobs: Sequence[OrderJob], fleet: Fleet
+) -> list[tuple[OrderJob, str]]:
+    """The jobs in which a part was renewed, with its name there."""
+    names = {job.machine: part_name(given, job.machine, fleet) for job in concerned}
+    own = [job for job in concerned if job.component == names[job.machine]]
+    vague = [job for job in concerned if not job.component]
+    planned = [job for job in jobs if job.kind == "replacement" and job.component == names.get(job.machine)]
+    if own:
+        return [(job, job.component) for job in own]
+    if planned and not vague:
+        return [(job, job.component) for job in planned]
+    candidates = vague or concerned
+    if len({job.machine for job in candidates}) > 1:
+        raise InputError(f"part {quoted(given)} may be for several machines. Close one machine's jobs at a time.")
+    return [(candidates[0], names[candidates[0].machine])]

@@ -1,0 +1,1 @@
+"""What was really spent, from the costs in the machines' histories. Pure."""

@@ -1,0 +1,130 @@
+"""One row of a service log, whatever columns it has, as the events that it tells of. Pure."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from wearwise.catalog.model import BOARD
+from wearwise.files.headers import key
+from wearwise.fleet.events import event_kind
+from wearwise.notes.reading import Entry, NoteReader, Reading, own_name
+
+_NOTHING = frozenset(["", "none", "na", "nil", "no", "0", "nopart", "noparts", "keine", "aucune", "ninguna"])
+_NEVER_READ = ("original", "overhaul", "retirement")
+"""Free text never tells of these, so a row that is one is taken at its word."""
+
+
+@dataclass(frozen=True)
+class LogRow:
+    """The cells that hold words. `failed` and `replaced` name parts. `pocket` is "top" or "bottom", if it is known."""
+
+    kind: str = ""
+    component: str = ""
+    failed: str = ""
+    replaced: str = ""
+    problem: str = ""
+    work: str = ""
+    notes: str = ""
+    pocket: str = ""
+    has_wear: bool = False
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], kind: str | None, names: Mapping[str, str]) -> "LogRow":
+        """`kind` is for a row that gives none. `names` maps the keys of whole cells to other words."""
+
+        def cell(column: str, default: str | None = None) -> str:
+            text = values.get(column) or default or ""
+            return "" if key(text) in _NOTHING else names.get(key(text), text)
+
+        return cls(
+            kind=cell("kind", kind),
+            component=cell("component"),
+            failed=cell("failed_part"),
+            replaced=cell("replaced_part"),
+            problem=values.get("problem", ""),
+            work=values.get("work_done", ""),
+            notes=_joined(values.get("note", ""), values.get("comment", ""), values.get("remark", "")),
+            has_wear="wear" in values,
+        )
+
+    @property
+    def free_text(self) -> str:
+        return _joined(self.problem, self.work, self.notes)
+
+    @property
+    def text(self) -> str:
+        """All its words, as they are kept."""
+        return _joined(self.pocket, self.kind, self.component, self.failed, self.free_text, self.replaced)
+
+    def as_stated(self, reader: NoteReader, parts: tuple[str, ...]) -> list[Entry] | None:
+        """Its events, if its columns state them in a way that needs no reading."""
+        kind = event_kind(self.kind)
+        if kind in _NEVER_READ or self.has_wear or self.component.startswith(f"{BOARD}/"):
+            return [Entry(self.kind, self.component or None)]
+        stated = [Entry(*each) for each in (("failure", self.failed), ("replacement", self.replaced)) if each[1]]
+        if kind and (self.component or not stated):
+            stated = [Entry(kind, self.component or None)]
+        if not stated or self.pocket or (self.kind and not kind):
+            return None
+        if kind == "care" and self.component:
+            return stated
+        listed = {key(part) for part in parts}
+        if any(entry.component and key(entry.component) not in listed for entry in stated):
+            return None
+        if stated[0] == Entry("replacement") or (stated[0].kind == "inspection" and stated[0].component):
+            return None
+        told = _replacements(self._read_text(reader, parts)) if self.free_text else []
+        named = {key(entry.component or "") for entry in stated if entry.kind == "replacement"}
+        return stated if all(key(entry.component or "") in named for entry in told) else None
+
+    def read(self, reader: NoteReader, parts: tuple[str, ...]) -> Reading:
+        """What its free text says, with what its other columns add."""
+        told = self._read_text(reader, parts)
+        kind = event_kind(self.kind)
+        failed = self.failed or (self.component if kind == "failure" else "")
+        fitted = self.replaced or (self.component if kind == "replacement" else "")
+        if kind == "replacement" and not fitted and told.unclear:
+            fitted = self.free_text
+        entries, unclear = list(told.entries), told.unclear
+        if fitted:
+            named = self._read_fitted(fitted, reader, parts, alone=not _replacements(told))
+            if named.entries:
+                kept = [each for each in entries if each.kind in ("care", "replacement") or each.component]
+                blamed = [Entry("failure", named.entries[0].component)] if Entry("failure") in entries else []
+                entries, unclear = [*blamed, *kept, *named.entries], named.unclear
+        if failed and (part := reader.part_named(f"{self.pocket} {failed}", parts)):
+            mended = Entry("repair") in entries
+            entries = [each for each in entries if each.kind not in ("failure", "note")]
+            entries, unclear = entries if mended else [Entry("failure", part), *entries], False
+        if entries == [Entry("note")] and (kind in ("failure", "repair", "care") or failed):
+            entries, unclear = [Entry(kind or "failure")], bool(failed)
+        unclear |= kind == "replacement" and not any(entry.kind == "replacement" for entry in entries)
+        distinct = {entry[:2]: entry for entry in reversed(entries)}
+        return Reading(tuple(reversed(distinct.values())), told.cost, unclear)
+
+    def _read_text(self, reader: NoteReader, parts: tuple[str, ...]) -> Reading:
+        """The part comes first, so that "replaced" or "cleaned" in another column is said of it."""
+        kind = event_kind(self.kind)
+        verb = "checked" if kind == "inspection" and not self.free_text else "" if kind else self.kind
+        text = _joined(self.pocket, self.failed, f"{self.component} {verb}".strip(), self.free_text)
+        return reader.read(text, parts, done=bool(self.work or verb) or kind in ("replacement", "repair"))
+
+    def _read_fitted(self, fitted: str, reader: NoteReader, parts: tuple[str, ...], *, alone: bool) -> Reading:
+        """A cell that lists the parts fitted. Unless the text names parts, one that no list has keeps its own name."""
+        as_written = reader.read(f"{self.pocket} {fitted}", parts)
+        if as_written.entries == (Entry("note"),) and not as_written.unclear:
+            return Reading(())  # Such as "pump on order".
+        pocket = self.pocket or reader.pocket_in(self.free_text)
+        listed = reader.read(f"replaced {pocket} {fitted}", parts)
+        if replacements := _replacements(listed):
+            return Reading(tuple(replacements), unclear=listed.unclear)
+        named = alone and fitted != self.free_text
+        return Reading((Entry("replacement", own_name(fitted)),) if named else (), unclear=True)
+
+
+def _replacements(reading: Reading) -> list[Entry]:
+    return [entry for entry in reading.entries if entry.kind == "replacement"]
+
+
+def _joined(*cells: str) -> str:
+    return " | ".join(filter(None, cells))

@@ -1,0 +1,50 @@
+"""An owner's corrections to how rows were read. One holds for every row with the same words, or for one row."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime, tzinfo
+
+from wearwise.catalog.model import without_pocket
+from wearwise.messages.events import Event
+from wearwise.notes.costs import shared_cost
+from wearwise.notes.reading import NoteReader, Reading
+
+
+def one_row(machine: str, day: date, text: str) -> str:
+    """What a correction is kept under, if it is for one row alone."""
+    return f"{machine} {day.isoformat()}: {text}"
+
+
+def is_for_one_row(reading: Reading) -> bool:
+    """Which pocket was meant says nothing of the next row with the same words."""
+    return any(entry.component and without_pocket(entry.component) != entry.component for entry in reading.entries)
+
+
+def correction(reader: NoteReader, machine: str, day: date, text: str) -> Reading | None:
+    return reader.correction(one_row(machine, day, text)) or reader.correction(text)
+
+
+def corrected(events: Iterable[Event], reader: NoteReader, zone: tzinfo) -> list[Event]:
+    """One machine's events, with each row that has a correction read as that says."""
+    found = []
+    rows: dict[tuple[datetime, str], list[Event]] = defaultdict(list)
+    for event in events:
+        if event.reading:
+            rows[event.time, event.note or ""].append(event)
+        else:
+            found.append(event)
+    for (time, text), row in rows.items():
+        reading = correction(reader, row[0].machine, time.astimezone(zone).date(), text)
+        found += _read_as(row, reading) if reading and str(reading) != row[0].reading else row
+    return found
+
+
+def _read_as(row: list[Event], reading: Reading) -> list[Event]:
+    costs = [event.cost for event in row if event.cost is not None]
+    shares = shared_cost(reading.entries, sum(costs) if costs else None, {})
+    return [
+        row[0].model_copy(
+            update={"kind": each.kind, "component": each.component, "cost": cost, "reading": str(reading)}
+        )
+        for each, cost in zip(reading.entries, shares, strict=True)
+    ]

@@ -1,0 +1,34 @@
+"""Sharing what one piece of work cost among its events, so that their costs add up to it."""
+
+from collections.abc import Mapping, Sequence
+
+from wearwise.notes.reading import Entry
+
+
+def shared_cost(entries: Sequence[Entry], cost: float | None, prices: Mapping[str, float]) -> list[float | None]:
+    """Each entry's share, to the cent. A part has its own price if it was given one.
+
+    The other parts share the rest as their listed `prices` do. With no other part, the first event bears it.
+    """
+    shares: list[float | None] = [None] * len(entries)
+    if cost is None:
+        return shares
+    if sum(entry.price or 0 for entry in entries) <= cost:
+        shares = [entry.price for entry in entries]
+    rest = cost - sum(share or 0 for share in shares)
+    bearers = [place for place, entry in enumerate(entries) if entry.kind == "replacement" and shares[place] is None]
+    if not bearers and not round(rest, 2) and any(share is not None for share in shares):
+        return shares
+    bearers = bearers or [0]
+    weights = [prices.get(entries[place].component or "", 0) for place in bearers]
+    for place, share in zip(bearers, in_proportion(rest, weights), strict=True):
+        shares[place] = round((shares[place] or 0) + share, 2)
+    return shares
+
+
+def in_proportion(amount: float, weights: Sequence[float]) -> list[float]:
+    """To the cent, with the odd cents on the first. The shares are equal if any weight is 0."""
+    if not all(weights):
+        weights = [1] * len(weights)
+    others = [int(100 * amount * weight / sum(weights)) / 100 for weight in weights[1:]]
+    return [round(amount - sum(others), 2), *others][: len(weights)]
