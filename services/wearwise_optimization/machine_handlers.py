@@ -94,11 +94,9 @@ class MachineHandlers:
             retires = fleet.machines[health.machine].retired
             account = Account(health, model, fleet.settings.costs)
             estimates = lives[health.model].parts if health.model in lives else []
-            advice[health.machine] = each = Advice(
-                repair=repair,
-                replacement=policy.replacement and replacement.advise(policy.replacement, health),
-                inspection=policy.inspection and inspection.advise(policy.inspection, account, estimates, retires),
-            )
+            to_replace = policy.replacement and replacement.advise(policy.replacement, health)
+            look = policy.inspection and inspection.advise(policy.inspection, account, estimates, retires, to_replace)
+            advice[health.machine] = each = Advice(repair=repair, replacement=to_replace, inspection=look)
             agendas[health.machine] = from_advice(
                 each, health, model, fleet.settings.costs, board_repairs=fleet.settings.board_repairs
             )
