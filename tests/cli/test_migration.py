@@ -161,6 +161,17 @@ def test_a_key_that_nothing_declares_is_found(url):
     on_old_store(url, scenario)
 
 
+def test_a_restore_that_is_interrupted_must_be_run_again(wearwise, url, monkeypatch):
+    async def interrupted(*_, **__):
+        raise WearwiseError("interrupted")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Migration, "run", interrupted)
+        assert wearwise("restore", V1, "--redis-url", url).code == 1
+    assert "run `wearwise restore` again" in wearwise("rebuild", "--redis-url", url).err
+    assert [wearwise(*words, "--redis-url", url).code for words in (["restore", V1], ["rebuild"])] == [0, 0]
+
+
 def test_restoring_an_old_backup_migrates_it_and_a_newer_one_is_refused(wearwise, tmp_path):
     assert wearwise("restore", V1, "--data", tmp_path / "data", "--json").json == {"machines": 2}
     assert wearwise("backup", tmp_path / "new.gz", "--data", tmp_path / "data").code == 0

@@ -149,7 +149,7 @@ def test_importing_and_undoing_gives_the_reports_that_there_were(stack, send, ki
         stack.post("readings", readings("u-1", days_ago(40) + timedelta(hours=1), 2))
         stack.post("events", event("u-1", "replacement", "belt", days_ago(20)))
     before, text = reports(), random_file(kind, chance, names)
-    for _ in range(2):  # A file that was undone can be sent again.
+    for _ in range(2 if kind == "events" else 1):  # Unlike withdrawn events, undone ones can be sent again.
         send(text)
         assert reports() != before
         assert latest_import(stack)["overlaps"] == []

@@ -16,7 +16,7 @@ _OWN = (
     Keys("kept", "store", None, ("start-file", "imports", "import-edits")),
     Keys("kept", "store", None, ("spans:*",)),
     Keys("temporary", "store", None, ("version", "services", "migration", "migration-lock", "migration-backup")),
-    Keys("temporary", "store", None, ("warnings", "dead-work")),
+    Keys("temporary", "store", None, ("warnings", "dead-work", "restoring")),
     Keys("temporary", "queue:*", None, ("*",)),
 )
 BEFORE_THE_STREAMS = (*ingestion.KEYS, *reporting.KEYS, *optimization.KEYS, *_OWN)

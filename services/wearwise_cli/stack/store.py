@@ -27,6 +27,7 @@ from wearwise.settings import Settings
 from wearwise_cli.stack.embedded import with_redis
 from wearwise_cli.stack.keys import start_file_key
 from wearwise_cli.stack.migration import Migration
+from wearwise_cli.stack.restore import require_whole
 
 T = TypeVar("T")
 
@@ -37,9 +38,9 @@ def on_bus(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, wait: boo
     async def run() -> T:
         async with connect(settings, wait=wait) as bus:
             if migrate and wait:
-                await outlasting_outages(partial(Migration(bus).run, wait=True))
+                await outlasting_outages(partial(_make_ready, bus, wait=True))
             elif migrate:
-                await Migration(bus).run()
+                await _make_ready(bus, wait=False)
             return await work(bus)
 
     if not structlog.is_configured():  # A migration logs, and standard output is for the command's result.
@@ -49,6 +50,11 @@ def on_bus(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, wait: boo
     except (RedisError, RedisClusterException) as error:
         remedy = known_cause(error, settings) or "Run the command again."
         raise UnavailableError(f"Redis failed part of the way ({error}). {remedy}") from None
+
+
+async def _make_ready(bus: Bus, *, wait: bool) -> None:
+    await require_whole(bus)
+    await Migration(bus).run(wait=wait)
 
 
 def on_existing_store(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, migrate: bool = True) -> T:
