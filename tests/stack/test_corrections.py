@@ -122,6 +122,18 @@ def test_check_and_send_say_what_a_file_changes(stack, send, wearwise, tmp_path)
     assert ask(stack, "GET", "fleet").json()["currency"] == "€"
 
 
+def test_dropping_a_part_from_a_model_does_not_mend_a_machine_that_it_broke(stack):
+    listed = {"machine": "dropped", "site": "Dropped", "model": "lean", "installed": f"{days_ago(60):%Y-%m-%d}"}
+    stack.post("fleet", {"models": [{"name": "lean", "extends": "washer"}], "machines": [listed]})
+    stack.post("events", event("dropped", "failure", "door_lock"))
+    reply = ask(stack, "PATCH", "fleet", {"models": [{"name": "lean", "parts": {"door_lock": None}}]}).json()
+    assert 'Model "lean": parts.door_lock is removed.' in [each["text"] for each in reply["changes"]]
+    stack.settle()
+    [order] = stack.orders("Dropped")
+    assert (stack.machine("dropped")["state"], order["urgent"]) == ("broken", True)
+    assert "door_lock" in [job["component"] for job in order["jobs"]]
+
+
 def random_file(kind, chance, names):
     if kind == "readings":
         return export(chance.choice(names), days_ago(chance.randint(3, 30)), chance.randint(1, 4))

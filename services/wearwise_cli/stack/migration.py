@@ -5,7 +5,7 @@ import io
 import secrets
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
 import structlog
@@ -98,16 +98,20 @@ class Migration:
 
     @asynccontextmanager
     async def _lease(self) -> AsyncIterator[None]:
+        # The renewal is told to end, and not cancelled: the Redis client can swallow a cancellation.
+        ended = asyncio.Event()
+
         async def renew() -> None:
-            while True:
-                await asyncio.sleep(_LEASE_SECONDS / 5)
+            while not ended.is_set():
                 await self._while_held(_RENEW, _LEASE_SECONDS)
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(ended.wait(), _LEASE_SECONDS / 5)
 
         renewing = asyncio.create_task(renew())
         try:
             yield
         finally:
-            renewing.cancel()
+            ended.set()
             await asyncio.gather(renewing, return_exceptions=True)
             await self._bus.call(script(_IF_HELD + _RELEASE, self._keys, [self._token]))
 
