@@ -27,6 +27,9 @@ class Difference(BaseModel):
     text: str
 
 
+_WORDS_CHANGED = Difference(of="settings", field="words", text="The words for reading logs are changed.")
+
+
 class FleetReceipt(BaseModel):
     """The machines added, changed and removed; how many the fleet then has; and each value that changes."""
 
@@ -75,13 +78,13 @@ def receipt(before: Fleet, change: FleetChanged) -> FleetReceipt:
         machines=len(after.machines),
         changes=[
             *_of_settings(before.settings, after.settings),
+            *([_WORDS_CHANGED] if after.words != before.words else []),
             *_of_models(before, news),
             *(difference for old, new in pairs for difference in _of_machine(before, old, new)),
         ],
         notes=[
             *(note for old, new in pairs for note in _notes(after, old, new)),
             *matches(added),
-            *(["The words for reading logs are changed."] if news.words else []),
         ],
     )
 

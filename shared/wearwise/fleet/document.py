@@ -8,7 +8,6 @@ from wearwise.catalog.library import BUILTIN, amend_model, build_model, builtin_
 from wearwise.catalog.model import MachineModel
 from wearwise.errors import ConflictError, InputError, quoted, unknown
 from wearwise.files.headers import key
-from wearwise.files.text import tidy
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, ListedMachine, Machine
 from wearwise.fleet.makes import with_known_model
@@ -16,7 +15,14 @@ from wearwise.fleet.matching import match_rows, new_id
 from wearwise.fleet.names import folded
 from wearwise.messages.fleet import FleetChanged
 from wearwise.notes.vocabulary import Vocabulary
-from wearwise.schema import validate
+from wearwise.schema import Name, Schema, validate
+
+
+class _Names(Schema):
+    """What a row is matched by."""
+
+    machine: Name
+    site: Name | None = None
 
 
 class MachineRow(NamedTuple):
@@ -129,6 +135,12 @@ def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, Machin
 
     for row in rows:
         before = known.machines[row.id] if row.id else matches.pop()
+        if known.machines and not before and not row.fields.keys() & {"model", "installed"}:
+            there = f" at {quoted(row.fields['site'])}" if row.fields.get("site") else ""
+            raise InputError(
+                f"{row.place}: machine {quoted(row.fields['machine'])} is unknown{there}. "
+                "Check its name, or add it with its site, model and installed."
+            )
         listed = _listed(row._replace(fields=with_known_model(row.fields, before, model_names, row.place)), before)
         model = model_names[key(listed.model)]
         fields = {name: getattr(listed, name) for name in listed.model_fields_set - {"machine"}} | {"model": model}
@@ -145,21 +157,15 @@ def _distinct_rows(rows: Sequence[MachineRow], known: Fleet) -> list[MachineRow]
     sites: dict[str, str] = {}
     distinct: dict[tuple[str, object], MachineRow] = {}
     for row in rows:
-        fields = row.fields | {"machine": _name(row, "machine")}
-        if "site" in fields:
-            site = _name(row, "site")
-            fields["site"] = known.names.site(site) or sites.setdefault(site.casefold(), site)
+        given = {name: row.fields[name] for name in _Names.model_fields if row.fields.get(name) is not None}
+        names = validate(_Names, given, row.place)
+        fields = row.fields | {"machine": names.machine}
+        if names.site:
+            fields["site"] = known.names.site(names.site) or sites.setdefault(names.site.casefold(), names.site)
         first = distinct.setdefault((fields["machine"], fields.get("site")), row._replace(fields=fields))
         if first.fields != fields:
             raise InputError(f"{row.place}: machine {quoted(fields['machine'])} is also at {first.place}. Rename one.")
     return list(distinct.values())
-
-
-def _name(row: MachineRow, field_name: str) -> str:
-    value = row.fields.get(field_name)
-    if isinstance(value, bool) or not isinstance(value, str | int | float) or not str(value).isprintable():
-        return str(getattr(_listed(row, None), field_name))  # Its validation says what is wrong.
-    return tidy(str(value).strip())
 
 
 def _listed(row: MachineRow, before: Machine | None) -> ListedMachine:

@@ -50,6 +50,7 @@ class Fleet:
                 withdrawals.setdefault(withdrawal.id, withdrawal)
             undone.update(change.undone)
             settings, clock = change.settings or settings, change.clock or clock
+            words = change.restored_words or words
             if change.words:
                 words = words.updated(change.words)
         return Fleet(machines, models, settings, clock, removed, withdrawals, frozenset(undone), words)
@@ -82,6 +83,7 @@ class Fleet:
             withdrawals=[each for each in change.withdrawals if each.id not in self.withdrawals],
             undone=[id_ for id_ in change.undone if id_ not in self.undone],
             words=change.words if change.words and self.words.updated(change.words) != self.words else None,
+            restored_words=change.restored_words if change.restored_words != self.words else None,
         )
 
     def touched_by(self, change: FleetChanged) -> list[str]:

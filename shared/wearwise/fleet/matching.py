@@ -76,6 +76,6 @@ def _match_namesakes(rows: dict[int, Fields], machines: Sequence[Machine]) -> di
 def _looks_like_another(machine: Machine, row: Fields) -> bool:
     """The row is at another site, was installed on another day, and does not have the machine's plug."""
     installed = row.get("installed")
-    is_elsewhere = row.get("site", machine.site).casefold() != machine.site.casefold()
+    is_elsewhere = (row.get("site") or machine.site).casefold() != machine.site.casefold()
     has_its_plug = bool(machine.device) and row.get("device") == machine.device
     return is_elsewhere and isinstance(installed, date) and installed != machine.installed and not has_its_plug

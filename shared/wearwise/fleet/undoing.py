@@ -20,6 +20,7 @@ def overwritten(fleet: Fleet, change: FleetChanged) -> FleetChanged:
         machines=[fleet.machines[id_] for id_ in ids if id_ in fleet.machines],
         models=[fleet.models[model.name] for model in change.models if model.name in fleet.models],
         settings=change.settings and fleet.settings,
+        words=change.words and fleet.words,
     )
 
 
@@ -39,7 +40,9 @@ def undoing(fleet: Fleet, change: FleetChanged, before: FleetChanged) -> FleetCh
         for model in change.models
         if model.name in old_models and model.name in fleet.models
     ]
+    words = before.words and change.words and _reverted(fleet.words, before.words.updated(change.words), before.words)
     undo = FleetChanged(
+        restored_words=words,
         machines=machines,
         models=models,
         settings=before.settings and change.settings and _reverted(fleet.settings, change.settings, before.settings),

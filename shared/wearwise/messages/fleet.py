@@ -29,6 +29,8 @@ class FleetChanged(Message):
     """The ids of imports. The events that only they brought count for nothing."""
     words: Vocabulary | None = None
     """The operator's own words for reading a service log, and corrections to its readings."""
+    restored_words: Vocabulary | None = None
+    """From an undo: these take the place of all the fleet's words and corrections."""
 
     @property
     def is_empty(self) -> bool:

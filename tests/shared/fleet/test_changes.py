@@ -1,6 +1,7 @@
 """What files and corrections do to a fleet, and undoing them."""
 
 import json
+from dataclasses import replace
 from datetime import UTC, date, datetime
 
 import pytest
@@ -68,6 +69,15 @@ def test_moving_a_machine_by_its_four_columns_keeps_its_meter_and_its_plug():
 @pytest.mark.parametrize("text", ["machine,hours\nw-05,\n", {"machine": "w-05", "hours": None}])
 def test_an_empty_cell_or_a_null_clears_its_value_and_says_so(text):
     assert receipt(FLEET, change(FLEET, text)).sentences() == ['"w-05": hours was 9,000, and is cleared.']
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("machine,hours\nw-5,1", 'row 2: machine "w-5" is unknown'), ("machine,site\nw-05,", "row 2: site is missing")],
+)
+def test_a_row_of_a_few_columns_must_be_of_a_known_machine_and_leave_it_whole(text, message):
+    with pytest.raises(InputError, match=message):
+        change(FLEET, text)
 
 
 def test_other_capitals_make_no_second_site_or_machine():
@@ -219,7 +229,11 @@ ROWS = st.fixed_dictionaries(
 )
 DOCUMENTS = st.fixed_dictionaries(
     {"machines": st.lists(ROWS, min_size=1, max_size=4, unique_by=lambda row: (row["machine"], row["site"]))},
-    optional={"currency": st.just("$"), "models": st.just([{"name": "washer", "parts": {"door_lock": None}}])},
+    optional={
+        "currency": st.just("$"),
+        "words": st.just({"parts": {"belt": ["strap"]}}),
+        "models": st.just([{"name": "washer", "parts": {"door_lock": None}}]),
+    },
 )
 
 
@@ -228,7 +242,7 @@ def test_undoing_a_fleet_file_gives_the_fleet_that_there_was(document, merge):
     made = change(FLEET, document, merge=merge, last_readings={"w-05": NOW})
     after = FLEET.after(made)
     undone = after.after(undoing(after, made, overwritten(FLEET, made)))
-    assert (undone.machines, undone.models, undone.settings) == (FLEET.machines, FLEET.models, FLEET.settings)
+    assert replace(undone, removed={}) == FLEET
 
 
 def test_undoing_keeps_what_has_been_changed_since():
