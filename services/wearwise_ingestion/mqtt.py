@@ -77,8 +77,9 @@ class MqttSource:
                 finally:
                     self._hold(connection.close())
             except OSError as error:
+                reason = error.strerror or error
                 self._report(
-                    f"There is no connection to the MQTT broker at {self._options.address}: {error}. "
+                    f"There is no connection to the MQTT broker at {self._options.address}: {reason}. "
                     "Check that it is running, and WEARWISE_MQTT_URL and WEARWISE_MQTT_PASSWORD."
                 )
             await asyncio.sleep(_RETRY_SECONDS)

@@ -23,7 +23,7 @@ def full_disk(folder: Path) -> str | None:
     if not folder.is_dir() or (room := room_bytes(folder)) >= FULL_BYTES:
         return None
     if room < shutil.disk_usage(folder).free:
-        return f"The disk is full for {folder}: a file there has reached the limit on size. Raise `ulimit -f`."
+        return f"The disk is full for {folder}: a file there has reached the limit on size. Raise it (ulimit -f)."
     return f"The disk is full: {folder} has {room / 2**20:.1f} MiB left. Free some space there."
 
 

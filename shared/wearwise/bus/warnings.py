@@ -38,11 +38,11 @@ async def redis_warnings(bus: Bus) -> list[str]:
 
 def _faults(info: Mapping[str, Any]) -> Iterator[str]:
     if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
-        yield f"Redis evicts data when it is full, by {policy}. Set `maxmemory-policy noeviction`."
+        yield f"Redis evicts data when it is full, by {policy}. Set maxmemory-policy to noeviction."
     if not info.get("aof_enabled", True):
         yield (
             "Redis has no append-only persistence, so a restart loses all since its last snapshot, if it makes any. "
-            "Set `appendonly yes` and `appendfsync always`."
+            "Set appendonly to yes, and appendfsync to always."
         )
     if "err" in (info.get("aof_last_write_status"), info.get("rdb_last_bgsave_status")):
         yield "Redis's last write to its disk failed; the disk is probably full. Free some space there."

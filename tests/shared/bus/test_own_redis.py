@@ -46,8 +46,8 @@ async def health(bus):
 def test_eviction_and_no_persistence_draw_warnings(store):
     store.admin.config_set("maxmemory-policy", "allkeys-lru")
     evicting, forgetful = run(store, current_warnings)
-    assert "by allkeys-lru. Set `maxmemory-policy noeviction`" in evicting
-    assert "Set `appendonly yes`" in forgetful
+    assert "by allkeys-lru. Set maxmemory-policy to noeviction" in evicting
+    assert "Set appendonly to yes" in forgetful
     store.admin.config_set("maxmemory-policy", "noeviction", "appendonly", "yes")
     assert run(store, current_warnings) == []
 
