@@ -2,8 +2,9 @@
 
 import hmac
 from datetime import UTC, date, datetime
+from typing import Annotated
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from wearwise.service.web import allowing
@@ -22,6 +23,7 @@ _READ, _WRITE = [allowing("viewer")], [allowing()]
 
 class WorkOrders(BaseModel):
     work_orders: list[WorkOrder]
+    total: int
 
 
 class Parts(BaseModel):
@@ -45,9 +47,16 @@ class Postponement(Choice):
 
 
 @router.get("/work-orders", dependencies=_READ)
-async def list_work_orders(context: Ctx, status: OrderStatus | None = None, site: str | None = None) -> WorkOrders:
-    """Open orders, the urgent first; then the closed ones."""
-    return WorkOrders(work_orders=await context.desk.store.orders(status, site=context.site(site)))
+async def list_work_orders(
+    context: Ctx,
+    status: OrderStatus | None = None,
+    site: str | None = None,
+    offset: Annotated[int, Query(ge=0)] = 0,
+    limit: Annotated[int | None, Query(ge=1)] = None,
+) -> WorkOrders:
+    """Open orders, the urgent first; then the closed ones, the latest first. All, unless `limit` asks for a page."""
+    orders, total = await context.desk.store.page(status, context.site(site), offset, limit)
+    return WorkOrders(work_orders=orders, total=total)
 
 
 @router.get("/work-orders.csv", dependencies=_READ, response_class=CsvFile)

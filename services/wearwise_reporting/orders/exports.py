@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from wearwise.files.spreadsheet import write_csv
 from wearwise.messages.visits import Job, SitePlan
 from wearwise.words import counted, money, spoken
+from wearwise_reporting.orders.calendar_text import CalendarText
 from wearwise_reporting.orders.order import WorkOrder
 
 
@@ -62,9 +63,10 @@ def calendar(orders: Iterable[WorkOrder], currency: str, now: datetime) -> bytes
         event.add("dtstamp", now)
         event.add("dtstart", day)
         event.add("dtend", day + timedelta(1))
-        event.add("summary", f"{prefix}{order.site}, {counted(len(order.jobs), 'job')}, {money(order.cost, currency)}")
-        event.add("location", order.site)
-        event.add("description", "\n".join(_described(order)))
+        summary = f"{prefix}{order.site}, {counted(len(order.jobs), 'job')}, {money(order.cost, currency)}"
+        event.add("summary", CalendarText(summary))
+        event.add("location", CalendarText(order.site))
+        event.add("description", CalendarText("\n".join(_described(order))))
         event.add("status", "CANCELLED" if order.status == "cancelled" else "CONFIRMED")
         feed.add_component(event)
     return bytes(feed.to_ical())

@@ -38,6 +38,21 @@ if ARGV[1] == '1' then add(KEYS[2], redis.call('HKEYS', KEYS[2])) end
 add(KEYS[3], redis.call('ZRANGE', KEYS[4], '+inf', '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, ARGV[2]))
 return orders
 """
+# ARGV: how the ids start, the status or '', and the first and the last place wanted, from 1.
+_CLOSED_PAGE = """
+local total, orders = 0, {}
+for _, id in ipairs(redis.call('ZRANGE', KEYS[4], 0, -1, 'REV')) do
+  if id:sub(1, #ARGV[1]) == ARGV[1]
+    and (ARGV[2] == '' or redis.call('HGET', KEYS[3], id):match('"status":"(%a+)"') == ARGV[2]) then
+    total = total + 1
+    if total >= tonumber(ARGV[3]) and total <= tonumber(ARGV[4]) then
+      orders[#orders + 1] = redis.call('HGET', KEYS[3], id)
+    end
+  end
+end
+return {total, orders}
+"""
+_NO_LIMIT = 2**53
 
 
 class OrderStore:
@@ -63,6 +78,19 @@ class OrderStore:
     async def find(self, id_: str) -> WorkOrder | None:
         held = await self._bus.call(script(_FIND, self._keys, [id_]))
         return WorkOrder.model_validate_json(held) if held else None
+
+    async def page(
+        self, status: OrderStatus | None, site: str | None, offset: int, limit: int | None
+    ) -> tuple[list[WorkOrder], int]:
+        """Some of `orders`, and how many there are in all. Of the closed ones, only those on the page are fetched."""
+        end = min(offset + (limit or _NO_LIMIT), _NO_LIMIT)
+        waiting = await self.orders("open", site=site) if status in (None, "open") else []
+        if status == "open":
+            return waiting[offset:end], len(waiting)
+        places = (min(offset, _NO_LIMIT) - len(waiting) + 1, end - len(waiting))
+        asked = ("" if site is None else id_start(site), status or "", *places)
+        count, closed = await self._bus.call(script(_CLOSED_PAGE, self._keys, asked))
+        return [*waiting[offset:end], *map(WorkOrder.model_validate_json, closed)], len(waiting) + count
 
     async def orders(
         self, status: OrderStatus | None = None, *, site: str | None = None, closed_limit: int = -1
