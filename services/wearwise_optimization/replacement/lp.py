@@ -12,6 +12,7 @@ import numpy as np
 from ortools.linear_solver.python import model_builder_helper as builder
 from scipy import sparse
 
+from wearwise_optimization.interrupts import interruptibly
 from wearwise_optimization.replacement.grid import Grid
 from wearwise_optimization.replacement.moves import common_outcomes, part_matrix
 from wearwise_optimization.replacement.sets import Floats, Indices
@@ -36,7 +37,7 @@ def solve_lp(grid: Grid, deadline: float) -> LpSolution | None:
     )
     solver = builder.ModelSolverHelper("glop")
     solver.set_time_limit_in_seconds(max(deadline - time.perf_counter(), 1e-3))
-    solver.solve(model)
+    interruptibly(lambda: solver.solve(model), solver.interrupt_solve)
     if solver.status() != builder.SolveStatus.OPTIMAL:
         return None
     return LpSolution(scale * solver.objective_value(), scale * np.asarray(solver.dual_values()[:-1], np.float64))
