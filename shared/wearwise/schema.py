@@ -1,6 +1,7 @@
 """The base of everything that users write by hand, and the wording of its errors."""
 
 import difflib
+import re
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
@@ -20,6 +21,8 @@ from wearwise.files.text import tidy
 
 MAX_NAME_LENGTH = 120
 MAX_AMOUNT = 1e12
+
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 FROM_A_SERVICE = "from a service"
 """The validation context of what a service wrote, perhaps a newer one. Its unknown fields are no typos."""
 
@@ -27,6 +30,21 @@ Name = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_NAME_LENGTH, pattern=r"^[^\p{Cc}]*$"),
     AfterValidator(tidy),
+]
+
+
+def _without_control_characters(text: str, info: ValidationInfo) -> str:
+    """Input is refused. Stored JSON is mended, since refusing it would lose the machines that were stored with it."""
+    mended = _CONTROL_CHARACTER.sub("?", text)
+    if mended != text and info.mode != "json":
+        raise ValueError(f"{quoted(text)} has a line break or a control character. Take it out.")
+    return mended
+
+
+Currency = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=8),
+    AfterValidator(_without_control_characters),
 ]
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT)]
 Positive = Annotated[float, Field(gt=0, le=MAX_AMOUNT)]

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, AwareDatetime, Field, StringConstraints, fi
 
 from wearwise.catalog.costs import FleetCosts
 from wearwise.files.times import zone
-from wearwise.schema import Amount, Name, Schema
+from wearwise.schema import Amount, Currency, Name, Schema
 
 TimeZone = Annotated[str, AfterValidator(lambda name: zone(name).key)]
 Day = Annotated[date, Field(ge=date(1950, 1, 1), lt=date(2100, 1, 1))]
@@ -87,7 +87,7 @@ class Site(Schema):
 class FleetSettings(Schema):
     """The top of a YAML fleet file."""
 
-    currency: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=8)] = "€"
+    currency: Currency = "€"
     timezone: TimeZone | None = None
     costs: FleetCosts = FleetCosts()
     sites: dict[Name, Site] = {}
