@@ -1,5 +1,6 @@
 """A site's list of routine care. It rides on visits that happen anyway, and is no part of the problem. Pure."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
@@ -10,11 +11,13 @@ from wearwise.messages.care import CareMachine, SiteCare
 from wearwise.messages.health import MachineHealth
 from wearwise.words import counted
 
+_DIGITS = 9
+
 
 def site_care(fleet: Fleet, machines: Iterable[MachineHealth], day: date) -> list[SiteCare]:
     """What is due by `day`, the most frequent task first."""
     due: dict[CareTask, list[CareMachine]] = defaultdict(list)
-    for health in sorted(machines, key=lambda each: each.machine):
+    for health in sorted(machines, key=lambda each: _in_numbered_order(fleet.name_of(each.machine))):
         tasks = {task.name: task for task in fleet.models[health.model].care_tasks}
         for each in health.care:
             if each.due <= day and each.task in tasks and not health.retired:
@@ -25,11 +28,20 @@ def site_care(fleet: Fleet, machines: Iterable[MachineHealth], day: date) -> lis
         SiteCare(
             task=task.name,
             instruction=task.instruction,
-            interval=f"Every {counted(task.days, 'day')}"
-            + (f" or {counted(task.cycles, 'cycle')}" if task.cycles else ""),
+            interval=_interval(task),
             source=task.source,
-            minutes=task.minutes * len(due[task]),
+            minutes_each=task.minutes,
             machines=due[task],
         )
         for task in sorted(due, key=lambda task: (task.days, task.name))
     ]
+
+
+def _interval(task: CareTask) -> str:
+    by_date = f"Every {counted(task.days, 'day')}"
+    return f"{by_date} or {counted(task.cycles, 'cycle')}" if task.cycles else by_date
+
+
+def _in_numbered_order(name: str) -> str:
+    """So that W2 comes before W10."""
+    return re.sub(r"[0-9]+", lambda number: number[0].zfill(_DIGITS), name)

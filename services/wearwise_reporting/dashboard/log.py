@@ -7,6 +7,7 @@ from fastapi import APIRouter, Form, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from wearwise.bus.events import publish_events
+from wearwise.catalog.model import without_pocket
 from wearwise.errors import InputError, NotFoundError, unknown
 from wearwise.fleet.events import MAX_NOTE_LENGTH, EventChecker
 from wearwise.fleet.fleet import Fleet
@@ -108,7 +109,10 @@ async def take_price(
         if model not in fleet.models:
             raise NotFoundError(unknown("model", model, fleet.models))
         before = fleet.models[model]
-        parts = [each.model_copy(update={"price": price}) if each.name == part else each for each in before.parts]
+        parts = [
+            each.model_copy(update={"price": price}) if without_pocket(each.name) == part else each
+            for each in before.parts
+        ]
         return FleetChanged(models=[before.model_copy(update={"parts": parts})])
 
     await editor.change(with_price, f"The logged price of the {spoken(part)}"[:MAX_NAME_LENGTH])

@@ -16,6 +16,7 @@ from redis.exceptions import RedisClusterException, RedisError
 
 from wearwise import words
 from wearwise.bus.outages import known_cause
+from wearwise.catalog.model import without_pocket
 from wearwise.errors import InputError
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.visits import payback_weeks
@@ -118,6 +119,7 @@ _TEMPLATES.filters |= {
     "name": _name,
     "local_day": _local_day,
     "in_words": in_words,
+    "without_pocket": without_pocket,
     "money": _money,
     "day": _day,
     "moment": _moment,

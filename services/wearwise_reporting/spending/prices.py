@@ -7,6 +7,7 @@ from statistics import median
 
 from pydantic import BaseModel
 
+from wearwise.catalog.model import without_pocket
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event
 
@@ -35,11 +36,12 @@ def price_offers(fleet: Fleet, histories: Mapping[str, Sequence[Event]]) -> list
         at_once = Counter(event.time for event in replacements)
         for event in replacements:
             if event.cost and event.component and at_once[event.time] == 1:
-                logged[fleet.machines[id_].model, event.component].append((event.time, event.cost))
+                logged[fleet.machines[id_].model, without_pocket(event.component)].append((event.time, event.cost))
     offers = []
     for name, model in sorted(fleet.models.items()):
-        for part in model.parts:
-            costs = [cost for _, cost in sorted(logged[name, part.name])[-LATEST_PRICES:]]
+        # A stacked pair's two belts are one article.
+        for article, part in {without_pocket(part.name): part for part in model.parts}.items():
+            costs = [cost for _, cost in sorted(logged[name, article])[-LATEST_PRICES:]]
             if not costs:
                 continue
             usual = round(median(costs), 2)
@@ -47,7 +49,7 @@ def price_offers(fleet: Fleet, histories: Mapping[str, Sequence[Event]]) -> list
             if min(abs(usual - part.price), abs(less_labour - part.price)) > NOTABLE_SHARE * part.price:
                 offer = PriceOffer(
                     model=name,
-                    part=part.name,
+                    part=article,
                     price=part.price,
                     logged_price=usual,
                     less_labour=less_labour if 0 < less_labour < usual else None,

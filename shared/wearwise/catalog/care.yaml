@@ -12,8 +12,8 @@ washer:
      source: 'American School & University, "Spin Cycle", 2005'}
 dryer:
   - {name: lint, days: 30, cycles: 180, minutes: 5,
-     instruction: "Vacuum the lint from round the burner or heater, and the sensors. The lint screen itself is a daily job.",
-     source: 'Fabricare Canada, "The Most Ignored Equipment"; American Coin-Op, "Dryer Maintenance D.I.Y."'}
+     instruction: "Vacuum the lint round the burner or heater.",
+     source: 'Fabricare Canada, "The Most Ignored Equipment"'}
   - {name: vent, days: 183, cycles: 1100, minutes: 10,
      instruction: "Clear the vent of lint, and check that air flows freely.",
      source: 'American Coin-Op, "Keep Machines Turning"'}

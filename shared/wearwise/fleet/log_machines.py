@@ -34,6 +34,7 @@ class LogMachines:
 
     def _meant(self, cell: str, site: str | None) -> list[Meant]:
         """Empty unless every machine that the cell names is surely known."""
+        site = self._fleet.names.site(site) if site else None
         if machine := self._fleet.find(cell, site):
             return [Meant(machine)]
         if len(cell) > _LONGEST_CELL:
@@ -68,4 +69,4 @@ class LogMachines:
 
 
 def _is_at(machine: Machine, site: str | None) -> bool:
-    return not site or key(machine.site) == key(site)
+    return site in (None, machine.site)

@@ -73,9 +73,13 @@ class LogRow:
             return None
         if stated[0] == Entry("replacement") or (stated[0].kind == "inspection" and stated[0].component):
             return None
-        told = _replacements(self._read_text(reader, parts)) if self.free_text else []
+        if not self.free_text:
+            return stated
+        reading = self._read_text(reader, parts)
+        if stated[-1].kind == "failure" and Entry("repair") in reading.entries:
+            return None
         named = {key(entry.component or "") for entry in stated if entry.kind == "replacement"}
-        return stated if all(key(entry.component or "") in named for entry in told) else None
+        return stated if all(key(entry.component or "") in named for entry in _replacements(reading)) else None
 
     def read(self, reader: NoteReader, parts: tuple[str, ...]) -> Reading:
         """What its free text says, with what its other columns add."""

@@ -30,8 +30,8 @@ class SiteCare(Record):
     instruction: str
     interval: str
     source: str
-    minutes: float
-    """For all the machines. Assumed."""
+    minutes_each: float
+    """Assumed."""
     machines: list[CareMachine]
 
 

@@ -12,7 +12,7 @@ from wearwise.files.headers import key
 from wearwise.notes.clauses import FAULTS, PADDING, WHOLES, clauses
 from wearwise.notes.statements import Statement, statements
 from wearwise.notes.terms import Lexicon, Term
-from wearwise.notes.vocabulary import Vocabulary
+from wearwise.notes.vocabulary import Vocabulary, as_corrected
 from wearwise.schema import MAX_NAME_LENGTH
 from wearwise.words import spoken
 
@@ -78,7 +78,9 @@ class NoteReader:
 
     def __init__(self, own: Vocabulary) -> None:
         self.lexicon = Lexicon(own)
-        self._corrections = {key(text): parse_reading(reading) for text, reading in own.corrections.items() if reading}
+        self._corrections = {
+            as_corrected(text): parse_reading(reading) for text, reading in own.corrections.items() if reading
+        }
         self.has_corrections = bool(self._corrections)
         self.read = lru_cache(_CACHED_ROWS)(self._read)
         self.part_named = lru_cache(_CACHED_ROWS)(self._part_named)
@@ -100,7 +102,7 @@ class NoteReader:
 
     def correction(self, text: str) -> Reading | None:
         """How the owner has said that a row with this text is to be read."""
-        return self._corrections.get(key(text))
+        return self._corrections.get(as_corrected(text))
 
     def _read(self, text: str, parts: tuple[str, ...], *, done: bool = False) -> Reading:
         """`parts` are the model's. `done` is whether the text is known to tell of work done, and not of work to do."""

@@ -5,7 +5,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice, product
+from itertools import product
 from typing import Literal, NamedTuple
 
 from rapidfuzz import process
@@ -13,9 +13,6 @@ from rapidfuzz.distance import OSA
 
 from wearwise.files.numbers import parse_number
 from wearwise.notes.vocabulary import Role, Vocabulary, builtin_vocabularies
-
-MAX_SPELLINGS = 500
-"""That one phrase may stand for."""
 
 _SHORTEST_SLIP = 4
 """A shorter word is too near too many others."""
@@ -199,7 +196,7 @@ def _folded(words: Iterable[str]) -> tuple[str, ...]:
 def _spellings(phrases: Iterable[str]) -> Iterator[tuple[str, ...]]:
     """Each phrase's words, for every choice among its alternatives, and with its umlauts written out too."""
     for phrase in phrases:
-        for choice in islice(product(*(word.split("|") for word in _plain(phrase).split())), MAX_SPELLINGS):
+        for choice in product(*(word.split("|") for word in _plain(phrase).split())):
             text = " ".join(choice)
             for each in dict.fromkeys((text, text.translate(_UMLAUTS))):
                 if words := tuple(match[0] for match in _TOKEN.finditer(each) if match.lastgroup == "word"):

@@ -1,19 +1,22 @@
 """The words of a service log: those built in, and those that a user adds."""
 
+import math
 from functools import cache
+from itertools import chain
 from pathlib import Path
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, StringConstraints
+from pydantic import BeforeValidator, StringConstraints, model_validator
 
 from wearwise.files.documents import load
+from wearwise.files.text import tidy
 from wearwise.schema import Name, Schema
 
 LANGUAGES = ("en", "es", "fr", "de")
 """Where two give one word different meanings, the earlier holds."""
 
-MAX_PHRASES = 2000
-"""In one list."""
+MAX_PHRASES = 20_000
+"""In one file, counting each choice among alternatives."""
 
 Role = Literal[
     "replaced", "replace", "new", "done", "mended", "restored", "cleaned", "checked", "pending",
@@ -21,7 +24,11 @@ Role = Literal[
     "paid", "total", "each", "top", "bottom", "it", "both", "machine",
     "and", "but", "in", "with", "of", "filler", "other",
 ]  # fmt: skip
-ROLES: tuple[Role, ...] = get_args(Role)
+
+
+def as_corrected(text: str) -> str:
+    """A row's text as corrections compare it. Its punctuation counts: "new belt?" is not "new belt"."""
+    return tidy(text).casefold().rstrip(".")
 
 
 def _listed(value: object) -> object:
@@ -29,7 +36,7 @@ def _listed(value: object) -> object:
 
 
 Phrase = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
-Phrases = Annotated[tuple[Phrase, ...], BeforeValidator(_listed), Field(max_length=MAX_PHRASES)]
+Phrases = Annotated[tuple[Phrase, ...], BeforeValidator(_listed)]
 
 
 class Vocabulary(Schema):
@@ -43,12 +50,21 @@ class Vocabulary(Schema):
     corrections: dict[str, str] = {}
     """For a row's whole text, how to read it. An empty reading takes a correction back."""
 
+    @model_validator(mode="after")
+    def _is_within_the_limit(self) -> Self:
+        lists = chain([self.pieces], self.parts.values(), self.hints.values(), self.care.values(), self.words.values())
+        choices = (math.prod(word.count("|") + 1 for word in phrase.split()) for phrase in chain.from_iterable(lists))
+        if len(self.parts) + sum(choices) > MAX_PHRASES:
+            raise ValueError(f"it stands for more than the limit of {MAX_PHRASES:,} phrases. Use fewer alternatives.")
+        return self
+
     def merged(self, other: "Vocabulary") -> "Vocabulary":
         """With the other's words added, and its corrections in the place of these."""
         lists = {
             field: _joined(getattr(self, field), getattr(other, field)) for field in ("parts", "hints", "care", "words")
         }
-        corrections = {text: reading for text, reading in (self.corrections | other.corrections).items() if reading}
+        both = {as_corrected(text): reading for each in (self, other) for text, reading in each.corrections.items()}
+        corrections = {text: reading for text, reading in both.items() if reading}
         pieces = tuple(dict.fromkeys(self.pieces + other.pieces))
         return self.model_copy(update={**lists, "pieces": pieces, "corrections": corrections})
 

@@ -78,6 +78,8 @@ def test_a_users_words_come_first():
     assert [str(read(text, reader=reader)) for text in ("strap vervangen", "new pump")] == ["replacement belt"] * 2
     with pytest.raises(InputError, match='correction of "x": "mended belt" is no reading'):
         checked_words({"corrections": {"x": "mended belt"}}, "words")
+    with pytest.raises(InputError, match="limit of 20,000 phrases"):
+        checked_words({"pieces": "a|b " * 40}, "words")
 
 
 def test_real_fault_notes_renew_no_part_of_the_model(public_data):
