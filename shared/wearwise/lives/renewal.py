@@ -5,7 +5,7 @@ A place in a machine was run to failure for `before` hours of which there is no 
 
     G = S(before + since) + ∫₀^before S(before − u + since) dM(u)
 
-(Cox, Renewal Theory, 1962, section 5.2). With `before` 0 the age is known, and G = S(since).
+With `before` 0 the age is known, and G = S(since).
 
 All times here are in units of the Weibull scale, so one table serves every part. The tables hold logarithms over
 logarithms, in which they are nearly flat, and are good to about 1% for shapes from 0.7 to 5.
