@@ -14,6 +14,7 @@ from wearwise.schema import MAX_AMOUNT
 
 SCENARIOS: Final = ("short", "middle", "long")
 """Lives at the posterior's 10th, 50th and 90th percentiles."""
+PERCENTILES = (0.1, 0.5, 0.9)
 CHANCES = (0.3, 0.4, 0.3)
 """The weights with which those three percentiles stand for a whole distribution (Swanson's rule)."""
 SHORT, MIDDLE, LONG = range(3)
@@ -70,7 +71,9 @@ class Account:
 
     @property
     def broken_since(self) -> datetime | None:
-        return min((part.broken_since for part in self.parts.values() if part.broken_since), default=None)
+        """When the machine broke down, whether or not a part is named. None while it works."""
+        of_parts = (part.broken_since for part in self.parts.values() if part.broken_since)
+        return min([*of_parts, *(fault.since for fault in self.health.faults)], default=None)
 
     @property
     def total_hours(self) -> float:

@@ -94,7 +94,7 @@ class MachineHandlers:
             retires = fleet.machines[health.machine].retired
             account = Account(health, model, fleet.settings.costs)
             estimates = lives[health.model].parts if health.model in lives else []
-            to_replace = policy.replacement and replacement.advise(policy.replacement, health)
+            to_replace = replacement.advise(policy.replacement, health) if policy.replacement else None
             look = policy.inspection and inspection.advise(policy.inspection, account, estimates, retires, to_replace)
             advice[health.machine] = each = Advice(repair=repair, replacement=to_replace, inspection=look)
             agendas[health.machine] = from_advice(

@@ -46,7 +46,7 @@ def candidates_of(accounts):
     for account in accounts:
         outlook = lifecycle.outlook(lifecycle.problem_for(account.health, account.model, account.costs))
         found.append(candidate(outlook, lifecycle.advise(outlook, account.health, account.model), account, None))
-    return [each for each in found if each.replacement]
+    return [each for each in found if each.losses]
 
 
 def run():

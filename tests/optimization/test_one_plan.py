@@ -225,8 +225,14 @@ def test_an_urgent_order_says_when_to_replace_the_machine_and_carries_no_other_w
     assert (candidate.replacement.reason, candidate.replacement.due_year) == ("broken", NOW.year)
 
 
+def test_a_breakdown_of_unknown_cause_has_its_tipping_price():
+    plan = one_washer([happened("failure", None, NOW)])
+    [job] = [job for job in plan.jobs if job.mends_breakdown]
+    assert job.reason.endswith(f"only if the repair costs more than €{plan.lives['w-0'].tipping_price:,.0f}.")
+
+
 def test_the_capital_plan_keeps_to_its_budget_and_never_brings_a_working_machine_into_this_year():
-    fleet = fleet_aged([19, 20, 20, 21, 22, 3], FleetSettings())
+    fleet = fleet_aged([19, 20, 20, 21, 22, 3, 9], FleetSettings())
     leaving = fleet.machines["w-5"].model_copy(update={"retired": date(2028, 5, 1)})
     fleet = replace(fleet, machines=fleet.machines | {"w-5": leaving})
     candidates = planned(fleet, [assessed(fleet, name).health for name in fleet.machines]).candidates
@@ -238,7 +244,10 @@ def test_the_capital_plan_keeps_to_its_budget_and_never_brings_a_working_machine
     free, tight = plan_within(None), plan_within(5000)
     assert [year.year for year in free.years] == list(range(2026, 2026 + CAPITAL_YEARS))
     assert all(each.due_year == year.year for year in free.years for each in year.machines)
-    assert (free.cost, free.co2_kg, free.objective) == (len(candidates) * 4500, len(candidates) * 520, 0)
+    assert (free.cost, free.co2_kg, free.objective) == (6 * 4500, 6 * 520, 0)
+    [at_risk] = free.at_risk
+    assert (at_risk.machine, free.reserve) == ("w-6", pytest.approx(at_risk.chance * 4500))
+    assert 0.1 <= at_risk.chance < 0.5
     assert [year.cost for year in tight.years] == [0, 4500, 4500, 4500, 4500]
-    assert (tight.years[2].machines[0].reason, len(tight.unfunded)) == ("retiring", len(candidates) - 4)
+    assert (tight.years[2].machines[0].reason, len(tight.unfunded)) == ("retiring", 2)
     assert (tight.status, tight.bound) == ("optimal", tight.objective)

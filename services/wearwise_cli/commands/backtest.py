@@ -30,6 +30,12 @@ def backtest(
     inspections: Annotated[
         bool | None, typer.Option("--inspections/--no-inspections", help="With a world, make the advised inspections.")
     ] = None,
+    overhauls: Annotated[
+        bool | None, typer.Option("--overhauls/--no-overhauls", help="With a world, do the advised overhauls.")
+    ] = None,
+    retirements: Annotated[
+        bool | None, typer.Option("--retirements/--no-retirements", help="With a world, replace machines as advised.")
+    ] = None,
     weekly_budget: Annotated[float | None, typer.Option(metavar="AMOUNT", help="Overrides the file's.")] = None,
     technician_hours_per_week: Annotated[
         float | None, typer.Option(metavar="HOURS", help="Overrides the file's.")
@@ -56,7 +62,8 @@ def backtest(
 
     fleet = load(file, BacktestFleet)
     limits = {"weekly_budget": weekly_budget, "technician_hours_per_week": technician_hours_per_week}
-    for name, value in (limits | {"inspections": inspections}).items():
+    switches = {"inspections": inspections, "overhauls": overhauls, "retirements": retirements}
+    for name, value in (limits | switches).items():
         if value is not None:
             fleet = validate(BacktestFleet, fleet.model_dump() | {name: value}, "--" + name.replace("_", "-"))
     if fleets and not fleet.world:

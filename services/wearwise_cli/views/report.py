@@ -103,6 +103,11 @@ def _capital(plan: CapitalPlan, currency: str) -> Iterator[RenderableType]:
     ]
     if rows:
         yield table(("Year", ">Cost", "Machines"), rows, "To set aside for new machines, if they age as assumed")
+    if plan.at_risk:
+        yield (
+            f"If lives are short, {counted(len(plan.at_risk), 'other machine')} may wear out by {plan.years[-1].year}. "
+            f"A reserve of {money(plan.reserve, currency)} covers the expected cost."
+        )
 
 
 def _unknowns(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:

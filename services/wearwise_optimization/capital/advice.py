@@ -1,14 +1,15 @@
 """From each machine's life cycle to the capital problem, and from its schedule to calendar years. Pure."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
+import numpy as np
 from pydantic import BaseModel
 
 from wearwise.fleet.machine import midnight
 from wearwise.messages.capital import CAPITAL_YEARS, CapitalPlan, CapitalYear, MachineReplacement, ReplacementReason
 from wearwise.messages.lifecycle import LifecycleAdvice
-from wearwise_optimization.account import CHANCES, LONG, MIDDLE, SHORT, Account
+from wearwise_optimization.account import CHANCES, LONG, MIDDLE, PERCENTILES, SHORT, Account
 from wearwise_optimization.capital.problem import CapitalProblem, CapitalSchedule, Purchase
 from wearwise_optimization.lifecycle.outlook import LifecycleOutlook
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR, season_of, year_of
@@ -21,11 +22,12 @@ _MOST_LOSS = 1e9
 
 
 class Candidate(BaseModel):
-    """One machine's place in the capital plan. With no `replacement`, it is not due within the plan's years."""
+    """One machine's place in the capital plan. With no `replacement`, it outlasts the plan even if lives are short."""
 
     replacement: MachineReplacement | None = None
     losses: dict[int, float] = {}
-    """For each calendar year in which it may be replaced, up to the first after the plan: what that loses."""
+    """For each calendar year in which it may be replaced, up to the first after the plan: what that loses.
+    Empty if it is only at risk."""
 
 
 def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account, retires: date | None) -> Candidate:
@@ -39,7 +41,7 @@ def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account
     if retires:
         years = [max(retires.year, first)] * len(years)
     due = years[MIDDLE]
-    if due >= first + CAPITAL_YEARS:
+    if min(years) >= first + CAPITAL_YEARS:
         return Candidate()
     replacement = MachineReplacement(
         machine=health.machine,
@@ -51,7 +53,10 @@ def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account
         latest_year=years[LONG],
         cost=account.model.price,
         co2_kg=account.model.co2_kg,
+        chance=_chance_of_ending_by((first + CAPITAL_YEARS) * SEASONS_PER_YEAR - now, lifespans, reason),
     )
+    if due >= first + CAPITAL_YEARS:
+        return Candidate(replacement=replacement)
     if retires:
         return Candidate(replacement=replacement, losses={due: 0})
     # A working machine is never brought forward into the present year.
@@ -66,12 +71,11 @@ def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account
 
 
 def problem_for(candidates: Sequence[Candidate], today: date, yearly_budget: float | None) -> CapitalProblem:
-    """`candidates` all have a `replacement`."""
+    """Of the candidates that are due within the plan's years."""
     first = _first_year(today)
-    purchases = []
-    for each in candidates:
-        assert each.replacement
-        purchases.append(Purchase(price=each.replacement.cost, losses=_losses_from(each, first)))
+    purchases = [
+        Purchase(price=machine.cost, losses=_losses_from(losses, first)) for machine, losses in _due(candidates)
+    ]
     return CapitalProblem(years=CAPITAL_YEARS, yearly_budget=yearly_budget, purchases=purchases)
 
 
@@ -79,9 +83,8 @@ def advise(
     candidates: Sequence[Candidate], problem: CapitalProblem, schedule: CapitalSchedule, today: date
 ) -> CapitalPlan:
     by_year: list[list[MachineReplacement]] = [[] for _ in range(problem.years + 1)]
-    for each, purchase, year in zip(candidates, problem.purchases, schedule.years, strict=True):
-        assert each.replacement
-        by_year[year].append(each.replacement.model_copy(update={"cost_of_moving": purchase.losses[year]}))
+    for (machine, _), purchase, year in zip(_due(candidates), problem.purchases, schedule.years, strict=True):
+        by_year[year].append(machine.model_copy(update={"cost_of_moving": purchase.losses[year]}))
     *funded, unfunded = (sorted(machines, key=lambda each: (each.site, each.machine)) for machines in by_year)
     years = [
         CapitalYear(
@@ -92,6 +95,7 @@ def advise(
         )
         for index, machines in enumerate(funded)
     ]
+    at_risk = [each.replacement for each in candidates if each.replacement and not each.losses]
     return CapitalPlan(
         as_of=today,
         status=schedule.status,
@@ -99,12 +103,18 @@ def advise(
         yearly_budget=problem.yearly_budget,
         years=years,
         unfunded=unfunded,
+        at_risk=sorted(at_risk, key=lambda each: (each.due_year, each.site, each.machine)),
+        reserve=round(sum(each.chance * each.cost for each in at_risk), 2),
         cost=sum(year.cost for year in years),
         co2_kg=sum(year.co2_kg for year in years),
         objective=schedule.objective,
         bound=schedule.bound,
         gap=schedule.gap,
     )
+
+
+def _due(candidates: Sequence[Candidate]) -> list[tuple[MachineReplacement, dict[int, float]]]:
+    return [(each.replacement, each.losses) for each in candidates if each.replacement and each.losses]
 
 
 def _reason(outlook: LifecycleOutlook, plan: LifecycleAdvice, retires: date | None) -> ReplacementReason:
@@ -116,6 +126,11 @@ def _reason(outlook: LifecycleOutlook, plan: LifecycleAdvice, retires: date | No
     return "dear_to_run" if outlasts_it else "worn_out"
 
 
+def _chance_of_ending_by(period: int, lifespans: Sequence[int], reason: ReplacementReason) -> float:
+    """Straight between the scenarios' percentiles."""
+    return round(float(np.interp(period, lifespans, PERCENTILES)), 2) if reason == "worn_out" else 1.0
+
+
 def _years_out_of_service(ends: Sequence[int], due: int, replaced: int) -> float:
     """Expected, between the year `due` and the year `replaced`, given the year of its end in each scenario."""
     return sum(chance * max(replaced - max(end, due), 0) for chance, end in zip(CHANCES, ends, strict=True))
@@ -125,11 +140,11 @@ def _first_year(today: date) -> int:
     return year_of(season_of(midnight(today)))
 
 
-def _losses_from(candidate: Candidate, first: int) -> list[float | None]:
+def _losses_from(by_year: Mapping[int, float], first: int) -> list[float | None]:
     """Where the machine was assessed in another year than the present one, each loss goes to the nearest year."""
     losses: list[float | None] = [None] * (CAPITAL_YEARS + 1)
-    for year, loss in sorted(candidate.losses.items(), key=lambda pair: -pair[1]):
+    for year, loss in sorted(by_year.items(), key=lambda pair: -pair[1]):
         losses[min(max(year - first, 0), CAPITAL_YEARS)] = loss
-    if len(candidate.losses) > 1 and losses[-1] is None:
-        losses[-1] = candidate.losses[max(candidate.losses)]
+    if len(by_year) > 1 and losses[-1] is None:
+        losses[-1] = by_year[max(by_year)]
     return losses

@@ -1,7 +1,6 @@
 """The capital plan on OR-Tools' CP-SAT. Like purchases share one whole number for each year."""
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -18,7 +17,7 @@ Years = Mapping[Lot, Sequence[int]]
 """For each lot, the year of each of its purchases."""
 
 
-def improve(start: Years, room: Sequence[int], deadline: float) -> tuple[Years, int]:
+def improve(start: Years, room: Sequence[int], time_limit: float) -> tuple[Years, int]:
     """A plan no worse than `start`, and a loss that none goes below. `room` is each year's money, in cents."""
     model = cp_model.CpModel()
     bought = {(lot, year): model.new_int_var(0, len(start[lot]), "") for lot in start for year, _ in lot.losses}
@@ -31,7 +30,7 @@ def improve(start: Years, room: Sequence[int], deadline: float) -> tuple[Years, 
     model.minimize(sum(loss * bought[lot, year] for lot in start for year, loss in lot.losses))
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = max(0.0, deadline - time.perf_counter())
+    solver.parameters.max_time_in_seconds = time_limit
     solver.parameters.max_deterministic_time = _WORK_LIMIT
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2

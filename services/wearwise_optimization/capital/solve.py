@@ -13,6 +13,7 @@ from wearwise_optimization.capital.problem import CapitalProblem, CapitalSchedul
 
 CENTS = 100
 TIME_LIMIT_SECONDS = 8.0
+"""Of the search."""
 
 
 class Lot(NamedTuple):
@@ -39,7 +40,7 @@ def solve(problem: CapitalProblem, time_limit: float = TIME_LIMIT_SECONDS) -> Ca
         for index in free:
             members[lots[index]].append(index)
         start = {lot: [years[index] for index in indices] for lot, indices in members.items()}
-        found, least = improve(start, room, started + time_limit)
+        found, least = improve(start, room, time_limit)
         for lot, indices in members.items():
             for index, year in zip(indices, sorted(found[lot]), strict=True):
                 years[index] = year

@@ -7,19 +7,20 @@ from statistics import NormalDist, fmean
 from pydantic import BaseModel
 
 from wearwise.catalog.life_cycle import Assembly, Overhaul
-from wearwise_optimization.account import LONG, MIDDLE, SHORT, Account, ByScenario, mean_life_hours
+from wearwise_optimization.account import LONG, MIDDLE, PERCENTILES, SHORT, Account, ByScenario, mean_life_hours
 
 STEP = 1.1
 """Rates of use and learned lives move in steps of 10%, so that a plan holds still between real changes."""
 
 OWN_SPREAD = 0.3
 """The standard deviation of ln life between like machines, even if their parts' lives were known. Assumed."""
+SHARED_DOUBT = 0.5
+"""The share of the doubt about its parts' lives that carries over to an assembly, most of which is no part. Assumed."""
 PARTS_SHARE = 0.75
 """The share of its wear that new parts take off an assembly which has no overhaul. Assumed."""
 
 _MOST_LEARNED = math.log(2)
 """Learned lives at most halve or double an assembly's life."""
-_PERCENTILES = (0.1, 0.5, 0.9)
 _OLDEST_CREDIBLE = 1.0
 """Standard deviations past its middle life. An older assembly that still works shows that life to be wrong."""
 _NORMAL = NormalDist()
@@ -65,16 +66,14 @@ def assembly_state(assembly: Assembly, account: Account, hours_ago: float, step_
 def _learned_life(assembly: Assembly, account: Account) -> tuple[float, float]:
     """The middle life and the spread of its logarithm. Both follow the mean of the assembly's parts' own."""
     shifts = []
-    for name in account.parts.keys() & assembly.parts:
+    for name in (name for name in account.parts if name in assembly.parts):
         part = account.model.part(name)
         assumed = mean_life_hours(part.shape, part.scale_hours)
         shifts.append([math.log(hours / assumed) for hours in account.mean_lives(name)])
     if not shifts:
         return assembly.life_hours, OWN_SPREAD
     short, middle, long = (fmean(shift[scenario] for shift in shifts) for scenario in (SHORT, MIDDLE, LONG))
-    if all(account.parts[name].basis == "assumed" for name in account.parts.keys() & assembly.parts):
-        middle = 0
-    parts_spread = min((long - short) / 2, _MOST_LEARNED) / _NORMAL.inv_cdf(_PERCENTILES[LONG])
+    parts_spread = SHARED_DOUBT * min((long - short) / 2, _MOST_LEARNED) / _NORMAL.inv_cdf(PERCENTILES[LONG])
     factor = in_steps(math.exp(min(max(middle, -_MOST_LEARNED), _MOST_LEARNED)))
     return assembly.life_hours * factor, in_steps(math.hypot(OWN_SPREAD, parts_spread))
 
@@ -86,7 +85,7 @@ def _lives(middle: float, spread: float, lasted: float) -> ByScenario:
         middle = max(middle, lasted * math.exp(-_OLDEST_CREDIBLE * spread))
         passed = _NORMAL.cdf(math.log(lasted / middle) / spread)
     short, median, long = (
-        middle * math.exp(spread * _NORMAL.inv_cdf(passed + share * (1 - passed))) for share in _PERCENTILES
+        middle * math.exp(spread * _NORMAL.inv_cdf(passed + share * (1 - passed))) for share in PERCENTILES
     )
     return short, median, long
 

@@ -25,6 +25,8 @@ from wearwise_optimization.lifecycle.seasons import (
 )
 
 HORIZON = 30 * SEASONS_PER_YEAR
+FEWEST_FAILURES = 3
+"""On record, of an assembly's dearest part, before its overhaul can fall due."""
 
 _LEAST_HOURS_PER_WEEK = 0.5
 _FINEST_STEP = 0.01
@@ -109,7 +111,8 @@ def _first_period(overhaul: Overhaul, account: Account) -> int:
     parts = [part.name for part in account.overhaul_parts(overhaul) if part.name in account.parts]
     assemblies = (each for each in account.model.life_cycle.assemblies if overhaul.regeneration.get(each.name))
     witnesses = [name for assembly in assemblies for name in assembly.parts if name in account.parts]
-    has_evidence = bool(witnesses) and account.parts[max(witnesses, key=account.fitting_cost)].basis != "assumed"
+    dearest = account.parts[max(witnesses, key=account.fitting_cost)] if witnesses else None
+    has_evidence = dearest is not None and (dearest.basis == "learned" or dearest.family_failures >= FEWEST_FAILURES)
     if has_evidence and not any(map(account.is_nearly_new, parts)):
         return 0
     return SEASONS_PER_YEAR

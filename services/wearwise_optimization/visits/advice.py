@@ -238,7 +238,7 @@ class VisitAdvice:
         for fault in health.faults:
             if faults.key_of(fault.component) == job.key:
                 done = self._done[job.machine].get(dated.job_id(job.machine, fault.component, "repair"))
-                return faults.as_job(fault, job, health, done)
+                return self._for_breakdown(faults.as_job(fault, job, health, done))
         part = next(part for part in health.components if part.name == job.key)
         policy = next(
             (a.policy_replaces for a in self._agendas.get(job.machine, []) if a.policy_replaces is not None), None
@@ -255,10 +255,11 @@ class VisitAdvice:
             broken_since=part.broken_since,
             last_done=part.last_worked_on,
         )
-        if job.kind != "repair":
-            return dated_job
-        agendas, broken_since = self._agendas.get(job.machine, []), self._account(job.machine).broken_since
-        return for_breakdown(dated_job, agendas, broken_since, self._fleet.settings.currency)
+        return self._for_breakdown(dated_job) if job.kind == "repair" else dated_job
+
+    def _for_breakdown(self, repair: dated.Job) -> dated.Job:
+        agendas, broken_since = self._agendas.get(repair.machine, []), self._account(repair.machine).broken_since
+        return for_breakdown(repair, agendas, broken_since, self._fleet.settings.currency)
 
     def _week(self, day: date) -> int:
         return max((day - self._monday).days // 7, 0)

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from wearwise.errors import NotFoundError
-from wearwise.messages.capital import CapitalPlan
+from wearwise.messages.capital import CapitalPlan, MachineReplacement
 from wearwise.service.web import allowing
 from wearwise_reporting.api.replies import CsvFile, csv_file
 from wearwise_reporting.context import Ctx
@@ -25,14 +25,17 @@ async def get_capital_plan(context: Ctx) -> CapitalPlan:
 
 @router.get("/capital-plan.csv", response_class=CsvFile)
 async def export_capital_plan(context: Ctx) -> Response:
-    """One row a machine. Those that the budget leaves out come last, with no year."""
+    """One row a machine. Those that the budget leaves out, and those that are only at risk, have no year."""
     plan = with_names(await get_capital_plan(context), context.fleet)
     columns = ("site", "machine", "model", "cost", "co2_kg", "reason")
-    columns_of_timing = ("due_year", "soonest_year", "latest_year", "cost_of_moving")
-    groups = [*((each.year, each.machines) for each in plan.years), ("", plan.unfunded)]
+    columns_of_timing = ("due_year", "soonest_year", "latest_year", "chance", "cost_of_moving")
+    groups: list[tuple[object, str, list[MachineReplacement]]] = [
+        (each.year, "planned", each.machines) for each in plan.years
+    ]
+    groups += [("", "unfunded", plan.unfunded), ("", "at_risk", plan.at_risk)]
     rows = (
-        (year, *(getattr(machine, column) for column in (*columns, *columns_of_timing)))
-        for year, machines in groups
+        (year, status, *(getattr(machine, column) for column in (*columns, *columns_of_timing)))
+        for year, status, machines in groups
         for machine in machines
     )
-    return csv_file("capital-plan.csv", as_csv(("year", *columns, *columns_of_timing), rows))
+    return csv_file("capital-plan.csv", as_csv(("year", "status", *columns, *columns_of_timing), rows))

@@ -33,6 +33,8 @@ class Planned:
         self.usual_age = layout.best.age
         self.claimed = 0.0
         """The savings of the jobs done so far, as the plans gave them, less the call-outs paid."""
+        self.estimates: list[LifeEstimate] = []
+        """The lives that it has learned so far."""
         self._layout, self._costs, self._effort = layout, layout.fleet.costs, effort
         components = layout.fleet.components
         self._learner = Learner(layout) if learn else None
@@ -65,6 +67,7 @@ class Planned:
         self._replace(world, failed, self._plan_week(world, failed))
 
     def _take_estimates(self, estimates: list[LifeEstimate]) -> None:
+        self.estimates = estimates
         self._parts = [
             part.model_copy(update={"life": as_weibull(estimate.life), "belief": as_belief(estimate)})
             for part, estimate in zip(self._parts, estimates, strict=True)

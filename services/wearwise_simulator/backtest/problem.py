@@ -53,6 +53,8 @@ class WorldSpec(Schema):
     """The share of breakdown repairs that never reach the log."""
     wear_error: Share = 0.1
     """The standard deviation of a technician's reading of wear."""
+    wears_out: bool = False
+    """Whether whole machines wear out, as the built-in washer's life cycle says, and must then be replaced."""
     years_old: tuple[Years, Years] = (0, 8)
     """Of the machines, on the day of adoption."""
 
@@ -92,6 +94,11 @@ class BacktestFleet(Schema):
     inspections: bool = False
     """With a `world`: whether the advised inspections are made."""
     inspection_hours: Annotated[float, Field(ge=0, le=1000)] = 0.25
+    overhauls: bool = False
+    retirements: bool = False
+    """With a `world`: whether the advised overhauls are done, and the machines that it says to replace are replaced."""
+    machine_price: Positive | None = None
+    """If left out, the built-in washer's."""
 
     @field_validator("running_hours_per_week", mode="before")
     @classmethod
@@ -108,8 +115,9 @@ class BacktestFleet(Schema):
                 f"sites × machines_per_site × components is {self.parts:,} parts, "
                 f"over the limit of {MAX_SIMULATED_PARTS:,}. Simulate fewer sites."
             )
-        if self.inspections and not self.world:
-            raise ValueError("inspections are simulated only in used fleets. Add `world: {}`, or leave them out.")
+        for work in ("inspections", "overhauls", "retirements"):
+            if getattr(self, work) and not self.world:
+                raise ValueError(f"{work} are simulated only in used fleets. Add `world: {{}}`, or leave them out.")
         names = [component.name for component in self.components]
         for component in self.components:
             if names.count(component.name) > 1:

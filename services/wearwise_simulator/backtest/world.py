@@ -14,7 +14,7 @@ from wearwise_simulator.backtest.problem import BacktestFleet
 
 WEEKS_PER_YEAR = 52
 
-_PACES, FIRST_AGES, LIVES, WRONG_LIVES, TRUTH, JAMS, READINGS = range(7)
+_PACES, FIRST_AGES, LIVES, WRONG_LIVES, TRUTH, JAMS, READINGS, MACHINE_LIVES = range(8)
 """Separate streams of random numbers."""
 
 

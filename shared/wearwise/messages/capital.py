@@ -32,6 +32,8 @@ class MachineReplacement(Record):
     """Of the new machine."""
     co2_kg: float
     """Embodied in it."""
+    chance: float
+    """That its life ends within the plan's years, as far as 10% and 90% can tell."""
     cost_of_moving: float = 0
     """Expected, of replacing it in another year than `due_year`."""
 
@@ -57,6 +59,10 @@ class CapitalPlan(Record):
     years: list[CapitalYear]
     unfunded: list[MachineReplacement]
     """Due within these years, and left until after them for want of money."""
+    at_risk: list[MachineReplacement] = []
+    """Due after these years, but within them if lives are short."""
+    reserve: float = 0
+    """The expected cost of those at risk. It is not within the budget."""
     cost: float
     co2_kg: float
     objective: float

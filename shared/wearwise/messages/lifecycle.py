@@ -69,7 +69,7 @@ class RepairOrReplace(Record):
 
     verdict: Literal["repair", "close", "replace"]
     repair_cost: float
-    """Parts and labour. The emergency fee is paid either way."""
+    """Parts and labour, as far as the cause is known. The emergency fee is paid either way."""
     tipping_price: float
     broken_since: AwareDatetime
 

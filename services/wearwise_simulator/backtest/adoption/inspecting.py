@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from wearwise.catalog.library import builtin_model
-from wearwise.catalog.model import MachineModel, Part
-from wearwise.messages.health import LifeEstimate, MachineHealth, PartHealth, WearReading
+from wearwise.messages.health import MachineHealth, PartHealth, WearReading
 from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.replacement import ReplacementPolicy
 from wearwise_optimization.account import Account, inspection_cost
@@ -16,6 +14,7 @@ from wearwise_optimization.visits.advice import as_weibull
 from wearwise_optimization.visits.problem import Job, Task, VisitPart, VisitProblem
 from wearwise_reliability.lives.history import Inspection, PartHistory
 from wearwise_reliability.lives.outlook import part_health
+from wearwise_simulator.backtest.adoption.model import simulated_model
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
 from wearwise_simulator.backtest.planned import NO_TIME_LIMIT, Planned
 from wearwise_simulator.backtest.world import Layout, Simulation
@@ -41,8 +40,7 @@ class Inspecting(Planned):
     def __init__(self, layout: Layout, effort: float = 0) -> None:
         super().__init__(layout, learn=True, effort=effort)
         self.claimed_by_inspections = 0.0
-        self._model = _model(layout)
-        self._estimates: list[LifeEstimate] = []
+        self._model = simulated_model(layout.fleet)
         self._policies: tuple[InspectionPolicy, ReplacementPolicy] | None = None
         self._policies_week = 0
         self._read: dict[int, _Read] = {}
@@ -50,10 +48,6 @@ class Inspecting(Planned):
         self._tasks: dict[int, Task] = {}
         self._inspected_week: dict[int, int] = {}
         self._asked_week: dict[int, int] = {}
-
-    def _take_estimates(self, estimates: list[LifeEstimate]) -> None:
-        super()._take_estimates(estimates)
-        self._estimates = estimates
 
     def _plan_week(self, world: Simulation, failed: list[int]) -> list[Job]:
         assert isinstance(world, UsedFleet)
@@ -75,7 +69,7 @@ class Inspecting(Planned):
     def _current_policies(self, world: Simulation) -> tuple[InspectionPolicy, ReplacementPolicy]:
         if self._policies is None or world.week - self._policies_week >= _POLICY_WEEKS:
             inspectable = {part.name for part in self._model.parts if part.inspectable}
-            as_if_read = [each.model_copy(update={"readings": each.name in inspectable}) for each in self._estimates]
+            as_if_read = [each.model_copy(update={"readings": each.name in inspectable}) for each in self.estimates]
             inputs = (self._model, as_if_read, self._costs)
             by_wear = replacement.problem_for(*inputs).by_wear or replacement.PolicyProblem(model=self._model.name)
             finer = replacement.policy_for(by_wear, NO_TIME_LIMIT)
@@ -111,7 +105,7 @@ class Inspecting(Planned):
             components=[self._now(world, row) if row in self._read else self._health(world, row) for row in rows],
         )
         found = replacement.advise(self._current_policies(world)[1], health)
-        advice = inspection.advise(policy, Account(health, self._model, self._costs), self._estimates, None, found)
+        advice = inspection.advise(policy, Account(health, self._model, self._costs), self.estimates, None, found)
         if advice.saving > 0 and advice.due == _ANY_DAY.date():
             self._tasks[machine] = Task(
                 machine=str(machine),
@@ -147,7 +141,7 @@ class Inspecting(Planned):
             unrecorded_hours=float(world.unrecorded_hours[row]),
             inspections=[] if wear is None else [Inspection(_ANY_DAY, hours, wear)],
         )
-        return part_health(self._estimates[row % len(self._parts)], history, hours_per_week=self._layout.pace[row])
+        return part_health(self.estimates[row % len(self._parts)], history, hours_per_week=self._layout.pace[row])
 
     def _now(self, world: Simulation, row: int) -> PartHealth:
         """A read part, with the life that its reading gave it and the hours that it has run since."""
@@ -173,28 +167,4 @@ def _as_read(part: VisitPart, read: Mapping[str, PartHealth], decisions: Mapping
     lives = {"life": as_weibull(health.life), "new_life": part.life}
     return part.model_copy(
         update={**lives, "age_hours": health.age_hours, "unrecorded_hours": 0, "due": decisions.get(part.name)}
-    )
-
-
-def _model(layout: Layout) -> MachineModel:
-    fleet, washer = layout.fleet, builtin_model("washer")
-    usually = {part.name for part in washer.parts if part.inspectable}
-    parts = [
-        Part(
-            name=c.name,
-            shape=c.shape,
-            scale_hours=c.scale,
-            price=c.price,
-            labour_hours=c.labour_hours,
-            inspectable=c.name in usually if c.inspectable is None else c.inspectable,
-        )
-        for c in fleet.components
-    ]
-    return MachineModel(
-        name="simulated",
-        price=washer.price,
-        hours_per_week=sum(fleet.running_hours_per_week) / 2,
-        lost_revenue_per_failure=fleet.lost_revenue_per_failure,
-        inspection_hours=fleet.inspection_hours,
-        parts=parts,
     )

@@ -11,11 +11,14 @@ import numpy as np
 from scipy.special import stdtrit
 
 from wearwise_optimization.visits.ageing import Floats
+from wearwise_simulator.backtest.adoption.ageing_fleet import AgeingFleet
 from wearwise_simulator.backtest.adoption.inspecting import Inspecting
+from wearwise_simulator.backtest.adoption.life_cycles import LifeCycles
+from wearwise_simulator.backtest.adoption.model import simulated_model
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
 from wearwise_simulator.backtest.calendar import Calendar, best_calendar
 from wearwise_simulator.backtest.planned import Planned
-from wearwise_simulator.backtest.problem import Adoption, AdoptionBacktest, BacktestFleet, PolicyOutcome
+from wearwise_simulator.backtest.problem import Adoption, AdoptionBacktest, BacktestFleet, PolicyOutcome, WorldSpec
 from wearwise_simulator.backtest.rules import AgeReplacement, FixedCalendar, Policy, RuleOfThumb, RunToFailure
 from wearwise_simulator.backtest.run import CONFIDENCE
 from wearwise_simulator.backtest.world import WEEKS_PER_YEAR, Layout, columns
@@ -106,23 +109,38 @@ def run_fleet(fleet: BacktestFleet, calendar: Calendar, seed: int, years: int, e
         "calendar": FixedCalendar(layout, calendar),
         "age_replacement": AgeReplacement(layout),
         "rule_of_thumb": RuleOfThumb(layout),
-        "wearwise": Inspecting(layout, effort) if fleet.inspections else Planned(layout, learn=True, effort=effort),
+        "wearwise": advised(layout, effort),
     }
-    worlds = {name: UsedFleet(layout, fleet.world) for name in policies}
+    worlds = {name: used_fleet(layout, fleet.world) for name in policies}
     totals = {name: follow(policy, worlds[name], years) for name, policy in policies.items()}
     return FleetRun(totals, worlds["wearwise"].floor_per_1000_hours())
+
+
+def advised(layout: Layout, effort: float = 0) -> Policy:
+    """The `wearwise` policy, with the kinds of work that the file switches on."""
+    fleet = layout.fleet
+    planned = Inspecting(layout, effort) if fleet.inspections else Planned(layout, learn=True, effort=effort)
+    return LifeCycles(planned, simulated_model(fleet)) if fleet.overhauls or fleet.retirements else planned
+
+
+def used_fleet(layout: Layout, world: WorldSpec) -> UsedFleet:
+    fleet = layout.fleet
+    if world.wears_out or fleet.overhauls or fleet.retirements:
+        return AgeingFleet(layout, world, simulated_model(fleet))
+    return UsedFleet(layout, world)
 
 
 def follow(policy: Policy, world: UsedFleet, years: int) -> Floats:
     """A row of Totals at the end of each year."""
     layout, ledger = world.layout, world.ledger
+    planned = policy.planned if isinstance(policy, LifeCycles) else policy
     rows = []
     for _ in range(years):
         for _ in range(WEEKS_PER_YEAR):
             policy.act(world, world.run_week())
         part, _ages, failed = columns(ledger.endings)
-        claimed = policy.claimed if isinstance(policy, Planned) else 0
-        by_inspections = policy.claimed_by_inspections if isinstance(policy, Inspecting) else 0
+        claimed = planned.claimed if isinstance(planned, Planned) else 0
+        by_inspections = planned.claimed_by_inspections if isinstance(planned, Inspecting) else 0
         money = (world.fair_cost(), ledger.cost, world.value, claimed, by_inspections)
         rows.append((*money, failed.sum(), ledger.visits, layout.co2[part].sum(), world.week * layout.hours_per_week))
     return np.array(rows, float)
