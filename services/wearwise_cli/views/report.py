@@ -1,5 +1,6 @@
 """The fleet's report in a terminal. It ends on what to do."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -23,12 +24,23 @@ def show_report(report: Mapping[str, Any]) -> None:
     currency = report["currency"]
     if plans:
         show("", f"As of {max(plan.as_of for plan in plans):%d %B %Y, %H:%M %Z}.", "")
-    show(*_use(machines), *_rates(machines, models), *_advice(machines, currency))
+    show(*_use(machines))
+    machines = _told_apart(machines)
+    show(*_rates(machines, models), *_advice(machines, currency))
     if report.get("capital_plan"):
         show(*_capital(CapitalPlan.model_validate(report["capital_plan"]), currency))
     show(*(f"{machine.machine}: {warning}" for machine in machines for warning in machine.warnings))
     show(*(f"Not planned, in {each['source']}: {each['error']}" for each in report["dead_letters"]))
     show(*_unknowns(machines), *_visits(plans, currency))
+
+
+def _told_apart(machines: Sequence[MachineReport]) -> list[MachineReport]:
+    """For lines that show no site: a name that several machines share has the site after it."""
+    counts = Counter(machine.machine for machine in machines)
+    return [
+        each.model_copy(update={"machine": f"{each.machine} ({each.site})"}) if counts[each.machine] > 1 else each
+        for each in machines
+    ]
 
 
 def _use(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:
