@@ -17,7 +17,8 @@ _NOT_IN_KEYS = re.compile(r"[^a-z0-9%]+")
 class Column:
     """A column that a reader wants. `units` maps each unit that a header may name to its factor.
 
-    A `lenient` column gives a cell that cannot be read as its text.
+    A `lenient` column gives a cell that cannot be read as its text. In `free_text` a line break parts phrases, and in
+    the last column a comma needs no quotation marks.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Column:
     required: bool = False
     units: Mapping[str, float] = field(default_factory=dict)
     lenient: bool = False
+    free_text: bool = False
 
 
 @dataclass(frozen=True)

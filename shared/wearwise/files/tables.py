@@ -99,7 +99,10 @@ class Table:
     def rows(self) -> Iterator[Row]:
         readers = [(found, found.column.name, found.position, self._reader(found)) for found in self.found]
         width = len(self.headers)
+        ends_in_text = any(found.column.free_text and found.position == width - 1 for found in self.found)
         for number, cells in self._body(self._source):
+            if ends_in_text and len(cells) > width and self.separator:
+                cells = [*cells[: width - 1], self.separator.join(filter(None, cells[width - 1 :]))]
             values: dict[str, Any] = {}
             problem = None
             for found, name, position, read in readers:
@@ -211,7 +214,7 @@ class Table:
                 raise ValueError(text) from None
 
         readers: dict[str, Callable[[str], Any]] = {"text": tidy, "number": number, "time": time}
-        return readers[found.column.kind]
+        return _as_phrases if found.column.free_text else readers[found.column.kind]
 
     def _is_furniture(self, cells: list[str]) -> bool:
         """An empty row, a comment, a code fence, a total, or the header again where files were joined."""
@@ -262,6 +265,12 @@ class Table:
         positions = [found.position for found in self.found if found.column.kind == kind]
         rows = self._body(replace(self._source, watchers=[])) if positions else ()
         return chain.from_iterable((row[p].strip() for p in positions if p < len(row)) for _, row in rows)
+
+
+def _as_phrases(text: str) -> str:
+    """On one line, with a comma for each line break that follows no punctuation."""
+    *lines, last = [tidy(line) for line in text.splitlines() if line.strip()]
+    return " ".join([*(f"{line}," if line[-1].isalnum() else line for line in lines), last])
 
 
 def _missing(columns: Sequence[Column], found: Sequence[Found]) -> list[str]:

@@ -42,7 +42,7 @@ KIND = _column("kind", "event, event type, type, action, work")
 COMPONENT = _column("component", "part, comp, part name, item, parts, teil, pièce, pieza")
 FAILED = _column("failed_part", "failure, failed component")
 REPLACED = _column("replaced_part", "replacement, replaced component, parts replaced, parts used, part used, replaced")
-FREE_TEXT = (
+_WRITTEN = (
     _column(
         "problem", "issue, symptom, symptoms, complaint, fault, reported problem, problème, panne, problema, fehler"
     ),
@@ -60,6 +60,7 @@ FREE_TEXT = (
         "comments, remarks, remark, tech notes, observaciones, commentaire, remarques, bemerkung, bemerkungen",
     ),
 )
+FREE_TEXT = tuple(replace(column, free_text=True) for column in _WRITTEN)
 WORDS = (KIND, COMPONENT, FAILED, REPLACED, *FREE_TEXT)
 """The columns that can say what happened."""
 COST = _column(

@@ -149,7 +149,8 @@ def _starts_clause(clause: Clause, rest: Sequence[Term]) -> bool:
         return False
     said_after = set(roles[roles.index("part") :]) & (VERBS | STATES)
     if role == "part":
-        return bool(said_after) and not _is_aside(roles)
+        next_in_list = roles[-1] == "part" and clause.verb_first and _has_own_predicate(rest[1:])
+        return (bool(said_after) or next_in_list) and not _is_aside(roles)
     if role not in VERBS:
         return False
     place = _object_place(rest)

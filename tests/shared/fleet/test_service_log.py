@@ -81,6 +81,8 @@ def test_model_labelled_logs_lose_no_row_and_renew_the_right_parts(folder):
         ("Type,Notes", "W1,Replacement,ordered a belt", "note"),
         ("Type,Notes", "W1,Breakdown,no drain - cleared a sock", "repair"),
         ("Type,Notes", "W1,Breakdown,no idea why", "failure"),
+        ("Notes", "W1,worn, replaced belt, cleaned screens", "replacement belt, care inlet_screens"),
+        ("Notes", 'W1,"replaced belt\npump housing ok"', "replacement belt"),
         ("Type,Notes", "W1,Washer,belt", "note"),
         ("Notes", "D1 lower,new belt", "replacement bottom_belt"),
         ("Action,Part,Notes", "D1,Replaced,Belt,top pocket", "replacement top_belt"),
