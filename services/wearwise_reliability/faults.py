@@ -2,14 +2,12 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from wearwise.fleet.outages import Outage, outages
 from wearwise.messages.care import Fault
 from wearwise.messages.events import Event
-from wearwise_reliability.lives.history import REPAIR_WAIT
-
-_ONE_VISIT = timedelta(days=1)
+from wearwise_reliability.lives.history import REPAIR_WAIT, count_near
 
 
 class Faults:
@@ -17,6 +15,7 @@ class Faults:
 
     def __init__(self, events: Sequence[Event], as_of: datetime, last_run: datetime | None) -> None:
         self._events = events
+        self._work_times = sorted(event.time for event in events if event.kind in ("replacement", "repair"))
         self._outages = outages(events, as_of)
         for outage in self._outages:
             outage.lapsed |= outage.is_open and last_run is not None and last_run - outage.last_reported > REPAIR_WAIT
@@ -69,5 +68,4 @@ class Faults:
         work = outage.ended_by
         if outage.first.component or work is None or work.kind != "replacement":
             return None
-        visit = (event for event in self._events if abs(event.time - work.time) < _ONE_VISIT)
-        return work if [event for event in visit if event.kind in ("replacement", "repair")] == [work] else None
+        return work if count_near(self._work_times, work.time) == 1 else None

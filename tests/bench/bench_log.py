@@ -16,7 +16,6 @@ MACHINES = 1000
 
 
 def check(folder, header, cells):
-    """No two rows have the same text, so that nothing is saved by remembering a reading."""
     rng = random.Random(0)
     with (folder / "log.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
@@ -36,6 +35,9 @@ def run():
         machines = "".join(f"w{number},Site {number // 40},washer,2020-01-01\n" for number in range(MACHINES))
         (folder / "fleet.csv").write_text(f"machine,site,model,installed\n{machines}")
         stated = check(folder, ["Kind", "Part"], lambda *_: ["replacement", "belt"])
-        free = check(folder, ["Notes"], lambda rng, number: [f"{rng.choice(notes)} (#{number})"])
-    measured = f"{free:.1f} s; with kinds and parts stated, {stated:.1f} s"
-    yield Figure(f"`wearwise check` on {ROWS:,} rows of free text", measured, "under 30 s", free < 30)
+        repeated = check(folder, ["Notes"], lambda rng, number: [f"{rng.choice(notes)} (#{number})"])
+        # A price is part of a reading, so none of these is remembered from another row.
+        distinct = check(folder, ["Notes"], lambda rng, number: [f"{rng.choice(notes)} ${number}"])
+    yield Figure(f"`wearwise check` on {ROWS:,} rows that state kinds and parts", f"{stated:.1f} s")
+    yield Figure(f"  on free text, with {len(notes)} notes repeated", f"{repeated:.1f} s", "under 30 s", repeated < 30)
+    yield Figure("  on free text, with no two rows alike", f"{distinct:.1f} s", "under 30 s", distinct < 30)

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from wearwise.messages.base import Record
 from wearwise.messages.events import Event
-from wearwise_reliability.lives.history import is_call_out
+from wearwise_reliability.lives.history import lone_repairs
 
 ASSUMED_CALL_OUTS = 0.5
 ASSUMED_HOURS = 20_000.0
@@ -30,6 +30,5 @@ def call_outs(
     """Of one machine. Several repairs on one day are one call-out."""
     if watched_from is None:
         return CallOuts()
-    repairs = (event for event in events if event.kind == "repair" and watched_from <= event.time <= as_of)
-    days = {event.time.date() for event in repairs if is_call_out(event, events)}
+    days = {event.time.date() for event in lone_repairs(events) if watched_from <= event.time <= as_of}
     return CallOuts(count=len(days), hours=max(hours_at(as_of) - hours_at(watched_from), 0))

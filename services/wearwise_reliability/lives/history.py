@@ -1,6 +1,7 @@
 """One part's events in one machine, read as a series of lives. Logs are untidy, and these rules tidy them."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -75,7 +76,8 @@ def part_history(
         {event for event in events if event.kind in _ORDER_AT_ONE_INSTANT and event.time <= as_of},
         key=lambda event: (event.time, _ORDER_AT_ONE_INSTANT[event.kind], event.wear or 0),
     )
-    log = [event for event in log if event.kind != "repair" or is_call_out(event, log)]
+    alone = set(lone_repairs(log))
+    log = [event for event in log if event.kind != "repair" or event in alone]
     place = _Place(hours_at, watched_from)
     for index, event in enumerate(log):
         if event.kind != "original":
@@ -93,9 +95,15 @@ def part_history(
     return place.history(as_of)
 
 
-def is_call_out(repair: Event, events: Sequence[Event]) -> bool:
-    """Whether a `repair` stands alone. With a replacement on the same visit, it was the new part that did it."""
-    return not any(event.kind == "replacement" and abs(event.time - repair.time) < EARLY_DATE for event in events)
+def lone_repairs(events: Sequence[Event]) -> list[Event]:
+    """The repairs that stand alone. With a replacement on the same visit, it was the new part that did it."""
+    replaced = sorted(event.time for event in events if event.kind == "replacement")
+    return [event for event in events if event.kind == "repair" and not count_near(replaced, event.time)]
+
+
+def count_near(times: Sequence[datetime], time: datetime) -> int:
+    """How many of the sorted `times` may be of the same visit as `time`."""
+    return bisect_left(times, time + EARLY_DATE) - bisect_right(times, time - EARLY_DATE)
 
 
 def _put_right(place: "_Place", log: list[Event], index: int, zone: tzinfo) -> None:

@@ -35,7 +35,7 @@ _KINDS = {word: kind for kind, synonyms in _SYNONYMS.items() for word in (kind, 
 
 
 def event_kind(word: object) -> EventKind | None:
-    return _KINDS.get(key(str(word)))
+    return _KINDS.get(str(word)) or _KINDS.get(key(str(word)))
 
 
 class EventChecker(Checker):

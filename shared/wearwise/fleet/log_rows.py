@@ -1,8 +1,7 @@
 """One row of a service log, whatever columns it has, as the events that it tells of. Pure."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from wearwise.catalog.model import BOARD
 from wearwise.files.headers import key
@@ -14,8 +13,7 @@ _NEVER_READ = ("original", "overhaul", "retirement")
 """Free text never tells of these, so a row that is one is taken at its word."""
 
 
-@dataclass(frozen=True)
-class LogRow:
+class LogRow(NamedTuple):
     """The cells that hold words. `failed` and `replaced` name parts. `pocket` is "top" or "bottom", if it is known."""
 
     kind: str = ""
@@ -33,8 +31,8 @@ class LogRow:
         """`kind` is for a row that gives none. `names` maps the keys of whole cells to other words."""
 
         def cell(column: str, default: str | None = None) -> str:
-            text = values.get(column) or default or ""
-            return "" if key(text) in _NOTHING else names.get(key(text), text)
+            text = values.get(column) or default
+            return "" if not text or key(text) in _NOTHING else names.get(key(text), text)
 
         return cls(
             kind=cell("kind", kind),
@@ -52,12 +50,18 @@ class LogRow:
         return _joined(self.problem, self.work, self.notes)
 
     @property
+    def is_text_alone(self) -> bool:
+        return not (self.kind or self.component or self.failed or self.replaced or self.has_wear)
+
+    @property
     def text(self) -> str:
         """All its words, as they are kept."""
         return _joined(self.pocket, self.kind, self.component, self.failed, self.free_text, self.replaced)
 
     def as_stated(self, reader: NoteReader, parts: tuple[str, ...]) -> list[Entry] | None:
         """Its events, if its columns state them in a way that needs no reading."""
+        if self.is_text_alone:
+            return None
         kind = event_kind(self.kind)
         if kind in _NEVER_READ or self.has_wear or self.component.startswith(f"{BOARD}/"):
             return [Entry(self.kind, self.component or None)]
@@ -84,6 +88,8 @@ class LogRow:
     def read(self, reader: NoteReader, parts: tuple[str, ...]) -> Reading:
         """What its free text says, with what its other columns add."""
         told = self._read_text(reader, parts)
+        if self.is_text_alone:
+            return told
         kind = event_kind(self.kind)
         failed = self.failed or (self.component if kind == "failure" else "")
         fitted = self.replaced or (self.component if kind == "replacement" else "")

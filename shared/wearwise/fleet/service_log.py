@@ -155,7 +155,7 @@ class ServiceLog:
                 found.add(row.number)
                 meant: list[Meant | None] = [*self._meant(row.values)]
                 for each in meant or [None]:
-                    text = replace(words, pocket=each.pocket if each else "").text
+                    text = words._replace(pocket=each.pocket if each else "").text
                     yield row.number, *self._place(each, row.values), _shortened(text)
         for number in sorted(set(numbers) - found):
             raise InputError(f"row {number} is no dated row of the log. Take its number from `wearwise check`.")
@@ -187,7 +187,7 @@ class ServiceLog:
             )
         for each in meant:
             record = common | self._reference(each, values, alone=len(meant) == 1)
-            pocketed = replace(words, pocket=each.pocket) if each.pocket else words
+            pocketed = words._replace(pocket=each.pocket) if each.pocket else words
             prices, corrected = self._prices[each.machine.model], self._correction(each, values, pocketed)
             yield from self._of_machine(record, pocketed, prices, _Cost(amount, len(meant)), corrected)
 
@@ -254,11 +254,13 @@ def _amount(values: dict[str, Any]) -> float | None:
     amounts = {}
     for column in (COST, *_COST_PIECES):
         cell = values.get(column.name)
+        if cell is None:
+            continue
         if isinstance(cell, float) and 0 <= cell <= MAX_AMOUNT:
             amounts[column.name] = cell
         elif key(str(cell)) in _FREE:
             amounts[column.name] = 0.0
-        elif cell is not None:
+        else:
             values["remark"] = f"(cost: {cell})"
     return amounts.get(COST.name, sum(amounts.values())) if amounts else None
 

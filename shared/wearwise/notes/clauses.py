@@ -20,6 +20,11 @@ Link = Literal["comma", "and", "but", "since", "stop"]
 _BREAKS: tuple[Link, ...] = ("comma", "and", "but", "since", "stop")
 """From the weakest to the strongest."""
 _PREPOSITIONS = frozenset({"in", "with"})
+_NOTHING = Term("stop")
+_PREDICATES = VERBS | STATES
+_END_OF_OBJECT = VERBS | _PREPOSITIONS | {"fine", "not"}
+_MAY_START = VERBS | {"part"}
+_LEADING = frozenset({"not", "doubt", "filler", "top", "bottom"})
 _SHORTEST_PAST_VERB = 5
 
 
@@ -30,10 +35,17 @@ class Clause:
     link: Link
     also: bool = False
     terms: list[Term] = field(default_factory=list)
+    roles: list[str] = field(default_factory=list)
 
-    @property
-    def roles(self) -> list[str]:
-        return [term.role for term in self.terms]
+    def add(self, term: Term) -> None:
+        self.terms.append(term)
+        self.roles.append(term.role)
+
+    def cut(self, end: int) -> "Clause":
+        """Remove its terms from `end` on, and return them as the start of another clause."""
+        rest = Clause("but", False, self.terms[end:], self.roles[end:])
+        del self.terms[end:], self.roles[end:]
+        return rest
 
     @property
     def objects(self) -> list[Term]:
@@ -66,9 +78,9 @@ def clauses(terms: Sequence[Term]) -> list[Clause]:
         found.append(Clause(stretch.link, stretch.also))
         marked = _with_verbs(stretch.terms)
         for place, term in enumerate(marked):
-            if _starts_clause(found[-1], marked[place:]):
-                found.append(Clause("but", terms=_take_leading_words(found[-1])))
-            found[-1].terms.append(term)
+            if place and term.role in _MAY_START and _starts_clause(found[-1], marked[place:]):
+                found.append(found[-1].cut(_leading_words_start(found[-1].roles)))
+            found[-1].add(term)
     return found
 
 
@@ -76,15 +88,17 @@ def _with_compounds(terms: Sequence[Term]) -> list[Term]:
     """A part and its piece become one term, and a vague word after an unknown one loses its usual meaning."""
     joined: list[Term] = []
     for place, term in enumerate(terms):
-        last = joined[-1] if joined else Term("stop")
-        if last.role != "part" and _is_on_another_part(term, terms[place + 1 :]):
+        last = joined[-1] if joined else _NOTHING
+        if term.role != "part":
+            joined.append(term)
+        elif term.piece and last.role != "part" and _is_on_another_part(term, terms[place + 1 :]):
             joined.append(term._replace(parts=(term.text.replace(" ", "_"),)))
-        elif term.role == "part" and last.role == "part" and term.piece and last.parts != term.parts:
+        elif last.role == "part" and term.piece and last.parts != term.parts:
             name = f"{last.text} {term.text}"
             joined[-1] = Term("part", name, (name.replace(" ", "_"),), task=term.task)
-        elif term.role == "part" and last.role == "part" and last.parts in WHOLES:
+        elif last.role == "part" and last.parts in WHOLES:
             joined[-1] = term
-        elif term.role == "part" and last.role == "unknown" and term.piece and len(term.parts) > 1:
+        elif last.role == "unknown" and term.piece and len(term.parts) > 1:
             name = f"{last.text} {term.text}"
             joined[-1:] = [last, term] if _is_past_verb(last) else [Term("part", name, (name.replace(" ", "_"),))]
         else:
@@ -94,10 +108,10 @@ def _with_compounds(terms: Sequence[Term]) -> list[Term]:
 
 def _is_on_another_part(term: Term, after: Sequence[Term]) -> bool:
     """The seal of "seal on the pump" is no door seal."""
-    if not (term.piece and after and after[0].role in ("in", "of")):
+    if not after or after[0].role not in ("in", "of"):
         return False
-    owner = next((each for each in after[1:] if each.role != "filler"), Term("stop"))
-    named = next((each for each in after[1:] if each.role not in ("filler", "unknown")), Term("stop"))
+    owner = next((each for each in after[1:] if each.role != "filler"), _NOTHING)
+    named = next((each for each in after[1:] if each.role not in ("filler", "unknown")), _NOTHING)
     return named.role == "part" and owner.parts not in WHOLES
 
 
@@ -106,7 +120,7 @@ def _stretches(terms: Sequence[Term]) -> Iterator[Clause]:
     stretch = Clause("stop")
     for place, term in enumerate(terms):
         if term.role not in _BREAKS:
-            stretch.terms.append(term)
+            stretch.add(term)
             continue
         trailing = term.role == "and" and all(each.role in ("stop", "comma") for each in terms[place + 1 : place + 2])
         if stretch.terms and trailing:
@@ -147,12 +161,10 @@ def _starts_clause(clause: Clause, rest: Sequence[Term]) -> bool:
         return role != "done" and _is_complete(roles) and _object_place(rest) is not None
     if "part" not in roles:
         return False
-    said_after = set(roles[roles.index("part") :]) & (VERBS | STATES)
+    said_after = not _PREDICATES.isdisjoint(roles[roles.index("part") :])
     if role == "part":
         next_in_list = roles[-1] == "part" and clause.verb_first and _has_own_predicate(rest[1:])
-        return (bool(said_after) or next_in_list) and not _is_aside(roles)
-    if role not in VERBS:
-        return False
+        return (said_after or next_in_list) and not _is_aside(roles)
     place = _object_place(rest)
     if place is None:
         return not (OTHER_WORK | {"replaced"}).isdisjoint(roles) and role in ("replaced", "pending")
@@ -177,24 +189,22 @@ def _object_place(rest: Sequence[Term]) -> int | None:
         if term.role in ("part", "task"):
             return place
         leads_on = term.role == "new" or (rest[0].role == "pending" and term.role in VERBS | {"in"})
-        if not leads_on and term.role in VERBS | _PREPOSITIONS | {"fine", "not"}:
+        if not leads_on and term.role in _END_OF_OBJECT:
             break
     return None
 
 
 def _has_own_predicate(after: Sequence[Term]) -> bool:
     """Whether the words after a part say something of it, as in "belt replaced pump ok"."""
-    rest = [term for term in after if term.role not in PADDING | {"not"}]
+    rest = [term for term in after if term.role not in PADDING and term.role != "not"]
     if not rest:
         return False
     return rest[0].role in STATES or (rest[0].role in VERBS - {"checked"} and _object_place(rest) is None)
 
 
-def _take_leading_words(clause: Clause) -> list[Term]:
-    """Remove, and return, the words at a clause's end that lead up to what follows: "did not", "might", "top"."""
-    end = len(clause.terms)
-    while end and clause.terms[end - 1].role in ("not", "doubt", "filler", "top", "bottom"):
-        end -= 1
-    leading = clause.terms[end:]
-    del clause.terms[end:]
-    return leading
+def _leading_words_start(roles: Sequence[str]) -> int:
+    """Where the words at a clause's end begin that lead up to what follows: "did not", "might", "top"."""
+    start = len(roles)
+    while start and roles[start - 1] in _LEADING:
+        start -= 1
+    return start

@@ -82,7 +82,7 @@ class NoteReader:
             as_corrected(text): parse_reading(reading) for text, reading in own.corrections.items() if reading
         }
         self.has_corrections = bool(self._corrections)
-        self.read = lru_cache(_CACHED_ROWS)(self._read)
+        self._read_terms = lru_cache(_CACHED_ROWS)(self._reading_of)  # Rows repeat, but for their dates and numbers.
         self.part_named = lru_cache(_CACHED_ROWS)(self._part_named)
 
     def _part_named(self, text: str, parts: tuple[str, ...]) -> str | None:
@@ -104,11 +104,14 @@ class NoteReader:
         """How the owner has said that a row with this text is to be read."""
         return self._corrections.get(as_corrected(text))
 
-    def _read(self, text: str, parts: tuple[str, ...], *, done: bool = False) -> Reading:
+    def read(self, text: str, parts: tuple[str, ...], *, done: bool = False) -> Reading:
         """`parts` are the model's. `done` is whether the text is known to tell of work done, and not of work to do."""
         terms = self.lexicon.terms(text[:_MOST_CHARACTERS])
         if len(terms) > _MOST_TERMS or len(text) > _MOST_CHARACTERS:
             return Reading((Entry("note"),), unclear=True)
+        return self._read_terms(tuple(terms), parts, done)
+
+    def _reading_of(self, terms: tuple[Term, ...], parts: tuple[str, ...], done: bool) -> Reading:
         return _Row(self.lexicon, terms, parts, done=done).reading()
 
 

@@ -10,6 +10,7 @@ from wearwise.notes.terms import Term
 Action = Literal["replaced", "replace", "mended", "cleaned", "checked", "pending", "earlier", "denied"]
 """`replace` may be work done or work to do. `earlier` is a replacement on another day."""
 
+_NO_OBJECT = VERBS | (PADDING - {"it", "both"})
 _UNKNOWN_WORDS_IN_A_LIST = {"and": 2, "comma": 1}
 """Before a part, such as a make or a size."""
 
@@ -33,13 +34,14 @@ def statements(clauses: Sequence[Clause]) -> list[Statement]:
         for place, clause in enumerate(clauses)
     ]
     for place, statement in enumerate(found):
-        works = any("fine" in each.states or "restored" in each.states for each in found[:place])
-        if statement.clause.link == "since" and statement.action == "replaced" and not works:
-            statement.action = "earlier"
+        if statement.clause.link == "since" and statement.action == "replaced":
+            works = any("fine" in each.states or "restored" in each.states for each in found[:place])
+            statement.action = "replaced" if works else "earlier"
     _share_along_lists(found)
     for place, statement in enumerate(found):
-        leads_list = any(each.group == statement.group for each in found[place + 1 : place + 2])
-        if not statement.parts and not leads_list and (statement.action or statement.states):
+        if statement.parts or not (statement.action or statement.states):
+            continue
+        if not any(each.group == statement.group for each in found[place + 1 : place + 2]):
             _refer_back(statement, found[:place])
     _heed_afterthoughts(found)
     return found
@@ -47,11 +49,16 @@ def statements(clauses: Sequence[Clause]) -> list[Statement]:
 
 def _parts(clause: Clause) -> list[Term]:
     """In "not the pump", the pump is not spoken of."""
+    if "part" not in clause.roles:
+        return []
+    if "not" not in clause.roles:
+        return clause.objects
     roles = [role for role in clause.roles if role not in PADDING]
     if VERBS.isdisjoint(roles) and roles[:2] == ["not", "part"]:
         return []
-    if "not" in roles and "part" in roles[: roles.index("not")]:
-        return Clause(clause.link, terms=clause.terms[: clause.roles.index("not")]).objects
+    denial = clause.roles.index("not")
+    if "part" in clause.roles[:denial]:
+        return Clause(clause.link, False, clause.terms[:denial], clause.roles[:denial]).objects
     return clause.objects
 
 
@@ -114,9 +121,11 @@ def _share_along_lists(found: list[Statement]) -> None:
 def _is_list_item(statement: Statement) -> bool:
     """Parts, and nothing said of them. "and the worn idler" is one too."""
     clause = statement.clause
+    if not VERBS.isdisjoint(clause.roles):
+        return False
     roles = [role for role in clause.roles if role not in PADDING]
     things = [place for place, role in enumerate(roles) if role in ("part", "task")]
-    if statement.action or not things or not VERBS.isdisjoint(roles):
+    if statement.action or not things:
         return False
     before, after = roles[: things[0]], [role for role in roles[things[0] :] if role not in ("part", "task")]
     allowed = {"unknown", "machine", "worn", "broken"} if clause.link == "and" else {"unknown", "machine"}
@@ -139,7 +148,7 @@ def _leads_list(before: Statement, item: Statement) -> bool:
     link = item.clause.link
     if not before.action:
         return link == "and" and bool(before.parts) and not item.states
-    if not before.parts and set(before.clause.roles) <= VERBS | PADDING - {"it", "both"} and link != "but":
+    if not before.parts and set(before.clause.roles) <= _NO_OBJECT and link != "but":
         return True  # "replaced - belt, idler"
     inherited = VERBS.isdisjoint(before.clause.roles)
     return item.clause.also or (link == "comma" and (before.clause.verb_first or inherited))
@@ -185,7 +194,7 @@ def _refer_back(statement: Statement, earlier: Sequence[Statement]) -> None:
 
 def _has_other_object(roles: Sequence[str], verb: int) -> bool:
     """Whether the verb is said of something that is no known part: "replaced the grommet", "machine replaced"."""
-    after = [role for role in roles[verb:] if role not in VERBS | PADDING - {"it", "both"}]
+    after = [role for role in roles[verb:] if role not in _NO_OBJECT]
     before = [role for role in roles[:verb] if role not in PADDING]
     if after[:1] in (["it"], ["both"]):
         return False

@@ -57,6 +57,10 @@ class Term(NamedTuple):
     price: float = 0
 
 
+_FIGURE_TERM = Term("filler")
+_MARKS: dict[str | None, Term] = {"year": Term("earlier"), "stop": Term("stop"), "comma": Term("comma")}
+
+
 def fold(word: str) -> str:
     """Without its accents."""
     if word.isascii():
@@ -91,10 +95,12 @@ class Lexicon:
         for match in _TOKEN.finditer(_plain(text)):
             if match.lastgroup == "word":
                 words += self._respell(match[0])
-                words[-1] = self._completing(words[-2], words[-1]) if len(words) > 1 else words[-1]
+                if len(words) > 1 and words[-2] in self._second_words:
+                    words[-1] = self._completing(words[-2], words[-1])
                 continue
-            terms += self._phrases_in(words)
-            words = []
+            if words:
+                terms += self._phrases_in(words)
+                words = []
             if not _ends_nothing(match, terms):
                 terms.append(_mark(match))
         return [*terms, *self._phrases_in(words)]
@@ -133,7 +139,7 @@ class Lexicon:
 
     def _phrases_in(self, words: list[str]) -> Iterator[Term]:
         """The longest phrase that starts at each place."""
-        folded = _folded(words)
+        folded = tuple(words) if "".join(words).isascii() else _folded(words)
         start = 0
         while start < len(words):
             term = self._phrases.get(folded[start : start + 1]) or Term("unknown", folded[start])
@@ -144,7 +150,9 @@ class Lexicon:
                     break
                 if folded[start:longer] in self._phrases:
                     term, end = self._phrases[folded[start:longer]], longer
-            yield term._replace(role="unknown") if term.role == "other" else term
+            if term.role == "other":
+                term = Term("unknown", term.text)
+            yield Term(*term) if term.role == "part" else term  # Each mention of a part is an object of its own.
             start = end
 
     def _respelled(self, word: str) -> tuple[str, ...]:
@@ -158,7 +166,7 @@ class Lexicon:
 
     def _completing(self, before: str, word: str) -> str:
         """A short word may have any one slip if it then ends a part's name: `door seel`."""
-        if len(word) < _SHORTEST_SLIP or fold(word) in self._words or before not in self._second_words:
+        if len(word) < _SHORTEST_SLIP or fold(word) in self._words:
             return word
         match = process.extractOne(word, self._second_words[before], scorer=OSA.distance, score_cutoff=1)
         return match[0] if match else word
@@ -186,7 +194,7 @@ class Lexicon:
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFC", text.casefold())
-    return _APOSTROPHE.sub("", _ELISION.sub(r"\1 ", text))
+    return _APOSTROPHE.sub("", _ELISION.sub(r"\1 ", text)) if _APOSTROPHE.search(text) else text
 
 
 def _folded(words: Iterable[str]) -> tuple[str, ...]:
@@ -246,6 +254,5 @@ def _mark(match: re.Match[str]) -> Term:
             # Prices have two decimals, so a mark before three digits parts the thousands.
             return Term("price", figure, price=parse_number(figure, lambda text: "." if "," in text else ","))
         except ValueError:
-            return Term("filler", figure)
-    roles: dict[str | None, TermRole] = {"year": "earlier", "stop": "stop", "comma": "comma"}
-    return Term(roles.get(match.lastgroup, "filler"), match[0])
+            return _FIGURE_TERM
+    return _MARKS.get(match.lastgroup, _FIGURE_TERM)

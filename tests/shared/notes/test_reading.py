@@ -65,6 +65,8 @@ def test_a_bare_verb_in_a_column_of_work_done_is_done():
         ("lower pocket: replaced belt", "replacement bottom_belt"),
         ("new belt top and bottom", "replacement top_belt, replacement bottom_belt"),
         ("replaced top belt, changed bottom igniter", "replacement top_belt, replacement bottom_igniter"),
+        ("changed top belt, checked bottom belt", "replacement top_belt"),
+        ("checked top belt, changed bottom belt", "replacement bottom_belt"),
         ("replaced belt", "replacement belt, unclear"),
     ],
 )
