@@ -16,6 +16,7 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, Machine
 from wearwise.messages.capital import CAPITAL_YEARS
 from wearwise.messages.plans import Advice
+from wearwise.messages.visits import JobResult
 from wearwise_optimization import solves
 from wearwise_optimization.account import Account
 from wearwise_optimization.capital import advice as capital
@@ -195,6 +196,8 @@ def test_a_failed_board_is_repaired_only_for_a_fleet_that_asks_and_only_once():
     assert 0 < repair.saving < new_board.cost - repair.cost
     done = [failure, *OrderJob(**dict(repair)).as_closed("done", NOW - timedelta(1)).events()]
     assert one_washer(done).jobs == []
+    instead = OrderJob(**dict(repair)).as_closed("done", NOW).as_done(JobResult(outcome="replaced", parts=[BOARD]))
+    assert [(event.kind, event.component) for event in instead.events()] == [("replacement", BOARD)]
     again = one_washer([*done, happened("failure", BOARD, NOW)])
     assert [job.kind for job in again.jobs if job.component == BOARD] == ["repair"]
 

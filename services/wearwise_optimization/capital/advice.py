@@ -61,7 +61,8 @@ def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account
         return Candidate(replacement=replacement, losses={due: 0})
     # A working machine is never brought forward into the present year.
     springs = {year: year * SEASONS_PER_YEAR - now for year in range(first + 1, first + CAPITAL_YEARS + 1)}
-    early = {year: outlook.loss_if_retired_at[period] for year, period in springs.items() if year < due}
+    by_period = outlook.loss_if_retired_at
+    early = {year: by_period[period] for year, period in springs.items() if year < due and period in by_period}
     takings = account.model.revenue_per_hour * outlook.problem.hours_per_season * SEASONS_PER_YEAR
     late = {year: LOST_SHARE * takings * _years_out_of_service(years, due, year) for year in springs if year > due}
     losses = early | {due: 0} | late

@@ -40,6 +40,8 @@ class OrderJob(Job):
 
     def as_done(self, result: JobResult | None) -> "OrderJob":
         """With no `result` it went as planned: a part was renewed, or a fault of unknown cause was fixed."""
+        if self.kind == "board_repair" and result and result.outcome != "fixed":  # Its parts were not what mended it.
+            return self.model_copy(update={"kind": "repair", "saving": 0}).as_done(result)
         if self.kind not in ("repair", "replacement"):
             return self
         if result is None:

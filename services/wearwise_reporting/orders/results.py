@@ -40,7 +40,7 @@ def results(said: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, named: 
         return {}
     if said.parts and said.outcome in ("fixed", "no_fault"):
         raise InputError(f"outcome is {said.outcome}, which renews no part. Leave out parts, or make it replaced.")
-    concerned = [job for job in jobs if job.kind == "repair"] or [job for job in jobs if job.kind == "replacement"]
+    concerned = [job for job in jobs if job.mends_breakdown] or [job for job in jobs if job.kind == "replacement"]
     if not concerned and said.parts:
         raise InputError("parts is given, but none of the jobs is a repair or a replacement. Record it as an event.")
     found = {} if named or not concerned else {job.id: JobResult(outcome=None) for job in jobs}
@@ -56,7 +56,7 @@ def results(said: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, named: 
         if renewed[job.id]:
             found[job.id] = JobResult(outcome="replaced", parts=renewed[job.id])
         elif job in concerned:
-            skipped = job.kind != "repair" and said.parts
+            skipped = not job.mends_breakdown and said.parts
             found[job.id] = JobResult(
                 outcome=None if skipped else "no_fault" if said.outcome == "no_fault" else "fixed"
             )
