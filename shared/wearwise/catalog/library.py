@@ -50,7 +50,8 @@ def build_model(document: object, place: str) -> MachineModel:
         document = dict(document)
         base = document.pop("extends", document.get("name") if document.get("name") in BUILTIN else None)
         if base is not None:
-            if (name := key(str(base))) not in BUILTIN:
+            name = next((name for name in BUILTIN if key(name) == key(str(base))), None)
+            if name is None:
                 raise InputError(f"{place}: extends: {unknown('model', base, BUILTIN)}")
             builtin = builtin_model(name)
             if document.get("name", name) != name:

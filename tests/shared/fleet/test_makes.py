@@ -1,6 +1,6 @@
 import pytest
 
-from wearwise.catalog.library import BUILTIN, builtin_model
+from wearwise.catalog.library import BUILTIN, build_model, builtin_model
 from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.fleet.file import read_fleet
@@ -47,3 +47,8 @@ def test_a_built_in_model_overhauls_only_parts_that_it_has(name):
     model = builtin_model(name)
     assert model.life_cycle.parts <= {part.name for part in model.parts}
     assert model.family in ("washer", "dryer", "dishwasher")
+
+
+@pytest.mark.parametrize("name", BUILTIN)
+def test_every_built_in_model_can_be_extended(name):
+    assert build_model({"name": "mine", "extends": name}, "model").parts == builtin_model(name).parts
