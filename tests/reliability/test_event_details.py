@@ -6,7 +6,7 @@ from itertools import permutations
 
 from wearwise.messages.events import Event, EventsRecorded
 from wearwise.notes.corrections import corrected
-from wearwise.notes.reading import NoteReader
+from wearwise.notes.reader import NoteReader
 from wearwise.notes.vocabulary import Vocabulary
 from wearwise_reliability import event_log
 

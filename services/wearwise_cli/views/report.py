@@ -14,6 +14,7 @@ from wearwise_cli.output import show, table
 from wearwise_reporting.reports import MachineReport, MachineRow, ModelReport
 
 _STATES = {"broken": "broken", "offline": "plug silent", "working": "", "no_plug": "no readings", "retired": "retired"}
+_PARTS_ACROSS = 10
 _DEFERRED_SHOWN = 5
 
 
@@ -73,18 +74,22 @@ def _use(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:
 
 def _rates(machines: Sequence[MachineReport], models: Mapping[str, ModelReport]) -> Iterator[RenderableType]:
     in_service = sorted((machine for machine in machines if not machine.retired), key=lambda machine: machine.model)
-    for model, own in groupby(in_service, lambda machine: machine.model):
-        parts = models[model].parts
-        rows = [
-            (
-                each.machine,
-                *("broken" if part.broken_since else f"{part.failure_rate:,.0f}" for part in each.components),
-            )
-            for each in own
-        ]
-        rows.append(("The life is", *(part.basis for part in parts)))
-        headers = ("Machine", *(f">{spoken(part.name)}" for part in parts))
-        yield table(headers, rows, f"Failures per million running hours at each part's expected age: {model}")
+    for model, grouped in groupby(in_service, lambda machine: machine.model):
+        own, parts = list(grouped), models[model].parts
+        title = f"Failures per million running hours at each part's expected age: {model}"
+        for start in range(0, len(parts), _PARTS_ACROSS):
+            shown = parts[start : start + _PARTS_ACROSS]
+            rows = [(each.machine, *(_rate(each, part.name) for part in shown)) for each in own]
+            rows.append(("The life is", *(part.basis for part in shown)))
+            headers = ("Machine", *(f">{spoken(part.name)}" for part in shown))
+            yield table(headers, rows, f"{model}, continued" if start else title)
+
+
+def _rate(machine: MachineReport, name: str) -> str:
+    for part in machine.components:
+        if part.name == name:
+            return "broken" if part.broken_since else f"{part.failure_rate:,.0f}"
+    return ""
 
 
 def _advice(machines: Sequence[MachineReport], currency: str) -> Iterator[RenderableType]:

@@ -12,7 +12,7 @@ from wearwise.files.source import Source
 from wearwise.files.tables import Column, Table, TableOptions
 from wearwise.fleet import file as fleet_file
 from wearwise.fleet.service_log import COST, FREE_TEXT, LOG_MACHINE, TIME, WORDS
-from wearwise.notes.reading import reader_for
+from wearwise.notes.reader import reader_for
 from wearwise.notes.vocabulary import Vocabulary
 
 _SAMPLE_ROWS = 50

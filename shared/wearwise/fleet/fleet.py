@@ -13,7 +13,7 @@ from wearwise.files.times import zone
 from wearwise.fleet.machine import Clock, FleetSettings, Machine
 from wearwise.fleet.names import Names, folded
 from wearwise.messages.fleet import FleetChanged, Withdrawal
-from wearwise.notes.reading import NoteReader, reader_for
+from wearwise.notes.reader import NoteReader, reader_for
 from wearwise.notes.vocabulary import Vocabulary
 
 _SHOWN_SITES = 5
@@ -218,8 +218,12 @@ class Fleet:
 
     @cached_property
     def reader(self) -> NoteReader:
-        """Of free text, with the operator's own words."""
-        return reader_for(self.words)
+        """Of free text, with the operator's own words and the models' names for parts."""
+        return reader_for(self.words, self.part_names)
+
+    @property
+    def part_names(self) -> set[str]:
+        return {part.name for model in self.models.values() for part in model.parts}
 
     @cached_property
     def names(self) -> Names:

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 from wearwise.catalog.model import BOARD
 from wearwise.files.headers import key
 from wearwise.fleet.events import event_kind
-from wearwise.notes.reading import Entry, NoteReader, Reading, own_name
+from wearwise.notes.reader import NoteReader
+from wearwise.notes.reading import Entry, Reading, own_name
 
 _NOTHING = frozenset(["", "none", "na", "nil", "no", "0", "nopart", "noparts", "keine", "aucune", "ninguna"])
+_YES = frozenset(["yes", "y", "x", "true", "ja", "oui", "si"])
 _NEVER_READ = ("original", "overhaul", "retirement")
 """Free text never tells of these, so a row that is one is taken at its word."""
 
@@ -34,11 +36,12 @@ class LogRow(NamedTuple):
             text = values.get(column) or default
             return "" if not text or key(text) in _NOTHING else names.get(key(text), text)
 
+        replaced = cell("replaced_part")
         return cls(
             kind=cell("kind", kind),
             component=cell("component"),
             failed=cell("failed_part"),
-            replaced=cell("replaced_part"),
+            replaced=cell("component") if key(replaced) in _YES else replaced,
             problem=values.get("problem", ""),
             work=values.get("work_done", ""),
             notes=_joined(values.get("note", ""), values.get("comment", ""), values.get("remark", "")),

@@ -18,7 +18,8 @@ from wearwise.fleet.log_machines import LogMachines, Meant
 from wearwise.fleet.log_rows import LogRow
 from wearwise.notes.corrections import correction
 from wearwise.notes.costs import shared_cost
-from wearwise.notes.reading import Entry, Reading, own_name, reader_for
+from wearwise.notes.reader import reader_for
+from wearwise.notes.reading import Entry, Reading, own_name
 from wearwise.notes.vocabulary import Vocabulary
 from wearwise.schema import MAX_AMOUNT, MAX_NAME_LENGTH
 from wearwise.words import counted
@@ -126,7 +127,8 @@ class ServiceLog:
         self._names = {key(theirs): ours for theirs, ours in names.items()}
         self._fleet = fleet = fleet or Fleet()
         self._machines = LogMachines(fleet)
-        self._reader = reader_for(fleet.words.merged(words or Vocabulary()).merged(_as_words(names)))
+        own = fleet.words.merged(words or Vocabulary()).merged(_as_words(names))
+        self._reader = reader_for(own, fleet.part_names)
         self._prices = {name: {part.name: part.price for part in model.parts} for name, model in fleet.models.items()}
         self._any_part = {part.name: part.price for name in ("washer", "dryer") for part in builtin_model(name).parts}
         self._seen: dict[int, int] = {}
@@ -222,6 +224,8 @@ class ServiceLog:
         reading = Reading(tuple(stated)) if stated else words.read(self._reader, parts)
         if corrected:
             reading = replace(corrected, cost=reading.cost)
+        elif cost.machines > 1 and not stated:
+            reading = _as_planned(reading)
         note = words.free_text if stated else words.text
         amount = reading.cost if cost.amount is None else cost.amount
         entries = [each for each in reading.entries if self._is_first(common, each, note, amount)]
@@ -243,6 +247,13 @@ class ServiceLog:
         event = hash((*map(common.get, _PASSED_ON), entry.kind, entry.component, words))
         details = hash((note, amount))
         return self._seen.setdefault(event, details) == details
+
+
+def _as_planned(reading: Reading) -> Reading:
+    """A part that is replaced on several machines at once had not failed on them all."""
+    replaced = {entry.component for entry in reading.entries if entry.kind == "replacement"}
+    entries = (each for each in reading.entries if not (each.kind == "failure" and each.component in replaced))
+    return replace(reading, entries=tuple(entries))
 
 
 def _shortened(text: str) -> str:

@@ -7,7 +7,8 @@ from datetime import date, datetime, tzinfo
 from wearwise.catalog.model import without_pocket
 from wearwise.messages.events import Event
 from wearwise.notes.costs import shared_cost
-from wearwise.notes.reading import NoteReader, Reading
+from wearwise.notes.reader import NoteReader
+from wearwise.notes.reading import Reading
 
 
 def one_row(machine: str, day: date, text: str) -> str:

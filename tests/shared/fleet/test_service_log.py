@@ -39,7 +39,7 @@ def said(events):
     return ", ".join(f"{event.kind} {event.component or ''}".strip() for event in events)
 
 
-@pytest.mark.parametrize("folder", ["", "set-1"])
+@pytest.mark.parametrize("folder", ["", "set-1", "set-2"])
 def test_model_labelled_logs_lose_no_row_and_renew_the_right_parts(folder):
     cases = ROOT / "tests/cases/log" / folder
     fleet = Fleet().after(read_fleet(Source(cases / "fleet.csv", "fleet.csv")))
@@ -83,6 +83,10 @@ def test_model_labelled_logs_lose_no_row_and_renew_the_right_parts(folder):
         ("Type,Notes", "W1,Breakdown,no idea why", "failure"),
         ("Notes", "W1,worn, replaced belt, cleaned screens", "replacement belt, care inlet_screens"),
         ("Notes", 'W1,"replaced belt\npump housing ok"', "replacement belt"),
+        ("Part,Replaced?", "W1,Belt,Yes", "replacement belt"),
+        ("Part,Replaced?", "W1,Belt,No", "note"),
+        ("Notes", "W1 & W2,new pumps", "replacement drain_pump, replacement drain_pump"),
+        ("Notes", "D2,removed lint", "care lint"),
         ("Type,Notes", "W1,Washer,belt", "note"),
         ("Notes", "D1 lower,new belt", "replacement bottom_belt"),
         ("Action,Part,Notes", "D1,Replaced,Belt,top pocket", "replacement top_belt"),
@@ -90,6 +94,17 @@ def test_model_labelled_logs_lose_no_row_and_renew_the_right_parts(folder):
 )
 def test_every_usual_layout(read, header, row, reading):
     assert said(read(header, row)) == reading
+
+
+def test_a_model_of_ones_own_is_read_by_its_own_names_for_parts(tmp_path):
+    model = {
+        "name": "ironer",
+        "price": 9000,
+        "parts": [{"name": name, "price": 9} for name in ("Ribbon", "water_pump")],
+    }
+    fleet = Fleet().after(fleet_from({"models": [model], "machines": [LISTED[0] | {"model": "ironer"}]}, "fleet"))
+    (tmp_path / "log.csv").write_text("Date,Machine,Notes\n2026-03-02,W1,PM: new ribbons and water pump\n")
+    assert said(events_in(tmp_path / "log.csv", fleet)) == "replacement Ribbon, replacement water_pump"
 
 
 def test_a_stated_event_is_the_same_event_with_or_without_its_note(read):

@@ -9,7 +9,8 @@ from tests.conftest import ROOT
 from wearwise.catalog.library import builtin_model
 from wearwise.errors import InputError
 from wearwise.notes.files import checked_words
-from wearwise.notes.reading import NoteReader, parse_reading
+from wearwise.notes.reader import NoteReader
+from wearwise.notes.reading import parse_reading
 from wearwise.notes.vocabulary import Vocabulary
 
 READER = NoteReader(Vocabulary())
