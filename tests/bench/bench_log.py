@@ -1,13 +1,14 @@
 """Reading a service log's free text, beside a log of the same size that states its kinds and parts."""
 
 import csv
+import os
 import random
 import subprocess
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
-from tests.bench.figures import Figure, timed
+from tests.bench.figures import Figure
 from tests.conftest import ROOT
 from tests.stacks import WEARWISE
 
@@ -16,6 +17,7 @@ MACHINES = 1000
 
 
 def check(folder, header, cells):
+    """The command's processor seconds. It uses one core, so on an idle machine that is how long it takes."""
     rng = random.Random(0)
     with (folder / "log.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
@@ -24,7 +26,10 @@ def check(folder, header, cells):
             day = date(2021, 1, 1) + timedelta(rng.randrange(1500))
             writer.writerow([day, f"w{number % MACHINES}", *cells(rng, number), rng.randrange(200)])
     command = [*WEARWISE, "check", folder / "log.csv", "--fleet", folder / "fleet.csv", "--json"]
-    return timed(subprocess.run, command, check=True, capture_output=True)[1]
+    before = os.times()
+    subprocess.run(command, check=True, capture_output=True)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
 
 
 def run():

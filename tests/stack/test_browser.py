@@ -99,9 +99,13 @@ def test_uploading_a_fleet_and_a_service_log(page, stack):
     upload(
         "Service log",
         "Upload the log",
-        "machine,date,kind,part\nb-3,2025-02-14,replaced,Riemen\nb-3,2025-02-14,replaced,Hut\n",
+        "machine,date,kind,part\nb-3,2025-02-14,replaced,Riemen\nb-3,2025-02-14,replaced,Hut\n"
+        "b-9,2025-02-14,replaced,belt\n",
     )
-    expect(page.get_by_role("status")).to_contain_text(re.compile(r'Recorded 1 event.*Row 3.*"Hut"', re.DOTALL))
+    expect(page.get_by_role("status")).to_contain_text(
+        re.compile(r'2 events. 1 row to review.*Row 4.*"b-9"', re.DOTALL)
+    )
+    expect(page.get_by_text("Hut replaced")).to_be_visible()
     stack.settle()
     assert (stack.machine("b-3")["site"], stack.part("b-3", "belt")["renewed"]) == ("Café", "2025-02-14T00:00:00Z")
     stack.post("readings", readings("W" * 90, days_ago(1))[:1])

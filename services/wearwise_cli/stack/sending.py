@@ -25,6 +25,7 @@ MAX_EXPLAINED = 1000
 """Rejected rows past this many are counted but not listed."""
 
 _BATCH_ROWS = 5000
+_NOTE_CHARACTERS_PER_REQUEST = 1_000_000
 
 T = TypeVar("T")
 
@@ -120,12 +121,20 @@ def _as_import(client: Client, file: DataFile, tally: Tally) -> Iterator[str]:
 
 def _send_file(client: Client, sender: ThreadPoolExecutor, path: str, file: DataFile, tally: Tally) -> None:
     under_way: Future[None] | None = None
-    for batch in batches(file.records()):
+    for batch in _requests(file):
         if under_way:
             under_way.result()
         under_way = sender.submit(_send, client, path, file, batch, tally)
     if under_way:
         under_way.result()
+
+
+def _requests(file: DataFile) -> Iterator[list[Row]]:
+    """Its records in batches, which long notes make smaller so that each fits in a request."""
+    for batch in batches(file.records()):
+        longest = max(len(str(row.values.get("note", ""))) for row in batch) if file.kind == "events" else 0
+        size = max(_NOTE_CHARACTERS_PER_REQUEST // max(longest, 1), 1)
+        yield from (batch[start : start + size] for start in range(0, len(batch), size))
 
 
 def _send(client: Client, path: str, file: DataFile, rows: list[Row], tally: Tally) -> None:
