@@ -1,9 +1,9 @@
 """What happened to a machine."""
 
 import hashlib
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, Field
 
 from wearwise.messages.base import Message, Record
 
@@ -11,6 +11,9 @@ EventKind = Literal[
     "failure", "replacement", "repair", "original", "inspection", "overhaul", "retirement", "care", "note"
 ]
 """A `repair` puts a machine back in service with no part renewed. `original` says that a part came with it."""
+
+_IF_GIVEN = Field(exclude_if=lambda value: value is None)
+"""Leaves an absent detail out of the JSON, so that a plain event reads the same from release to release."""
 
 
 class Event(Record):
@@ -27,10 +30,10 @@ class Event(Record):
     """What an inspection found, from 0 (new) to 1 (worn out)."""
     count: int | None = None
     """How many of a board's like parts were replaced, oldest first; all of them if absent."""
-    note: str | None = None
-    cost: float | None = None
-    by: str | None = None
-    reading: str | None = None
+    note: Annotated[str | None, _IF_GIVEN] = None
+    cost: Annotated[float | None, _IF_GIVEN] = None
+    by: Annotated[str | None, _IF_GIVEN] = None
+    reading: Annotated[str | None, _IF_GIVEN] = None
     """If it was read from the free text in `note`: all that was read there, as `failure belt, replacement belt`."""
 
     @property
