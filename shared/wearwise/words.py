@@ -42,11 +42,12 @@ def duration(weeks: float) -> str:
     return counted(round(weeks / _WEEKS_PER_YEAR), "year") if weeks < 30 * _WEEKS_PER_YEAR else "30+ years"
 
 
-def grounds(chance: float | None, failures: int | None, payback_weeks: float | None) -> str:
+def grounds(chance: float | None, failures: int | None, is_learned: bool, payback_weeks: float | None) -> str:
     """How sure a job's saving is, what that rests on, and when the spend comes back. Empty if none is known."""
     if chance is None:
         return ""
     odds = "Over 95%" if chance > 0.95 else f"{chance:.0%}"
-    evidence = f"{failures:,} of this fleet's failures" if failures else "assumed figures"
+    sources = [] if is_learned and failures else ["assumed figures"]
+    sources += [f"{failures:,} of this fleet's failures"] if failures else []
     payback = "" if payback_weeks is None else f"; paid back in about {duration(max(payback_weeks, 1))}"
-    return f"{odds} likely to pay, going by {evidence}{payback}."
+    return f"{odds} likely to pay, going by {listed(sources)}{payback}."

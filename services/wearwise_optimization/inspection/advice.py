@@ -113,7 +113,7 @@ def advise(
                 period_hours=policy.period_hours,
                 checklist=checklist,
                 saving=saving,
-                summary="Its parts' ages are not on record. A look on the next visit will show which are worn.",
+                summary="Its parts' ages are not on record. A look will show which are worn.",
             )
     if policy.period_hours is None:
         return InspectionAdvice(summary="No inspection would pay for itself.")

@@ -184,6 +184,7 @@ class VisitAdvice:
             cost=job.cost,
             hours=job.hours,
             value=job.saving,
+            chance=job.chance if job.kind == "inspection" and job.chance is not None else 1,
             delay_cost=due.delay_cost,
             may_call=due.delay_cost > 0,
             renews=due.renews,

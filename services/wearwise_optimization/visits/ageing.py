@@ -25,6 +25,9 @@ MIN_SHAPE = 0.05
 
 _HAZARD_RANGE = (1e-9, 30.0)
 """The cumulative hazards between which the best age is sought. Next to no part outlives the second."""
+_COMMON_AGES = np.append(np.geomspace(0.02, 5, 70), 1e9)
+"""In units of the scale. The last stands for running to failure."""
+_SHORTEST = 1e-9
 
 
 class Cycle(NamedTuple):
@@ -72,6 +75,18 @@ def best_ages(shape: Floats, scale: Floats, planned: Floats, penalty: Floats) ->
     kind = [kinds.setdefault(key, len(kinds)) for key in keys]
     age, length, failure_share = np.array([best_cycle(*key) for key in kinds]).reshape(-1, 3)[kind].T
     return BestAges(age * scale, length * scale, failure_share, (planned + penalty * failure_share) / (length * scale))
+
+
+def best_common_age(shapes: Floats, scales: Floats, planned: float, penalty: float) -> tuple[float, float, float]:
+    """For equally likely lives, all replaced at the one age of least expected cost: the `length`, `failure_share` and
+    `cost_rate` of BestAges. It costs more than each at its own best age would, which takes knowing the life."""
+    ages = np.median(scales) * _COMMON_AGES[:, None]
+    hazards = cumulative_hazard(ages, shapes, scales)
+    lengths = np.maximum(scales * gamma(1 + 1 / shapes) * gammainc(1 / shapes, hazards), _SHORTEST * ages[:1])
+    renewals, failures = (1 / lengths).mean(axis=1), (-np.expm1(-hazards) / lengths).mean(axis=1)
+    cost_rates = planned * renewals + penalty * failures
+    best = cost_rates.argmin()
+    return 1 / renewals[best], failures[best] / renewals[best], cost_rates[best]
 
 
 def cumulative_hazard(age: Floats, shape: Floats, scale: Floats) -> Floats:

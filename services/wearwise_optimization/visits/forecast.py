@@ -18,7 +18,15 @@ import numpy as np
 from scipy.special import gamma
 
 from wearwise.lives import renewal
-from wearwise_optimization.visits.ageing import MIN_SHAPE, BestAges, Flags, Floats, Integers, best_ages, remaining_life
+from wearwise_optimization.visits.ageing import (
+    MIN_SHAPE,
+    Flags,
+    Floats,
+    Integers,
+    best_ages,
+    best_common_age,
+    remaining_life,
+)
 from wearwise_optimization.visits.payback import payback_hours
 from wearwise_optimization.visits.problem import LifeBelief, VisitPart, Weibull
 
@@ -112,7 +120,7 @@ class Forecast:
         return np.asarray(np.minimum(self._since[rows, None], self._oldest[rows]) + hours[:, None])
 
     def _read_beliefs(self, beliefs: Sequence[LifeBelief | None]) -> None:
-        """A successor costs the mean of its scenarios' best rates, and breaks down at the mean of theirs."""
+        """A successor's figures are those of the one age of replacement that is best over all its scenarios."""
         groups: dict[tuple[int, float, float], list[int]] = {}
         for row, (belief, planned, penalty) in enumerate(zip(beliefs, self._planned, self._penalty, strict=True)):
             if belief is not None:
@@ -127,9 +135,7 @@ class Forecast:
             shapes, scales, best = _scenarios(belief.scenarios, columns, planned, penalty)
             self._new_shapes[rows], self._new_scales[rows] = shapes, scales
             self._new_means[rows] = scales * gamma(1 + 1 / shapes)
-            self.best.cost_rate[rows] = best.cost_rate.mean()
-            self.best.length[rows] = length = 1 / (1 / best.length).mean()
-            self.best.failure_share[rows] = (best.failure_share / best.length).mean() * length
+            self.best.length[rows], self.best.failure_share[rows], self.best.cost_rate[rows] = best
 
     def _stand_in(self, rows: Integers) -> None:
         shapes, scales = self._shapes[rows], self._scales[rows]
@@ -149,10 +155,9 @@ class Forecast:
 @lru_cache(maxsize=512)
 def _scenarios(
     lives: tuple[Weibull, ...], count: int, planned: float, penalty: float
-) -> tuple[Floats, Floats, BestAges]:
-    """Their shapes and scales, repeated evenly to make `count`, and each one's best age."""
+) -> tuple[Floats, Floats, tuple[float, float, float]]:
+    """Their shapes and scales, repeated evenly to make `count`, and the figures of their best common age."""
     chosen = [lives[column * len(lives) // count] for column in range(count)]
     shapes = np.maximum([life.shape for life in chosen], MIN_SHAPE)
     scales = np.maximum([life.scale_hours for life in chosen], _LEAST_SCALE)
-    rounded = np.maximum(shapes.round(1), MIN_SHAPE)  # So that few cycles are ever worked out.
-    return shapes, scales, best_ages(rounded, scales, np.full(count, planned), np.full(count, penalty))
+    return shapes, scales, best_common_age(shapes, scales, planned, penalty)

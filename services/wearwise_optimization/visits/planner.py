@@ -69,12 +69,12 @@ def _add_riders(prices: Prices, assignment: Assignment, weeks: Integers, wanted:
     visited = assignment.visits(weeks) | prices.stock.booked
     left = assignment.room_left(weeks) + SLACK
     share, share_left = assignment.share, assignment.share_left(weeks) + SLACK
-    for task in np.argsort(-prices.task_worth, kind="stable"):
+    for task in np.argsort(-prices.tasks.worth, kind="stable"):
         job = first_task + task
         site = prices.site[job]
         if weeks[job] != LEFT:
             continue
-        for week in np.flatnonzero(visited[site] & prices.task_open[task]):
+        for week in np.flatnonzero(visited[site] & prices.tasks.open[task]):
             wanted[job] = week
             if (prices.use[job] <= left[week]).all() and share[job] <= share_left[site, week]:
                 weeks[job] = week

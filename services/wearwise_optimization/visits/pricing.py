@@ -13,21 +13,17 @@ import numpy as np
 from scipy.special import exprel
 
 from wearwise_optimization.visits.ageing import Flags, Floats, Integers
-from wearwise_optimization.visits.assignment import SLACK, Assignment
-from wearwise_optimization.visits.rhythm import LONGEST_WAIT, failures_per_week, find_rhythm, usual_room
-from wearwise_optimization.visits.stock import HOURS, MONEY, NEVER, Stock
-
-STICKINESS = 0.05
-"""The share of a call-out, or of a job's worth, by which a change must beat the previous plan."""
+from wearwise_optimization.visits.assignment import Assignment
+from wearwise_optimization.visits.calls import STICKINESS, Calls
+from wearwise_optimization.visits.rhythm import LONGEST_WAIT, failures_per_week, find_rhythm
+from wearwise_optimization.visits.stock import MONEY, Stock
+from wearwise_optimization.visits.task_prices import TaskPrices
 
 _STICKY_SHARE_OF_COST = 0.005
 """Holds a job that is only just worth doing."""
 
 _JUST_WORTH_DOING = 0.01
 """The least worth of a part that another model says is due. So it rides on the first visit, but calls none."""
-
-_FULL = 0.8
-"""A site whose due work takes this share of a week's room gains nothing by waiting for more."""
 
 _QUEUE_EXPONENT = 3
 """A queue of a few visits' work clears by itself, so its cost sets in slowly. A heuristic: 2 to 4 back-test alike."""
@@ -46,14 +42,15 @@ class Prices:
         self._find_open_weeks()
         self._due = (self.keeping[:, 0] > 0) & self._open.any(axis=1) & self.fits
         self.rhythm = find_rhythm(stock, self._failing[:, 0], self._due)
-        self._read_tasks()
-        self.site: Integers = np.concatenate([stock.site, self._task_site])
-        self.use: Floats = np.concatenate([stock.use, self._task_use])
+        self.tasks = TaskPrices(stock, self.rhythm)
+        self.site: Integers = np.concatenate([stock.site, self.tasks.site])
+        self.use: Floats = np.concatenate([stock.use, self.tasks.use])
 
     def assignment(self) -> Assignment:
         """The choice of weeks that is left once waiting for a breakdown has had its due."""
         stock = self.stock
-        start = self._first_visit_weeks()
+        calls = Calls(stock, self.rhythm, self.keeping.clip(0) * self._open * self.fits[:, None], self._failing)
+        start = calls.first_weeks(self.tasks.pay_for_a_call())
         ahead = self._weeks - start[:, None]
         # A visit further off is less likely to be needed, as a breakdown may bring the technician first.
         needed = np.maximum(
@@ -64,14 +61,14 @@ class Prices:
         end = np.maximum(start + self.rhythm.interval, stock.horizon)
         value[rows] = self._gains(rows, start, end) + self._queue_costs(rows, start)[:, None] * needed[stock.site[rows]]
         value[rows] = _scaled_to_within(value[rows], self.safe_gain[rows] * needed[stock.site[rows]])
-        value[len(stock.parts) :] = self._task_gains(needed)
+        value[len(stock.parts) :] = self.tasks.gains(needed)
         fee = stock.fee[:, None] * ~stock.booked
         charge = fee * needed
         self._favour_previous_plan(value, charge)
-        allowed = np.concatenate([self._open, self.task_open & self._may_call[:, None]]) & (ahead >= 0)[self.site]
+        allowed = np.concatenate([self._open, self.tasks.may_call]) & (ahead >= 0)[self.site]
         visit_hours = stock.problem.costs.hours_per_visit or math.inf
         if visit_hours < math.inf and not stock.limited:
-            worth_a_call = ahead < self._visits_worth_making(start, visit_hours)[:, None]
+            worth_a_call = ahead < calls.worth_making(start, visit_hours)[:, None]
             allowed[: len(stock.parts)] &= (worth_a_call | stock.booked)[stock.site]
         return Assignment(value.clip(0) * allowed, self.site, self.use, charge, fee, stock.room.clip(0), visit_hours)
 
@@ -80,7 +77,7 @@ class Prices:
         rows = np.flatnonzero(self._open[:, 0])
         gains = np.zeros(len(self.site))
         gains[rows] = self._gains(rows, np.zeros_like(self.rhythm.interval), self.rhythm.interval)[:, 0]
-        gains[len(self.stock.parts) :] = np.maximum(self.task_worth, 1e-9) * self.task_open[:, 0]
+        gains[len(self.stock.parts) :] = np.maximum(self.tasks.worth, 1e-9) * self.tasks.open[:, 0]
         return gains
 
     @cached_property
@@ -120,23 +117,6 @@ class Prices:
         self.fits: Flags = (with_fee <= stock.allowance.max(axis=0)).all(axis=1)
         """Whether a week has room for the part at all."""
 
-    def _read_tasks(self) -> None:
-        stock, tasks = self.stock, self.stock.problem.tasks
-        machines = [stock.machines[task.machine] for task in tasks]
-        self._task_site = np.array([stock.site_index[machine.site] for machine in machines], np.int64)
-        self._task_use = np.array([(task.cost, task.hours) for task in tasks], float).reshape(-1, 2)
-        self._task_due = np.array([max(task.due_week, stock.first_week_for(task)) for task in tasks], np.int64)
-        self._may_call = np.array([task.may_call for task in tasks], bool)
-        first = np.array([NEVER if i in stock.given_up else stock.first_week_for(task) for i, task in enumerate(tasks)])
-        last = np.array([stock.last_useful_week(NEVER if m.retires_week is None else m.retires_week) for m in machines])
-        self.task_open: Flags = (self._weeks >= first[:, None]) & (self._weeks <= last[:, None])
-        value, delay = np.array([(task.value, task.delay_cost) for task in tasks], float).reshape(-1, 2).T
-        wait = 1 / np.maximum(-np.expm1(-self.rhythm.breakdowns_per_week[self._task_site]), 1 / LONGEST_WAIT)
-        self.task_worth: Floats = np.where(
-            delay > 0, np.minimum(delay * wait, np.where(value > 0, value, np.inf)), value
-        )
-        """What is lost by leaving a task to the next breakdown."""
-
     def _gains(self, rows: Integers, start: Integers, end: Integers) -> Floats:
         """Of the parts in `rows` in each week, at sites with a visit in week `start` and another by week `end`."""
         stock, edges = self.stock, self._edges
@@ -166,74 +146,6 @@ class Prices:
         costs: Floats = (1 - self.rhythm.ride_share[site]) ** _QUEUE_EXPONENT * queueing
         return costs
 
-    def _task_gains(self, needed: Floats) -> Floats:
-        """A task is worth most in the week it is due."""
-        counted = np.maximum(self._weeks, self._task_due[:, None])
-        chance = needed[self._task_site[:, None], counted.clip(max=self.stock.horizon - 1)]
-        gains: Floats = self.task_worth[:, None] * chance * 0.99 ** (counted - self._weeks).clip(max=100)
-        return gains
-
-    def _first_visit_weeks(self) -> Integers:
-        """Each site's first week with a repair, or in which a call beats waiting. The horizon, if there is none.
-
-        A week's wait costs the d of all parts that are due. It earns the overhead ψ, and saves the fee if a
-        breakdown comes. The costs only rise, so the first week in which they outweigh that is the week to call.
-        """
-        stock = self.stock
-        late = (self.keeping > 0) & self._open & self.fits[:, None]
-        excess = stock.per_site(self.keeping * late) - self._gain_of_waiting
-        start = _first(excess > 1e-9)
-        for visit in stock.problem.previous:
-            site = stock.site_index.get(visit.site)
-            if site is not None and visit.week < stock.horizon:
-                sooner, later = sorted((int(start[site]), visit.week))
-                if abs(excess[site, sooner:later].sum()) <= STICKINESS * stock.fee[site]:
-                    start[site] = visit.week
-        return np.minimum(start, _first(stock.booked | self._tasks_pay_for_a_call() | self._visit_is_full(late)))
-
-    @cached_property
-    def _gain_of_waiting(self) -> Floats:
-        """Of each site, from each week to the next."""
-        stock = self.stock
-        breakdown = -np.expm1(-stock.per_site(self._failing) - stock.call_outs[:, None])
-        gains: Floats = self.rhythm.overhead[:, None] + stock.fee[:, None] * breakdown
-        return gains
-
-    def _visits_worth_making(self, start: Integers, visit_hours: float) -> Integers:
-        """In the weeks from `start`, at a site whose due work overfills a visit; at any other, the horizon.
-
-        A further visit is worth making only if what the earlier ones leave would call one by itself.
-        """
-        stock = self.stock
-        week = np.minimum(start, stock.horizon - 1)
-        parts, its_week = np.arange(len(stock.parts)), week[stock.site]
-        late = self.keeping[parts, its_week] * self._open[parts, its_week]
-        share = np.minimum(stock.use[:, HOURS] / visit_hours, 1) * (late > 0)
-        counts = np.full(len(stock.sites), stock.horizon)
-        for site in np.flatnonzero((stock.per_site(share) > 1) & (start < stock.horizon)):
-            rows = np.flatnonzero((stock.site == site) & (late > 0))
-            rows = rows[np.argsort(share[rows] / late[rows])]
-            turn = np.maximum(np.ceil(share[rows].cumsum() - SLACK).astype(np.int64) - 1, 0)
-            left_by_earlier = np.bincount(turn, late[rows])[::-1].cumsum()[::-1]
-            counts[site] = 1 + (left_by_earlier[1:] > self._gain_of_waiting[site, week[site]]).sum()
-        return counts
-
-    def _tasks_pay_for_a_call(self) -> Flags:
-        calling = self.task_open & self._may_call[:, None] & (self._weeks >= self._task_due[:, None])
-        worth = np.zeros(self.stock.booked.shape)
-        np.add.at(worth, self._task_site, self.task_worth[:, None] * calling)
-        return worth > self.stock.fee[:, None]
-
-    def _visit_is_full(self, late: Flags) -> Flags:
-        stock = self.stock
-        if not stock.limited:
-            return np.zeros_like(stock.booked)
-        room = np.tile(usual_room(stock, self._failing[:, 0]), (len(stock.sites), 1))
-        room[:, MONEY] -= stock.fee
-        work = stock.per_site(late[:, :, None] * stock.use[:, None, :])
-        full: Flags = (work > _FULL * room.clip(0)[:, None, :]).any(axis=2)
-        return full
-
     def _favour_previous_plan(self, value: Floats, charge: Floats) -> None:
         stock = self.stock
         weeks: dict[tuple[str, str], int] = {}
@@ -256,9 +168,3 @@ def _scaled_to_within(values: Floats, limits: Floats) -> Floats:
     factors = np.minimum(limits[peak].clip(0) / np.maximum(values[peak], 1e-12), 1)
     scaled: Floats = values * factors[:, None]
     return scaled
-
-
-def _first(flags: Flags) -> Integers:
-    """The first true column of each row, or the number of columns."""
-    first: Integers = np.where(flags.any(axis=1), flags.argmax(axis=1), flags.shape[1])
-    return first

@@ -95,6 +95,8 @@ class Task(JobKey):
     co2_kg: Amount = 0
     value: Amount = 0
     """What doing it saves, net of its cost."""
+    chance: Share = 1
+    """That it pays. Of a site's tasks that may well not, only the best few are planned, as a trial."""
     delay_cost: Amount = 0
     """Of each week past `due_week`. If given, it calls a visit only when waiting for a breakdown costs more."""
     may_call: bool = False

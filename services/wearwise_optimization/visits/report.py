@@ -216,5 +216,5 @@ class Report:
             hours=task.hours,
             co2_kg=task.co2_kg,
             risk=0,
-            saving=task.value or self._prices.task_worth[index],
+            saving=task.value or self._prices.tasks.worth[index],
         )

@@ -7,6 +7,7 @@ import numpy as np
 from wearwise_optimization.visits.ageing import Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment, Choice, reaches
 from wearwise_optimization.visits.greedy import fill_weeks
+from wearwise_optimization.visits.one_visit import fill_one_visit
 from wearwise_optimization.visits.unlimited import choose_without_limits
 
 CORE_CHOICES = 1200
@@ -42,7 +43,8 @@ def _choose_by_site(assignment: Assignment, unlimited: Choice, effort: float, de
     overfull = int((assignment.share_left(weeks) < -SLACK).any(axis=1).sum())
     for site in np.unique(assignment.site):
         rows = np.flatnonzero(assignment.site == site)
-        choice = _choose(assignment.of_jobs(rows), effort / max(overfull, 1), deadline)
+        alone = assignment.of_jobs(rows)
+        choice = fill_one_visit(alone) or _choose(alone, effort / max(overfull, 1), deadline)
         weeks[rows] = choice.weeks
         bound += choice.bound
     return Choice(weeks, bound)

@@ -175,7 +175,6 @@ def _inspection(
     reason = "Its inspection falls due."
     if unknown := [spoken(part.name) for part in parts if part.age_basis == "unknown" and part.wear is None]:
         reason = f"No age is on record for its {listed(unknown)}. A look costs less than replacing on a guess."
-    gain = sum(check.gain for check in worth_a_look.values())
     job = _job(
         health,
         INSPECTION,
@@ -184,7 +183,7 @@ def _inspection(
         cost=inspection_cost(model, costs),
         hours=model.inspection_hours,
         saving=advice.saving,
-        chance=sum(check.gain * check.chance for check in worth_a_look.values()) / gain if gain else None,
+        chance=advice.chance,
         basis=shared.pop() if len(shared := {part.basis for part in parts}) == 1 else "mixed",
         failures=sum(part.family_failures for part in parts),
         checklist={check.part: check.threshold for check in advice.checklist},

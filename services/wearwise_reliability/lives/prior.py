@@ -18,7 +18,7 @@ _DOUBT_WEIGHTS = np.array([0.55, 0.25, 0.2])
 NO_WEAR_SHAPE = 1.08
 NO_WEAR_SPREAD = 0.12
 SHAPE_SPREAD = 0.25
-SHAPE_SHIFT_SPREAD = 0.3
+SHAPE_SHIFT_SPREAD = 0.25
 SCALE_SPREAD = 0.5
 SCALE_SHIFT_SPREAD = 0.55
 """Each spread is the standard deviation of a logarithm: a part's own, or that of the shift that all share."""
@@ -30,6 +30,8 @@ _SHIFT_WEIGHTS = np.exp(-0.5 * _SHIFTS**2) / np.exp(-0.5 * _SHIFTS**2).sum()
 SHARED_WEIGHTS = np.outer(np.outer(_DOUBT_WEIGHTS, _SHIFT_WEIGHTS), _SHIFT_WEIGHTS)
 """The prior over what is shared: a row for each doubt and shift of the shapes, and a column for each of the scales."""
 
+_SHAPE_CENTRE = -0.1
+"""A real part fails from several causes, which flattens its life. So guessed shapes are mostly too high."""
 _SCALE_CENTRE = (SCALE_SHIFT_SPREAD**2 + SCALE_SPREAD**2) / 2
 """Makes the expected failure rate the model's own. Centred on the model's scale, it would be a third higher."""
 
@@ -40,7 +42,7 @@ _WILD_SPREAD = 1.5
 
 def shape_densities(log_shapes: Floats, assumed_shape: float) -> Floats:
     """Of ln shape, for each row of SHARED_WEIGHTS."""
-    centres = math.log(assumed_shape) + SHAPE_SHIFT_SPREAD * _SHIFTS[:, None]
+    centres = math.log(assumed_shape) + _SHAPE_CENTRE + SHAPE_SHIFT_SPREAD * _SHIFTS[:, None]
     wearing = _long_tailed(log_shapes - centres, SHAPE_SPREAD)
     not_wearing = _normal(log_shapes - math.log(NO_WEAR_SHAPE), NO_WEAR_SPREAD)
     doubts = DOUBTS[:, None, None]

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Form, Request, Response, UploadFile
+from fastapi.datastructures import FormData
 from pydantic import BaseModel
 
 from wearwise.bus.backlog import backlog
@@ -77,11 +78,16 @@ async def record_event(
 @router.post("/inspections")
 async def record_inspection(request: Request, context: Ctx, machine: Text, when: Text = "") -> Response:
     """Each part's wear comes as `wear:PART`, in per cent."""
-    given = {key.removeprefix("wear:"): v for key, v in (await request.form()).items() if key.startswith("wear:") and v}
-    found = [{"component": part, "wear": number(spoken(part), wear, 0, 100) / 100} for part, wear in given.items()]
-    return await _record(
-        context, machine, when, [{"kind": "inspection", **each} for each in found or [{}]], "inspection"
-    )
+    readings = _wear_readings(await request.form(), "wear:")
+    return await _record(context, machine, when, readings or [{"kind": "inspection"}], "inspection")
+
+
+def _wear_readings(form: FormData, prefix: str) -> list[dict[str, Any]]:
+    given = {key.removeprefix(prefix): wear for key, wear in form.items() if key.startswith(prefix) and wear}
+    return [
+        {"kind": "inspection", "component": part, "wear": number(spoken(part), wear, 0, 100) / 100}
+        for part, wear in given.items()
+    ]
 
 
 @router.post("/withdrawals")
@@ -108,6 +114,7 @@ async def decide(
     """Only the jobs that were on the page count, whatever the plan has added since.
 
     A repair's result comes as `outcome:JOB`: `fixed`, `no_fault`, `part:NAME`, or nothing if it went as planned.
+    What an inspection found comes as `wear:JOB:PART`.
     """
     if not job:
         raise InputError("No job is ticked. Go back and tick those that you mean.")
@@ -115,7 +122,16 @@ async def decide(
     details = {name: form[name] for name in ("cost", "note", "by") if form.get(name)}
     said = validate(Completion, details | {"care": care or []}, "The form")
     each_job = {each: _result(str(outcome)) for each in job if (outcome := form.get(f"outcome:{each}"))}
+    now = datetime.now(UTC)
+    checker = EventChecker(context.fleet, now)
+    found = [
+        checker.event({**context.fleet.reference(each.machine), "time": now, **reading})
+        for each in (await context.desk.order(id_)).open_jobs
+        if action == "done" and each.id in job
+        for reading in _wear_readings(form, f"wear:{each.id}:")
+    ]
     await context.desk.decide(id_, action, job, until, context.correlation_id, said, each_job)
+    await publish_events(context.bus, found, context.correlation_id)
     await settled(context)
     return see(link("work-orders", id_, said=action))
 

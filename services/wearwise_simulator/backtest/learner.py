@@ -10,8 +10,8 @@ from wearwise_simulator.backtest.world import WRONG_LIVES, Ending, Layout, Simul
 
 LONGEST_WAIT_WEEKS = 13
 NEWS_SHARE = 0.1
-"""The service learns from each event. To save time, this learns when the failures on record have grown by this share,
-and at least once a quarter."""
+"""The service learns from each event. To save time, this learns when the failures and readings have grown by this
+share, and at least once a quarter."""
 
 
 class Learner:
@@ -28,13 +28,17 @@ class Learner:
         self.readings: list[list[WearReading]] = [[] for _ in components]
         """For each component, the last reading of each unit."""
         self._failures = self._jams = 0
-        self._failures_when_learned, self._week_learned = 0, -LONGEST_WAIT_WEEKS
+        self._records_when_learned, self._week_learned = 0, -LONGEST_WAIT_WEEKS
+
+    @property
+    def _records(self) -> int:
+        return self._failures + sum(map(len, self.readings))
 
     def has_news(self, world: Simulation, failed: list[int]) -> bool:
         """Take in this week's log, and say whether it is time to learn again."""
         self._failures += len(failed)
         self._jams += len(world.jammed)
-        has_grown = self._failures > (1 + NEWS_SHARE) * self._failures_when_learned
+        has_grown = self._records > (1 + NEWS_SHARE) * self._records_when_learned
         return has_grown or world.week - self._week_learned >= LONGEST_WAIT_WEEKS
 
     def call_out_rate(self, world: Simulation) -> float:
@@ -43,7 +47,7 @@ class Learner:
 
     def estimates(self, world: Simulation) -> list[LifeEstimate]:
         """From every life on record and every unit still running. The first units are watched from mid-life."""
-        self._failures_when_learned, self._week_learned = self._failures, world.week
+        self._records_when_learned, self._week_learned = self._records, world.week
         running = [Ending(part, age, failed=False) for part, age in enumerate(world.age.tolist())]
         part, age, failed = columns(world.history + running)
         first = np.unique(part, return_index=True)[1]

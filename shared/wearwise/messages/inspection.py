@@ -54,3 +54,9 @@ class InspectionAdvice(Record):
     saving: float = 0
     """Of this inspection, after its cost: the sum of the checklist's gains. With none, it is on no order."""
     summary: str
+
+    @property
+    def chance(self) -> float:
+        """That the parts wear, weighed by what each reading may gain."""
+        gain = sum(check.gain for check in self.checklist)
+        return min(sum(check.gain * check.chance for check in self.checklist) / gain, 1) if gain else 0

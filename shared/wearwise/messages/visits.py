@@ -68,7 +68,7 @@ class Job(Record):
 
     @property
     def grounds(self) -> str:
-        return words.grounds(self.chance, self.failures, self.payback_weeks)
+        return words.grounds(self.chance, self.failures, self.basis == "learned", self.payback_weeks)
 
 
 def payback_weeks(jobs: Iterable[Job]) -> float | None:

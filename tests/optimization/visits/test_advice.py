@@ -1,10 +1,12 @@
 """From machines' health, and the other models' advice, to dated visits."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
 from tests.reliability.machines import NOW, assessed, estimates, happened, washers
+from wearwise.fleet.machine import FleetSettings
 from wearwise.messages.visits import Hold
 from wearwise_optimization.visits.advice import SiteFacts, VisitAdvice
 from wearwise_optimization.visits.planner import solve
@@ -32,7 +34,7 @@ def test_a_cancelled_repair_comes_back_when_it_is_reported_again(minutes, comes_
 def test_a_visit_is_favoured_once_it_has_stood_for_a_quarter_of_an_hour():
     plan, favoured = None, []
     for count, minutes in [(3, 0), (3, 10), (3, 16), (4, 17), (4, 18), (4, 32)]:
-        fleet = washers(count, hours=2000 + 2000 * count)
+        fleet = replace(washers(count, hours=6000), settings=FleetSettings(costs={"hours_per_visit": None}))
         facts = SiteFacts(
             "A",
             [assessed(fleet, name, [happened("original", None, NOW)]).health for name in fleet.machines],

@@ -84,3 +84,10 @@ def test_another_models_word_sets_the_job_if_it_pays():
     parts = [part("belt", age, due=due).model_copy(update={"name": name}) for name, (age, due) in said.items()]
     busy = machine("w", [BROKEN, *parts], call_outs_per_week=2)
     assert [job.key for job in solve(VisitProblem(machines=[busy])).visits[0].jobs] == ["door_lock", "young"]
+
+
+@pytest.mark.parametrize(("chance", "planned"), [(0.7, 4), (0.9, 9)])
+def test_looks_that_may_well_not_pay_are_first_tried_on_a_few(chance, planned):
+    look = {"machine": "w", "kind": "inspection", "cost": 18, "hours": 0.25, "chance": chance}
+    tasks = [Task(key=str(value), value=value, **look) for value in range(1, 10)]
+    assert [int(job.key) for job in early_jobs(tasks=tasks)] == list(range(10 - planned, 10))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -72,3 +73,11 @@ def test_a_search_cut_short_keeps_to_the_limits_and_its_bounds_hold(seed, visit_
     for effort in (0, 1):
         outcome = choose_weeks(assignment, effort, math.inf)
         assert 0 <= gain(assignment, outcome.weeks) <= best + 1e-9 <= outcome.bound + 2e-9
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_visit_of_a_limited_size_is_proven_with_no_time_at_all(seed):
+    assignment = random_assignment(seed, math.inf, math.inf, 2)
+    assignment = replace(assignment, value=assignment.value * [0, 3, 0])
+    outcome = choose_weeks(assignment, effort=0, deadline=0)
+    assert outcome.bound == outcome.objective == pytest.approx(brute_force(assignment))

@@ -1,10 +1,11 @@
 """The `wearwise` policy with inspections: the service's looks, its reading of wear and its replacement policy."""
 
+import statistics
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from wearwise.messages.health import MachineHealth, PartHealth, WearReading
+from wearwise.messages.health import LifeEstimate, MachineHealth, PartHealth, WearReading
 from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.replacement import ReplacementPolicy
 from wearwise_optimization.account import Account, inspection_cost
@@ -23,6 +24,8 @@ _POLICY_WEEKS = 26
 """The two policies are slow to solve, so here they follow the lives only this often."""
 _ASK_AGAIN_WEEKS = 13
 """After an inspection that fell due was found not to pay."""
+_NEWS = 0.1
+"""A look that is waiting is worked out again once the chance that its parts wear has moved by this much."""
 _ANY_DAY = datetime(2000, 1, 1, tzinfo=UTC)
 
 
@@ -48,6 +51,14 @@ class Inspecting(Planned):
         self._tasks: dict[int, Task] = {}
         self._inspected_week: dict[int, int] = {}
         self._asked_week: dict[int, int] = {}
+
+    def _take_estimates(self, estimates: list[LifeEstimate]) -> None:
+        super()._take_estimates(estimates)
+        wear_chances = {each.name: each.wear_chance for each in estimates}
+        for machine, task in list(self._tasks.items()):
+            chances = [wear_chances[name] for name in task.looks_at]
+            if chances and abs(statistics.fmean(chances) - task.chance) > _NEWS:
+                del self._tasks[machine], self._asked_week[machine]
 
     def _plan_week(self, world: Simulation, failed: list[int]) -> list[Job]:
         assert isinstance(world, UsedFleet)
@@ -114,6 +125,7 @@ class Inspecting(Planned):
                 cost=inspection_cost(self._model, self._costs),
                 hours=self._model.inspection_hours,
                 value=advice.saving,
+                chance=advice.chance,
                 looks_at=[check.part for check in advice.checklist if check.gain > 0],
             )
 
