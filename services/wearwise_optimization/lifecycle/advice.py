@@ -16,7 +16,7 @@ from wearwise.messages.lifecycle import (
 )
 from wearwise_optimization.account import CHANCES, MIDDLE, SCENARIOS, Account
 from wearwise_optimization.lifecycle.machine import HORIZON, MachineProblem, problem_for
-from wearwise_optimization.lifecycle.outlook import ChosenPlan, LifecycleOutlook, outlook
+from wearwise_optimization.lifecycle.outlook import NO_WEAR_CHANCE, ChosenPlan, LifecycleOutlook, outlook
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR, first_day, season_name, season_of, year_of
 
 __all__ = ["LifecycleOutlook", "advise", "outlook", "problem_for", "until"]
@@ -91,7 +91,7 @@ def _overhauls(plan: ChosenPlan, account: Account, now: int) -> list[PlannedOver
                 price=account.overhaul_price(overhaul),
                 labour_hours=overhaul.labour_hours,
                 parts=[part.name for part in account.overhaul_parts(overhaul)],
-                saving=round(share * plan.gain.money, 2),
+                saving=round((1 - NO_WEAR_CHANCE) * share * plan.gain.money - NO_WEAR_CHANCE * cost, 2),
                 due=period == 0,
             )
         )

@@ -14,8 +14,8 @@ STEP = 1.1
 
 OWN_SPREAD = 0.3
 """The standard deviation of ln life between like machines, even if their parts' lives were known. Assumed."""
-SHARED_DOUBT = 0.5
-"""The share of the doubt about its parts' lives that carries over to an assembly, most of which is no part. Assumed."""
+CARRIED_OVER = 0.5
+"""The share of a change in ln life, and of the doubt about it, that passes from parts to their assembly. Assumed."""
 PARTS_SHARE = 0.75
 """The share of its wear that new parts take off an assembly which has no overhaul. Assumed."""
 
@@ -73,8 +73,8 @@ def _learned_life(assembly: Assembly, account: Account) -> tuple[float, float]:
     if not shifts:
         return assembly.life_hours, OWN_SPREAD
     short, middle, long = (fmean(shift[scenario] for shift in shifts) for scenario in (SHORT, MIDDLE, LONG))
-    parts_spread = SHARED_DOUBT * min((long - short) / 2, _MOST_LEARNED) / _NORMAL.inv_cdf(PERCENTILES[LONG])
-    factor = in_steps(math.exp(min(max(middle, -_MOST_LEARNED), _MOST_LEARNED)))
+    parts_spread = CARRIED_OVER * min((long - short) / 2, _MOST_LEARNED) / _NORMAL.inv_cdf(PERCENTILES[LONG])
+    factor = in_steps(math.exp(min(max(CARRIED_OVER * middle, -_MOST_LEARNED), _MOST_LEARNED)))
     return assembly.life_hours * factor, in_steps(math.hypot(OWN_SPREAD, parts_spread))
 
 

@@ -17,6 +17,9 @@ from wearwise_optimization.lifecycle.scenarios import Flags, Plans, ScenarioProb
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR
 from wearwise_optimization.result import Result
 
+NO_WEAR_CHANCE = 0.2
+"""That assemblies do not wear out at all, so that an overhaul's cost is simply lost. Assumed."""
+
 _OVERRIDING = 1e6
 """A price on a kg of CO₂, or on a season of life, that leaves money only to break ties."""
 _NEW_LIFE_PERIODS = 40
@@ -174,10 +177,15 @@ class _Choice:
         return dict(zip(retired_at[firsts].tolist(), least.tolist(), strict=True))
 
     def _sure_enough(self) -> Flags:
-        """Overhauling now must beat never overhauling in every scenario, and retiring now must beat keeping it."""
+        """Overhauling now must beat never overhauling in every scenario, and retiring now must beat keeping it.
+
+        Overhauls must also gain enough to cover the chance that nothing wears out.
+        """
         plans = self._plans
         never = _least(self._expected, self._keeps & ~plans.overhauls_ever)
         surely_pays = (self._cost < self._cost[:, never, None]).all(axis=0)
+        spent = np.array([each.cost for each in plans.problem.operations]) @ np.bitwise_count(plans.starts)
+        surely_pays &= (1 - NO_WEAR_CHANCE) * (self._expected[never] - self._expected) > NO_WEAR_CHANCE * spent
         allowed: Flags = self._keeps & (surely_pays | ~plans.overhauls_now)
         kept = _least(self._expected, allowed)
         allowed[0] = (self._cost[:, 0] < self._cost[:, kept]).all()

@@ -21,7 +21,7 @@ class PlannedOverhaul(Record):
     parts: list[str]
     """The model's parts that it renews."""
     saving: float = 0
-    """Its share, by cost, of the plan's gain. That counts no avoided failure: those are the visit plan's to claim."""
+    """Its share of the plan's gain, allowing for the chance that nothing wears out. It counts no avoided failure."""
     due: bool = False
     """Whether to do it now: it rests on the fleet's own failures, and pays with short, middle and long lives."""
 

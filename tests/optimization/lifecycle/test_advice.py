@@ -39,7 +39,8 @@ def test_a_washer_in_mid_life():
     assert advice.summary.startswith("Keep it. Likely: overhaul in 20")
     costs = {"drum_rebuild": 430 + 350, "water_system_rebuild": 235 + 105}
     assert {overhaul.name: overhaul.cost for overhaul in advice.overhauls} == costs
-    assert sum(overhaul.saving for overhaul in advice.overhauls) == pytest.approx(advice.gain.money, abs=0.02)
+    saving, cost = (sum(getattr(overhaul, field) for overhaul in advice.overhauls) for field in ("saving", "cost"))
+    assert saving == pytest.approx(0.8 * advice.gain.money - 0.2 * cost, abs=0.02)
     assert (advice.status, advice.gap, advice.retire > advice.retire_without_overhaul) == ("optimal", 0, True)
     assert (advice.wear[0].date, advice.wear[-1].date) == (date(2026, 3, 1), advice.retire)
 
