@@ -7,7 +7,7 @@ import numpy as np
 
 from tests.bench.figures import Figure, timed
 from tests.conftest import ROOT
-from tests.optimization.visits.fleets import fleet
+from tests.optimization.visits.fleets import fleet, in_doubt
 from wearwise.files.documents import load
 from wearwise_optimization.visits.assignment import LEFT
 from wearwise_optimization.visits.milp import search
@@ -46,6 +46,11 @@ def run():
         yield Figure(
             "  the whole model on CP-SAT alone, with the planner's settings", f"{seconds:.2f} s, gain {gain:,.0f}"
         )
+
+    for name, limits in {"": {}, ", and a tight budget": {"weekly_budget": 8000}}.items():
+        plan, seconds = timed(solve, in_doubt(fleet(1000, 50, hours_per_visit=4, **limits)), SECONDS)
+        measured = f"{seconds:.2f} s, {plan.status}, within {plan.gap:.1%} of its bound"
+        yield Figure(f"unknown lives and ages, visits of 4 hours{name}", measured, f"{SECONDS} s", seconds < SECONDS)
 
     site = fleet(20, 1, broken=0.02)
     seconds = statistics.median(timed(solve, site)[1] for _ in range(50))

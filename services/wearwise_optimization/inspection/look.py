@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise.lives.renewal import Floats, mean_life
+from wearwise.lives.renewal import Floats, Lives, mean_life, rounded_hours
 from wearwise.lives.wear import fates, reading_density
 
 _READINGS = np.linspace(0, 1, 21)
@@ -27,9 +27,9 @@ _HOURS_STEP = 1.1
 
 
 class Part(NamedTuple):
-    """`lives` are equally likely pairs of shape and scale. The hours are those of `PartHealth`."""
+    """The hours are those of `PartHealth`."""
 
-    lives: tuple[tuple[float, float], ...]
+    lives: Lives
     fitting_cost: float
     failure_penalty: float
     unrecorded_hours: float
@@ -46,9 +46,9 @@ class Look(NamedTuple):
 
 def look_at(part: Part) -> Look:
     rounded = part._replace(
-        unrecorded_hours=_rounded(part.unrecorded_hours),
-        recorded_hours=_rounded(part.recorded_hours),
-        hours_since_wear=_rounded(part.hours_since_wear),
+        unrecorded_hours=rounded_hours(part.unrecorded_hours, _HOURS_STEP),
+        recorded_hours=rounded_hours(part.recorded_hours, _HOURS_STEP),
+        hours_since_wear=rounded_hours(part.hours_since_wear, _HOURS_STEP),
     )
     return _look_at(rounded)
 
@@ -102,7 +102,3 @@ def _reading_chances() -> Floats:
     widths = np.diff(np.concatenate([[0], (_READINGS[1:] + _READINGS[:-1]) / 2, [1]]))
     chances = widths[:, None] * reading_density(_READINGS[:, None], np.linspace(0, 1, _WEAR_STEPS + 1))
     return np.asarray(chances / chances.sum(axis=0))
-
-
-def _rounded(hours: float) -> float:
-    return float(_HOURS_STEP ** round(math.log(hours, _HOURS_STEP))) if hours >= 1 else 0.0

@@ -6,18 +6,21 @@ cumulative hazard, −ln (chance of lasting), against further running hours.
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from wearwise.lives import renewal
-from wearwise.lives.renewal import Floats
+from wearwise.lives.renewal import Floats, Lives, rounded_hours
 from wearwise.lives.wear import fates, reading_density, scenario_weights
 from wearwise.messages.health import Life, LifeEstimate, PartHealth
 from wearwise_reliability.lives.history import PartHistory
 
 _AHEAD = np.geomspace(1e-5, 100, 36)
 """Where a curve is worked out, in units of the scale."""
+_HOURS_STEP = 1.02
+"""Where an age is unknown, hours are rounded to powers of this, so that like parts share one working."""
 _FATE_STEPS = 200
 _MAX_SHAPE = 20.0
 _MOST_LOG_HAZARD = 30.0
@@ -50,9 +53,8 @@ def part_health(estimate: LifeEstimate, history: PartHistory, *, hours_per_week:
 
     `pace` multiplies the hazard. It is folded into `life` and `new_life`, as a new part would work in the same place.
     """
-    scenarios = estimate.scenarios or [estimate.life]
-    shapes = np.array([life.shape for life in scenarios])
-    scales = np.array([life.scale_hours for life in scenarios]) * max(pace, _SLOWEST_PACE) ** (-1 / shapes)
+    lives = tuple((life.shape, life.scale_hours) for life in estimate.scenarios or [estimate.life])
+    shapes, scales, mean_lives = _scenarios(lives, pace)
     life = new_life = _at_pace(estimate.life, pace)
     before, since = history.unrecorded_hours, history.age_hours - history.unrecorded_hours
     wear, hours_since_wear = None, 0.0
@@ -61,13 +63,16 @@ def part_health(estimate: LifeEstimate, history: PartHistory, *, hours_per_week:
         hours_since_wear = history.age_hours - age_then
         age, curve = _given_wear(shapes, scales, before, since, wear, hours_since_wear)
         life = _matching_life(curve, age, new_life.shape)
+    elif before:
+        earlier_share, curve = _given_unknown_age(
+            lives, pace, rounded_hours(before, _HOURS_STEP), rounded_hours(since, _HOURS_STEP)
+        )
+        age = since + earlier_share * before
     else:
-        age, curve = _given_age(shapes, scales, before, since)
+        age, curve = since, _given_hours(shapes, scales, 0, since)
     age = min(age, history.age_hours) if before else history.age_hours
     broken = history.broken_since is not None
     soonest, median, latest = (0.0 if broken else curve.hours_until(share) for share in (0.05, 0.5, 0.95))
-    mean_lives = np.sort(scales * renewal.mean_life(shapes))
-    short, middle, long = (float(mean_lives[int(share * len(mean_lives))]) for share in (0.1, 0.5, 0.9))
     return PartHealth(
         name=estimate.name,
         age_hours=age,
@@ -80,7 +85,7 @@ def part_health(estimate: LifeEstimate, history: PartHistory, *, hours_per_week:
         reported_again=history.reported_again,
         life=life,
         new_life=new_life,
-        mean_life_hours=(short, middle, long),
+        mean_life_hours=mean_lives,
         failure_rate=1e6 * curve.risk(1),
         risk_30d=1.0 if broken else curve.risk(hours_per_week * 30 / 7),
         risk_90d=1.0 if broken else curve.risk(hours_per_week * 90 / 7),
@@ -109,20 +114,37 @@ def _at_pace(life: Life, pace: float) -> Life:
     return Life(shape=life.shape, scale_hours=life.scale_hours * max(pace, _SLOWEST_PACE) ** (-1 / life.shape))
 
 
-def _given_age(shapes: Floats, scales: Floats, before: float, since: float) -> tuple[float, _Curve]:
-    """The expected age and the curve of a part that has not been inspected."""
+@lru_cache(maxsize=256)
+def _scenarios(lives: Lives, pace: float) -> tuple[Floats, Floats, tuple[float, float, float]]:
+    """Their shapes, their scales at this pace, and a short, a middle and a long mean life."""
+    shapes, scales = np.array(lives).T
+    scales = scales * max(pace, _SLOWEST_PACE) ** (-1 / shapes)
+    means = np.sort(scales * renewal.mean_life(shapes))
+    short, middle, long = (float(means[int(share * len(means))]) for share in (0.1, 0.5, 0.9))
+    return shapes, scales, (short, middle, long)
+
+
+@lru_cache(maxsize=4096)
+def _given_unknown_age(lives: Lives, pace: float, before: float, since: float) -> tuple[float, _Curve]:
+    """The share of the hours `before` that the part is expected to have been in place for, and its curve."""
+    shapes, scales, _ = _scenarios(lives, pace)
+    age = float((scales * renewal.expected_age(shapes, before / scales, since / scales)).mean())
+    return (age - since) / before if before else 1, _given_hours(shapes, scales, before, since)
+
+
+def _given_hours(shapes: Floats, scales: Floats, before: float, since: float) -> _Curve:
+    """The curve of a part that has not been inspected."""
     ahead = float(np.sqrt(scales.min() * scales.max())) * _AHEAD
     shape, scale = shapes[:, None], scales[:, None]
     hazards = renewal.cumulative_hazard(shape, before / scale, (since + np.append(0, ahead)) / scale)
     failed = scenario_weights(shapes, since / scales) @ -np.expm1(-np.maximum(hazards[:, 1:] - hazards[:, :1], 0))
-    age = (scales * renewal.expected_age(shapes, before / scales, since / scales)).mean() if before else since
-    return float(age), _curve(ahead, failed)
+    return _curve(ahead, failed)
 
 
 def _given_wear(
     shapes: Floats, scales: Floats, before: float, since: float, wear: float, hours_ago: float
 ) -> tuple[float, _Curve]:
-    """The same by Bayes' rule, given the wear that was read `hours_ago` and that the part still works."""
+    """The expected age and the curve by Bayes' rule, given the wear read `hours_ago` and that the part still works."""
     possible = fates(shapes, scales, before, since, hours_ago=hours_ago)
     chance = possible.chance * reading_density(wear, possible.wear)
     chance /= chance.sum()

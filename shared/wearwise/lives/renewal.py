@@ -22,6 +22,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Table = NDArray[np.float32]
+Lives = tuple[tuple[float, float], ...]
+"""Equally likely pairs of shape and scale."""
 
 LOG_SHAPES = np.linspace(math.log(0.2), math.log(20), 38)
 """The shapes that the tables hold: all that a model may give."""
@@ -94,6 +96,11 @@ def at_every_shape(table: Table, before: Floats, since: Floats) -> Table:
     corner += len(_LOG_TIMES)
     lower = _between(rows.take(corner, axis=0), rows.take(corner + 1, axis=0), across)
     return np.minimum(_between(upper, lower, down), np.float32(_MAX_LOG))
+
+
+def rounded_hours(hours: float, step: float) -> float:
+    """The nearest power of `step`, or 0 for less than an hour."""
+    return float(step ** round(math.log(hours, step))) if hours >= 1 else 0.0
 
 
 def mean_life(shape: ArrayLike) -> Floats:

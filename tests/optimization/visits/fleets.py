@@ -3,7 +3,7 @@
 import numpy as np
 
 from wearwise.catalog.costs import Costs
-from wearwise_optimization.visits.problem import VisitMachine, VisitPart, VisitProblem, Weibull
+from wearwise_optimization.visits.problem import LifeBelief, VisitMachine, VisitPart, VisitProblem, Weibull
 
 PARTS = {  # shape, scale, price, labour
     "drain_pump": (2.6, 5500, 90, 0.5),
@@ -46,3 +46,18 @@ def fleet(machines, sites, *, oldest=0.8, broken=0.002, seed=0, **costs):
             for number in range(machines)
         ],
     )
+
+
+def in_doubt(problem):
+    """The same fleet, with no record of its first 3,000 hours, and 25 scenarios of each life."""
+    factors = np.exp(np.random.default_rng(0).normal(0, 0.2, (25, 2)))
+    beliefs = {
+        name: LifeBelief(scenarios=[Weibull(shape=shape * a, scale_hours=scale * b) for a, b in factors])
+        for name, (shape, scale, _, _) in PARTS.items()
+    }
+
+    def doubted(each):
+        return each.model_copy(update={"unrecorded_hours": 3000, "belief": beliefs[each.name]})
+
+    machines = [each.model_copy(update={"parts": list(map(doubted, each.parts))}) for each in problem.machines]
+    return problem.model_copy(update={"machines": machines})
