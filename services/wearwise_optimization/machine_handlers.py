@@ -98,7 +98,12 @@ class MachineHandlers:
             look = policy.inspection and inspection.advise(policy.inspection, account, estimates, retires, to_replace)
             advice[health.machine] = each = Advice(repair=repair, replacement=to_replace, inspection=look)
             agendas[health.machine] = from_advice(
-                each, health, model, fleet.settings.costs, board_repairs=fleet.settings.board_repairs
+                each,
+                health,
+                model,
+                fleet.settings.costs,
+                inspections=fleet.settings.inspections,
+                board_repairs=fleet.settings.board_repairs,
             )
             await asyncio.sleep(0)  # A breakdown's plan may be waiting.
         turn = [work for work in turn if work.name in known]

@@ -59,10 +59,16 @@ def last_done(health: MachineHealth) -> dict[str, datetime]:
 
 
 def from_advice(
-    advice: Advice, health: MachineHealth, model: MachineModel, costs: Costs, *, board_repairs: bool = False
+    advice: Advice,
+    health: MachineHealth,
+    model: MachineModel,
+    costs: Costs,
+    *,
+    inspections: bool = True,
+    board_repairs: bool = False,
 ) -> Agenda:
     work = []
-    if (inspection := advice.inspection) and inspection.due and inspection.saving > 0:
+    if inspections and (inspection := advice.inspection) and inspection.due and inspection.saving > 0:
         work.append(_inspection(inspection, inspection.due, health, model, costs))
     mends_board = None
     if board_repairs and (repair := advice.repair) and repair.pays:

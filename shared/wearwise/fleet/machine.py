@@ -93,6 +93,8 @@ class FleetSettings(Schema):
     sites: dict[Name, Site] = {}
     offline_after_hours: Annotated[float, Field(gt=0, le=1e4)] = 6
     failures_recorded_from: Day | None = None
+    inspections: bool = True
+    """Whether an inspection that pays goes on a work order."""
     board_repairs: bool = False
     """Whether the operator mends control boards, and so wants that work on orders."""
     overhauls: bool = False

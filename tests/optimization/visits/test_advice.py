@@ -7,9 +7,12 @@ import pytest
 
 from tests.reliability.machines import NOW, assessed, estimates, happened, washers
 from wearwise.fleet.machine import FleetSettings
+from wearwise.messages.inspection import Check, InspectionAdvice
+from wearwise.messages.plans import Advice
 from wearwise.messages.visits import Hold
 from wearwise_optimization.visits.advice import SiteFacts, VisitAdvice
 from wearwise_optimization.visits.planner import solve
+from wearwise_optimization.visits.tasks import from_advice
 
 LIVES = [each.model_copy(update={"scenarios": [each.life]}) for each in estimates(washers(1).models["washer"])]
 """As assumed, and taken for certain."""
@@ -43,3 +46,14 @@ def test_a_visit_is_favoured_once_it_has_stood_for_a_quarter_of_an_hour():
         was_favoured, plan = plan_of(fleet, facts, NOW + timedelta(minutes=minutes))
         favoured.append(was_favoured)
     assert favoured == [False, False, True, True, False, True]
+
+
+@pytest.mark.parametrize("inspections", [True, False])
+def test_a_fleet_can_do_without_inspections(inspections):
+    fleet = washers(1)
+    look = InspectionAdvice(
+        due=NOW.date(), checklist=[Check(part="belt", threshold=0.7, gain=40)], saving=22, summary=""
+    )
+    inputs = (Advice(inspection=look), assessed(fleet, "w-0").health, fleet.models["washer"], fleet.settings.costs)
+    work = from_advice(*inputs, inspections=inspections).work
+    assert [(due.job.saving, due.looks_at, due.delay_cost) for due in work] == [(22, ["belt"], 0)] * inspections
