@@ -136,10 +136,10 @@ def test_a_breakdown_after_a_false_alarm_calls_the_webhook_again(stack):
     def calls():
         return [call for call in stack.webhook_calls if call["work_order"]["site"] == "Alarms"]
 
-    stack.add("Alarms", "f-1")
-    wrong = event("f-1", "failure", "belt", datetime.now(UTC) - timedelta(hours=1))
+    stack.add("Alarms", "al-1")
+    wrong = event("al-1", "failure", "belt", datetime.now(UTC) - timedelta(hours=1))
     stack.send("events", wrong)
     eventually(lambda: len(calls()) == 2)
     stack.send("events/withdraw", wrong)
-    break_down(stack, "Alarms", "f-1", "heater")
+    break_down(stack, "Alarms", "al-1", "heater")
     eventually(lambda: "heater" in {job["component"] for job in calls()[-1]["work_order"]["jobs"]})
