@@ -19,8 +19,11 @@ _ALL = re.compile(r"(?:all(?:the)?(?:machines|units)?|every)(washer|dryer|)s?|(w
 
 
 class Meant(NamedTuple):
+    """It is `as_written` if the cell is simply its name."""
+
     machine: Machine
     pocket: str = ""
+    as_written: bool = False
 
 
 class LogMachines:
@@ -36,7 +39,7 @@ class LogMachines:
         """Empty unless every machine that the cell names is surely known."""
         site = self._fleet.names.site(site) if site else None
         if machine := self._fleet.find(cell, site):
-            return [Meant(machine)]
+            return [Meant(machine, as_written=True)]
         if len(cell) > _LONGEST_CELL:
             return []
         if everything := _ALL.fullmatch(key(cell)):

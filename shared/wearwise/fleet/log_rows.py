@@ -117,6 +117,8 @@ class LogRow(NamedTuple):
 
     def _read_text(self, reader: NoteReader, parts: tuple[str, ...]) -> Reading:
         """The part comes first, so that "replaced" or "cleaned" in another column is said of it."""
+        if self.is_text_alone:
+            return reader.read(self.text, parts, done=bool(self.work))
         kind = event_kind(self.kind)
         verb = "checked" if kind == "inspection" and not self.free_text else "" if kind else self.kind
         text = _joined(self.pocket, self.failed, f"{self.component} {verb}".strip(), self.free_text)

@@ -188,7 +188,7 @@ class ServiceLog:
                 common, words, self._any_part, _Cost(amount, 1), self._correction(None, values, words)
             )
         for each in meant:
-            record = common | self._reference(each, values, alone=len(meant) == 1)
+            record = common if each.as_written else common | self._fleet.reference(each.machine.machine)
             pocketed = words._replace(pocket=each.pocket) if each.pocket else words
             prices, corrected = self._prices[each.machine.model], self._correction(each, values, pocketed)
             yield from self._of_machine(record, pocketed, prices, _Cost(amount, len(meant)), corrected)
@@ -208,12 +208,6 @@ class ServiceLog:
             return values.get("machine", ""), time.date()
         local = time.astimezone(self._fleet.zone_of(meant.machine)) if time.tzinfo else time
         return meant.machine.machine, local.date()
-
-    def _reference(self, meant: Meant, values: dict[str, Any], *, alone: bool) -> dict[str, str]:
-        """A name that ingestion knows stays as it was written."""
-        if alone and self._fleet.find(values.get("machine", ""), values.get("site") or self.site):
-            return {}
-        return self._fleet.reference(meant.machine.machine)
 
     def _of_machine(
         self, common: dict[str, Any], words: LogRow, prices: Mapping[str, float], cost: _Cost, corrected: Reading | None

@@ -13,6 +13,8 @@ def shared_cost(entries: Sequence[Entry], cost: float | None, prices: Mapping[st
     shares: list[float | None] = [None] * len(entries)
     if cost is None:
         return shares
+    if len(entries) == 1:
+        return [round(cost, 2)]
     if sum(entry.price or 0 for entry in entries) <= cost:
         shares = [entry.price for entry in entries]
     rest = cost - sum(share or 0 for share in shares)
