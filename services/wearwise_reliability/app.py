@@ -2,7 +2,7 @@
 
 from fastapi import FastAPI
 
-from wearwise.bus.topics import EVENTS, FLEET, READINGS
+from wearwise.bus.topics import EVENTS, FLEET, READINGS, USE
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_reliability.handlers import Handlers
@@ -12,6 +12,7 @@ def wire(runtime: Runtime) -> FastAPI:
     handlers = Handlers(runtime.bus, runtime.fleet)
     runtime.consumer.subscribe(FLEET, handlers.on_fleet)
     runtime.consumer.subscribe(READINGS, handlers.on_readings, gather=True)
+    runtime.consumer.subscribe(USE, handlers.on_use, gather=True)
     runtime.consumer.subscribe(EVENTS, handlers.on_events)
     runtime.work_through(handlers.to_assess, handlers.assess_machines, batch=24)
     runtime.work_through(handlers.to_learn, handlers.learn_lives)

@@ -20,25 +20,33 @@ from wearwise.messages.health import (
     Spell,
     WearReading,
 )
+from wearwise.messages.use import pack_cycles
 from wearwise.words import counted
 from wearwise_reliability.board_state import BoardState, board_repairs
 from wearwise_reliability.care import care_due
 from wearwise_reliability.faults import Faults
+from wearwise_reliability.feed_faults import feed_faults
 from wearwise_reliability.knowledge import Evidence, Knowledge, assumed_life, earliest, follows_handbook
 from wearwise_reliability.lives.call_outs import call_outs
 from wearwise_reliability.lives.history import FORGOTTEN, REPAIR_WAIT, PartHistory, part_history
 from wearwise_reliability.lives.outlook import mtbf_hours, part_health
+from wearwise_reliability.trade import occupancy, trade_of
+from wearwise_reliability.usage.cycle_table import NO_CYCLES, Cycles, Habits
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
+from wearwise_reliability.usage.records import AVAILABLE, NO_RECORDS, OFFLINE, Records
+from wearwise_reliability.usage.sources import read_use
 from wearwise_reliability.usage.timeline import Timeline
 
 HISTORY_DAYS = 90
 """Of daily use, in a machine's report."""
+LISTED_DAYS = 400
+"""Of cycles, back from a machine's last."""
 
 _NO_SIGN_OF_RUNNING = ("inspection", "original")
 _ANY_ZONE = timedelta(days=1)
 _FROM_TIMELINE = (
     *("cycles", "running_hours", "energy_kwh", "hours_by_temperature_c", "hours_before_telemetry"),
-    *("hours_before_basis", "gap_hours", "total_hours", "total_cycles", "hours_per_week", "use_basis", "last_reading"),
+    *("hours_before_basis", "gap_hours", "total_hours", "total_cycles", "hours_per_week", "use_basis"),
 )
 
 
@@ -49,12 +57,20 @@ class Facts(NamedTuple):
     events: list[Event]
     events_sent: datetime | None = None
     late_cells: int = 0
+    power_cycles: Cycles = NO_CYCLES
+    """With `days`, what its plug saw."""
+    records: Records = NO_RECORDS
+    """Its starts, counts and statuses."""
+    withdrawn: frozenset[str] = frozenset()
+    """The ids of events."""
 
 
 class Assessment(NamedTuple):
     health: MachineHealth
     history: MachineHistory
     evidence: Evidence
+    cycles: str
+    """Packed."""
 
 
 def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, now: datetime) -> Assessment:
@@ -62,20 +78,25 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
     model = fleet.models[machine.model]
     logged = sorted(facts.events, key=lambda event: (event.time, event.kind, event.id))
     events = [event for event in logged if event.time >= midnight(machine.installed) - _ANY_ZONE]
-    last_reading = [datetime.fromtimestamp(ms / 1000, UTC) for ms in facts.days["last_ms"][-1:].tolist()]
-    as_of = max([now, *last_reading, *(event.time for event in events[-1:])])
+    installed = fleet.day_start(machine, machine.installed)
+    use = read_use(facts.days, facts.power_cycles, facts.records, Habits.of(model), installed)
+    last_seen = _last_heard(facts.days, facts.records)
+    as_of = max([now, last_seen or now, *(event.time for event in events[-1:])])
     retired = _retired(machine, events, as_of)
     timeline = Timeline(
-        facts.days,
+        use.days,
         installed=midnight(machine.installed),
         meter_hours=machine.hours,
-        meter_cycles=machine.cycles,
+        meter_cycles=use.cycles_before if machine.cycles is None else machine.cycles,
         assumed_hours_per_week=model.hours_per_week,
         hours_per_cycle=model.hours_per_cycle,
         as_of=as_of,
         retired=retired,
+        metered=facts.days,
     )
-    faults, listed = Faults(events, retired or as_of, _last_run(facts.days)), {part.name for part in model.parts}
+    feed = feed_faults(machine.machine, facts.records, use.cycles, events, facts.withdrawn, retired or as_of)
+    faults, listed = Faults(events + feed.events, retired or as_of, use.last_run), {part.name for part in model.parts}
+    trade = last_seen and trade_of(use, model, last_seen, knowledge.lost_share(machine.machine))
     care = care_due(
         model,
         events,
@@ -84,10 +105,11 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         installed=midnight(machine.installed),
         as_of=as_of,
     )
-    early_events, events = len(logged) - len(events), faults.events_for_lives()
+    early_events = len(logged) - len(events)
+    events = Faults(events + feed.worked_on, retired or as_of, use.last_run).events_for_lives()
     parts = _Parts(knowledge.with_logged_parts(model), timeline, events, knowledge, retired or as_of)
     watched_from = knowledge.watched_from(fleet.settings, timeline.first_reading, now)
-    parts.assess(watched_from, _last_run(facts.days), fleet.zone_of(machine))
+    parts.assess(watched_from, use.last_run, fleet.zone_of(machine))
     inspected = max((event.time for event in events if event.kind == "inspection"), default=None)
     overhauls = defaultdict(list)
     for event in events:
@@ -101,6 +123,8 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         retired=retired,
         **{field: getattr(timeline, field) for field in _FROM_TIMELINE},
         energy=timeline.energy_use(),
+        last_reading=_last_heard(facts.days, _answered_polls(facts.records)),
+        trade=trade,
         events_sent=facts.events_sent,
         board_repaired=max((event.time for event in board_repairs(events)), default=None),
         overhauled={name: times[-1] for name, times in overhauls.items()},
@@ -114,7 +138,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         faults_mended=faults.mended(listed),
         care=care,
         board=parts.board_parts,
-        warnings=[*timeline.warnings, *_doubts(machine, facts, early_events, as_of)],
+        warnings=[*timeline.warnings, *use.warnings, *_doubts(machine, facts, early_events, as_of)],
     )
     evidence = Evidence(
         model=machine.model,
@@ -125,8 +149,11 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         unlisted_failures=faults.failures_outside(listed),
         call_outs=call_outs(events, timeline.hours_at, watched_from, retired or as_of),
     )
+    if not retired:
+        evidence.occupancy = occupancy(machine.machine, machine.site, model, use.cycles, trade, timeline.hours_per_week)
+    logged = sorted(logged + feed.events, key=lambda event: (event.time, event.kind))
     history = MachineHistory(days=timeline.recent(HISTORY_DAYS), events=logged, spells=parts.spells)
-    return Assessment(health, history, evidence)
+    return Assessment(health, history, evidence, _listed(use.cycles))
 
 
 class _Parts:
@@ -220,7 +247,15 @@ def _retired(machine: Machine, events: Sequence[Event], as_of: datetime) -> date
     return first if first and first <= as_of else None
 
 
-def _last_run(days: Days) -> datetime | None:
-    """The start of the last day on which a cycle was seen."""
-    used = days["day"][days["cycles"] > 0]
-    return datetime.fromtimestamp(int(used[-1]) * DAY_SECONDS, UTC) if len(used) else None
+def _last_heard(days: Days, records: Records) -> datetime | None:
+    seconds = [*(days["last_ms"][-1:] / 1000).tolist(), *records["time"][-1:].tolist()]
+    return datetime.fromtimestamp(max(seconds), UTC) if seconds else None
+
+
+def _answered_polls(records: Records) -> Records:
+    return records[(records["kind"] >= AVAILABLE) & (records["kind"] != OFFLINE)]
+
+
+def _listed(cycles: Cycles) -> str:
+    since = int(cycles["start"].max(initial=0)) - LISTED_DAYS * DAY_SECONDS
+    return pack_cycles(cycles[cycles["start"].searchsorted(max(since, 0)) :].tobytes())

@@ -61,6 +61,13 @@ def standing(
     return [event for id_, event in kept.items() if not held.get(_WITHDRAWN + id_, "").endswith("1")], sent
 
 
+def withdrawn(stored: Mapping[bytes, bytes]) -> frozenset[str]:
+    """The ids of the events that stand withdrawn, whether or not they were ever sent."""
+    prefix = _WITHDRAWN.encode()
+    marks = ((field, value) for field, value in stored.items() if field.startswith(prefix))
+    return frozenset(field.removeprefix(prefix).decode() for field, value in marks if value.endswith(b"1"))
+
+
 def _import_of(sent_field: str) -> str:
     return sent_field.partition(":")[2]
 

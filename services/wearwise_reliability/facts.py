@@ -3,21 +3,28 @@
 import asyncio
 import time
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
 from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.events import Event
 from wearwise.notes.corrections import corrected
+from wearwise.words import counted
 from wearwise_reliability import event_log
 from wearwise_reliability.assessment import Facts
 from wearwise_reliability.inbox import standing_cells
 from wearwise_reliability.ledger import Changes, Posting
 from wearwise_reliability.store import Store, Stored
+from wearwise_reliability.usage.cycle_table import Cycles, taken
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
+from wearwise_reliability.usage.records import Records
 from wearwise_reliability.usage.spans import before, too_early
+from wearwise_reliability.use_ledger import post_use
 
 _INLINE_DAYS = 8
 """A posting of more days than this leaves the event loop, which must go on answering."""
@@ -46,14 +53,28 @@ async def gather(store: Store, fleet_log: FleetLog, ids: Sequence[str], detail_d
     fleet = await fleet_log.current()  # After the load, so that it has every withdrawal that the stored keys have seen.
     ledger_of = {id_: ledger for id_, ledger in ledger_of.items() if id_ in fleet.machines}
     postings = await _post(store, fleet, {ledger: stored[ledger] for ledger in ledger_of.values()}, detail_days)
-    outrun = await store.commit(postings)
+    uses = {
+        ledger: (old.use, post_use(old.use, fleet.withdrawn_spans.get(ledger, []), today(), detail_days))
+        for ledger, (old, _) in postings.items()
+    }
+    outrun = await store.commit(postings) + await store.commit_use(uses)
     gathered = Gathered(fleet, {}, {}, [id_ for id_, ledger in ledger_of.items() if ledger in outrun])
     for id_, ledger in ledger_of.items():
         if ledger not in outrun:
             changes = postings[ledger][1]
-            days, gathered.warnings[id_] = own_days(changes.days, fleet.machines[id_], fleet)
+            days, early_days = own_days(changes.days, fleet.machines[id_], fleet)
+            records, early_records = own_records(uses[ledger][1].records, fleet.machines[id_], fleet)
+            gathered.warnings[id_] = early_days + early_records
             events, sent = event_log.standing(stored[id_].events, fleet.undone, partial(_corrected, fleet, id_))
-            gathered.facts[id_] = Facts(days, events, sent, changes.index.late_cells)
+            gathered.facts[id_] = Facts(
+                days,
+                events,
+                sent,
+                changes.index.late_cells,
+                power_cycles=_on_days(changes.cycles, days),
+                records=records,
+                withdrawn=event_log.withdrawn(stored[id_].events),
+            )
     return gathered
 
 
@@ -71,6 +92,27 @@ def own_days(days: Days, machine: Machine, fleet: Fleet) -> tuple[Days, list[str
     if successor := fleet.successor(machine.machine):
         own &= before(days, fleet.day_start(successor, successor.installed))
     return days if own.all() else days[own], [] if machine.replaces else too_early(days[early], installed)
+
+
+def own_records(records: Records, machine: Machine, fleet: Fleet) -> tuple[Records, list[str]]:
+    """As `own_days`, for starts, counts and statuses."""
+    if not len(records):
+        return records, []
+    early = records["time"] < fleet.day_start(machine, machine.installed).timestamp()
+    own = ~early
+    if successor := fleet.successor(machine.machine):
+        own &= records["time"] < fleet.day_start(successor, successor.installed).timestamp()
+    if machine.replaces or not early.any():
+        return taken(records, own), []
+    first = datetime.fromtimestamp(int(records["time"][0]), UTC)
+    return taken(records, own), [
+        f"Left out {counted(int(early.sum()), 'record')} of use from {first:%Y-%m-%d}, before it was installed, on "
+        f"{machine.installed}. Correct that day in the fleet file."
+    ]
+
+
+def _on_days(cycles: Cycles, days: Days) -> Cycles:
+    return taken(cycles, np.isin(cycles["start"] // DAY_SECONDS, days["day"]))
 
 
 async def _post(
@@ -94,4 +136,4 @@ def _posting(fleet: Fleet, id_: str, stored: Stored, detail_days: int) -> Postin
     withdrawals = fleet.withdrawn_spans.get(id_, [])
     arrived = standing_cells(stored.inbox, withdrawals)
     unapplied = [span for _, span in withdrawals[stored.index.withdrawals :]]
-    return Posting(stored.index, stored.pages, arrived, detection, today(), detail_days, unapplied)
+    return Posting(stored.index, stored.pages, arrived, detection, today(), detail_days, unapplied, stored.cycle_pages)

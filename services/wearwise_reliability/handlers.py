@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import chain
 
@@ -11,7 +12,7 @@ import structlog
 from wearwise.bus.bus import Bus, outlasting_outages
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.queue import Work, WorkQueue
-from wearwise.bus.topics import HEALTH, LIVES, READINGS, partition_of
+from wearwise.bus.topics import HEALTH, LIVES, READINGS, USE, partition_of
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import midnight
 from wearwise.logs import new_correlation_id
@@ -19,12 +20,15 @@ from wearwise.messages.events import EventsRecorded
 from wearwise.messages.fleet import FleetChanged
 from wearwise.messages.health import HealthAssessed, LivesEstimated
 from wearwise.messages.readings import ReadingsReceived
+from wearwise.messages.use import UseReceived
 from wearwise_reliability.assessment import assess
 from wearwise_reliability.facts import gather, today
 from wearwise_reliability.knowledge import Evidence, Knowledge, learn
 from wearwise_reliability.lives.outlook import mtbf_hours
 from wearwise_reliability.store import Store
 from wearwise_reliability.usage.cells import to_cells
+from wearwise_reliability.usage.cycle_table import taken
+from wearwise_reliability.usage.records import as_records, joined
 
 _FLEET = "fleet"
 _URGENT_MACHINES = 10
@@ -38,7 +42,7 @@ class Handlers:
     def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus, self._fleet_log = bus, fleet_log
         self._store = Store(bus)
-        self.to_assess = WorkQueue(bus, "assess", after=[READINGS])
+        self.to_assess = WorkQueue(bus, "assess", after=[READINGS, USE])
         self.to_learn = WorkQueue(bus, "learn", after=[self.to_assess])
 
     async def on_readings(self, batches: list[ReadingsReceived]) -> None:
@@ -48,6 +52,15 @@ class Handlers:
             by_stamp[len(fleet.withdrawals) if batch.withdrawals_seen is None else batch.withdrawals_seen].append(batch)
         for withdrawals_seen, alike in by_stamp.items():
             await self._store.append_cells(_cells_by_machine(alike), withdrawals_seen)
+        await self._mark_senders(fleet, batches)
+
+    async def on_use(self, batches: list[UseReceived]) -> None:
+        for withdrawals_seen in {batch.withdrawals_seen for batch in batches}:
+            alike = [batch for batch in batches if batch.withdrawals_seen == withdrawals_seen]
+            await self._store.append_records(_records_by_machine(alike), withdrawals_seen)
+        await self._mark_senders(await self._fleet_log.current(), batches)
+
+    async def _mark_senders(self, fleet: Fleet, batches: Sequence[ReadingsReceived | UseReceived]) -> None:
         causes = {
             id_: each.correlation_id for each in batches for name in set(each.machine) for id_ in fleet.lineage(name)
         }
@@ -83,7 +96,7 @@ class Handlers:
             health = found.health.model_copy(update={"warnings": warnings[name] + found.health.warnings})
             evidence.append((name, work.revision, found.evidence))
             message = HealthAssessed(
-                correlation_id=work.correlation_id, revision=work.revision, health=health, history=found.history
+                correlation_id=work.correlation_id, revision=work.revision, health=health, history=found.history, cycles=found.cycles,
             )
             messages.append((partition_of(name), message))
             log.info("assessed", correlation_id=work.correlation_id, machine=name)
@@ -107,6 +120,7 @@ class Handlers:
                 mtbf_hours=mtbf_hours(part.life for part in parts.values()),
                 call_outs=knowledge.call_outs_of(model).count,
                 call_out_rate=knowledge.call_outs_of(model).rate,
+                lost_revenue_per_failure=knowledge.losses.get(model),
             )
             await self._bus.publish(LIVES, message)
         affected = _affected(fleet, await self._store.applied_knowledge(), knowledge)
@@ -132,7 +146,19 @@ def _affected(fleet: Fleet, before: Knowledge, after: Knowledge) -> list[str]:
         return list(fleet.machines)
     moved = {model for model, lives in after.lives.items() if lives != before.lives.get(model)}
     moved |= {model for model in after.lives if after.call_outs_of(model).rate != before.call_outs_of(model).rate}
-    return [name for name, machine in fleet.machines.items() if machine.model in moved]
+    return [
+        name
+        for name, machine in fleet.machines.items()
+        if machine.model in moved or before.lost_share(name) != after.lost_share(name)
+    ]
+
+
+def _records_by_machine(batches: list[UseReceived]) -> dict[str, bytes]:
+    places = defaultdict(list)
+    for place, name in enumerate(chain.from_iterable(batch.machine for batch in batches)):
+        places[name].append(place)
+    records = joined(map(as_records, batches))
+    return {name: taken(records, np.array(own)).tobytes() for name, own in places.items()}
 
 
 def _cells_by_machine(batches: list[ReadingsReceived]) -> dict[str, bytes]:

@@ -2,7 +2,9 @@
 
 from wearwise.bus.keys import EACH_PARTITION, Keys
 
+_OF_A_MACHINE = ("inbox", "index", "cells", "days", "cycles", "use-inbox", "use-index", "use", "events")
+
 KEYS = (
-    Keys("kept", EACH_PARTITION, "reliability", ("inbox", "index", "cells", "days", "events"), per_machine=True),
+    Keys("kept", EACH_PARTITION, "reliability", _OF_A_MACHINE, per_machine=True),
     Keys("derived", EACH_PARTITION, "reliability", ("evidence", "fleet")),
 )

@@ -16,6 +16,7 @@ from wearwise_reliability.board_state import reference_rate
 from wearwise_reliability.lives.call_outs import CallOuts
 from wearwise_reliability.lives.evidence import PartEvidence
 from wearwise_reliability.lives.posterior import PartRecord, estimate, estimate_family
+from wearwise_reliability.trade import Occupancy, losses_by_model, lost_shares
 
 SHORTEST_LOG = timedelta(days=14)
 """A new log opens with the faults of the past weeks. Set against its own few hours, they would make any life tiny."""
@@ -35,6 +36,7 @@ class Evidence(BaseModel):
     call_outs: CallOuts = CallOuts()
     unlisted_failures: dict[str, int] = {}
     """Of parts that its model lacks."""
+    occupancy: Occupancy | None = None
 
 
 class Knowledge(BaseModel):
@@ -44,6 +46,14 @@ class Knowledge(BaseModel):
     call_outs: dict[str, CallOuts] = {}
     """For each model, those of its whole family."""
     logged_parts: dict[str, list[str]] = {}
+    lost_shares: dict[str, float] = {}
+    """By machine."""
+    losses: dict[str, float] = {}
+    """By model: the revenue that a breakdown loses, where takings are measured."""
+
+    def lost_share(self, machine: str) -> float:
+        """Of its takings while it is out of order."""
+        return self.lost_shares.get(machine, 1)
 
     def life(self, model: MachineModel, part: Part) -> LifeEstimate:
         learned = self.lives.get(model.name, {}).get(part.name)
@@ -95,12 +105,16 @@ def learn(fleet: Fleet, evidence: Iterable[Evidence]) -> Knowledge:
         for logged in logged_parts[name]:
             [life] = estimate_family([_record(model, _logged_part(logged), machines[name])])
             lives[name][logged] = life.model_copy(update={"name": logged})
+    in_service = [machine.occupancy for machine in known if machine.occupancy]
+    shares = lost_shares(in_service)
     return Knowledge(
         first_event=earliest(machine.first_event for machine in known),
         first_failure=earliest(machine.first_failure for machine in known),
         lives=lives,
         call_outs=call_outs,
         logged_parts=logged_parts,
+        lost_shares=shares,
+        losses=losses_by_model(in_service, shares),
     )
 
 

@@ -1,4 +1,4 @@
-"""One machine's usage as it is kept: fine cells for a while, and a summary of each day for ever. Pure."""
+"""One machine's usage as it is kept: fine cells for a while, and its cycles and each day's summary for ever. Pure."""
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,12 +8,14 @@ import numpy as np
 from pydantic import BaseModel
 
 from wearwise.catalog.detection import Detection
+from wearwise.packing import pack_rows, unpack_rows
 from wearwise_reliability.usage.cells import CELL, Cells, by_day, merge, pack, unpack
-from wearwise_reliability.usage.days import DAY, Days, rows_of, summarize
+from wearwise_reliability.usage.cycle_table import CYCLE, NO_CYCLES, Cycles, in_order, taken
+from wearwise_reliability.usage.days import DAY, DAY_SECONDS, Days, read_days, rows_of
 from wearwise_reliability.usage.spans import Span, outside
 
 DAYS_PER_PAGE = 16
-"""Summaries are stored in pages, so that a new reading rewrites little."""
+"""Summaries and cycles are stored in pages, so that a new reading rewrites little."""
 
 
 class Index(BaseModel):
@@ -33,10 +35,12 @@ class Index(BaseModel):
 class Changes:
     index: Index
     days: Days
-    """All of them, changed or not."""
+    cycles: Cycles
+    """All of both, changed or not."""
     cells: dict[int, bytes] = field(default_factory=dict)
     pages: dict[int, bytes] = field(default_factory=dict)
     folded: list[int] = field(default_factory=list)
+    cycle_pages: dict[int, bytes] = field(default_factory=dict)
 
 
 class Posting:
@@ -56,7 +60,9 @@ class Posting:
         today: int,
         detail_days: int,
         withdrawn: Sequence[Span] = (),
+        cycle_pages: Iterable[bytes] = (),
     ) -> None:
+        self._cycles = in_order(np.frombuffer(unpack_rows(page, CYCLE.itemsize), CYCLE) for page in cycle_pages)
         self._index, self._detection, self._today, self._withdrawn = index, detection, today, withdrawn
         self._rows = {int.from_bytes(row[:4], "little", signed=True): row for page in pages for row in rows_of(page)}
         touched = self._touched_days()
@@ -90,8 +96,9 @@ class Posting:
         for day in emptied:
             del self._rows[day]
         stale = sorted(self._stale - emptied)
+        found = NO_CYCLES
         if stale:
-            summaries = summarize(_joined([cells[day] for day in sorted(cells)]), stale, self._detection)
+            summaries, found = read_days(_joined([cells[day] for day in sorted(cells)]), stale, self._detection)
             self._rows.update(zip(stale, rows_of(summaries.tobytes()), strict=True))
         pages: dict[int, bytes] = dict.fromkeys((day // DAYS_PER_PAGE for day in self._stale | self._dropped), b"")
         for day in sorted(self._rows):
@@ -108,7 +115,10 @@ class Posting:
             withdrawals=self._index.withdrawals + len(self._withdrawn),
         )
         days = np.frombuffer(b"".join(self._rows[day] for day in sorted(self._rows)), DAY)
-        return Changes(index, days, {day: pack(cells[day]) for day in altered}, pages, folded)
+        is_outdated = np.isin(self._cycles["start"] // DAY_SECONDS, list(self._stale | self._dropped))
+        cycles = in_order([taken(self._cycles, ~is_outdated), found])
+        cycle_pages = {number: _cycle_page(cycles, number) for number in pages}
+        return Changes(index, days, cycles, {day: pack(cells[day]) for day in altered}, pages, folded, cycle_pages)
 
     def _touched_days(self) -> set[int]:
         """A span that ends just as a day's readings begin takes one cell of it, but not all of one without cells."""
@@ -120,6 +130,11 @@ class Posting:
                 if first <= end and start <= last and not only_meets:
                     touched.add(day)
         return touched
+
+
+def _cycle_page(cycles: Cycles, number: int) -> bytes:
+    page = taken(cycles, cycles["start"] // (DAYS_PER_PAGE * DAY_SECONDS) == number)
+    return pack_rows(page.tobytes(), CYCLE.itemsize) if len(page) else b""
 
 
 def _around(days: Iterable[int]) -> set[int]:

@@ -15,6 +15,7 @@ from wearwise_reliability import event_log
 from wearwise_reliability.inbox import parcel
 from wearwise_reliability.knowledge import Evidence, Knowledge
 from wearwise_reliability.ledger import Changes, Index
+from wearwise_reliability.use_ledger import StoredUse, UseChanges, UseIndex
 
 _APPEND = "for i, key in ipairs(KEYS) do redis.call('APPEND', key, ARGV[i]) end"
 
@@ -28,10 +29,19 @@ for i = 1, #ARGV, 2 do
 end
 """
 
-# KEYS are the inbox, the index, the cells and the pages, in both of these.
+_POWER_KEYS = ("inbox", "index", "cells", "days", "cycles")
+_USE_KEYS = ("use-inbox", "use-index", "use")
+_CELLS, _PAGES, _CYCLES = 3, 4, 5
+_USE_PAGES = 3
+"""Places among those keys, from 1."""
+
+# KEYS are _POWER_KEYS and then _USE_KEYS.
 _LOAD = """
-return {redis.call('GET', KEYS[1]) or '', redis.call('GET', KEYS[2]) or '', redis.call('HVALS', KEYS[4])}
+local function text(place) return redis.call('GET', KEYS[place]) or '' end
+local function values(place) return redis.call('HVALS', KEYS[place]) end
+return {text(1), text(2), values(4), values(5), text(6), text(7), redis.call('HGETALL', KEYS[8])}
 """
+# KEYS are either _POWER_KEYS or _USE_KEYS.
 _COMMIT = """
 local held = redis.call('GET', KEYS[2])
 if (held and cjson.decode(held).version or 0) ~= tonumber(ARGV[1]) then return 0 end
@@ -45,7 +55,6 @@ local rest = redis.call('GETRANGE', KEYS[1], ARGV[3], -1)
 if rest == '' then redis.call('DEL', KEYS[1]) else redis.call('SET', KEYS[1], rest) end
 return 1
 """
-_CELLS, _PAGES = 3, 4
 
 
 @dataclass(frozen=True)
@@ -55,7 +64,21 @@ class Stored:
     inbox: bytes
     index: Index
     pages: list[bytes]
+    cycle_pages: list[bytes]
+    use: StoredUse
     events: dict[bytes, bytes]
+
+    @classmethod
+    def of(cls, ledgers: Sequence[Any], events: dict[bytes, bytes]) -> "Stored":
+        """`ledgers` is the reply to _LOAD."""
+        inbox, index, pages, cycle_pages, use_inbox, use_index, use_pages = ledgers
+        use = StoredUse(
+            use_inbox,
+            UseIndex.model_validate_json(use_index or b"{}"),
+            dict(zip(map(int, use_pages[::2]), use_pages[1::2], strict=True)),
+        )
+        days = [zlib.decompress(page) for page in pages]
+        return cls(inbox, Index.model_validate_json(index or b"{}"), days, cycle_pages, use, events)
 
 
 class Store:
@@ -67,14 +90,21 @@ class Store:
 
     async def append_cells(self, cells: Mapping[str, bytes], withdrawals_seen: int) -> None:
         """Appending twice does no harm, since cells merge."""
+        await self._append("inbox", cells, withdrawals_seen)
+
+    async def append_records(self, records: Mapping[str, bytes], withdrawals_seen: int) -> None:
+        """Starts, counts and statuses, which merge as cells do."""
+        await self._append("use-inbox", records, withdrawals_seen)
+
+    async def _append(self, inbox: str, contents: Mapping[str, bytes], withdrawals_seen: int) -> None:
         by_partition = defaultdict(list)
-        for machine in cells:
+        for machine in contents:
             by_partition[partition_of(machine)].append(machine)
         await self._bus.run(
             script(
                 _APPEND,
-                [self._bus.key(partition, "reliability", "inbox", machine) for machine in machines],
-                [parcel(cells[machine], withdrawals_seen) for machine in machines],
+                [self._bus.key(partition, "reliability", inbox, machine) for machine in machines],
+                [parcel(contents[machine], withdrawals_seen) for machine in machines],
             )
             for partition, machines in by_partition.items()
         )
@@ -86,17 +116,12 @@ class Store:
         await self._bus.run(script(_RECORD, [self._key(name, "events")], each) for name, each in writes.items())
 
     async def load(self, machines: Sequence[str]) -> list[Stored]:
-        commands = ((script(_LOAD, self._ledger(name)), ("HGETALL", self._key(name, "events"))) for name in machines)
+        commands = (
+            (script(_LOAD, self._keys(name, _POWER_KEYS + _USE_KEYS)), ("HGETALL", self._key(name, "events")))
+            for name in machines
+        )
         replies = await self._bus.run(chain.from_iterable(commands))
-        return [
-            Stored(
-                inbox,
-                Index.model_validate_json(index) if index else Index(),
-                [zlib.decompress(page) for page in pages],
-                events,
-            )
-            for (inbox, index, pages), events in zip(replies[::2], replies[1::2], strict=True)
-        ]
+        return [Stored.of(ledgers, events) for ledgers, events in zip(replies[::2], replies[1::2], strict=True)]
 
     async def load_cells(self, wanted: Mapping[str, Sequence[int]]) -> dict[str, dict[int, bytes]]:
         asked = {machine: days for machine, days in wanted.items() if days}
@@ -110,6 +135,12 @@ class Store:
         """Store each machine's changes whole, unless another replica got there first. Returns those machines."""
         due = {name: (old, new) for name, (old, new) in postings.items() if old.inbox or old.index != new.index}
         replies = await self._bus.run(self._commit_command(name, *each) for name, each in due.items())
+        return [machine for machine, stored in zip(due, replies, strict=True) if not stored]
+
+    async def commit_use(self, postings: Mapping[str, tuple[StoredUse, UseChanges]]) -> list[str]:
+        """As `commit`, for starts, counts and statuses."""
+        due = {name: (old, new) for name, (old, new) in postings.items() if old.inbox or old.index != new.index}
+        replies = await self._bus.run(self._commit_use_command(name, *each) for name, each in due.items())
         return [machine for machine, stored in zip(due, replies, strict=True) if not stored]
 
     async def put_evidence(self, evidence: Iterable[tuple[str, int, Evidence]]) -> None:
@@ -141,13 +172,20 @@ class Store:
     def _key(self, machine: str, kind: str) -> str:
         return self._bus.key(partition_of(machine), "reliability", kind, machine)
 
-    def _ledger(self, machine: str) -> list[str]:
-        return [self._key(machine, kind) for kind in ("inbox", "index", "cells", "days")]
+    def _keys(self, machine: str, kinds: Sequence[str]) -> list[str]:
+        return [self._key(machine, kind) for kind in kinds]
 
     def _commit_command(self, machine: str, old: Stored, new: Changes) -> Command:
         index = new.index.model_copy(update={"version": old.index.version + 1})
         writes: list[tuple[Any, ...]] = [(_CELLS, day, packed) for day, packed in new.cells.items()]
         writes += [(_CELLS, day, b"") for day in new.folded]
         writes += [(_PAGES, number, page and zlib.compress(page, 1)) for number, page in new.pages.items()]
+        writes += [(_CYCLES, number, page) for number, page in new.cycle_pages.items()]
         head = (old.index.version, index.model_dump_json(), len(old.inbox))
-        return script(_COMMIT, self._ledger(machine), chain(head, *writes))
+        return script(_COMMIT, self._keys(machine, _POWER_KEYS), chain(head, *writes))
+
+    def _commit_use_command(self, machine: str, old: StoredUse, new: UseChanges) -> Command:
+        index = new.index.model_copy(update={"version": old.index.version + 1})
+        writes = [(_USE_PAGES, number, page) for number, page in new.pages.items()]
+        head = (old.index.version, index.model_dump_json(), len(old.inbox))
+        return script(_COMMIT, self._keys(machine, _USE_KEYS), chain(head, *writes))

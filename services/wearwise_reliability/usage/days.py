@@ -20,6 +20,7 @@ from wearwise_reliability.usage.cells import (
     merge,
     seconds,
 )
+from wearwise_reliability.usage.cycle_table import POWER, Cycles, in_order, new_cycles
 from wearwise_reliability.usage.cycles import Trace, find_cycles
 from wearwise_reliability.usage.energy import counter_values, used_between
 
@@ -76,6 +77,12 @@ def rows_of(page: bytes) -> list[bytes]:
 
 def summarize(cells: Cells, days: Sequence[int], detection: Detection) -> Days:
     """One row for each of `days`, in their order. A row depends on its day's cells and those of the day either side."""
+    return read_days(cells, days, detection)[0]
+
+
+def read_days(cells: Cells, days: Sequence[int], detection: Detection) -> tuple[Days, Cycles]:
+    """The rows that `summarize` gives, and the cycles that they count."""
+    cycles = []
     cells = merge(cells)
     slots = cells["slot"].copy()
     rows = np.zeros(len(days), DAY)
@@ -98,7 +105,28 @@ def summarize(cells: Cells, days: Sequence[int], detection: Detection) -> Days:
         _note_energy(row, nearby, trace, midnight)
         if row["running_s"]:
             _note_stress(row, nearby, starts, ends, detection, midnight)
-    return rows
+        today = (starts >= midnight) & (starts < midnight + DAY_SECONDS)
+        if today.any():
+            cycles.append(_described(trace, starts[today], ends[today], detection))
+    return rows, in_order(cycles)
+
+
+def _described(trace: Trace, starts: Floats, ends: Floats, detection: Detection) -> Cycles:
+    """Each cycle with its energy, its time at heating power and its peak, all as its power showed them."""
+    firsts, lasts = np.searchsorted(trace.start, [starts, ends])
+
+    def total(amounts: Floats) -> Floats:
+        accrued = np.append(0, np.cumsum(amounts))
+        return np.asarray((accrued[lasts] - accrued[firsts]).round())
+
+    return new_cycles(
+        POWER,
+        starts,
+        (ends - starts).round(),
+        energy_wh=total(trace.mean_w * trace.seconds / 3600),
+        heating_s=total(trace.seconds * (trace.high_w >= detection.heating_w)),
+        peak_w=[round(trace.high_w[first:last].max(initial=0)) for first, last in zip(firsts, lasts, strict=True)],
+    )
 
 
 def _accrued(starts: Floats, ends: Floats, amounts: Floats, times: Floats) -> Floats:

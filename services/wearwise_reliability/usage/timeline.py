@@ -54,6 +54,7 @@ class Timeline:
 
     total_hours = hours_before_telemetry + running_hours + gap_hours. Where its day of installation begins before
     UTC's, the machine is new at its first reading if that is sooner. Nothing is estimated after `retired`.
+    `metered` are the days as a plug alone saw them, where other sources have added to `days`.
     """
 
     def __init__(
@@ -67,8 +68,10 @@ class Timeline:
         hours_per_cycle: float,
         as_of: datetime,
         retired: datetime | None,
+        metered: Days | None = None,
     ) -> None:
         self._days = days = _in_order(days)
+        self._metered = days if metered is None else _in_order(metered)
         self._assumed_rate = assumed_hours_per_week / _WEEK_SECONDS
         self._midnights = days["day"] * float(DAY_SECONDS)
         self._running = days["running_s"] / 3600
@@ -91,7 +94,7 @@ class Timeline:
         self.cycles = int(days["cycles"].sum())
         self.running_hours = float(self._running_by[-1])
         self.energy_kwh = float(self._energy.sum())
-        self.warnings = doubts(days)
+        self.warnings = doubts(self._metered)
 
         covered = self._covered_by[-1]
         early_rate, recent_rate = self._rate(np.array([min(covered, _RECENT_SECONDS), covered])).tolist()
@@ -133,8 +136,9 @@ class Timeline:
 
     def energy_use(self) -> EnergyUse | None:
         """Its energy per cycle and the trend of that, if enough cycles have been measured."""
+        days = self._metered
         return energy_use(
-            self._days["day"].astype(float), self._days["cycles"].astype(float), self._running, self._energy
+            days["day"].astype(float), days["cycles"].astype(float), days["running_s"] / 3600, daily_energy(days)
         )
 
     def hours_at(self, time: datetime) -> float:

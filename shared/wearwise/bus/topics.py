@@ -12,6 +12,7 @@ from wearwise.messages.fleet import FleetChanged
 from wearwise.messages.health import HealthAssessed, LivesEstimated
 from wearwise.messages.plans import MachinePlanned, PoliciesPlanned
 from wearwise.messages.readings import GatewayEntry, InputRejected, ReadingsReceived
+from wearwise.messages.use import UseReceived
 from wearwise.messages.visits import SiteCommitted, VisitsPlanned, WorkDecided
 from wearwise.settings import ServiceName
 
@@ -44,6 +45,7 @@ FLEET = Topic("fleet", FleetChanged, ("reliability", "optimization"), kept=True)
 GATEWAY = Topic("gateway", GatewayEntry, ("ingestion",))
 DECISIONS = Topic("decisions", WorkDecided, ("reporting",))
 READINGS = Topic("readings", ReadingsReceived, ("reliability",), by_machine=True)
+USE = Topic("use", UseReceived, ("reliability",), by_machine=True)
 EVENTS = Topic("events", EventsRecorded, ("reliability",), by_machine=True)
 HEALTH = Topic("health", HealthAssessed, ("optimization", "reporting"), by_machine=True, derived=True)
 LIVES = Topic("lives", LivesEstimated, ("optimization", "reporting"), derived=True)
@@ -55,7 +57,7 @@ CAPITAL = Topic("capital", CapitalPlanned, ("reporting",), derived=True)
 REJECTIONS = Topic("rejections", InputRejected, ("reporting",), derived=True)
 
 TOPICS: tuple[Topic[Any], ...] = (
-    *(FLEET, GATEWAY, DECISIONS, READINGS, EVENTS, HEALTH),
+    *(FLEET, GATEWAY, DECISIONS, READINGS, USE, EVENTS, HEALTH),
     *(LIVES, COMMITMENTS, PLANS, POLICIES, VISITS, CAPITAL, REJECTIONS),
 )
 

@@ -9,6 +9,7 @@ from wearwise.messages.base import Message, Record
 from wearwise.messages.care import CareDue, Fault
 from wearwise.messages.energy import EnergyUse
 from wearwise.messages.events import Event
+from wearwise.messages.use import Trade
 
 Basis = Literal["assumed", "mixed", "learned"]
 AgeBasis = Literal["unknown", "original", "renewed"]
@@ -148,6 +149,9 @@ class MachineHealth(Record):
     hours_per_week: float
     use_basis: Literal["assumed", "mixed", "measured"] = "assumed"
     last_reading: AwareDatetime | None = None
+    """From its plug or its status feed."""
+    trade: Trade | None = None
+    """None until it has a record of use of any kind."""
     events_sent: AwareDatetime | None = None
     """When the newest event that this takes into account was sent."""
     board_repaired: AwareDatetime | None = None
@@ -183,6 +187,8 @@ class HealthAssessed(Message):
     revision: int
     health: MachineHealth
     history: MachineHistory
+    cycles: str = ""
+    """Those of its last 400 days of use, as `wearwise.messages.use.pack_cycles` gives them."""
 
 
 class LivesEstimated(Message):
@@ -195,3 +201,5 @@ class LivesEstimated(Message):
     call_outs: int = 0
     """The faults on record that were mended with no part renewed."""
     call_out_rate: float = 0
+    lost_revenue_per_failure: float | None = None
+    """The mean among its machines whose takings are measured."""

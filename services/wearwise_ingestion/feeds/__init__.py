@@ -1,0 +1,1 @@
+"""Vendors' status replies, each turned into status records."""

@@ -1,0 +1,1 @@
+"""Cycles, counts and statuses: checking them, and reading them from files."""

@@ -1,0 +1,92 @@
+"""The machine that a payment system means by a label such as "0004", "Lavadora: 1" or "D2 top". Pure."""
+
+import re
+from collections import defaultdict
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from wearwise.catalog.model import POCKETS
+from wearwise.files.headers import key
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import Machine
+from wearwise.fleet.names import folded
+
+_CACHED_LABELS = 20_000
+_LONGEST_LABEL = 40
+_WORDS = {
+    "washer": ("w", "washer", "wash", "washingmachine", "lavadora", "lavelinge", "waschmaschine"),
+    "dryer": ("d", "dryer", "drier", "dry", "secadora", "sechelinge", "trockner"),
+    "": ("", "machine", "unit", "maquina"),
+}
+_FAMILY_OF = {word: family for family, words in _WORDS.items() for word in words}
+_NUMBERED = re.compile(rf"({'|'.join(_FAMILY_OF)})(?:no|number)?0*(\d{{1,6}})")
+_POCKET = re.compile(r"\b(?:(top|upper)|bottom|lower)\b(?: pocket)?", re.IGNORECASE)
+_MOST_DIGITS = 4
+
+
+class Labelled(NamedTuple):
+    """`name` is one that the fleet knows it by. `pocket` is 1 or 2 for one of a stacked pair, and otherwise 0."""
+
+    machine: Machine
+    name: str
+    pocket: int = 0
+
+
+def looks_like_a_label(text: str) -> bool:
+    """Whether it is safe to repeat: a customer's name has no digit, and a card or phone number has many."""
+    digits = sum(map(str.isdigit, text))
+    is_bare_card_ending = digits == _MOST_DIGITS and bool(re.fullmatch(r"[\W_xX]*[1-9]\d+", text))
+    return 0 < digits <= _MOST_DIGITS and len(text) <= _LONGEST_LABEL and "@" not in text and not is_bare_card_ending
+
+
+def family_and_number(label: str) -> tuple[str, str] | None:
+    """`washer`, `dryer` or nothing, and the number without leading zeros."""
+    numbered = _NUMBERED.fullmatch(key(label[:_LONGEST_LABEL]))
+    return (_FAMILY_OF[numbered[1]], numbered[2]) if numbered else None
+
+
+class Labels:
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        self.find = lru_cache(_CACHED_LABELS)(self._find)
+
+    def _find(self, label: str, site: str | None, family: str = "", aliases: tuple[str, ...] = ()) -> Labelled | None:
+        """By the device `SITE/LABEL`; else by a name or device; else by its number, if one machine alone has that."""
+        for name in (*([f"{site}/{label}"] if site else ()), label, *aliases):
+            if (machine := self._fleet.find(name, site)) and not self._is_other_family(machine, family):
+                return Labelled(machine, name, self._pocket_of_device(machine, name))
+        pocket = _POCKET.search(label)
+        machine = self._by_number(_POCKET.sub("", label), site, family) or self._fleet.find(label, site)
+        if machine is None:
+            return None
+        is_stacked = self._fleet.models[machine.model].pockets > 1
+        return Labelled(machine, machine.name, (1 if pocket[1] else 2) if pocket and is_stacked else 0)
+
+    def _is_other_family(self, machine: Machine, family: str) -> bool:
+        return bool(family) and self._fleet.models[machine.model].family != family
+
+    def _pocket_of_device(self, machine: Machine, name: str) -> int:
+        """A stacked pair with two devices has the top one first."""
+        devices = [folded(device) for device in machine.devices]
+        is_pair = self._fleet.models[machine.model].pockets == len(devices) == len(POCKETS)
+        return devices.index(folded(name)) + 1 if is_pair and folded(name) in devices else 0
+
+    def _by_number(self, label: str, site: str | None, family: str) -> Machine | None:
+        numbered = family_and_number(label)
+        if numbered is None:
+            return None
+        family, known_site = numbered[0] or family, self._fleet.names.site(site) if site else None
+        found = [
+            machine
+            for own_family, machine in self._numbered.get(numbered[1], ())
+            if family in ("", own_family) and known_site in (None, machine.site)
+        ]
+        return found[0] if len(found) == 1 else None
+
+    @cached_property
+    def _numbered(self) -> dict[str, list[tuple[str, Machine]]]:
+        found = defaultdict(list)
+        for machine in self._fleet.machines.values():
+            if numbered := family_and_number(machine.name):
+                found[numbered[1]].append((numbered[0] or self._fleet.models[machine.model].family, machine))
+        return found

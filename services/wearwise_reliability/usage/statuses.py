@@ -1,0 +1,104 @@
+"""Cycles from a status feed, which may be polled or may report only changes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearwise_reliability.usage.cells import Integers
+from wearwise_reliability.usage.cycle_table import LONGEST_SECONDS, STATUS, Cycles, Habits, new_cycles
+from wearwise_reliability.usage.days import IDLE_SILENCE_SECONDS
+from wearwise_reliability.usage.records import AVAILABLE, FINISHED, IN_USE, OFFLINE, Records, times_of
+
+_NEW_LOAD_SECONDS = 15 * 60
+"""A countdown whose end moves on by this much between two polls is another load's. Less is a stall or a top-up."""
+_FULL_PROGRAMME_PERCENTILE = 90
+"""Of the times left when cycles are first seen: the length of a programme that is seen from its start."""
+
+
+class Sightings(NamedTuple):
+    """Cycles with their estimated times, and for each the span in which it surely lay, in seconds since 1970."""
+
+    cycles: Cycles
+    since: Integers
+    until: Integers
+
+
+class _Polls:
+    """Those that were answered. A machine that shows as running with no time left has finished."""
+
+    def __init__(self, statuses: Records) -> None:
+        statuses = statuses[statuses["kind"] != OFFLINE]
+        self.time = times_of(statuses)
+        self.left: Integers = statuses["quantity"].astype(np.int64)
+        self.kind = np.where((statuses["kind"] == IN_USE) & (self.left == 0), FINISHED, statuses["kind"])
+        self.due = self.time + self.left
+        """When a countdown will end."""
+
+
+def status_cycles(statuses: Records, habits: Habits) -> list[Sightings]:
+    """From one pocket's statuses, in order: the cycles that were seen running, and those seen only once finished."""
+    polls = _Polls(statuses)
+    return [_seen_running(polls, habits), _missed(polls, habits)]
+
+
+def watched_spans(statuses: Records) -> tuple[Integers, Integers]:
+    """From each answered poll to the next poll, unless the feed lost the machine in between."""
+    time = times_of(statuses)
+    following = np.append(time[1:], time[-1])
+    until = np.where(following - time <= IDLE_SILENCE_SECONDS, following, time)
+    answered = statuses["kind"] != OFFLINE
+    return time[answered], until[answered]
+
+
+def _seen_running(polls: _Polls, habits: Habits) -> Sightings:
+    running = polls.kind == IN_USE
+    goes_on = running[:-1] & running[1:] & ~_is_new_load(polls, habits)
+    first = np.flatnonzero(running & ~np.append(False, goes_on))
+    last = np.flatnonzero(running & ~np.append(goes_on, False))
+    first_seen, last_seen = polls.time[first], polls.time[last]
+    gap_before = np.diff(polls.time, prepend=0)[first]
+    next_poll = np.append(polls.time[1:], np.iinfo(np.uint32).max)[last]
+
+    start = first_seen - np.minimum(_run_unseen(polls.left[first]), gap_before // 2)
+    counts_down = polls.left[last] > 0
+    seen_to_end = next_poll - last_seen <= LONGEST_SECONDS
+    end = np.where(seen_to_end, next_poll, np.maximum(last_seen, start + habits.cycle_seconds))
+    end = np.where(counts_down, np.minimum(polls.due[last], next_poll), end)
+    end[:-1] = np.minimum(end[:-1], start[1:])
+    is_stuck = end - start > np.maximum(LONGEST_SECONDS, polls.left[first] + first_seen - start)
+    end = np.where(is_stuck, start + habits.cycle_seconds, end)
+    cycles = new_cycles(STATUS, start, end - start, assumed=is_stuck | ~(counts_down | seen_to_end))
+    return Sightings(cycles, np.minimum(start, first_seen - np.minimum(gap_before, habits.cycle_seconds)), end)
+
+
+def _is_new_load(polls: _Polls, habits: Habits) -> NDArray[np.bool_]:
+    """For each two polls in a row, if both show it running. A countdown that stands still is a stuck display."""
+    counts_down = (polls.left[:-1] > 0) & (polls.left[1:] > 0)
+    restarted = (np.diff(polls.due) >= _NEW_LOAD_SECONDS) & (np.diff(polls.left) != 0)
+    if habits.takes_top_ups:
+        restarted &= polls.time[1:] >= polls.due[:-1]
+    return np.asarray((counts_down & restarted) | (np.diff(polls.time) > LONGEST_SECONDS))
+
+
+def _run_unseen(first_left: Integers) -> Integers:
+    """The seconds that each cycle seems to have run before it was first seen."""
+    known = first_left > 0
+    if not known.any():
+        return np.zeros_like(first_left)
+    programme = int(np.percentile(first_left[known], _FULL_PROGRAMME_PERCENTILE))
+    return np.where(known, np.maximum(programme - first_left, 0), 0)
+
+
+def _missed(polls: _Polls, habits: Habits) -> Sightings:
+    """A machine that was free at one poll and has finished at the next ran in between.
+
+    Not so if it had just finished before that: a door that is shut on a finished load can bring the display back.
+    """
+    before = np.flatnonzero((polls.kind[:-1] == AVAILABLE) & (polls.kind[1:] == FINISHED))
+    since, until = polls.time[before], polls.time[before + 1]
+    busy_until = np.maximum.accumulate(np.where(np.isin(polls.kind, (IN_USE, FINISHED)), polls.time, 0))
+    had_time = until - busy_until[before] >= _NEW_LOAD_SECONDS
+    since, until = since[had_time], until[had_time]
+    seconds = np.minimum(until - since, habits.cycle_seconds)
+    return Sightings(new_cycles(STATUS, until - seconds, seconds, assumed=True), since, until)

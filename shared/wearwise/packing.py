@@ -1,0 +1,20 @@
+"""Rows of one size, compressed: like bytes of all rows are put side by side and then deflated."""
+
+import zlib
+
+_QUICKEST = 1
+
+
+def pack_rows(rows: bytes, row_bytes: int) -> bytes:
+    planes = b"".join(rows[offset::row_bytes] for offset in range(row_bytes))
+    return zlib.compress(planes, _QUICKEST)
+
+
+def unpack_rows(packed: bytes, row_bytes: int) -> bytes:
+    """What `pack_rows` was given."""
+    planes = zlib.decompress(packed)
+    count = len(planes) // row_bytes
+    rows = bytearray(len(planes))
+    for offset in range(row_bytes):
+        rows[offset::row_bytes] = planes[offset * count : (offset + 1) * count]
+    return bytes(rows)
