@@ -69,7 +69,7 @@ def check_records(file: DataFile) -> dict[str, Any]:
         tally.notes.append("Names of machines and parts were not checked. Add --fleet for that.")
     last = tally.latest.get(file.kind)
     return _layout(file) | {
-        "rows": tally.accepted[file.kind],
+        "rows": tally.accepted.get(file.kind, 0),
         "machines": dict(machines),
         "first": first and first.astimezone(UTC).isoformat(),
         "last": last and last.astimezone(UTC).isoformat(),
@@ -87,7 +87,7 @@ def _reasons(file: DataFile, rows: Sequence[Row]) -> dict[int, str]:
         listed = {n: Machine.model_construct(machine=n, site="", model="washer", installed=date.min) for n in names}
         fleet = Fleet(listed, {"washer": builtin_model("washer")})
     intake = Intake(fleet, datetime.now(UTC))
-    take = intake.event if file.kind == "events" else intake.reading
+    assert file.kind != "fleet"
     reasons = {}
     for index, row in enumerate(rows):
         values = row.values
@@ -95,7 +95,7 @@ def _reasons(file: DataFile, rows: Sequence[Row]) -> dict[int, str]:
             model = fleet.models["washer"]
             stand_in = model.life_cycle.overhauls[0] if values.get("kind") == "overhaul" else model.parts[0]
             values = values | {"component": stand_in.name}
-        if reason := row.problem or take(values):
+        if reason := row.problem or intake.record(values, file.kind):
             reasons[index] = reason
     return reasons
 

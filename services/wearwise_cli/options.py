@@ -1,7 +1,7 @@
 """The options that describe a file, and those that find a stack."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 import typer
 
@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from wearwise.files.tables import TableOptions
     from wearwise_ingestion.files import FileOptions
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Readings or service logs, gzipped or not.")]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Use or service logs, gzipped or not.")]
 FleetFile = Annotated[Path, typer.Option("--fleet", envvar="WEARWISE_FLEET", metavar="FILE", help="The machines.")]
 Models = Annotated[Path | None, typer.Option(metavar="PATH", help="Your own model file, or a folder of them.")]
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder.  [default: wearwise-data]")]
@@ -35,8 +35,8 @@ Merge = Annotated[bool, typer.Option("--merge", help="Change only the settings t
 TimeZone = Annotated[str | None, typer.Option("--timezone", metavar="ZONE", help="For times with no zone.")]
 Unit = Annotated[Literal["W", "kW"], typer.Option(case_sensitive=False, help="Of power, if the header has none.")]
 EventKind = Annotated[
-    Literal["failure", "replacement", "inspection"] | None,
-    typer.Option("--kind", help="What each row of a service log is, if it does not say."),
+    Literal["failure", "replacement", "inspection", "cycles", "turns", "counter"] | None,
+    typer.Option("--kind", help="What each row or figure is, if the file does not say."),
 ]
 Names = Annotated[
     list[str] | None,
@@ -64,6 +64,10 @@ def file_options(
     from wearwise.files.times import zone
     from wearwise.fleet.service_log import parse_names
     from wearwise_ingestion.files import FileOptions
+    from wearwise_ingestion.use.files import UseOption
 
     mapping = parse_names(",".join(names or ()))
-    return FileOptions(table, machine, zone(timezone) if timezone else None, unit == "kW", kind, mapping, site=site)
+    use_kind = next((each for each in get_args(UseOption) if each == kind), None)
+    event_kind = None if use_kind else kind
+    local = zone(timezone) if timezone else None
+    return FileOptions(table, machine, local, unit == "kW", event_kind, mapping, site, use_kind)

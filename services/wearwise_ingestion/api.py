@@ -1,7 +1,9 @@
-"""The HTTP routes that take readings and events."""
+"""The HTTP routes that take readings, cycles, counts, statuses and events."""
 
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
+from contextlib import suppress
+from datetime import UTC, datetime, tzinfo
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request
@@ -10,10 +12,12 @@ from pydantic import BaseModel
 from wearwise.bus.imports import Imports
 from wearwise.errors import ConflictError, InputError, quoted
 from wearwise.files.documents import parse_json
+from wearwise.files.times import as_time, zone
 from wearwise.service.bodies import read_body
 from wearwise.service.web import RETRY_AFTER, allowing, correlation_id, problem
 from wearwise_ingestion import shapes
 from wearwise_ingestion.decoders import senml
+from wearwise_ingestion.feeds.table import vendor_status
 from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.outlet import Outlet
 
@@ -64,7 +68,7 @@ async def _take(
         Rejected(index=index, reason=reason) for index, each in enumerate(records) if (reason := add(intake, each))
     ]
     await outlet.publish(intake, "http", correlation_id(request), withdrawn=withdrawn, imported=imported)
-    return Receipt(accepted=intake.reading_count + len(intake.events), rejected=rejected)
+    return Receipt(accepted=intake.reading_count + intake.use_count + len(intake.events), rejected=rejected)
 
 
 @_post("/readings", shapes.Reading)
@@ -80,6 +84,40 @@ async def post_readings(request: Request) -> Receipt:
 async def post_senml(request: Request) -> Receipt:
     """A SenML pack. Records that measure nothing of use are neither accepted nor rejected."""
     return await _take(request, list(senml.samples(await read_records(request))), Intake.sample)
+
+
+@_post("/cycles", shapes.Cycle)
+async def post_cycles(request: Request) -> Receipt:
+    """One start or an array of them. A start that another source saw too counts once."""
+    return await _take(request, await read_records(request), partial(Intake.use, kind="cycles"))
+
+
+@_post("/counts", shapes.Count)
+async def post_counts(request: Request) -> Receipt:
+    """One count or an array of them."""
+    return await _take(request, await read_records(request), partial(Intake.use, kind="counts"))
+
+
+@_post("/statuses", shapes.Status)
+async def post_statuses(request: Request, site: str | None = None, timezone: str | None = None) -> Receipt:
+    """One status, an array of them, or a vendor's reply as it came.
+
+    `site` stands in for each record's own. `timezone` is for times with no zone, if they are not local.
+    """
+    received, local = datetime.now(UTC), zone(timezone) if timezone else None
+    records = [vendor_status(each, received) or each for each in await read_records(request)]
+    placed = [_placed(each, site, local) if isinstance(each, dict) else each for each in records]
+    return await _take(request, placed, partial(Intake.use, kind="statuses"))
+
+
+def _placed(record: dict[str, Any], site: str | None, local: tzinfo | None) -> dict[str, Any]:
+    if site:
+        record["site"] = site
+    if local:
+        with suppress(ValueError):  # Its rejection will give the reason.
+            time = as_time(record.get("time"))
+            record["time"] = time.replace(tzinfo=time.tzinfo or local)
+    return record
 
 
 @_post("/events", shapes.Event)

@@ -17,7 +17,7 @@ from wearwise_ingestion.outlet import Outlet
 
 
 def new_api() -> FastAPI:
-    app = new_app("ingestion", "Takes readings, events and changes to the fleet.")
+    app = new_app("ingestion", "Takes readings, cycles, counts, statuses, events and changes to the fleet.")
     for routes in (api, fleet_api, imports_api):
         app.include_router(routes.router)
     return app

@@ -1,4 +1,4 @@
-"""A file of readings or events, in any form, as records to send."""
+"""A file of readings, other use or events, in any form, as records to send."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -21,8 +21,10 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, ListedMachine
 from wearwise.notes.files import BESIDE_A_LOG, read_words
 from wearwise_ingestion.decoders import home_assistant, senml
+from wearwise_ingestion.use.checks import RecordKind
+from wearwise_ingestion.use.files import UseFile, UseOption, refuse_without_header
 
-Kind = Literal["readings", "events", "fleet"]
+Kind = Literal["readings", "events", "fleet"] | RecordKind
 
 _MACHINE = Column("machine", "text", (*fleet_file.MACHINE.synonyms, "device", "device id", "plug"))
 _POWER = Column(
@@ -59,6 +61,7 @@ class FileOptions:
     event_kind: str | None = None
     names: Mapping[str, str] = field(default_factory=dict)
     site: str | None = None
+    use_kind: UseOption | None = None
 
 
 class DataFile:
@@ -72,6 +75,7 @@ class DataFile:
         self.table: Table | None = None
         self.log: service_log.ServiceLog | None = None
         self.notes: list[str] = []
+        self._use = UseFile(source, options.table, fleet, options.use_kind, options.site)
         self.kind, self._rows = self._open_json() if fleet_file.is_document(source) else self._open_table()
         if self.table:
             self.notes += self.table.notes()
@@ -79,7 +83,8 @@ class DataFile:
     def records(self) -> Iterator[Row]:
         """Each with its machine and, where its zone is known here, its time in UTC."""
         found = {each.column.name: each.factor for each in self.table.found} if self.table else {}
-        default = self._default_machine(needed=bool(found) and not {"machine", "entity_id"} & found.keys())
+        names_machines = self._use.heads_columns_with_machines or {"machine", "entity_id"} & found.keys()
+        default = self._default_machine(needed=bool(found) and not names_machines)
         if self.log:
             self.log.machine = default
         scaled = self._options.kilowatts and found.get("power_w", 1) == 1
@@ -97,12 +102,14 @@ class DataFile:
             yield row
         if self.log:
             self.notes += self.log.notes()
+        self.notes += self._use.notes()
 
     def _open_table(self) -> tuple[Kind, Iterator[Row]]:
         """One that lacks a column is refused as what its cells look like."""
         try:
             return self._open_by_headers()
         except MissingColumnError:
+            refuse_without_header(Table(self.source, _TELLING, self._options.table).headers, self.source.name)
             looks = guess(self.source, self._options.table)
             if looks and looks.renames:
                 raise InputError(looks.remedy(self.source.name)) from None
@@ -114,6 +121,9 @@ class DataFile:
         if "last_changed" in names and "entity_id" in names:
             self.table = Table(self.source, home_assistant.COLUMNS, options.table)
             return "readings", home_assistant.readings(self.table.rows(), self.fleet)
+        if not names & {"power_w", "installed"} and not options.event_kind and (use := self._use.open_table()):
+            self.table = self._use.table
+            return use
         if "power_w" not in names and ("installed" in names or ("time" not in names and self._lists_machines())):
             self.table = fleet_file.fleet_table(self.source, options.table, partial=bool(self.fleet.machines))
             return "fleet", iter(())
@@ -154,14 +164,17 @@ class DataFile:
             first = None
         named_lines = self.source.name.lower().removesuffix(".gz").endswith((".jsonl", ".ndjson"))
         if isinstance(first, dict) or (named_lines and first_line[:1] != "[" and first_line != "{"):
-            rows = self._json_lines()
+            entries = self._json_lines()
         else:
             document = parse_document(self.source.content(MAX_DOCUMENT_BYTES + 1), self.source.name)
             if senml.is_pack(document):
                 return "readings", self._senml(document)
             records = document if isinstance(document, list) else [document]
             first = next(iter(records), None)
-            rows = (_json_row(number, record) for number, record in enumerate(records, 1))
+            entries = (_entry(number, record) for number, record in enumerate(records, 1))
+        if use := self._use.open_records(first, entries):
+            return use
+        rows = (row if row.problem else _json_row(row.number, row.values) for row in entries)
         fields = set(first) if isinstance(first, dict) else set()
         lists_machines = "time" not in fields and fields & ListedMachine.model_fields.keys() - {"machine"}
         has_settings = not fields & {"machine", "time"} and fields & FleetSettings.model_fields.keys()
@@ -173,7 +186,7 @@ class DataFile:
         for number, line in enumerate(self.source.lines(), 1):
             if _has_content(line):
                 try:
-                    yield _json_row(number, parse_json(line.encode(errors="replace").strip(), ""))
+                    yield _entry(number, parse_json(line.encode(errors="replace").strip(), ""))
                 except InputError as error:
                     yield Row(number, {}, str(error).removeprefix(": ").removeprefix("line 1, "))
 
@@ -228,10 +241,14 @@ def _has_content(line: str) -> bool:
     return bool(text) and not text.startswith(("#", "//", "```"))
 
 
-def _json_row(number: int, record: object) -> Row:
-    """Fields may have any of the names that a table's columns may."""
+def _entry(number: int, record: object) -> Row:
     if not isinstance(record, dict):
         return Row(number, {}, f"{quoted(record)} is not an object. Write one reading or event as one object.")
+    return Row(number, record, None)
+
+
+def _json_row(number: int, record: dict[str, Any]) -> Row:
+    """Fields may have any of the names that a table's columns may."""
     zone = None
     if not {"machine", "time"} <= record.keys() or not ("power_w" in record or "kind" in record):
         names = [str(name) for name in record]

@@ -14,9 +14,9 @@ from wearwise.fleet.differences import FleetReceipt
 from wearwise.schema import Name, Schema
 from wearwise.service.editing import Editing, body_of
 from wearwise.service.web import allowing
-from wearwise.words import counted
 from wearwise_ingestion import shapes
 from wearwise_ingestion.api import Receipt, Rejected, read_records
+from wearwise_ingestion.kinds import counted_records
 from wearwise_ingestion.withdrawals import withdrawals
 
 ImportId = Annotated[str, Path(pattern=r"^[0-9a-f]{16}$", description="Sixteen random hexadecimal digits.")]
@@ -29,7 +29,7 @@ class ImportList(BaseModel):
 
 
 class ImportedFile(Schema):
-    kind: Literal["events", "readings"]
+    kind: Literal["events", "readings", "cycles", "counts", "statuses"]
     name: Name
     digest: Name | None = None
     accepted: Annotated[int, Field(ge=0)] | None = Field(None, description="Given once it has all been sent.")
@@ -70,7 +70,7 @@ async def put_import(request: Request, editor: Editing, id: ImportId) -> Import:
     if (entry.kind, entry.name) != (file.kind, file.name):
         raise ConflictError(f"import {id} is {quoted(entry.name)}. Choose another id.")
     if file.accepted is not None:
-        entry = entry.model_copy(update={"summary": f"{counted(file.accepted, file.kind.removesuffix('s'))}."})
+        entry = entry.model_copy(update={"summary": f"{counted_records(file.accepted, file.kind)}."})
     await (editor.imports.forget(id) if file.accepted == 0 else editor.imports.put(entry))
     return entry
 

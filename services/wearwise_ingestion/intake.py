@@ -1,11 +1,11 @@
-"""Sorting what arrives into readings, events and rejections. Pure: the caller gives the fleet and the time."""
+"""Sorting what arrives into use, events and rejections. Pure: the caller gives the fleet and the time."""
 
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal
 
 from wearwise.bus.topics import partition_of
 from wearwise.errors import quoted
@@ -15,10 +15,13 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.events import Event
 from wearwise.messages.readings import EARLIEST_MS, RANGES, ReadingsReceived, Rejections, UnmappedDevice
+from wearwise.messages.use import UseReceived
 from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_ingestion.decoders import senml
 from wearwise_ingestion.decoders.sample import Sample, json_value
 from wearwise_ingestion.decoders.table import decode
+from wearwise_ingestion.feeds.table import vendor_status
+from wearwise_ingestion.use.checks import RecordKind, UseChecker, UseRow, kind_of
 
 READINGS_PER_ENTRY = 5000
 MAX_UNMAPPED = 1000
@@ -38,6 +41,8 @@ class Intake:
         self._event_checker = EventChecker(fleet, received)
         self._destination = cache(partial(_destination, fleet))
         self._rows: dict[int, list[_Row]] = defaultdict(list)
+        self._use_checker = UseChecker(self._checker)
+        self._use: dict[int, list[UseRow]] = defaultdict(list)
         self._rejections: dict[str, tuple[int, str]] = {}
         self.events: list[Event] = []
         self.unmapped: dict[str, UnmappedDevice] = {}
@@ -59,6 +64,22 @@ class Intake:
         except RejectedError as error:
             return self._reject(error)
         return None
+
+    def use(self, record: Any, kind: RecordKind) -> str | None:
+        """Take a cycle, a count or a status."""
+        try:
+            row = self._use_checker.row(kind, record)
+        except RejectedError as error:
+            return self._reject(error)
+        id_, partition = self._destination(row.machine)
+        self._use[partition].append(row if id_ == row.machine else row._replace(machine=id_))
+        return None
+
+    def record(self, record: Any, kind: Literal["readings", "events"] | RecordKind) -> str | None:
+        """Take a record whose kind is known."""
+        if kind == "readings":
+            return self.reading(record)
+        return self.event(record) if kind == "events" else self.use(record, kind)
 
     def sample(self, sample: Sample, received: datetime | None = None) -> str | None:
         if not sample.values:
@@ -86,7 +107,7 @@ class Intake:
             if samples is None:
                 if not topic.startswith("wearwise") and b'"machine"' not in payload:
                     return False
-                self.document(json_value(payload))
+                self.document(json_value(payload), of_cycles=topic.endswith("/cycles"), is_fresh=not retained)
                 return True
         except RejectedError as error:
             self._reject(error, f"{quoted(topic)}: ")
@@ -98,8 +119,12 @@ class Intake:
                 self.sample(sample, received)
         return True
 
-    def document(self, document: Any) -> None:
-        """Take readings and events in any mix, a SenML pack, or a message wrapped as `{"topic", "payload"}`."""
+    def document(self, document: Any, *, of_cycles: bool = False, is_fresh: bool = True) -> None:
+        """Take records in any mix, a vendor's statuses, a SenML pack, or a message wrapped as `{"topic", "payload"}`.
+
+        A machine and a time alone are a cycle only if it is `of_cycles`: else they are a reading that lost its power.
+        A vendor's reply may have no time of its own, so it counts only if it `is_fresh`.
+        """
         if senml.is_pack(document):
             self.message("senml", json.dumps(document).encode(), self.received)
             return
@@ -108,8 +133,17 @@ class Intake:
                 self._wrapped(str(record["topic"]), record.get("payload", ""))
             elif isinstance(record, dict) and "kind" in record:
                 self.event(record)
+            elif not isinstance(record, dict) or record.keys() & RANGES.keys():
+                self.record(record, "cycles" if of_cycles else "readings")
+            elif status := vendor_status(record, self.received):
+                if is_fresh:
+                    self.use(status, "statuses")
             else:
-                self.reading(record)
+                self.record(record, "cycles" if of_cycles else kind_of(record) or "readings")
+
+    @property
+    def use_count(self) -> int:
+        return sum(map(len, self._use.values()))
 
     @property
     def reading_count(self) -> int:
@@ -126,12 +160,23 @@ class Intake:
             for start in range(0, len(rows), READINGS_PER_ENTRY):
                 yield partition, _as_columns(rows[start : start + READINGS_PER_ENTRY], correlation_id, withdrawals_seen)
 
+    def use_batches(self, correlation_id: str) -> Iterator[tuple[int, UseReceived]]:
+        """The cycles, counts and statuses, by partition."""
+        head: dict[str, Any] = {
+            "correlation_id": correlation_id,
+            "withdrawals_seen": len(self._checker.fleet.withdrawals),
+        }
+        for partition, rows in self._use.items():
+            for start in range(0, len(rows), READINGS_PER_ENTRY):
+                columns = map(list, zip(*rows[start : start + READINGS_PER_ENTRY], strict=True))
+                yield partition, UseReceived.model_construct(**head | dict(zip(UseRow._fields, columns, strict=True)))
+
     def times_ms(self) -> dict[str, list[int]]:
-        """The readings' times, by telemetry id."""
+        """The times of the readings and other use, by telemetry id."""
         times = defaultdict(list)
-        for rows in self._rows.values():
-            for id_, time_ms, _ in rows:
-                times[id_].append(time_ms)
+        for rows in (*self._rows.values(), *self._use.values()):
+            for row in rows:
+                times[row[0]].append(row[1])
         return times
 
     def _wrapped(self, topic: str, payload: Any) -> None:

@@ -9,7 +9,7 @@ from prometheus_client import Counter
 from wearwise.bus.bus import Bus
 from wearwise.bus.events import publish_events
 from wearwise.bus.spans import STREAMED, ReadingSpans
-from wearwise.bus.topics import EVENTS, READINGS, REJECTIONS
+from wearwise.bus.topics import EVENTS, READINGS, REJECTIONS, USE
 from wearwise.logs import new_correlation_id
 from wearwise.messages.readings import InputRejected
 from wearwise_ingestion.intake import Intake
@@ -19,6 +19,7 @@ _FULL = 0.85
 """The share of Redis's `maxmemory` at which input stops, so that the services have room to work off what it holds."""
 
 _READINGS = Counter("wearwise_readings_accepted", "Readings that Redis holds.", ["route"])
+_USE = Counter("wearwise_use_accepted", "Cycles, counts and statuses that Redis holds.", ["route"])
 _EVENTS = Counter("wearwise_events_accepted", "Events that Redis holds.", ["route"])
 _REJECTED = Counter("wearwise_readings_rejected", "Readings and events refused.", ["route", "reason"])
 
@@ -45,6 +46,7 @@ class Outlet:
         await asyncio.gather(
             ReadingSpans(self._bus).widen(imported or STREAMED, spans),
             self._bus.publish_all(READINGS, intake.batches(correlation_id)),
+            self._bus.publish_all(USE, intake.use_batches(correlation_id)),
         )
         await publish_events(self._bus, intake.events, correlation_id, withdrawn=withdrawn, imported=imported)
         rejections = intake.rejections
@@ -58,6 +60,7 @@ class Outlet:
             )
             await self._bus.publish(REJECTIONS, report)
         _READINGS.labels(route).inc(intake.reading_count)
+        _USE.labels(route).inc(intake.use_count)
         _EVENTS.labels(route).inc(len(intake.events))
         for each in rejections:
             _REJECTED.labels(route, each.kind).inc(each.count)
@@ -66,6 +69,7 @@ class Outlet:
             correlation_id=correlation_id,
             route=route,
             readings=intake.reading_count,
+            use=intake.use_count,
             events=len(intake.events),
             rejected=sum(each.count for each in rejections),
         )
@@ -81,7 +85,7 @@ class Outlet:
         for node in await self._bus.info("memory"):
             if node.get("maxmemory") and node["used_memory"] > _FULL * node["maxmemory"]:
                 return 503, "Redis is nearly full. Send this again later, and give Redis more memory."
-        streams = [stream for topic in (READINGS, EVENTS) for stream in self._bus.streams(topic)]
+        streams = [stream for topic in (READINGS, USE, EVENTS) for stream in self._bus.streams(topic)]
         replies = await self._bus.run(
             each for stream in streams for each in (("XLEN", stream), ("MEMORY USAGE", stream))
         )

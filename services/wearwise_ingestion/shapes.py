@@ -1,11 +1,12 @@
 """Request bodies as OpenAPI shows them. They are checked one by one elsewhere, so that a bad record fails alone."""
 
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
 from wearwise.messages.events import EventKind
+from wearwise.messages.use import Status as StatusWord
 
 
 class Reading(BaseModel):
@@ -17,6 +18,30 @@ class Reading(BaseModel):
     temperature_c: float | None = Field(None, description="Of the air at the control board.")
     voltage_v: float | None = None
     current_a: float | None = None
+
+
+class _Use(BaseModel):
+    machine: str = Field(description="A machine's name, its device's, or its number.", examples=["w-01"])
+    site: str | None = Field(None, description="Needed where two machines share the name.")
+    time: datetime = Field(description="With no zone, the machine's local time.", examples=["2026-03-03T09:00:00Z"])
+    pocket: Literal["top", "bottom"] | None = Field(None, description="Of a stacked pair.")
+
+
+class Cycle(_Use):
+    minutes: float | None = Field(None, description="Left out, the model's usual length is assumed.")
+    amount: float | None = Field(None, description="What was paid, in the fleet's currency.")
+
+
+class Count(_Use):
+    cycles: int | None = Field(None, description="A lifetime counter. Give this or `turns`.")
+    turns: int | None = Field(None, description="Since the count before.")
+    amount: float | None = Field(None, description="Taken since the count before.")
+
+
+class Status(_Use):
+    status: StatusWord
+    minutes_left: float | None = None
+    code: str | None = Field(None, description="The error that the machine shows.")
 
 
 class Event(BaseModel):

@@ -85,7 +85,19 @@ class Account:
 
     @property
     def failure_penalty(self) -> float:
-        return failure_penalty(self.model, self.costs)
+        return self.costs.emergency_fee + self.lost_revenue
+
+    @property
+    def lost_revenue(self) -> float:
+        """Of one breakdown: from its takings where they are measured, and else as its model assumes."""
+        measured = self.health.trade and self.health.trade.lost_revenue_per_failure
+        return self.model.lost_revenue_per_failure if measured is None else measured
+
+    @property
+    def revenue_per_hour(self) -> float:
+        """Measured where it can be, and else as its model assumes."""
+        measured = self.health.trade and self.health.trade.revenue_per_hour
+        return self.model.revenue_per_hour if measured is None else measured
 
     @property
     def repair_cost(self) -> float:

@@ -55,7 +55,10 @@ class MachineHandlers:
         fleet, lives = await self._fleet_log.current(), await self._store.lives.one(work.name)
         if lives is None or work.name not in fleet.models:
             return
-        inputs = (fleet.models[work.name], lives.parts, fleet.settings.costs)
+        model = fleet.models[work.name]
+        if lives.lost_revenue_per_failure is not None:
+            model = model.model_copy(update={"lost_revenue_per_failure": lives.lost_revenue_per_failure})
+        inputs = (model, lives.parts, fleet.settings.costs)
         replacing, inspecting = replacement.problem_for(*inputs), inspection.problem_for(*inputs)
         solve, limit = self._solvers.solve, self._solvers.time_limit
         policies = PoliciesPlanned(

@@ -96,7 +96,11 @@ class Handlers:
             health = found.health.model_copy(update={"warnings": warnings[name] + found.health.warnings})
             evidence.append((name, work.revision, found.evidence))
             message = HealthAssessed(
-                correlation_id=work.correlation_id, revision=work.revision, health=health, history=found.history, cycles=found.cycles,
+                correlation_id=work.correlation_id,
+                revision=work.revision,
+                health=health,
+                history=found.history,
+                cycles=found.cycles,
             )
             messages.append((partition_of(name), message))
             log.info("assessed", correlation_id=work.correlation_id, machine=name)

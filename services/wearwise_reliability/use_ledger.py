@@ -9,7 +9,17 @@ from pydantic import BaseModel
 from wearwise_reliability.inbox import parcels
 from wearwise_reliability.usage.cycle_table import taken
 from wearwise_reliability.usage.days import DAY_SECONDS
-from wearwise_reliability.usage.records import NO_RECORDS, RECORD, Records, joined, merge, outside, pack, thinned, unpack
+from wearwise_reliability.usage.records import (
+    NO_RECORDS,
+    RECORD,
+    Records,
+    joined,
+    merge,
+    outside,
+    pack,
+    thinned,
+    unpack,
+)
 from wearwise_reliability.usage.spans import Span
 
 _PAGE_SECONDS = 32 * DAY_SECONDS
@@ -45,7 +55,7 @@ class UseChanges:
 
 
 def post_use(stored: StoredUse, withdrawals: Sequence[tuple[int, Span]], today: int, detail_days: int) -> UseChanges:
-    """Take out what was withdrawn, merge in what has arrived, and thin each page that has had nothing for `detail_days`.
+    """Take out what was withdrawn, merge in what has arrived, and thin each page left alone for `detail_days`.
 
     Each withdrawal has its number among the fleet's, from 0.
     """

@@ -10,7 +10,7 @@ from wearwise.messages.visits import VisitsPlanned
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_reporting import metrics
-from wearwise_reporting.api import capital, machines, orders, spending, status
+from wearwise_reporting.api import capital, machines, orders, spending, status, use
 from wearwise_reporting.dashboard import capital_page, corrections, forms, log, pages, session
 from wearwise_reporting.dashboard.rendering import STATIC
 from wearwise_reporting.names import NamesInReplies
@@ -23,7 +23,7 @@ from wearwise_reporting.store import ReadModels
 def new_api() -> FastAPI:
     app = new_app("reporting", "Machines, plans and work orders.")
     app.add_middleware(NamesInReplies)
-    for routes in (machines, orders, capital, spending, status):
+    for routes in (machines, use, orders, capital, spending, status):
         app.include_router(routes.router)
     return app
 

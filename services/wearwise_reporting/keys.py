@@ -6,6 +6,6 @@ KEYS = (
     Keys("kept", "orders", "reporting", ("books", "open", "closed", "closing-times", "webhook")),
     Keys("kept", "input", "reporting", ("counts", "examples", "devices", "heard")),
     Keys("temporary", "input", "reporting", ("counted:*",)),
-    Keys("derived", EACH_PARTITION, "reporting", ("rows", "health", "history", "advice", "long-views")),
+    Keys("derived", EACH_PARTITION, "reporting", ("rows", "health", "history", "cycles", "advice", "long-views")),
     Keys("derived", EACH_PARTITION, "reporting", ("plans", "sites", "lives", "policies", "capital")),
 )

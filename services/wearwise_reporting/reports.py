@@ -13,13 +13,14 @@ from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.plans import Advice, LongView
 from wearwise.messages.readings import UnmappedDevice
 from wearwise.messages.replacement import ReplacementPolicy
+from wearwise.messages.use import Trade
 from wearwise.messages.visits import SitePlan, Visit, payback_weeks
 
 State = Literal["broken", "offline", "working", "no_plug", "retired"]
 
 
 class MachineReport(MachineHealth, Advice, LongView):
-    """`offline` is a plug that has sent readings and then fallen silent."""
+    """`offline` is a plug or a status feed that has told of it and then fallen silent."""
 
     state: State
     offline: bool
@@ -49,6 +50,7 @@ class MachineRow(BaseModel):
     riskiest: str
     hours_per_week: float
     warnings: list[str]
+    trade: Trade | None = None
 
     @classmethod
     def of(cls, health: MachineHealth) -> "MachineRow":
@@ -57,6 +59,7 @@ class MachineRow(BaseModel):
         broken |= {fault.component or "out_of_order": fault.since for fault in health.faults}
         return cls(
             **health.model_dump(include={"machine", "site", "model", "last_reading", "hours_per_week", "warnings"}),
+            trade=health.trade,
             retired=health.retired is not None,
             broken=list(broken),
             broken_since=min(broken.values(), default=None),
@@ -70,7 +73,9 @@ class MachineRow(BaseModel):
     def state(self, silent_since: datetime) -> State:
         if self.retired or self.broken:
             return "retired" if self.retired else "broken"
-        return "no_plug" if self.last_reading is None else "offline" if self.is_offline(silent_since) else "working"
+        if self.is_offline(silent_since):
+            return "offline"
+        return "working" if self.last_reading or self.trade else "no_plug"
 
 
 class VisitRow(BaseModel):

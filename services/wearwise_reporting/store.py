@@ -14,6 +14,7 @@ from wearwise.messages.capital import CapitalPlan, CapitalPlanned
 from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHistory
 from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPlanned
 from wearwise.messages.readings import InputRejected, UnmappedDevice
+from wearwise.messages.use import Cycle, unpack_cycles
 from wearwise.messages.visits import SitePlan
 from wearwise.schema import M
 from wearwise_reporting.reports import DataHealth, MachineRow, ModelReport, RejectionTally, SiteRow, offline_cutoff
@@ -66,6 +67,7 @@ class ReadModels:
         self._health, self._advice, self._long_views = (
             Latest(bus, "reporting", table) for table in ("health", "advice", "long-views")
         )
+        self._cycles = Latest(bus, "reporting", "cycles")
         self.rows = _FleetTable(bus, "rows", MachineRow, fleet_log, _by_name)
         self.history = Table(bus, "reporting", "history", MachineHistory)
         self.plans = Table(bus, "reporting", "plans", SitePlan)
@@ -79,6 +81,7 @@ class ReadModels:
         """A machine's row is stored last: having one says that it has the rest."""
         await self._health.put((each.health.machine, each.revision, each.health.model_dump_json()) for each in messages)
         await self.history.put((each.health.machine, each.revision, each.history) for each in messages)
+        await self._cycles.put((each.health.machine, each.revision, json.dumps(each.cycles)) for each in messages)
         await self.rows.put((each.health.machine, each.revision, MachineRow.of(each.health)) for each in messages)
 
     async def on_plans(self, messages: list[MachinePlanned]) -> None:
@@ -123,6 +126,10 @@ class ReadModels:
                 pieces += [b'{"history":%b}' % history[name]] if detail else []
                 reports.append(b"{%b}" % b",".join(piece[1:-1] for piece in pieces))
         return reports
+
+    async def cycles(self, machine: str) -> list[Cycle]:
+        """Oldest first."""
+        return unpack_cycles(json.loads(await self._cycles.one(machine) or '""'))
 
     async def models(self) -> dict[str, ModelReport]:
         policies = await self._policies.all()

@@ -4,31 +4,46 @@ import gzip
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from wearwise.errors import InputError
 from wearwise.files.spreadsheet import write_csv
+from wearwise_simulator import use
 from wearwise_simulator.fleet import SimulatedMachine
 from wearwise_simulator.power import readings
+
+UseFile = Literal["readings", "payments", "counts", "statuses"]
+
+_USE_FILES = {
+    "readings": (readings, ("power_w", "temperature_c")),
+    "payments": (use.payments, ("minutes", "amount")),
+    "counts": (use.counts, ("cycles",)),
+    "statuses": (use.statuses, ("status", "minutes_left", "code")),
+}
+"""The records of each, and its columns after the machine and the time."""
 
 
 class Written(NamedTuple):
     fleet: Path
     service_log: Path
     readings: Path
+    """Or whichever kind of use was asked for."""
 
 
-def write_files(machines: Sequence[SimulatedMachine], start: datetime, end: datetime, folder: Path) -> Written:
-    paths = Written(folder / "fleet.csv", folder / "service-log.csv", folder / "readings.csv.gz")
+def write_files(
+    machines: Sequence[SimulatedMachine], start: datetime, end: datetime, folder: Path, kind: UseFile = "readings"
+) -> Written:
+    paths = Written(folder / "fleet.csv", folder / "service-log.csv", folder / f"{kind}.csv.gz")
+    records, fields = _USE_FILES[kind]
     for path in paths:
         if path.exists():
             raise InputError(f"{path}: already there. Remove it, or choose another folder with --out.")
     listed = (machine.listed for machine in machines)
     events = sorted((event for machine in machines for event in machine.events), key=lambda event: event.time)
     rows = (
-        (each["machine"], each["time"].isoformat(), each["power_w"], each["temperature_c"])
+        (each["machine"], each["time"].isoformat(), *map(each.get, fields))
         for machine in machines
-        for each in readings(machine, start, end)
+        for each in records(machine, start, end)
     )
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -39,7 +54,7 @@ def write_files(machines: Sequence[SimulatedMachine], start: datetime, end: date
             entries = ((each.machine, each.time.isoformat(), each.kind, each.component) for each in events)
             write_csv(file, ("machine", "time", "kind", "component"), entries)
         with gzip.open(paths.readings, "wt", 1, newline="") as file:
-            write_csv(file, ("machine", "time", "power_w", "temperature_c"), rows)
+            write_csv(file, ("machine", "time", *fields), rows)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another with --out.") from None
     return paths

@@ -25,6 +25,16 @@ _PROGRAMMES = {
 
 def day_of_power(machine: SimulatedMachine, day: date) -> tuple[NDArray[np.float64], int]:
     """Watts in each minute of a UTC day, and the number of cycles begun. The same for the same seed and day."""
+    watts, spans = _day(machine, day)
+    return watts, len(spans)
+
+
+def cycle_minutes(machine: SimulatedMachine, day: date) -> list[tuple[int, int]]:
+    """The minutes of a UTC day at which each of those cycles starts and ends."""
+    return _day(machine, day)[1]
+
+
+def _day(machine: SimulatedMachine, day: date) -> tuple[NDArray[np.float64], list[tuple[int, int]]]:
     random = np.random.default_rng([*machine.seed, day.toordinal()])
     phases = _PROGRAMMES[machine.listed.model]
     longest = sum(most for _, most, _ in phases) + _RELOAD_MINUTES
@@ -35,12 +45,15 @@ def day_of_power(machine: SimulatedMachine, day: date) -> tuple[NDArray[np.float
     if machine.broken_since:
         starts = starts[starts + longest < (machine.broken_since - midnight(day)).total_seconds() / 60]
     watts = np.full(MINUTES_PER_DAY, _IDLE_W)
-    for minute in starts.tolist():
+    spans = []
+    for start in starts.tolist():
+        minute = start
         for fewest, most, level in phases:
             length = int(random.integers(fewest, most + 1))
             watts[minute : minute + length] = level * random.uniform(0.93, 1.07, length)
             minute += length
-    return watts.round(1), len(starts)
+        spans.append((start, minute))
+    return watts.round(1), spans
 
 
 def readings(machine: SimulatedMachine, start: datetime, end: datetime) -> Iterator[dict[str, Any]]:

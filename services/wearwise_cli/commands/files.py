@@ -12,9 +12,19 @@ from wearwise_cli.apps import AsJson, app
 @app.command()
 def init(
     file: Annotated[Path, typer.Argument(metavar="[FILE]", help="End it in .yaml for costs too.")] = Path("fleet.csv"),
+    source: Annotated[
+        Path | None, typer.Option("--from", metavar="FILE", help="Draft it from the machines that this file names.")
+    ] = None,
     as_json: AsJson = False,
+    site: options.Site = None,
+    columns: options.Columns = "",
+    day_first: options.DayFirst = None,
+    timezone: options.TimeZone = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    kind: options.EventKind = None,
 ) -> None:
-    """Write a starter fleet file."""
+    """Write a starter fleet file, or draft one from a payment export, counts or any other file of use."""
     from wearwise.errors import InputError
     from wearwise_cli.output import tell, write_file
 
@@ -25,13 +35,21 @@ def init(
         raise InputError(f"{file}: end the name in .csv or .yaml.")
     if file.exists():
         raise InputError(f"{file}: already there, and left as it is. Give another name.")
+    if source:
+        from wearwise_cli.drafting import draft_fleet
+
+        table = options.table_options(columns, day_first, decimal, encoding)
+        draft = draft_fleet(source, options.file_options(table, None, timezone, "W", kind, None, site), timezone)
+        write_file(file, draft.as_csv() if starter.suffix == ".csv" else draft.as_yaml(starter.read_text("utf-8")))
+        tell(as_json, {"file": str(file), "machines": draft.machines, "notes": draft.notes}, draft.advice(file))
+        return
     write_file(file, starter.read_bytes())
     tell(as_json, {"file": str(file)}, f"Wrote {file}. Put your machines in it, then: wearwise up --fleet {file}")
 
 
 @app.command()
 def check(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A fleet file, readings or a service log.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A fleet file, use, readings or a service log.")],
     fleet: Annotated[Path | None, typer.Option(metavar="FILE", help="Check machines and parts against this.")] = None,
     url: Annotated[
         str | None, typer.Option(metavar="URL", help="Check against this running ingestion's fleet.")

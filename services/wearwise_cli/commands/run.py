@@ -52,7 +52,8 @@ def run(
     with passing_stack(settings, machines.model_copy(update={"clock": Clock(replay=True)}), {}) as stack:
         tally = send_files(Client(stack.urls["ingestion"], stack.settings), opened)
         tally.require_some(map(str, files))
-        as_of = tally.latest.get("readings") or tally.latest.get("events") or known.now()
+        last_use = max((time for kind, time in tally.latest.items() if kind != "events"), default=None)
+        as_of = last_use or tally.latest.get("events") or known.now()
         publish_fleet(stack.settings, FleetChanged(clock=Clock(replay=True, as_of=as_of)))
         report = finished_report(stack)
     if as_json:
@@ -87,7 +88,7 @@ def send(
     ] = False,
     merge: options.Merge = False,
 ) -> None:
-    """Send readings, service logs or a fleet file to a running stack. Sending one again does no harm."""
+    """Send use, readings, service logs or a fleet file to a running stack. Sending one again does no harm."""
     from wearwise.errors import InputError
     from wearwise.fleet.document import as_change
     from wearwise.settings import load_settings
@@ -115,9 +116,11 @@ def send(
             known = client.fleet()
         else:
             opened.append(file)
-    readings = [open_file(file.source.path, described, known) for file in opened if replace and file.kind == "readings"]
+    readings = [open_file(file.source.path, described, known) for file in opened if replace and file.kind != "events"]
     if replace and not readings:
-        raise InputError("--replace is for files of readings. To take back a log or a fleet file, use `wearwise undo`.")
+        raise InputError(
+            "--replace is for files of readings or use. To take back a log or a fleet file, use `wearwise undo`."
+        )
     replaced = withdraw_replaced(client, readings, known) if replace else []
     action = {None: "", True: "/withdraw", False: "/restore"}[withdraw]
     tally = send_files(client, opened, action, listed=not action)

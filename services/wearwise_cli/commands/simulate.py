@@ -1,7 +1,7 @@
 """`wearwise demo` and `wearwise simulate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -55,6 +55,9 @@ def simulate(
     sites: Sites = 3,
     machines_per_site: MachinesPerSite = 6,
     days: Days = 28,
+    use: Annotated[
+        Literal["readings", "payments", "counts", "statuses"], typer.Option(help="How the files record its use.")
+    ] = "readings",
     as_json: AsJson = False,
 ) -> None:
     """Simulate a fleet of washers and dryers: its fleet file, service log and readings."""
@@ -72,12 +75,14 @@ def simulate(
 
     if follow and not url:
         raise InputError("--follow sends to a running stack. Add its --url.")
+    if url and use != "readings":
+        raise InputError(f"--use {use} is for files. Leave out --url, and send them with `wearwise send`.")
     # Files end at midnight, so that a seed gives the same ones all day.
     end = datetime.now(UTC) if url else midnight(datetime.now(UTC).date())
     start = end - timedelta(days)
     machines = simulate_fleet(seed, sites, machines_per_site, start, end)
     if not url:
-        paths = write_files(machines, start, end, out)
+        paths = write_files(machines, start, end, out, use)
         command = f"wearwise run --fleet {paths.fleet} {paths.service_log} {paths.readings}"
         written = {name: str(path) for name, path in paths._asdict().items()}
         tell(as_json, written, f"Simulated {len(machines)} machines. To plan for them:\n  {command}")

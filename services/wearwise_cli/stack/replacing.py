@@ -53,8 +53,8 @@ def _spans(file: DataFile, fleet: Fleet) -> dict[str, Span]:
     for rows in batches(file.records()):
         intake = Intake(fleet, datetime.now(UTC))
         for row in rows:
-            if not row.problem:
-                intake.reading(row.values)
+            if not row.problem and file.kind != "fleet":
+                intake.record(row.values, file.kind)
         for id_, times in intake.times_ms().items():
             oldest = next(fleet.machines[each] for each in fleet.lineage(id_) if each in fleet.machines)
             installed_ms = fleet.day_start(oldest, oldest.installed).timestamp() * 1000

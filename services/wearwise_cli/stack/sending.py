@@ -44,7 +44,7 @@ class Tally:
         self.rejected_count += len(by_row)
         for number, reason in list(by_row.items())[: MAX_EXPLAINED - len(self.rejected)]:
             self.rejected.append({"file": file, "row": number, "reason": reason})
-        self.accepted[kind] += len(rows) - len(reasons)
+        self.accepted[kind] = self.accepted.get(kind, 0) + len(rows) - len(reasons)
         times = (row.values["time"] for index, row in enumerate(rows) if index not in reasons)
         placed = [time for time in times if isinstance(time, datetime) and time.tzinfo]
         if placed:
@@ -112,11 +112,11 @@ def send_files(client: Client, files: Sequence[DataFile], action: str = "", *, l
 @contextmanager
 def _as_import(client: Client, file: DataFile, tally: Tally) -> Iterator[str]:
     """Lists the file, and yields the query by which requests belong to it."""
-    id_, before = new_correlation_id(), tally.accepted[file.kind]
+    id_, before = new_correlation_id(), tally.accepted.get(file.kind, 0)
     entry = {"kind": file.kind, "name": import_name(file.source.path), "digest": digest(file.source.path)}
     client.put(f"/v1/imports/{id_}", entry)
     yield f"?import={id_}"
-    client.put(f"/v1/imports/{id_}", entry | {"accepted": tally.accepted[file.kind] - before})
+    client.put(f"/v1/imports/{id_}", entry | {"accepted": tally.accepted.get(file.kind, 0) - before})
 
 
 def _send_file(client: Client, sender: ThreadPoolExecutor, path: str, file: DataFile, tally: Tally) -> None:

@@ -8,6 +8,7 @@ from wearwise.notes.reading import in_words
 from wearwise.words import counted
 from wearwise_cli.output import show, table
 from wearwise_cli.views.stack import show_fleet_receipt, show_rejected
+from wearwise_ingestion.kinds import counted_records
 
 _LOG_ROWS_SHOWN = 200
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -18,7 +19,9 @@ def show_check(found: Mapping[str, Any]) -> None:
         content = f"{counted(found['rows'], 'machine')} on {counted(found['sites'], 'site')}"
     else:
         span = f", from {found['first']} to {found['last']}" if found["first"] else ""
-        content = f"{counted(found['rows'], found['kind'][:-1])} of {counted(len(found['machines']), 'machine')}{span}"
+        content = (
+            f"{counted_records(found['rows'], found['kind'])} of {counted(len(found['machines']), 'machine')}{span}"
+        )
     show(f"{found['file']}: {content}.")
     if found["separator"]:
         show(f"Read as {found['encoding']} text, with {_SEPARATORS.get(found['separator'], repr(found['separator']))}.")

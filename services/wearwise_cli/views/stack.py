@@ -8,6 +8,7 @@ from wearwise.words import counted
 from wearwise_cli.output import show
 from wearwise_cli.stack.sending import MAX_EXPLAINED, Tally
 from wearwise_cli.stack.services import Stack
+from wearwise_ingestion.kinds import counted_records
 
 _REJECTIONS_SHOWN = 8
 
@@ -24,7 +25,7 @@ def show_addresses(stack: Stack) -> None:
 
 
 def show_tally(tally: Tally, verb: str = "Accepted") -> None:
-    taken = [counted(count, kind.removesuffix("s")) for kind, count in tally.accepted.items() if count]
+    taken = [counted_records(count, kind) for kind, count in tally.accepted.items() if count]
     show(f"{verb} {' and '.join(taken) or 'nothing'}.")
     show_rejected(tally.rejected, tally.rejected_count)
     show(*tally.notes)

@@ -15,8 +15,10 @@ DECODERS: tuple[Callable[[dict[str, Any], datetime], dict[str, Any] | None], ...
 
 def vendor_status(entry: object, received: datetime) -> dict[str, Any] | None:
     """The status record for one machine of a reply that was fetched at `received`. None if no decoder knows it."""
-    for decode in DECODERS if isinstance(entry, dict) else ():
-        if isinstance(entry, dict) and (record := decode(entry, received)):
+    if not isinstance(entry, dict):
+        return None
+    for decode in DECODERS:
+        if record := decode(entry, received):
             record["known_as"] = [str(alias) for alias in record["known_as"] if isinstance(alias, str | int)]
             return {name: value for name, value in record.items() if value is not None}
     return None

@@ -47,8 +47,8 @@ class CountSheet:
 
 
 _NOTES = {
-    "turns": "the figures were read as turns since the count before. If they are lifetime counters, add --kind counter.",
-    "cycles": "the figures were read as lifetime counters. If they are turns since the count before, add --kind turns.",
+    "turns": "the figures were read as turns since the last count. If they are lifetime counters, add --kind counter.",
+    "cycles": "the figures were read as lifetime counters. If they are turns since the last count, add --kind turns.",
 }
 
 

@@ -12,7 +12,7 @@ from wearwise.files.source import Source
 from wearwise.files.tables import Column, Row, Table, TableOptions
 from wearwise.files.times import as_time
 from wearwise.fleet import service_log
-from wearwise.fleet.file_kinds import tells_of_work
+from wearwise.fleet.file_kinds import guess
 from wearwise.fleet.fleet import Fleet
 from wearwise_ingestion.feeds.table import vendor_status
 from wearwise_ingestion.use import columns
@@ -25,8 +25,6 @@ UseOption = Literal["cycles", "turns", "counter"]
 """What `--kind` may say of a file of use."""
 
 _SAMPLE_ROWS = 50
-_WORK_SHARE = 0.25
-"""A table is a service log if more of its rows than this tell of work on a machine."""
 _COUNT_FIELDS: dict[str | None, CountField] = {"turns": "turns", "counter": "cycles"}
 _ONLY_IN_LOGS = {"failed_part", "replaced_part", "problem"}
 
@@ -43,6 +41,7 @@ class UseFile:
         self._notes: list[str] = []
         self._first_sites: dict[str, str] = {}
         self.table: Table | None = None
+        self.heads_columns_with_machines = False
 
     def notes(self) -> list[str]:
         """Complete once its rows have been read."""
@@ -64,7 +63,7 @@ class UseFile:
             kind = "cycles" if self._said == "cycles" else kind_of(first) if "time" in first else None
         if kind is None:
             return None
-        rows = (Row(row.number, _own_fields(kind, row.values, saved), row.problem) for row in entries)
+        rows = (Row(row.number, _own_fields(kind, row.values, saved), row.problem and _NO_OBJECT) for row in entries)
         return kind, self._resolved(rows)
 
     def _open_by_columns(self) -> tuple[RecordKind, Iterator[Row]] | None:
@@ -76,6 +75,7 @@ class UseFile:
         field = _COUNT_FIELDS.get(self._said)
         if self._said != "cycles" and (sheet := count_sheet(self._source, self._options, top, self._labels, field)):
             self.table = sheet.table
+            self.heads_columns_with_machines = "machine" not in found
             self._notes += sheet.notes
             return "counts", sheet.rows()
         if not self._said and ("time" not in found or self._is_log()):
@@ -108,8 +108,8 @@ class UseFile:
         found = self._names((columns.TIME, *service_log.WORDS)) - {"time"}
         if not found or found & _ONLY_IN_LOGS:
             return bool(found)
-        texts = [" ".join(row.get(name, "") for name in found) for row in self._sample(service_log.WORDS)]
-        if sum(map(tells_of_work, texts)) <= _WORK_SHARE * len(texts):
+        looks = guess(self._source, self._options)
+        if not looks or looks.looks_like != "a service log":
             return False
         return "component" in found or not self._holds_statuses()
 
@@ -143,6 +143,7 @@ class UseFile:
                 yield row
 
 
+_NO_OBJECT = "it is not a JSON object. Write one record as one object."
 _TWO_SITES = (
     "the file has this machine at two locations, and the fleet has no site of this one's name. "
     "Name the site as the file does, or give each machine the device LOCATION/NUMBER."

@@ -41,6 +41,8 @@ def looks_like_a_label(text: str) -> bool:
 
 def family_and_number(label: str) -> tuple[str, str] | None:
     """`washer`, `dryer` or nothing, and the number without leading zeros."""
+    if len(re.findall(r"\d+", label)) != 1:  # "1,2" is not machine 12.
+        return None
     numbered = _NUMBERED.fullmatch(key(label[:_LONGEST_LABEL]))
     return (_FAMILY_OF[numbered[1]], numbered[2]) if numbered else None
 
@@ -49,6 +51,10 @@ class Labels:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
         self.find = lru_cache(_CACHED_LABELS)(self._find)
+
+    def is_a_name(self, label: str, site: str | None) -> bool:
+        """Whether a machine or a device is called just that."""
+        return bool(self._fleet.names.matching(label, site))
 
     def _find(self, label: str, site: str | None, family: str = "", aliases: tuple[str, ...] = ()) -> Labelled | None:
         """By the device `SITE/LABEL`; else by a name or device; else by its number, if one machine alone has that."""

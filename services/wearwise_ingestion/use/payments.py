@@ -92,7 +92,7 @@ class Payments:
     def _split(self, cell: str, site: str | None) -> list[str]:
         """The 4 of "W3 & 4" is a washer too."""
         pieces = [piece.strip() for piece in _SEVERAL.split(cell) if key(piece)]
-        if not 1 < len(pieces) <= _MOST_MACHINES or self._is_a_name(cell, site):
+        if not 1 < len(pieces) <= _MOST_MACHINES or self._labels.is_a_name(cell, site):
             return [cell]
         if not all(self._labels.find(piece, site) or any(map(str.isdigit, piece)) for piece in pieces):
             return [cell]
@@ -101,9 +101,6 @@ class Payments:
             machines.append(lead + piece if piece.isdigit() else piece)
             lead = machines[-1].rstrip("0123456789")
         return machines
-
-    def _is_a_name(self, cell: str, site: str | None) -> bool:
-        return self._labels.find(cell, site) is not None
 
 
 def _is_negative(amount: object) -> bool:

@@ -63,7 +63,7 @@ def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account
     springs = {year: year * SEASONS_PER_YEAR - now for year in range(first + 1, first + CAPITAL_YEARS + 1)}
     by_period = outlook.loss_if_retired_at
     early = {year: by_period[period] for year, period in springs.items() if year < due and period in by_period}
-    takings = account.model.revenue_per_hour * outlook.problem.hours_per_season * SEASONS_PER_YEAR
+    takings = account.revenue_per_hour * outlook.problem.hours_per_season * SEASONS_PER_YEAR
     late = {year: LOST_SHARE * takings * _years_out_of_service(years, due, year) for year in springs if year > due}
     losses = early | {due: 0} | late
     return Candidate(

@@ -120,7 +120,8 @@ def _first_period(overhaul: Overhaul, account: Account) -> int:
 
 def _hours_this_season(health: MachineHealth) -> float:
     """Estimated up to the last reading, so that neither steady use nor the passing of idle days moves the plan."""
-    if health.last_reading is None:
+    last_seen = health.trade.last_seen if health.trade else health.last_reading
+    if last_seen is None:
         return 0
     start = datetime.combine(first_day(season_of(health.as_of)), time(), UTC)
-    return health.hours_per_week * max(0, (min(health.last_reading, health.as_of) - start) / timedelta(weeks=1))
+    return health.hours_per_week * max(0, (min(last_seen, health.as_of) - start) / timedelta(weeks=1))

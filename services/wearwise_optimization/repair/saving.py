@@ -33,7 +33,7 @@ def with_saving(advice: RepairAdvice, account: Account) -> RepairAdvice:
     update: dict[str, float | bool] = {"rate_reduction": 1 - rate_factor(after, share) / rate_factor(before, share)}
     if BOARD in account.broken:
         chance = LISTED_SHARE * _share_of_rate(before, advice.replace)
-        second_visit = account.costs.call_out_fee + account.model.lost_revenue_per_failure
+        second_visit = account.costs.call_out_fee + account.lost_revenue
         saving = chance * account.model.part(BOARD).price - (1 - chance) * second_visit - advice.cost
         update |= {
             "mend_chance": chance,

@@ -19,11 +19,13 @@ from wearwise_reporting.dashboard.charts import use_chart, wear_chart
 from wearwise_reporting.dashboard.rendering import PageRoute, page, see
 from wearwise_reporting.log_rows import LoggedRow
 from wearwise_reporting.reports import MachineDetail, MachineRow, offline_cutoff
+from wearwise_reporting.takings import takings_by_site
 
 MACHINES_PER_PAGE = 60
 ORDERS_PER_PAGE = 30
 IMPORTS_PER_PAGE = 20
 _CLOSED_SHOWN = 20
+_CYCLES_SHOWN = 20
 
 T = TypeVar("T")
 PageNumber = Annotated[int, Query(alias="page", ge=1)]
@@ -76,7 +78,7 @@ async def home(request: Request, context: Ctx, q: str = "", number: PageNumber =
         context.fleet,
         broken=[row for row in rows if row.broken and not row.retired],
         offline=[row for row in rows if row.is_offline(cutoff)],
-        any_readings=any(row.last_reading for row in rows),
+        any_readings=any(row.trade for row in rows),
         visits=sorted(visits, key=lambda pair: (not pair[1].urgent, pair[1].due)),
         cost=sum(visit.cost for _, visit in visits),
         payback_weeks=max((visit.payback_weeks or 0 for _, visit in visits), default=0),
@@ -94,6 +96,7 @@ async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, 
     site = await context.read.sites.one(report.site)
     order = await context.desk.store.find(site.order) if site and site.order else None
     plan = report.lifecycle
+    timed = [cycle for cycle in await context.read.cycles(listed.machine) if cycle.source != "count"]
     return page(
         request,
         "machine.html",
@@ -105,6 +108,7 @@ async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, 
         order=order,
         jobs=[job for job in order.open_jobs if job.machine == listed.machine] if order else [],
         use=use_chart(report.history.days) if report.history.days else None,
+        cycles=timed[-_CYCLES_SHOWN:],
         wear=wear_chart(plan) if plan and len(plan.wear) > 1 else None,
     )
 
@@ -122,6 +126,7 @@ async def site(request: Request, context: Ctx, name: str) -> Response:
         name=name,
         plan=await context.read.plans.one(name),
         summary=await context.read.sites.one(name),
+        takings=next(iter(takings_by_site(rows.values())), None),
         machines=sorted(rows.values(), key=_by_site_and_risk),
         cutoff=offline_cutoff(context.fleet),
     )

@@ -18,7 +18,9 @@ MAX_IMPORTS = 1000
 """Older ones leave the list, and what they brought stays."""
 _NAMES_SHOWN = 5
 
-ImportKind = Literal["fleet", "events", "readings"]
+ImportKind = Literal["fleet", "events", "readings", "cycles", "counts", "statuses"]
+TELEMETRY = ("readings", "cycles", "counts", "statuses")
+"""The kinds that are withdrawn by their span of time."""
 
 
 class Import(Record):
@@ -90,7 +92,7 @@ class Imports:
     async def listed(self, fleet: Fleet) -> list[ListedImport]:
         """The newest first."""
         entries = await self._newest_first()
-        standing = [each.id for each in entries if each.kind == "readings" and each.id not in fleet.undone]
+        standing = [each.id for each in entries if each.kind in TELEMETRY and each.id not in fleet.undone]
         spans = await self.spans.of([STREAMED, *standing])
         overlapping = _overlapping(spans)
         return [_listed(each, fleet, spans.get(each.id, {}), overlapping[each.id]) for each in entries]
