@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cache, partial
+from itertools import chain
 from typing import Any, Literal
 
 from wearwise.bus.topics import partition_of
@@ -162,21 +163,18 @@ class Intake:
 
     def use_batches(self, correlation_id: str) -> Iterator[tuple[int, UseReceived]]:
         """The cycles, counts and statuses, by partition."""
-        head: dict[str, Any] = {
-            "correlation_id": correlation_id,
-            "withdrawals_seen": len(self._checker.fleet.withdrawals),
-        }
+        withdrawals_seen = len(self._checker.fleet.withdrawals)
         for partition, rows in self._use.items():
             for start in range(0, len(rows), READINGS_PER_ENTRY):
-                columns = map(list, zip(*rows[start : start + READINGS_PER_ENTRY], strict=True))
-                yield partition, UseReceived.model_construct(**head | dict(zip(UseRow._fields, columns, strict=True)))
+                yield partition, _as_use(rows[start : start + READINGS_PER_ENTRY], correlation_id, withdrawals_seen)
 
     def times_ms(self) -> dict[str, list[int]]:
         """The times of the readings and other use, by telemetry id."""
         times = defaultdict(list)
-        for rows in (*self._rows.values(), *self._use.values()):
-            for row in rows:
-                times[row[0]].append(row[1])
+        for id_, time_ms, _ in chain.from_iterable(self._rows.values()):
+            times[id_].append(time_ms)
+        for row in chain.from_iterable(self._use.values()):
+            times[row.machine].append(row.time_ms)
         return times
 
     def _wrapped(self, topic: str, payload: Any) -> None:
@@ -241,3 +239,8 @@ def _as_columns(rows: Sequence[_Row], correlation_id: str, withdrawals_seen: int
         withdrawals_seen=withdrawals_seen,
         **columns,
     )
+
+
+def _as_use(rows: Sequence[UseRow], correlation_id: str, withdrawals_seen: int) -> UseReceived:
+    columns: dict[str, Any] = dict(zip(UseRow._fields, map(list, zip(*rows, strict=True)), strict=True))
+    return UseReceived.model_construct(correlation_id=correlation_id, withdrawals_seen=withdrawals_seen, **columns)

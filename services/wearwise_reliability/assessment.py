@@ -31,7 +31,7 @@ from wearwise_reliability.lives.call_outs import call_outs
 from wearwise_reliability.lives.history import FORGOTTEN, REPAIR_WAIT, PartHistory, part_history
 from wearwise_reliability.lives.outlook import mtbf_hours, part_health
 from wearwise_reliability.trade import occupancy, trade_of
-from wearwise_reliability.usage.cycle_table import NO_CYCLES, Cycles, Habits
+from wearwise_reliability.usage.cycle_table import NO_CYCLES, Cycles, Habits, taken
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
 from wearwise_reliability.usage.records import AVAILABLE, NO_RECORDS, OFFLINE, Records
 from wearwise_reliability.usage.sources import read_use
@@ -96,7 +96,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
     )
     feed = feed_faults(machine.machine, facts.records, use.cycles, events, facts.withdrawn, retired or as_of)
     faults, listed = Faults(events + feed.events, retired or as_of, use.last_run), {part.name for part in model.parts}
-    trade = last_seen and trade_of(use, model, last_seen, knowledge.lost_share(machine.machine))
+    trade = trade_of(use, model, last_seen, knowledge.lost_share(machine.machine)) if last_seen else None
     care = care_due(
         model,
         events,
@@ -253,7 +253,7 @@ def _last_heard(days: Days, records: Records) -> datetime | None:
 
 
 def _answered_polls(records: Records) -> Records:
-    return records[(records["kind"] >= AVAILABLE) & (records["kind"] != OFFLINE)]
+    return taken(records, (records["kind"] >= AVAILABLE) & (records["kind"] != OFFLINE))
 
 
 def _listed(cycles: Cycles) -> str:

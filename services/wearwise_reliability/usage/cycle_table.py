@@ -69,7 +69,7 @@ def in_order(parts: Iterable[Cycles]) -> Cycles:
 
 def taken(rows: NDArray[np.void], which: NDArray[Any]) -> NDArray[np.void]:
     """`rows[which]`, copied as whole records, which NumPy does far faster than field by field."""
-    return rows.view((np.void, rows.itemsize))[which].view(rows.dtype)
+    return np.asarray(rows.view((np.void, rows.itemsize))[which].view(rows.dtype))
 
 
 def starts_of(cycles: Cycles) -> Integers:

@@ -107,7 +107,7 @@ def _added(pockets: Sequence[Periods]) -> Periods:
         totals = np.cumsum(np.maximum(amounts, 0))
         times = np.column_stack([periods.since, periods.until]).ravel()
         values = np.column_stack([totals - np.maximum(amounts, 0), totals]).ravel()
-        return np.diff(np.interp(edges, times, values).round().astype(np.int64))
+        return np.asarray(np.diff(np.interp(edges, times, values).round()), np.int64)
 
     turns = np.sum([accrued(each, each.turns) for each in known], axis=0)
     cents = np.sum([accrued(each, each.cents) for each in known], axis=0)

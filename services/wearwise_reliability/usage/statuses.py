@@ -61,6 +61,8 @@ def _seen_running(polls: _Polls, habits: Habits) -> Sightings:
     next_poll = np.append(polls.time[1:], np.iinfo(np.uint32).max)[last]
 
     start = first_seen - np.minimum(_run_unseen(polls.left[first]), gap_before // 2)
+    began_unwatched = (first == 0) & (polls.left[first] > 0) & (polls.due[first] - start < habits.cycle_seconds)
+    start = np.where(began_unwatched, polls.due[first] - habits.cycle_seconds, start)
     counts_down = polls.left[last] > 0
     seen_to_end = next_poll - last_seen <= LONGEST_SECONDS
     end = np.where(seen_to_end, next_poll, np.maximum(last_seen, start + habits.cycle_seconds))
@@ -68,7 +70,7 @@ def _seen_running(polls: _Polls, habits: Habits) -> Sightings:
     end[:-1] = np.minimum(end[:-1], start[1:])
     is_stuck = end - start > np.maximum(LONGEST_SECONDS, polls.left[first] + first_seen - start)
     end = np.where(is_stuck, start + habits.cycle_seconds, end)
-    cycles = new_cycles(STATUS, start, end - start, assumed=is_stuck | ~(counts_down | seen_to_end))
+    cycles = new_cycles(STATUS, start, end - start, assumed=is_stuck | began_unwatched | ~(counts_down | seen_to_end))
     return Sightings(cycles, np.minimum(start, first_seen - np.minimum(gap_before, habits.cycle_seconds)), end)
 
 

@@ -52,8 +52,8 @@ class UseReceived(Message):
 
     @model_validator(mode="after")
     def _columns_are_alike(self) -> Self:
-        columns = (self.machine, self.time_ms, self.kind, self.pocket, self.quantity, self.amount, self.code)
-        if len(set(map(len, columns))) > 1:
+        names = ("time_ms", "kind", "pocket", "quantity", "amount", "code")
+        if any(len(getattr(self, name)) != len(self.machine) for name in names):
             raise ValueError("the columns differ in length")
         return self
 
