@@ -117,7 +117,7 @@ class UseChecker:
             fault = {"unset_clock": "is before 2000", "future_time": "is in the future"}.get(error.kind)
             if fault:
                 raise RejectedError(error.kind, f"time {fault}. Check the date, or set the clock.") from None
-            raise RejectedError(error.kind, "time is missing or no time. Write it like 2026-03-03T09:00:00Z.") from None
+            raise RejectedError(error.kind, NO_TIME) from None
 
 
 def _figure(record: dict[str, Any], name: str, most: float) -> float | None:

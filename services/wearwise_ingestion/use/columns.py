@@ -1,4 +1,4 @@
-"""The columns of tables of cycles, counts and statuses. A cell that cannot be read stays text, and is never quoted."""
+"""The columns of tables of cycles, counts and statuses. A figure that cannot be read stays text, unquoted."""
 
 from dataclasses import replace
 
@@ -34,7 +34,6 @@ TIME = Column(
         *_names("week, week ending, week ended, week of, month, read on, collected, collection date"),
     ),
     required=True,
-    lenient=True,
 )
 AMOUNT = _number(
     "amount",

@@ -10,6 +10,7 @@ from statistics import median
 from typing import Literal
 
 from wearwise.errors import InputError, quoted
+from wearwise.files.headers import key
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, Row, Table, TableOptions
 from wearwise.files.times import evident_day_first, parse_time
@@ -77,6 +78,8 @@ def _count(header: str) -> Column:
 def _cells(table: Table, field: str, meanings: dict[str, datetime] | dict[str, str]) -> Iterator[Row]:
     """One for each cell that is filled in. Its header gives it its `field`."""
     for row in table.rows():
+        if key(row.values.get("machine", "")) in ("total", "totals", "sum"):
+            continue
         place = {name: value for name, value in row.values.items() if name not in meanings}
         for header in (header for header in meanings if header in row.values):
             yield Row(row.number, {**place, field: meanings[header], "count": row.values[header]}, row.problem)

@@ -16,7 +16,7 @@ from wearwise.fleet.file_kinds import guess
 from wearwise.fleet.fleet import Fleet
 from wearwise_ingestion.feeds.table import vendor_status
 from wearwise_ingestion.use import columns
-from wearwise_ingestion.use.checks import FIELDS, NAMING_FIELDS, RecordKind, kind_of, status_of
+from wearwise_ingestion.use.checks import FIELDS, NAMING_FIELDS, NO_TIME, RecordKind, kind_of, status_of
 from wearwise_ingestion.use.count_sheets import CountField, count_sheet
 from wearwise_ingestion.use.labels import Labels
 from wearwise_ingestion.use.payments import Payments
@@ -123,6 +123,9 @@ class UseFile:
     def _resolved(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Each under the name and site that the fleet has for its machine, so that its time zone can be found."""
         for row in rows:
+            if row.problem:  # The table reader quotes a time that it cannot read.
+                yield row._replace(problem=NO_TIME) if row.problem.startswith("time ") else row
+                continue
             values = row.values
             label, theirs = str(values.get("machine", "")), values.get("site")
             site = theirs = None if theirs is None else str(theirs)
