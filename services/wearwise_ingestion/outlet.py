@@ -21,7 +21,7 @@ _FULL = 0.85
 _READINGS = Counter("wearwise_readings_accepted", "Readings that Redis holds.", ["route"])
 _USE = Counter("wearwise_use_accepted", "Cycles, counts and statuses that Redis holds.", ["route"])
 _EVENTS = Counter("wearwise_events_accepted", "Events that Redis holds.", ["route"])
-_REJECTED = Counter("wearwise_readings_rejected", "Readings and events refused.", ["route", "reason"])
+_REJECTED = Counter("wearwise_readings_rejected", "Records refused.", ["route", "reason"])
 
 log = structlog.get_logger()
 

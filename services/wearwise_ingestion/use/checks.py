@@ -24,6 +24,7 @@ FIELDS: dict[RecordKind, tuple[str, ...]] = {
 }
 """Those of each kind, beside NAMING_FIELDS."""
 NAMING_FIELDS = ("machine", "site", "time", "pocket", "type", "known_as")
+NO_TIME = "time is missing or cannot be read. Write it like 2026-03-03T09:00:00Z."
 
 _STATUS_WORDS: dict[Status, tuple[str, ...]] = {
     "available": ("idle", "free", "ready"),
