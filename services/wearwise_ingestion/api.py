@@ -20,6 +20,7 @@ from wearwise_ingestion.decoders import senml
 from wearwise_ingestion.feeds.table import vendor_status
 from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.outlet import Outlet
+from wearwise_ingestion.use.checks import without_excerpt
 
 MAX_RECORDS = 100_000
 """In one request."""
@@ -89,7 +90,11 @@ async def post_senml(request: Request) -> Receipt:
 @_post("/cycles", shapes.Cycle)
 async def post_cycles(request: Request) -> Receipt:
     """One start or an array of them. A start that another source saw too counts once."""
-    return await _take(request, await read_records(request), partial(Intake.use, kind="cycles"))
+    try:
+        records = await read_records(request)
+    except InputError as error:
+        raise type(error)(without_excerpt(str(error))) from None
+    return await _take(request, records, partial(Intake.use, kind="cycles"))
 
 
 @_post("/counts", shapes.Count)

@@ -22,7 +22,7 @@ from wearwise_ingestion.decoders import senml
 from wearwise_ingestion.decoders.sample import Sample, json_value
 from wearwise_ingestion.decoders.table import decode
 from wearwise_ingestion.feeds.table import vendor_status
-from wearwise_ingestion.use.checks import RecordKind, UseChecker, UseRow, kind_of
+from wearwise_ingestion.use.checks import RecordKind, UseChecker, UseRow, kind_of, without_excerpt
 
 READINGS_PER_ENTRY = 5000
 MAX_UNMAPPED = 1000
@@ -111,7 +111,9 @@ class Intake:
                 self.document(json_value(payload), of_cycles=topic.endswith("/cycles"), is_fresh=not retained)
                 return True
         except RejectedError as error:
-            self._reject(error, f"{quoted(topic)}: ")
+            is_payment = topic.endswith("/cycles") or b'"amount"' in payload
+            reason = without_excerpt(str(error)) if is_payment else str(error)
+            self._reject(RejectedError(error.kind, reason), f"{quoted(topic)}: ")
             return True
         some_mapped = any(map(self._known_name, samples))
         for sample in samples:

@@ -89,11 +89,16 @@ def test_no_rejection_repeats_a_customers_details(tmp_path):
     slipped = [[*good[:place], text, *good[place + 1 :]] for text in private for place in range(3)]
     _, _, reasons = read(tmp_path, "time,machine,amount\n" + "".join(",".join(row) + "\n" for row in slipped))
     intake = Intake(FLEET, NOW)
+    intake.message("wearwise/cycles", b'{"name": Jane Doe}', NOW)
     reasons.append(intake.use(private, "cycles"))
     with pytest.raises(InputError) as refusal:
         read(tmp_path, "2026-03-02 10:00,W2,4.5,Jane Doe\n2026-03-02 11:00,W2,4.5,Jane Doe\n")
     assert len(reasons) == len(slipped) + 1
-    assert not [text for text in ("Jane", "4111", "5309", "jane", "4242") if text in f"{reasons} {refusal.value}"]
+    assert not [
+        text
+        for text in ("Jane", "4111", "5309", "jane", "4242")
+        if text in f"{reasons} {refusal.value} {intake.rejections}"
+    ]
 
 
 @pytest.mark.parametrize(
@@ -123,6 +128,7 @@ def test_a_sheet_of_counters_is_told_from_turns_unless_its_owner_says(tmp_path):
         ("time,machine\n2026-03-02 10:00,W2\n", {"use_kind": "cycles"}, "cycles"),
         ("time,machine,amount,status\n2026-03-02 10:00,W2,4,Complete\n", {}, "cycles"),
         ("time,machine,description,amount\n2026-03-02 10:00,W2,Hot wash,4\n", {}, "cycles"),
+        ("time,machine,type,amount\n2026-03-02 10:00,W2,Coin,4\n2026-03-02 11:00,W2,Card,4\n", {}, "cycles"),
         ("time,machine,status,code\n2026-03-02 10:00,W2,Out of order,E1\n", {}, "statuses"),
         ("date,machine,notes,amount\n2026-03-02,W2,replaced the belt,40\n", {}, "events"),
         ("date,machine,kind,component,hours\n2026-03-02,W2,replacement,belt,1\n", {}, "events"),

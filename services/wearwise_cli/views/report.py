@@ -12,6 +12,7 @@ from wearwise.messages.visits import Job, SitePlan, payback_weeks
 from wearwise.words import counted, duration, money, percent, spoken
 from wearwise_cli.output import show, table
 from wearwise_reporting.reports import MachineReport, MachineRow, ModelReport
+from wearwise_reporting.takings import takings_by_site
 
 _STATES = {"broken": "broken", "offline": "plug silent", "working": "", "no_plug": "no readings", "retired": "retired"}
 _PARTS_ACROSS = 10
@@ -25,7 +26,7 @@ def show_report(report: Mapping[str, Any]) -> None:
     currency = report["currency"]
     if plans:
         show("", f"As of {max(plan.as_of for plan in plans):%d %B %Y, %H:%M %Z}.", "")
-    show(*_use(machines))
+    show(*_use(machines), *_takings(machines, currency))
     machines = _told_apart(machines)
     show(*_rates(machines, models), *_advice(machines, currency))
     if report.get("capital_plan"):
@@ -68,8 +69,17 @@ def _use(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:
         "State",
     )
     yield table(headers, map(row, machines), "Use and risk")
-    yield "Cycles, hours and kWh are measured. Life hours marked ~ are partly estimated, for times with no readings."
+    yield "Cycles, hours and kWh are from the records. Life hours marked ~ are partly estimated, for times with none."
     yield ""
+
+
+def _takings(machines: Sequence[MachineReport], currency: str) -> Iterator[str]:
+    lines = []
+    for site in takings_by_site(map(MachineRow.of, machines)):
+        if site.turns_per_day is not None:
+            taken = f", and {money(site.takings_per_day, currency)} a day in all" if site.takings_per_day else ""
+            lines.append(f"{site.site}: {site.turns_per_day:.1f} turns a machine a day{taken}.")
+    yield from [*lines, ""] if lines else ()
 
 
 def _rates(machines: Sequence[MachineReport], models: Mapping[str, ModelReport]) -> Iterator[RenderableType]:

@@ -4,6 +4,7 @@ Payment records come with customers' details, and columns slip. So only the fiel
 rejection repeats no value unless it looks like a machine's label.
 """
 
+import re
 from collections.abc import Mapping
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
@@ -61,6 +62,11 @@ def kind_of(record: Mapping[str, Any]) -> RecordKind | None:
     if record.keys() & {"cycles", "turns"}:
         return "counts"
     return "cycles" if record.keys() & {*FIELDS["cycles"]} else None
+
+
+def without_excerpt(reason: str) -> str:
+    """Why a document is not valid JSON, less the text at that place."""
+    return re.sub(r'(not valid JSON) at ".*"', r"\1", reason)
 
 
 def shown(text: object) -> str:

@@ -1,5 +1,6 @@
 """Telling a file of cycles, counts or statuses from any other, and reading it."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +13,7 @@ from wearwise.files.source import Source
 from wearwise.files.tables import Column, Row, Table, TableOptions
 from wearwise.files.times import as_time
 from wearwise.fleet import service_log
-from wearwise.fleet.file_kinds import guess
+from wearwise.fleet.file_kinds import tells_of_work
 from wearwise.fleet.fleet import Fleet
 from wearwise_ingestion.feeds.table import vendor_status
 from wearwise_ingestion.use import columns
@@ -25,6 +26,11 @@ UseOption = Literal["cycles", "turns", "counter"]
 """What `--kind` may say of a file of use."""
 
 _SAMPLE_ROWS = 50
+_WORK_SHARE = 0.25
+"""A table is a service log if more of its rows than this tell of work on a machine."""
+_OF_A_LOG = re.compile(r"inspect|overhaul|retire|service|maint|\b(care|note|original)\b", re.IGNORECASE)
+_OF_A_SALE = re.compile(r"\b(coins?|card|cash|refund\w*|new|wash\w*|(high|low|medium|no) heat)\b", re.IGNORECASE)
+"""Words that a log would use of parts or faults, and an export of how a cycle was chosen and paid for."""
 _COUNT_FIELDS: dict[str | None, CountField] = {"turns": "turns", "counter": "cycles"}
 _ONLY_IN_LOGS = {"failed_part", "replaced_part", "problem"}
 
@@ -108,8 +114,9 @@ class UseFile:
         found = self._names((columns.TIME, *service_log.WORDS)) - {"time"}
         if not found or found & _ONLY_IN_LOGS:
             return bool(found)
-        looks = guess(self._source, self._options)
-        if not looks or looks.looks_like != "a service log":
+        texts = [" ".join(row.get(name, "") for name in found) for row in self._sample(service_log.WORDS)]
+        of_work = [text for text in texts if _OF_A_LOG.search(text) or tells_of_work(_OF_A_SALE.sub("", text))]
+        if len(of_work) <= _WORK_SHARE * len(texts):
             return False
         return "component" in found or not self._holds_statuses()
 

@@ -50,7 +50,7 @@ def guess(source: Source, options: TableOptions) -> Guess | None:
         return None
     others = {header: column for header, column in cells.items() if header not in known.values()}
     dates = next((header for header, column in others.items() if _mostly(_DATE.search, column)), None)
-    notes = next((header for header, column in others.items() if _tells_of_work(column)), None)
+    notes = next((header for header, column in others.items() if _mostly(tells_of_work, column)), None)
     figures = next((header for header, column in others.items() if _mostly(_NUMBER.fullmatch, column)), None)
     named = {found.column.name for found in find_columns(list(cells), [*_OF_FLEETS, *WORDS[1:]])}
     day = {"time": dates} if dates and "time" not in known else {}
@@ -81,6 +81,6 @@ def _mostly(test: Callable[[str], object], column: Sequence[str]) -> bool:
     return 2 * sum(bool(test(cell)) for cell in column) > len(column)
 
 
-def _tells_of_work(column: Sequence[str]) -> bool:
-    terms = reader_for(Vocabulary()).lexicon.terms
-    return _mostly(lambda cell: any(term.role in _OF_WORK for term in terms(cell)), column)
+def tells_of_work(text: str) -> bool:
+    """Whether it names a part, a fault or work on a machine."""
+    return any(term.role in _OF_WORK for term in reader_for(Vocabulary()).lexicon.terms(text[:_LONGEST_CELL]))
