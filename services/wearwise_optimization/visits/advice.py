@@ -139,7 +139,7 @@ class VisitAdvice:
             name=health.machine,
             site=health.site,
             hours_per_week=min(health.hours_per_week, 168),
-            lost_revenue_per_failure=model.lost_revenue_per_failure,
+            lost_revenue_per_failure=self._account(health.machine).lost_revenue,
             call_outs_per_week=min(health.call_out_rate / 1e6 * health.hours_per_week, 1000),
             retires_week=self._week(retire) if retire else None,
             parts=[
