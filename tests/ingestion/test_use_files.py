@@ -132,12 +132,19 @@ def test_a_sheet_of_counters_is_told_from_turns_unless_its_owner_says(tmp_path):
         ("time,machine,status,code\n2026-03-02 10:00,W2,Out of order,E1\n", {}, "statuses"),
         ("date,machine,notes,amount\n2026-03-02,W2,replaced the belt,40\n", {}, "events"),
         ("date,machine,kind,component,hours\n2026-03-02,W2,replacement,belt,1\n", {}, "events"),
+        ("date,machine,notes,duration (days)\n2026-03-02,W2,replaced the belt,2\n", {}, "events"),
+        ("time,machine,duration\n2026-03-02 10:00,W2,0:35:00\n", {}, "cycles"),
         ("time,machine,power_w,status\n2026-03-02 10:00,W2,40,idle\n", {}, "readings"),
     ],
 )
 def test_the_columns_tell_the_kind(tmp_path, text, options, kind):
     file, _, reasons = read(tmp_path, text, **options)
     assert (file.kind, reasons) == (kind, [])
+
+
+def test_a_meters_total_is_no_payment(tmp_path):
+    with pytest.raises(InputError, match="power_w"):
+        read(tmp_path, "time,machine,total,voltage,Leistung\n2026-03-02 10:00,W2,12.5,230,1900\n")
 
 
 def test_two_locations_are_never_taken_for_one(tmp_path):

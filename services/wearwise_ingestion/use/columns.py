@@ -53,6 +53,9 @@ RESULT = Column("status", "text", _names("state, result, estado"))
 POCKET = Column("pocket", "text")
 COUNTER = _number("cycles", "counter, cycle counter, cycle count, total cycles, lifetime cycles, meter, meter reading")
 TURNS = _number("turns", "turn count, weekly turns, starts, loads, vends, washes, count")
+METERED = Column(
+    "metered", "text", _names("energy, energy kwh, kwh, wh, voltage, voltage v, volts, current, current a, amps")
+)
 
 _PLACE = (MACHINE, SITE, TIME, POCKET)
 PAYMENTS = (*_PLACE, AMOUNT, MINUTES, HOURS, TYPE, RESULT)

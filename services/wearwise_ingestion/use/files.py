@@ -76,16 +76,18 @@ class UseFile:
         if {"TransType", "machine", "time"} <= self._names(columns.FASCARD):
             self._payments = Payments(self._labels, names_machines=True)
             return "cycles", self._payments.fascard_cycles(self._rows(columns.FASCARD))
-        found = self._names((*columns.PAYMENTS, columns.COUNTER, columns.TURNS))
         top = self._table(map(_optional, (columns.MACHINE, columns.SITE, columns.TIME)))
         field = _COUNT_FIELDS.get(self._said)
         if self._said != "cycles" and (sheet := count_sheet(self._source, self._options, top, self._labels, field)):
             self.table = sheet.table
-            self.heads_columns_with_machines = "machine" not in found
+            self.heads_columns_with_machines = all(each.column.name != "machine" for each in top.found)
             self._notes += sheet.notes
             return "counts", sheet.rows()
-        if not self._said and ("time" not in found or self._is_log()):
+        if not self._said and (all(each.column.name != "time" for each in top.found) or self._is_log()):
             return None
+        found = self._names((*columns.PAYMENTS, columns.COUNTER, columns.TURNS, columns.METERED))
+        if not self._said and "metered" in found and "minutes" not in found:
+            return None  # Readings whose power has another name, and whose `total` is no payment.
         if field or (not self._said and found & {"cycles", "turns"}):
             return "counts", (_as_count(row, field) for row in self._rows(columns.COUNTS))
         if not self._said and "status" in found and self._holds_statuses():

@@ -22,6 +22,7 @@ _NOT_A_START = {
     "card top-up": re.compile(r"recarga|recharge|reload|revalue|addvalue|valueadd|addfunds|newcard|auflad|deposit"),
     "failed payment": re.compile(r"declin|fail|void|cancel|rechaz"),
 }
+_CLOCK = re.compile(r"(\d\d?):(\d\d):(\d\d)")
 _TOP_UP = re.compile(r"topup|topoff")
 _OF_A_CARD = re.compile(r"card|wallet|account|balance")
 _FASCARD_START = (100, 0)
@@ -46,6 +47,8 @@ class Payments:
             if "hours" in values:
                 hours = values.pop("hours")
                 values.setdefault("minutes", hours * 60 if isinstance(hours, float) else hours)
+            if isinstance(length := values.get("minutes"), str) and (clock := _CLOCK.fullmatch(length)):
+                values["minutes"] = int(clock[1]) * 60 + int(clock[2]) + int(clock[3]) / 60
             other = "refund" if _is_negative(amount) else self._other_business(cell, site, *words)
             if row.problem:
                 yield row
