@@ -90,13 +90,13 @@ class Account:
     @property
     def lost_revenue(self) -> float:
         """Of one breakdown: from its takings where they are measured, and else as its model assumes."""
-        measured = self.health.trade and self.health.trade.lost_revenue_per_failure
+        measured = self.health.trade.lost_revenue_per_failure if self.health.trade else None
         return self.model.lost_revenue_per_failure if measured is None else measured
 
     @property
     def revenue_per_hour(self) -> float:
         """Measured where it can be, and else as its model assumes."""
-        measured = self.health.trade and self.health.trade.revenue_per_hour
+        measured = self.health.trade.revenue_per_hour if self.health.trade else None
         return self.model.revenue_per_hour if measured is None else measured
 
     @property

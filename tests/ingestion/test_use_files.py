@@ -50,7 +50,7 @@ def test_fascards_export(tmp_path):
         tmp_path,
         "RecID,DateTime,LocationID,MachNo,TransType,TransSubType,CreditCardAmount,CashAmount,BalanceAmount,CardName\n"
         "1,2026-03-02 17:41:09,7,12,100,0,4.50,0,0,Jane Doe\n"
-        "2,2026-03-02 17:42:00,8,12,100,0,0,1,2.25,\n"
+        "2,2026-03-02 17:42:00,8.0,12.0,100,0,0,1,2.25,\n"
         "3,2026-03-02 17:43:00,7,14,100,0,0,1,0,\n"
         "4,2026-03-02 17:44:00,7,12,2,0,20,0,0,Jane Doe\n"
         "5,2026-03-02 17:45:00,7,12,10,0,0,85,0,\n",
@@ -107,8 +107,9 @@ def test_no_rejection_repeats_a_customers_details(tmp_path):
         "date,machine,turns\n2026-03-01,W2,30\n2026-03-08,W2,28\n2026-03-08,D1,12\n",
         "Turns\nWeek ending,W2,Dryer 1,Total,Notes\n2026-03-01,30,,30,quiet\n2026-03-08,28,12,40,\nTotal,58,12,70,\n",
         "Site,Machine,3/1/2026,3/8/2026,Total\nElm,W2,30,28,58\nElm,D1,,12,12\n",
+        ",2026-03-01,2026-03-08\nW2,30,28\nD1,,12\nTotal,30,40\n",
     ],
-    ids=["a row each", "a column for each machine", "a column for each week"],
+    ids=["a row each", "a column for each machine", "a column for each week", "with a blank corner"],
 )
 def test_counts_as_they_are_typed(tmp_path, text):
     _, rows, reasons = read(tmp_path, text)

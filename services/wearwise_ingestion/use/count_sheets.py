@@ -60,7 +60,11 @@ def count_sheet(
     found = {each.column.name for each in top.found}
     used = {place for each in top.found for place in (each.position, each.clock)}
     others = [header for place, header in enumerate(top.headers) if header and place not in used]
-    if "machine" in found and "time" not in found and (dates := _dates(others, options, source.name)):
+    if "time" not in found and (dates := _dates(others, options, source.name)):
+        if "machine" not in found:  # The corner of a sheet is often blank.
+            if top.headers[0] in dates or len(dates) < len(others) / 2:
+                return None
+            options = replace(options, columns=(*options.columns, f"{top.headers[0] or '-'}=machine"))
         table = Table(source, [replace(columns.MACHINE, required=True), columns.SITE, *map(_count, dates)], options)
         return CountSheet(table, _cells(table, "time", dates), source.name, field)
     machines = {header: header for header in others if family_and_number(header) or labels.find(header, None)}

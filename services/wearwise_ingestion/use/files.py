@@ -80,7 +80,7 @@ class UseFile:
         field = _COUNT_FIELDS.get(self._said)
         if self._said != "cycles" and (sheet := count_sheet(self._source, self._options, top, self._labels, field)):
             self.table = sheet.table
-            self.heads_columns_with_machines = all(each.column.name != "machine" for each in top.found)
+            self.heads_columns_with_machines = all(each.column.name != "machine" for each in sheet.table.found)
             self._notes += sheet.notes
             return "counts", sheet.rows()
         if not self._said and (all(each.column.name != "time" for each in top.found) or self._is_log()):
@@ -137,7 +137,9 @@ class UseFile:
                 continue
             values = row.values
             label, theirs = str(values.get("machine", "")), values.get("site")
-            site = theirs = None if theirs is None else str(theirs)
+            site = theirs = None if theirs is None else _whole(str(theirs))
+            if label and (whole := _whole(label)) != label and not self._labels.is_a_name(label, site):
+                label = values["machine"] = whole
             if self._site and not (site and self._fleet.names.site(site)):
                 site = values["site"] = self._site
             aliases = values.get("known_as")
@@ -160,6 +162,11 @@ _TWO_SITES = (
     "the file has this machine at two locations, and the fleet has no site of this one's name. "
     "Name the site as the file does, or give each machine the device LOCATION/NUMBER."
 )
+
+
+def _whole(text: str) -> str:
+    """Some programs save the number 12 as 12.0."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
 def _optional(column: Column) -> Column:

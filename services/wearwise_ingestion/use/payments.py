@@ -71,8 +71,11 @@ class Payments:
             cycle: dict[str, Any] = {name: values[name] for name in ("machine", "site", "time") if name in values}
             if isinstance(time := cycle.get("time"), datetime) and time.tzinfo is None:
                 cycle["time"] = time.replace(tzinfo=UTC)
-            if paid := [abs(values[name]) for name in FASCARD_AMOUNTS if isinstance(values.get(name), float)]:
-                cycle["amount"] = round(sum(paid), 2)
+            paid = [values[name] for name in FASCARD_AMOUNTS if name in values]
+            if unreadable := [each for each in paid if isinstance(each, str)]:
+                cycle["amount"] = unreadable[0]  # Ingestion will give the reason.
+            elif paid:
+                cycle["amount"] = round(sum(map(abs, paid)), 2)
             yield Row(row.number, cycle, row.problem)
 
     def notes(self, file: str) -> list[str]:
