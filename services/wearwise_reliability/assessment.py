@@ -139,6 +139,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         care=care,
         board=parts.board_parts,
         warnings=[*timeline.warnings, *use.warnings, *_doubts(machine, facts, early_events, as_of)],
+        hours_warnings=[*timeline.warnings, *use.warnings],
     )
     evidence = Evidence(
         model=machine.model,

@@ -50,6 +50,7 @@ class MachineRow(BaseModel):
     riskiest: str
     hours_per_week: float
     warnings: list[str]
+    hours_warnings: list[str] = []
     trade: Trade | None = None
 
     @classmethod
@@ -59,6 +60,7 @@ class MachineRow(BaseModel):
         broken |= {fault.component or "out_of_order": fault.since for fault in health.faults}
         return cls(
             **health.model_dump(include={"machine", "site", "model", "last_reading", "hours_per_week", "warnings"}),
+            hours_warnings=health.hours_warnings,
             trade=health.trade,
             retired=health.retired is not None,
             broken=list(broken),

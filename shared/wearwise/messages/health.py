@@ -171,6 +171,8 @@ class MachineHealth(Record):
     care: list[CareDue] = []
     board: list[BoardPartHealth] = []
     warnings: list[str] = []
+    hours_warnings: list[str] = []
+    """Those of `warnings` that cast doubt on its cycles or hours, and so on the advice for it."""
 
 
 class MachineHistory(Record):
