@@ -11,13 +11,35 @@ from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_reporting import metrics
 from wearwise_reporting.api import capital, machines, orders, spending, status, use
-from wearwise_reporting.dashboard import capital_page, corrections, forms, log, pages, session
+from wearwise_reporting.dashboard import (
+    capital_page,
+    corrections,
+    forms,
+    log,
+    machine_page,
+    order_pages,
+    pages,
+    session,
+    today,
+)
 from wearwise_reporting.dashboard.rendering import STATIC
 from wearwise_reporting.names import NamesInReplies
-from wearwise_reporting.orders.desk import Desk
+from wearwise_reporting.orders.service import OrderService
 from wearwise_reporting.orders.webhook import CALLS_AT_ONCE, Webhook
 from wearwise_reporting.reports import SiteRow
 from wearwise_reporting.store import ReadModels
+
+_PAGES = (
+    today,
+    machine_page,
+    order_pages,
+    pages,
+    capital_page,
+    forms,
+    corrections,
+    log,
+    session,
+)
 
 
 def new_api() -> FastAPI:
@@ -30,14 +52,14 @@ def new_api() -> FastAPI:
 
 def wire(runtime: Runtime) -> FastAPI:
     bus = runtime.bus
-    read, desk = ReadModels(bus, runtime.fleet), Desk(bus, runtime.fleet)
+    read, order_service = ReadModels(bus, runtime.fleet), OrderService(bus, runtime.fleet)
     url = bus.settings.webhook_url
-    webhook = Webhook(bus, desk.store, url.get_secret_value()) if url else None
+    webhook = Webhook(bus, order_service.store, url.get_secret_value()) if url else None
 
     async def on_visits(messages: list[VisitsPlanned]) -> None:
         await read.plans.put((each.plan.site, each.revision, each.plan) for each in messages)
         for message in messages:
-            order = await desk.take_plan(message)
+            order = await order_service.take_plan(message)
             await read.sites.put(
                 [(message.plan.site, message.revision, SiteRow.of(message.plan, order.id if order else None))]
             )
@@ -51,15 +73,15 @@ def wire(runtime: Runtime) -> FastAPI:
     runtime.consumer.subscribe(CAPITAL, read.on_capital)
     runtime.consumer.subscribe(REJECTIONS, read.on_rejections)
     runtime.consumer.subscribe(VISITS, on_visits)
-    runtime.consumer.subscribe(DECISIONS, desk.on_decisions)
+    runtime.consumer.subscribe(DECISIONS, order_service.on_decisions)
     if webhook:
         for _ in range(CALLS_AT_ONCE):
             runtime.work_through(webhook.queue, webhook.send)
     app = new_api()
-    for part in (pages, capital_page, forms, corrections, log, session):
+    for part in _PAGES:
         app.include_router(part.router, include_in_schema=False)
     app.add_exception_handler(404, pages.no_such_page)
     app.mount("/static", StaticFiles(directory=STATIC))
-    app.state.fleet_log, app.state.read, app.state.desk = runtime.fleet, read, desk
-    app.state.before_metrics = partial(metrics.refresh, bus, runtime.fleet, read, desk.store)
+    app.state.fleet_log, app.state.read, app.state.orders = runtime.fleet, read, order_service
+    app.state.before_metrics = partial(metrics.refresh, bus, runtime.fleet, read, order_service.store)
     return app

@@ -12,7 +12,7 @@ from wearwise.errors import NotFoundError, quoted
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event
 from wearwise.service.web import correlation_id
-from wearwise_reporting.orders.desk import Desk
+from wearwise_reporting.orders.service import OrderService
 from wearwise_reporting.reports import MachineEvents
 from wearwise_reporting.store import ReadModels
 
@@ -25,8 +25,10 @@ class Context:
     fleet_log: FleetLog
     fleet: Fleet
     read: ReadModels
-    desk: Desk
+    orders: OrderService
     correlation_id: str
+    author: str | None
+    """Whom to record in `by`. See `Access.author`."""
 
     async def machine_detail(self, id_: str) -> bytes:
         """The JSON of a MachineDetail."""
@@ -52,7 +54,8 @@ class Context:
 async def _context(request: Request) -> Context:
     state = request.app.state
     fleet = request.state.fleet = await state.fleet_log.current()
-    return Context(state.bus, state.fleet_log, fleet, state.read, state.desk, correlation_id(request))
+    author = state.access.author(request)
+    return Context(state.bus, state.fleet_log, fleet, state.read, state.orders, correlation_id(request), author)
 
 
 Ctx = Annotated[Context, Depends(_context)]

@@ -37,6 +37,7 @@ class Settings(BaseSettings):
     allowed_hosts: str = ""
     gateway_token: SecretStr | None = None
     operator_token: SecretStr | None = None
+    technician_token: SecretStr | None = None
     viewer_token: SecretStr | None = None
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"

@@ -22,9 +22,9 @@ def order(site, number=0, status="open"):
 
 
 def test_every_page_is_its_slice_of_the_whole_list(tmp_path):
-    def fill(book):
-        book.order = order(book.site)
-        book.newly_closed += [order(book.site, *each) for each in enumerate(("done", "cancelled", "done"), 1)]
+    def fill(held):
+        held.order = order(held.site)
+        held.newly_closed += [order(held.site, *each) for each in enumerate(("done", "cancelled", "done"), 1)]
 
     async def scenario(url):
         async with connect(Settings(redis_url=url)) as bus:

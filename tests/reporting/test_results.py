@@ -7,9 +7,9 @@ import pytest
 from tests.reliability.machines import washers
 from wearwise.errors import InputError
 from wearwise.messages.visits import WorkDecided
-from wearwise_reporting.orders.book import Book
 from wearwise_reporting.orders.order import OrderJob, WorkOrder
 from wearwise_reporting.orders.results import Completion, results
+from wearwise_reporting.orders.site_orders import SiteOrders
 
 NOW = datetime(2026, 3, 2, 9, tzinfo=UTC)
 FAULT, PUMP, RIDER = ("w-0", "", "repair"), ("w-0", "drain_pump", "repair"), ("w-1", "belt", "replacement")
@@ -22,9 +22,9 @@ def closed(*listed, named=False, **said):
     found = results(Completion(**said), jobs, washers(2), named=named)
     ids = [job.id for job in jobs]
     decision = WorkDecided(id="d", time=NOW, site="A", order="o", action="done", jobs=ids, results=found)
-    book = Book(site="A", order=order)
-    book.take_decision(decision.model_copy(update={"cost": said.get("cost")}), NOW.date())
-    [order] = book.newly_closed
+    site = SiteOrders(site="A", order=order)
+    site.take_decision(decision.model_copy(update={"cost": said.get("cost")}), NOW.date())
+    [order] = site.newly_closed
     assert order.status == "done"
     return [event for job in order.jobs for event in job.events()]
 

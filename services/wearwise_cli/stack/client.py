@@ -26,7 +26,7 @@ class Client:
     """One service. Every request is safe to repeat, so one that meets a restart or a full backlog is sent again."""
 
     def __init__(self, url: str, settings: Settings) -> None:
-        token = settings.operator_token or settings.gateway_token or settings.viewer_token
+        token = settings.operator_token or settings.gateway_token or settings.technician_token or settings.viewer_token
         headers = {"Authorization": f"Bearer {token.get_secret_value()}"} if token else {}
         try:
             transport = httpx.HTTPTransport(proxy=proxy_for(httpx.URL(url)))

@@ -55,13 +55,13 @@ async def list_work_orders(
     limit: Annotated[int | None, Query(ge=1)] = None,
 ) -> WorkOrders:
     """Open orders, the urgent first; then the closed ones, the latest first. All, unless `limit` asks for a page."""
-    orders, total = await context.desk.store.page(status, context.site(site), offset, limit)
+    orders, total = await context.orders.store.page(status, context.site(site), offset, limit)
     return WorkOrders(work_orders=orders, total=total)
 
 
 @router.get("/work-orders.csv", dependencies=_READ, response_class=CsvFile)
 async def export_work_orders(context: Ctx, status: OrderStatus | None = None) -> Response:
-    orders = [with_names(order, context.fleet) for order in await context.desk.store.orders(status)]
+    orders = [with_names(order, context.fleet) for order in await context.orders.store.orders(status)]
     return csv_file("work-orders.csv", exports.orders_csv(orders))
 
 
@@ -74,7 +74,7 @@ async def _by_key_or_token(request: Request, key: str = "") -> None:
 @router.get("/work-orders.ics", dependencies=[Depends(_by_key_or_token)], response_class=CalendarFile)
 async def export_calendar(context: Ctx) -> Response:
     """An iCalendar feed. `key`, from the dashboard's link, stands in for a token."""
-    orders = await context.desk.store.orders(closed_limit=_CLOSED_IN_CALENDAR)
+    orders = await context.orders.store.orders(closed_limit=_CLOSED_IN_CALENDAR)
     orders = [with_names(order, context.fleet) for order in orders]
     return CalendarFile(exports.calendar(orders, context.fleet.settings.currency, datetime.now(UTC)))
 
@@ -82,7 +82,7 @@ async def export_calendar(context: Ctx) -> Response:
 @router.get("/parts", dependencies=_READ)
 async def list_parts(context: Ctx) -> Parts:
     """The parts to order for the coming visits."""
-    orders, plans = await context.desk.store.orders("open"), await context.read.site_plans(context.fleet)
+    orders, plans = await context.orders.store.orders("open"), await context.read.site_plans(context.fleet)
     return Parts(parts=exports.parts_to_order(orders, plans))
 
 
@@ -93,22 +93,22 @@ async def export_parts(context: Ctx) -> Response:
 
 @router.get("/work-orders/{id}", dependencies=_READ)
 async def get_work_order(context: Ctx, id: str) -> WorkOrder:
-    return await context.desk.order(id)
+    return await context.orders.order(id)
 
 
 @router.post("/work-orders/{id}/done", dependencies=_WRITE)
 async def mark_done(context: Ctx, id: str, done: Done | None = None) -> WorkOrder:
     """The jobs were done now. The parts renewed start anew, and the site is replanned."""
-    return await context.desk.decide(id, "done", done.jobs if done else None, None, context.correlation_id, done)
+    return await context.orders.decide(id, "done", done.jobs if done else None, None, context.correlation_id, done)
 
 
 @router.post("/work-orders/{id}/postpone", dependencies=_WRITE)
 async def postpone(context: Ctx, id: str, choice: Postponement) -> WorkOrder:
     """Keep the jobs out of the plan until a day."""
-    return await context.desk.decide(id, "postpone", choice.jobs, choice.until, context.correlation_id)
+    return await context.orders.decide(id, "postpone", choice.jobs, choice.until, context.correlation_id)
 
 
 @router.post("/work-orders/{id}/cancel", dependencies=_WRITE)
 async def cancel(context: Ctx, id: str, choice: Choice | None = None) -> WorkOrder:
     """Keep the jobs out of the plan until their parts break or are replaced."""
-    return await context.desk.decide(id, "cancel", choice.jobs if choice else None, None, context.correlation_id)
+    return await context.orders.decide(id, "cancel", choice.jobs if choice else None, None, context.correlation_id)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Form, Request, Response
 
 from wearwise.fleet.fleet import Fleet
 from wearwise.service.access import SESSION_COOKIE
-from wearwise.service.tokens import SESSION_SECONDS, Tokens
+from wearwise.service.tokens import SESSION_SECONDS, Caller, Tokens
 from wearwise_reporting.dashboard.rendering import PageRoute, page, see
 
 router = APIRouter(route_class=PageRoute)
@@ -27,7 +27,7 @@ async def sign_in(request: Request, token: Annotated[str, Form()] = "") -> Respo
         return page(request, "sign_in.html", Fleet(), 401, refused=True)
     response = see("/")
     secure = request.headers.get("origin", str(request.url)).startswith("https:")
-    response.set_cookie(SESSION_COOKIE, tokens.new_session(role), SESSION_SECONDS, httponly=True, secure=secure)
+    response.set_cookie(SESSION_COOKIE, tokens.new_session(Caller(role)), SESSION_SECONDS, httponly=True, secure=secure)
     return response
 
 

@@ -31,43 +31,43 @@ class Completion(BaseModel):
     care: list[str] = Field([], description="The tasks of the order's `care` list that were done too.")
 
 
-def results(said: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, named: bool) -> dict[str, JobResult]:
+def results(completion: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, named: bool) -> dict[str, JobResult]:
     """By job id, for those that did not go as planned. `named` is whether the caller listed the `jobs`.
 
     An outcome speaks of the repairs, if there are any. The other jobs then count as done only if they were named.
     """
-    if said.outcome is None and said.parts is None:
+    if completion.outcome is None and completion.parts is None:
         return {}
-    if said.parts and said.outcome in ("fixed", "no_fault"):
-        raise InputError(f"outcome is {said.outcome}, which renews no part. Leave out parts, or make it replaced.")
+    if completion.parts and completion.outcome in ("fixed", "no_fault"):
+        raise InputError(f"outcome is {completion.outcome}, which renews no part. Leave out parts, or say replaced.")
     concerned = [job for job in jobs if job.mends_breakdown] or [job for job in jobs if job.kind == "replacement"]
-    if not concerned and said.parts:
+    if not concerned and completion.parts:
         raise InputError("parts is given, but none of the jobs is a repair or a replacement. Record it as an event.")
     found = {} if named or not concerned else {job.id: JobResult(outcome=None) for job in jobs}
-    if said.outcome == "replaced" and not said.parts:
+    if completion.outcome == "replaced" and not completion.parts:
         if vague := next((job for job in concerned if not job.component), None):
             raise InputError(f"outcome is replaced. Say in parts what was renewed on {fleet.name_of(vague.machine)}.")
         return found | {job.id: JobResult(outcome="replaced", parts=[job.component]) for job in concerned}
     renewed: dict[str, list[str]] = {job.id: [] for job in jobs}
-    for given in said.parts or ():
-        for job, part in _bearers(given, concerned, jobs, fleet):
+    for given in completion.parts or ():
+        for job, part in _jobs_renewing(given, concerned, jobs, fleet):
             renewed[job.id] += [] if part in renewed[job.id] else [part]
     for job in jobs:
         if renewed[job.id]:
             found[job.id] = JobResult(outcome="replaced", parts=renewed[job.id])
         elif job in concerned:
-            skipped = not job.mends_breakdown and said.parts
+            skipped = not job.mends_breakdown and completion.parts
             found[job.id] = JobResult(
-                outcome=None if skipped else "no_fault" if said.outcome == "no_fault" else "fixed"
+                outcome=None if skipped else "no_fault" if completion.outcome == "no_fault" else "fixed"
             )
     return found
 
 
-def care_done(said: Completion, order: WorkOrder) -> list[SiteCare]:
+def care_done(completion: Completion, order: WorkOrder) -> list[SiteCare]:
     listed = {care.task for care in order.care}
-    for task in set(said.care) - listed:
+    for task in set(completion.care) - listed:
         raise InputError(f"in {order.id}, {unknown('care', task, listed)}")
-    return [care for care in order.care if care.task in said.care]
+    return [care for care in order.care if care.task in completion.care]
 
 
 def care_events(decision: WorkDecided) -> list[Event]:
@@ -87,7 +87,7 @@ def part_name(given: str, machine: str, fleet: Fleet) -> str:
     return fleet.reader.part_named(given, parts) or own_name(given)
 
 
-def _bearers(
+def _jobs_renewing(
     given: str, concerned: Sequence[OrderJob], jobs: Sequence[OrderJob], fleet: Fleet
 ) -> list[tuple[OrderJob, str]]:
     """The jobs in which a part was renewed, with its name there."""

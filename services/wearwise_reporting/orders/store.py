@@ -4,10 +4,10 @@ from collections.abc import Callable
 from itertools import chain
 
 from wearwise.bus.bus import Bus, script
-from wearwise_reporting.orders.book import Book
 from wearwise_reporting.orders.order import OrderStatus, WorkOrder, id_start
+from wearwise_reporting.orders.site_orders import SiteOrders
 
-# KEYS: the books, the open orders, the closed ones, and their times of closing.
+# KEYS: each site's SiteOrders, the open orders, the closed ones, and their times of closing.
 _COMMIT = """
 local held = redis.call('HGET', KEYS[1], ARGV[1])
 if (held and cjson.decode(held).version or 0) ~= tonumber(ARGV[2]) then return 0 end
@@ -60,20 +60,20 @@ class OrderStore:
         self._bus = bus
         self._keys = [bus.key("orders", "reporting", name) for name in ("books", "open", "closed", "closing-times")]
 
-    async def change(self, site: str, alter: Callable[[Book], None]) -> Book:
-        """Alter the site's book and store it, starting again if another replica changed it meanwhile."""
+    async def change(self, site: str, alter: Callable[[SiteOrders], None]) -> SiteOrders:
+        """Alter the site's orders and store them: a compare-and-set, retried if another replica got in first."""
         while True:
             held = await self._bus.redis.hget(self._keys[0], site)
-            book = Book.model_validate_json(held) if held else Book(site=site)
-            alter(book)
-            book.version += 1
+            site_orders = SiteOrders.model_validate_json(held) if held else SiteOrders(site=site)
+            alter(site_orders)
+            site_orders.version += 1
             orders = (
                 (order.id, order.model_dump_json(), order.closed.timestamp() if order.closed else "")
-                for order in (*book.newly_closed, *filter(None, [book.order]))
+                for order in (*site_orders.newly_closed, *filter(None, [site_orders.order]))
             )
-            head = (site, book.version - 1, book.model_dump_json())
+            head = (site, site_orders.version - 1, site_orders.model_dump_json())
             if await self._bus.call(script(_COMMIT, self._keys, chain(head, *orders))):
-                return book
+                return site_orders
 
     async def find(self, id_: str) -> WorkOrder | None:
         held = await self._bus.call(script(_FIND, self._keys, [id_]))

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from fastapi import HTTPException, Request
 
 from wearwise.errors import quoted
-from wearwise.service.tokens import Role, Tokens
+from wearwise.service.tokens import INCLUDED_ROLES, Caller, Role, Tokens
 from wearwise.settings import Settings
 
 SESSION_COOKIE = "wearwise_session"
@@ -21,23 +21,42 @@ class Access:
         named = (*settings.allowed_hosts.split(","), settings.advertised_host or "", settings.host)
         self._hosts = {"localhost", socket.gethostname().lower(), *(name.strip().lower() for name in named if name)}
 
-    def role(self, request: Request) -> Role | None:
+    def caller(self, request: Request) -> Caller | None:
+        """By the request's token, or else by its session cookie."""
         if self.tokens.is_open:
-            return "operator"
+            return Caller("operator")
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
-        if scheme.lower() == "bearer":
-            return self.tokens.role_of_token(token.strip())
-        return self.tokens.role_of_session(request.cookies.get(SESSION_COOKIE, ""))
+        if scheme.lower() != "bearer":
+            return self.tokens.caller_of_session(request.cookies.get(SESSION_COOKIE, ""))
+        role = self.tokens.role_of_token(token.strip())
+        return role and Caller(role)
+
+    def role(self, request: Request) -> Role | None:
+        caller = self.caller(request)
+        return caller.role if caller else None
+
+    def has_role(self, request: Request, role: Role) -> bool:
+        """Whether the caller has this role, or one that includes it."""
+        held = self.role(request)
+        return held is not None and role in INCLUDED_ROLES[held]
+
+    def author(self, request: Request) -> str | None:
+        """Whom to record as having done it: the name given at sign-in, or else the role. No one, with no tokens."""
+        caller = self.caller(request)
+        if caller is None or self.tokens.is_open:
+            return None
+        return caller.name or caller.role
 
     def require(self, request: Request, roles: Collection[Role]) -> None:
-        role = self.role(request)
-        if role is None:
+        """Refuse a caller who has none of `roles`, and is no operator."""
+        held = self.role(request)
+        if held is None:
             raise HTTPException(401, "Send a token: `Authorization: Bearer TOKEN`.", {"WWW-Authenticate": "Bearer"})
-        if role != "operator" and role not in roles:
-            raise HTTPException(403, f"The {role}'s token does not allow this. Use the operator's.")
+        if INCLUDED_ROLES[held].isdisjoint({*roles, "operator"}):
+            raise HTTPException(403, f"The {held}'s token does not allow this. Use the operator's.")
 
     def refusal(self, request: Request) -> tuple[int, str] | None:
-        """Why a request looks like another site's doing: by DNS rebinding, or from a page in the operator's browser."""
+        """Why a request looks like another site's doing: DNS rebinding, or cross-site request forgery (CSRF)."""
         host = request.headers.get("host", "")
         if not self._is_ours(host):
             return 400, f"The host {quoted(host)} is not one of this service's names. Add it to WEARWISE_ALLOWED_HOSTS."

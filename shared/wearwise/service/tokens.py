@@ -2,18 +2,33 @@
 
 import hmac
 import time
-from typing import Literal
+from typing import Literal, NamedTuple
+from urllib.parse import quote, unquote
 
 from pydantic import SecretStr
 
 from wearwise.errors import InputError
 from wearwise.settings import ServiceName, Settings
 
-Role = Literal["gateway", "viewer", "operator"]
-"""A gateway only writes readings and events, a viewer only reads, and an operator does both and all else."""
+Role = Literal["gateway", "viewer", "technician", "operator"]
+
+INCLUDED_ROLES: dict[Role, set[Role]] = {
+    "gateway": {"gateway"},
+    "viewer": {"viewer"},
+    "technician": {"viewer", "technician"},
+    "operator": {"gateway", "viewer", "technician", "operator"},
+}
+"""A gateway sends telemetry and events. A viewer reads. A technician also reports faults and closes jobs."""
 
 MIN_TOKEN_LENGTH = 16
 SESSION_SECONDS = 14 * 86400
+
+
+class Caller(NamedTuple):
+    """Who is asking. `name` is the one that they gave at sign-in, or empty."""
+
+    role: Role
+    name: str = ""
 
 
 class Tokens:
@@ -23,6 +38,7 @@ class Tokens:
         given: dict[Role, SecretStr | None] = {
             "gateway": settings.gateway_token,
             "viewer": settings.viewer_token,
+            "technician": settings.technician_token,
             "operator": settings.operator_token,
         }
         self._tokens = {role: token.get_secret_value().encode() for role, token in given.items() if token}
@@ -55,20 +71,28 @@ class Tokens:
         matches = [role for role, held in self._tokens.items() if hmac.compare_digest(offered, held)]
         return matches[0] if matches else None
 
-    def role_of_session(self, offered: str) -> Role | None:
-        expires = offered.partition(".")[0]
+    def caller_of_session(self, cookie: str) -> Caller | None:
+        """None if the cookie has expired, or was not made by `new_session` with today's tokens."""
+        expires, _, rest = cookie.partition(".")
         if not (expires.isascii() and expires.isdigit() and len(expires) < 12 and int(expires) > time.time()):
             return None
-        sessions = {role: self._session(role, int(expires)).encode() for role in self._tokens}
-        return next((role for role, held in sessions.items() if hmac.compare_digest(offered.encode(), held)), None)
+        name = unquote(rest.partition(".")[2])
+        for role in self._tokens:
+            caller = Caller(role, name)
+            if hmac.compare_digest(cookie.encode(), self._session(caller, int(expires)).encode()):
+                return caller
+        return None
 
-    def new_session(self, role: Role) -> str:
+    def new_session(self, caller: Caller) -> str:
         """A cookie's value, signed with the role's token, so that changing the token signs everyone out."""
-        return self._session(role, int(time.time()) + SESSION_SECONDS)
+        return self._session(caller, int(time.time()) + SESSION_SECONDS)
 
     def feed_key(self) -> str:
         """Opens the calendar feed and nothing else, since calendar apps can only put a secret in the address."""
         return hmac.new(self._tokens.get("operator", b""), b"calendar", "sha256").hexdigest()[:32]
 
-    def _session(self, role: Role, expires: int) -> str:
-        return f"{expires}.{hmac.new(self._tokens[role], b'session %d' % expires, 'sha256').hexdigest()}"
+    def _session(self, caller: Caller, expires: int) -> str:
+        """`EXPIRES.SIGNATURE`, and then `.NAME` if there is one."""
+        name = f".{quote(caller.name, safe='')}" if caller.name else ""
+        signature = hmac.new(self._tokens[caller.role], f"session {expires}{name}".encode(), "sha256").hexdigest()
+        return f"{expires}.{signature}{name}"

@@ -47,7 +47,7 @@ def problem(description: str) -> dict[str, Any]:
 
 
 def allowing(*roles: Role) -> Any:
-    """A route's dependency: it lets in these roles, and operators."""
+    """A route's dependency: it lets in these roles, those that include them, and operators."""
 
     async def check(request: Request, _: Annotated[object, Depends(_BEARER)]) -> None:
         request.app.state.access.require(request, roles)

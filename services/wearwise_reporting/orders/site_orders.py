@@ -8,16 +8,16 @@ from wearwise.messages.visits import Hold, JobResult, SiteCommitted, Spending, V
 from wearwise.notes.costs import in_proportion
 from wearwise_reporting.orders.order import JobStatus, OrderJob, OrderStatus, WorkOrder, id_start
 
-_PATIENCE = timedelta(hours=1)
+_EVENTS_TIMEOUT = timedelta(hours=1)
 """How long plans that do not know of finished work are ignored. Beyond it, that work's events must have been lost."""
 _HISTORY = timedelta(days=7)
 """Work dated this long before an order was opened is an old log coming in, and not that order being carried out."""
 _SPENDING_KEPT = timedelta(days=14)
 _DECISIONS_KEPT = 100
-_OUTCOMES: dict[str, JobStatus] = {"done": "done", "postpone": "postponed", "cancel": "cancelled"}
+_STATUS_AFTER: dict[str, JobStatus] = {"done": "done", "postpone": "postponed", "cancel": "cancelled"}
 
 
-class Book(BaseModel):
+class SiteOrders(BaseModel):
     site: str
     version: int = 0
     number: int = 1
@@ -42,7 +42,7 @@ class Book(BaseModel):
         )
 
     def take_plan(self, message: VisitsPlanned, now: datetime) -> None:
-        """Bring the open order in line with the plan's next visit, unless the plan is behind the book."""
+        """Bring the open order in line with the plan's next visit, unless the plan is out of date."""
         if self._is_behind(message, now):
             return
         self.plan_revision, self.awaited = message.revision, {}
@@ -91,8 +91,8 @@ class Book(BaseModel):
                 state = job.model_dump(include={"last_done", "broken_since"})
                 self.holds[job.id] = Hold(job=job.id, made=decision.time, until=decision.until, **state)
         # Work is stamped before a failure that may follow within this second, but never before the one that it mends.
-        stamp, outcome = now - timedelta(seconds=1), _OUTCOMES[decision.action]
-        closed = [job.as_closed(outcome, max(stamp, job.broken_since or stamp), decision.id) for job in chosen]
+        stamp, status = now - timedelta(seconds=1), _STATUS_AFTER[decision.action]
+        closed = [job.as_closed(status, max(stamp, job.broken_since or stamp), decision.id) for job in chosen]
         self._record(order, closed, keep=decision.action == "done")
         if not order.open_jobs:
             self._close(order, "done" if order.under_way else "cancelled", now)
@@ -107,7 +107,7 @@ class Book(BaseModel):
             machine in message.in_service
             and (machine not in message.events_sent or message.events_sent[machine] < time)
             for machine, time in self.awaited.items()
-            if now - time < _PATIENCE
+            if now - time < _EVENTS_TIMEOUT
         )
 
     def _settle_by_events(self, order: WorkOrder, message: VisitsPlanned, visit: Visit | None, now: datetime) -> None:

@@ -14,9 +14,9 @@ from wearwise.errors import ConflictError, InputError, NotFoundError, quoted, un
 from wearwise.files.text import one_line
 from wearwise.logs import new_correlation_id
 from wearwise.messages.visits import JobResult, VisitsPlanned, WorkDecided
-from wearwise_reporting.orders.book import Book
 from wearwise_reporting.orders.order import WorkOrder
 from wearwise_reporting.orders.results import Completion, care_done, care_events, results
+from wearwise_reporting.orders.site_orders import SiteOrders
 from wearwise_reporting.orders.store import OrderStore
 
 Action = Literal["done", "postpone", "cancel"]
@@ -24,7 +24,7 @@ Action = Literal["done", "postpone", "cancel"]
 log = structlog.get_logger()
 
 
-class Desk:
+class OrderService:
     def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus, self._fleet_log = bus, fleet_log
         self.store = OrderStore(bus)
@@ -38,12 +38,12 @@ class Desk:
     async def take_plan(self, message: VisitsPlanned) -> WorkOrder | None:
         """The site's open order, once it has followed the plan."""
         now = (await self._fleet_log.current()).now()
-        book = await self.store.change(message.plan.site, lambda book: book.take_plan(message, now))
-        if message.commitments_revision < book.commitments_revision:  # As after a restore.
-            await self._bus.publish(COMMITMENTS, book.commitments(message.correlation_id))
-        order = book.order.id if book.order else None
-        log.info("ordered", correlation_id=message.correlation_id, site=book.site, order=order)
-        return book.order
+        site_orders = await self.store.change(message.plan.site, lambda held: held.take_plan(message, now))
+        if message.commitments_revision < site_orders.commitments_revision:  # As after a restore.
+            await self._bus.publish(COMMITMENTS, site_orders.commitments(message.correlation_id))
+        order = site_orders.order.id if site_orders.order else None
+        log.info("ordered", correlation_id=message.correlation_id, site=site_orders.site, order=order)
+        return site_orders.order
 
     async def decide(
         self,
@@ -52,12 +52,12 @@ class Desk:
         jobs: Sequence[str] | None,
         until: date | None,
         correlation_id: str,
-        said: Completion | None = None,
+        completion: Completion | None = None,
         each_job: Mapping[str, JobResult] | None = None,
     ) -> WorkOrder:
         """Act on some of an order's jobs, or on all. Doing the same again changes nothing.
 
-        `said` is what the technician adds to `done`. `each_job` gives results job by job, in the place of its outcome.
+        `completion` is what the technician adds to `done`. `each_job` replaces its outcome, job by job.
         The decision goes on a stream first, so that it is carried through even if this process dies.
         """
         order, fleet = await self.order(id_), await self._fleet_log.current()
@@ -73,7 +73,7 @@ class Desk:
                 state = "taken off the plan" if action == "done" else "done"
                 raise ConflictError(f"That work of {order.id} is already {state}. Record any change as an event.")
             return order
-        said = said if said and action == "done" else Completion()
+        completion = completion if completion and action == "done" else Completion()
         chosen = [known[job] for job in waiting]
         decision = WorkDecided(
             correlation_id=correlation_id,
@@ -84,11 +84,11 @@ class Desk:
             action=action,
             jobs=waiting,
             until=until if action == "postpone" else None,
-            results=dict(each_job or results(said, chosen, fleet, named=jobs is not None)),
-            cost=said.cost,
-            note=one_line(said.note or "") or None,
-            by=said.by,
-            care=care_done(said, order),
+            results=dict(each_job or results(completion, chosen, fleet, named=jobs is not None)),
+            cost=completion.cost,
+            note=one_line(completion.note or "") or None,
+            by=completion.by,
+            care=care_done(completion, order),
         )
         await self._bus.publish(DECISIONS, decision)
         await self._enter(decision)
@@ -96,14 +96,14 @@ class Desk:
 
     async def on_decisions(self, decisions: list[WorkDecided]) -> None:
         for decision in decisions:
-            book = await self._enter(decision)
+            site_orders = await self._enter(decision)
             order = await self.store.find(decision.order)
             done = [job for job in (order.jobs if order else ()) if (job.decision, job.status) == (decision.id, "done")]
             events = [event for job in done for event in job.events()]
             events += care_events(decision)
             await publish_events(self._bus, events, decision.correlation_id, sent=decision.time)
-            await self._bus.publish(COMMITMENTS, book.commitments(decision.correlation_id))
+            await self._bus.publish(COMMITMENTS, site_orders.commitments(decision.correlation_id))
 
-    async def _enter(self, decision: WorkDecided) -> Book:
+    async def _enter(self, decision: WorkDecided) -> SiteOrders:
         day = decision.time.astimezone((await self._fleet_log.current()).zone_of()).date()
-        return await self.store.change(decision.site, lambda book: book.take_decision(decision, day))
+        return await self.store.change(decision.site, lambda held: held.take_decision(decision, day))
