@@ -23,6 +23,7 @@ from wearwise.messages.visits import payback_weeks
 from wearwise.notes.reading import in_words
 from wearwise.schema import describe
 from wearwise.service.web import RETRY_AFTER
+from wearwise_reporting.dashboard.locales import Formats, formats_for
 
 STATIC = Path(__file__).parent / "static"
 
@@ -51,20 +52,28 @@ _SAID = {
 
 @pass_context
 def _money(values: Values, amount: float, decimals: int = 0) -> str:
-    return words.money(amount, values["fleet"].settings.currency, decimals)
+    formats: Formats = values["formats"]
+    return formats.money(amount, values["fleet"].settings.currency, decimals)
+
+
+@pass_context
+def _figure(values: Values, value: float, decimals: int = 0) -> str:
+    formats: Formats = values["formats"]
+    return formats.figure(value, decimals)
 
 
 @pass_context
 def _day(values: Values, day: date) -> str:
     fleet: Fleet = values["fleet"]
     local = day.astimezone(fleet.zone_of()).date() if isinstance(day, datetime) else day
-    year = "" if local.year == fleet.today().year else f" {local.year}"
-    return "today" if local == fleet.today() else f"{local:%a} {local.day} {local:%b}{year}"
+    formats: Formats = values["formats"]
+    return "today" if local == fleet.today() else formats.day(local, year=local.year != fleet.today().year)
 
 
 @pass_context
 def _moment(values: Values, time: datetime) -> str:
-    return f"{_day(values, time)}, {time.astimezone(values['fleet'].zone_of()):%H:%M}"
+    local = time.astimezone(values["fleet"].zone_of())
+    return f"{_day(values, time)}, {values['formats'].clock(local.time())}"
 
 
 @pass_context
@@ -129,9 +138,13 @@ _TEMPLATES.filters |= {
     "spoken": words.spoken,
     "percent": words.percent,
     "counted": words.counted,
-    "figure": lambda value: f"{value:,.0f}",
+    "figure": _figure,
     "sentence": lambda text: text[:1].upper() + text[1:],
 }
+
+
+def formats_of(request: Request, fleet: Fleet) -> Formats:
+    return formats_for(fleet.settings.locale, request.headers.get("accept-language", ""))
 
 
 def page(request: Request, template: str, fleet: Fleet, status: int = 200, **values: Any) -> HTMLResponse:
@@ -140,6 +153,7 @@ def page(request: Request, template: str, fleet: Fleet, status: int = 200, **val
     return HTMLResponse(
         _TEMPLATES.get_template(template).render(
             fleet=fleet,
+            formats=formats_of(request, fleet),
             path=request.url.path,
             said=_SAID.get(request.query_params.get("said", "")),
             may_read=access.has_role(request, "viewer"),

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, AwareDatetime, Field, StringConstraints, field_validator
 
 from wearwise.catalog.costs import FleetCosts
+from wearwise.errors import quoted
 from wearwise.files.times import zone
 from wearwise.schema import Amount, Currency, Name, Schema
 
@@ -84,11 +85,22 @@ class Site(Schema):
     call_out_fee: Amount
 
 
+def _known_locale(name: str) -> str:
+    from babel import Locale, UnknownLocaleError
+
+    try:
+        return str(Locale.parse(name.strip().replace("-", "_")))
+    except (ValueError, UnknownLocaleError):
+        raise ValueError(f"{quoted(name)} is no locale. Give a language and a country, like en_US or fr_CA.") from None
+
+
 class FleetSettings(Schema):
     """The top of a YAML fleet file."""
 
     currency: Currency = "€"
     timezone: TimeZone | None = None
+    locale: Annotated[str, Field(max_length=20), AfterValidator(_known_locale)] | None = None
+    """How the dashboard writes money and dates, such as `en_US`. With none, it goes by each browser's language."""
     costs: FleetCosts = FleetCosts()
     sites: dict[Name, Site] = {}
     offline_after_hours: Annotated[float, Field(gt=0, le=1e4)] = 6
