@@ -15,9 +15,9 @@ from wearwise.fleet.machine import Machine
 from wearwise.fleet.makes import matches
 from wearwise_cli.output import progress
 from wearwise_cli.reviewing import readings
-from wearwise_cli.stack.sending import Tally, batches
 from wearwise_ingestion.files import DataFile
 from wearwise_ingestion.intake import Intake
+from wearwise_ingestion.tally import Tally, batches
 
 _SAMPLE_ROWS = 5
 _IDLE_W = 25

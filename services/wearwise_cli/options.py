@@ -1,7 +1,7 @@
 """The options that describe a file, and those that find a stack."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -11,6 +11,10 @@ if TYPE_CHECKING:
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Use or service logs, gzipped or not.")]
 FleetFile = Annotated[Path, typer.Option("--fleet", envvar="WEARWISE_FLEET", metavar="FILE", help="The machines.")]
+AnyFleetFile = Annotated[
+    Path | None,
+    typer.Option("--fleet", envvar="WEARWISE_FLEET", metavar="FILE", help="The machines, or enter them in a browser."),
+]
 Models = Annotated[Path | None, typer.Option(metavar="PATH", help="Your own model file, or a folder of them.")]
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The data folder.  [default: wearwise-data]")]
 RedisUrl = Annotated[str | None, typer.Option(metavar="URL", help="Use this Redis, and not an embedded one.")]
@@ -61,13 +65,6 @@ def file_options(
     names: list[str] | None,
     site: str | None = None,
 ) -> "FileOptions":
-    from wearwise.files.times import zone
-    from wearwise.fleet.service_log import parse_names
     from wearwise_ingestion.files import FileOptions
-    from wearwise_ingestion.use.files import UseOption
 
-    mapping = parse_names(",".join(names or ()))
-    use_kind = next((each for each in get_args(UseOption) if each == kind), None)
-    event_kind = None if use_kind else kind
-    local = zone(timezone) if timezone else None
-    return FileOptions(table, machine, local, unit == "kW", event_kind, mapping, site, use_kind)
+    return FileOptions.from_text(table, machine, timezone, unit, kind, ",".join(names or ()), site)

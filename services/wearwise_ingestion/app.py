@@ -14,6 +14,8 @@ from wearwise.service.web import new_app
 from wearwise_ingestion import api, fleet_api, imports_api
 from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.outlet import Outlet
+from wearwise_ingestion.uploads import api as uploads_api
+from wearwise_ingestion.uploads.held import HeldUploads
 
 
 def new_api() -> FastAPI:
@@ -38,6 +40,10 @@ def wire(runtime: Runtime) -> FastAPI:
 
         mqtt = MqttSource(runtime.bus, runtime.fleet, outlet)
         runtime.loops += (mqtt.run, partial(keep_warning, runtime.bus, lambda: mqtt.fault))
+    uploads = HeldUploads()
+    runtime.loops.append(uploads.expire)
     app = new_api()
+    app.include_router(uploads_api.router, include_in_schema=False)
+    app.state.uploads, app.state.upload_path = uploads, uploads_api.router.prefix
     app.state.fleet_log, app.state.outlet = runtime.fleet, outlet
     return app

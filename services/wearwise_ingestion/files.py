@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, tzinfo
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from wearwise.errors import InputError, quoted
 from wearwise.files.documents import MAX_DOCUMENT_BYTES, parse_document, parse_json
 from wearwise.files.headers import find_columns
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, MissingColumnError, Row, Table, TableOptions
-from wearwise.files.times import LocalClock, as_time
+from wearwise.files.times import LocalClock, as_time, zone
 from wearwise.fleet import file as fleet_file
 from wearwise.fleet import service_log
 from wearwise.fleet.file_kinds import guess
@@ -62,6 +62,23 @@ class FileOptions:
     names: Mapping[str, str] = field(default_factory=dict)
     site: str | None = None
     use_kind: UseOption | None = None
+
+    @classmethod
+    def from_text(
+        cls,
+        table: TableOptions,
+        machine: str | None,
+        timezone: str | None,
+        unit: str,
+        kind: str | None,
+        names: str,
+        site: str | None,
+    ) -> "FileOptions":
+        """From the options as they are typed, in a command or on the Import page."""
+        use_kind = next((each for each in get_args(UseOption) if each == kind), None)
+        event_kind = None if use_kind else kind
+        local = zone(timezone) if timezone else None
+        return cls(table, machine, local, unit == "kW", event_kind, service_log.parse_names(names), site, use_kind)
 
 
 class DataFile:

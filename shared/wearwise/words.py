@@ -1,5 +1,6 @@
 """Figures and names as an operator reads them, in the terminal and on the dashboard."""
 
+import re
 from collections.abc import Sequence
 
 _WEEKS_PER_YEAR = 52.18
@@ -8,6 +9,11 @@ _WEEKS_PER_YEAR = 52.18
 def spoken(name: str) -> str:
     """`drain_pump` as `drain pump`, and `control_board/relay` as `control board: relay`."""
     return name.replace("_", " ").replace("/", ": ")
+
+
+def natural_order(name: str) -> str:
+    """A sort key by which W2 comes before W10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name.casefold())
 
 
 def money(amount: float, currency: str, decimals: int = 0) -> str:

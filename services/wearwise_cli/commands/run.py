@@ -95,9 +95,10 @@ def send(
     from wearwise_cli.output import print_json
     from wearwise_cli.stack.client import Client
     from wearwise_cli.stack.replacing import withdraw_replaced
-    from wearwise_cli.stack.sending import import_name, open_file, send_files
+    from wearwise_cli.stack.sending import open_file, send_files
     from wearwise_cli.stack.store import load_fleet_document
     from wearwise_cli.views.stack import show_fleet_receipt, show_tally
+    from wearwise_ingestion.tally import import_name
 
     settings = load_settings(models=models)
     table = options.table_options(columns, day_first, decimal, encoding)

@@ -10,7 +10,7 @@ from wearwise_cli.apps import app
 
 @app.command()
 def up(
-    fleet: options.FleetFile,
+    fleet: options.AnyFleetFile = None,
     data: options.Data = None,
     port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="Of the dashboard and reports.")] = 8000,
     ingest_port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="For readings and events.")] = 8001,
@@ -39,7 +39,8 @@ def up(
         Tokens(settings).check_ready(name)
     if settings.mqtt_url:
         mqtt_options(settings)  # A fault in them is said once, before anything starts.
-    machines = load_fleet(fleet, settings.models, options.table_options("", day_first, decimal, encoding))
+    table = options.table_options("", day_first, decimal, encoding)
+    machines = load_fleet(fleet, settings.models, table) if fleet else None
     configure_logs("supervisor", settings.log_level)
     with (
         suppress(KeyboardInterrupt),

@@ -1,90 +1,25 @@
-"""Streaming files to ingestion, and keeping count of what it took."""
+"""Streaming files to ingestion."""
 
-import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
-from datetime import datetime
 from functools import partial
-from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar
 
-from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.files.tables import Row
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
-from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_cli.output import progress
 from wearwise_cli.stack.client import Client
 from wearwise_ingestion.files import DataFile, FileOptions
+from wearwise_ingestion.tally import Tally, batches, digest, import_name
 
-MAX_EXPLAINED = 1000
-"""Rejected rows past this many are counted but not listed."""
-
-_BATCH_ROWS = 5000
 _NOTE_CHARACTERS_PER_REQUEST = 1_000_000
-
-T = TypeVar("T")
-
-
-@dataclass
-class Tally:
-    accepted: dict[str, int] = field(default_factory=lambda: {"readings": 0, "events": 0})
-    latest: dict[str, datetime] = field(default_factory=dict)
-    rejected: list[dict[str, Any]] = field(default_factory=list)
-    rejected_count: int = 0
-    notes: list[str] = field(default_factory=list)
-
-    def take(self, file: str, kind: str, rows: Sequence[Row], reasons: dict[int, str]) -> None:
-        """`reasons` are by row's position among `rows`."""
-        by_row = {rows[index].number: reasons[index] for index in sorted(reasons)}  # A log's row may be several events.
-        self.rejected_count += len(by_row)
-        for number, reason in list(by_row.items())[: MAX_EXPLAINED - len(self.rejected)]:
-            self.rejected.append({"file": file, "row": number, "reason": reason})
-        self.accepted[kind] = self.accepted.get(kind, 0) + len(rows) - len(reasons)
-        times = (row.values["time"] for index, row in enumerate(rows) if index not in reasons)
-        placed = [time for time in times if isinstance(time, datetime) and time.tzinfo]
-        if placed:
-            self.latest[kind] = max(*placed, self.latest.get(kind, placed[0]))
-
-    def require_some(self, files: Iterable[str]) -> None:
-        if not any(self.accepted.values()):
-            if not self.rejected:
-                raise InputError(f"{', '.join(files)}: there is no row under the header. Check that it was saved.")
-            first = self.rejected[0]
-            raise InputError(
-                f"{first['file']} row {first['row']}: {first['reason']} No other row could be used either."
-            )
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "accepted": self.accepted,
-            "rejected": self.rejected,
-            "rejected_count": self.rejected_count,
-            "notes": self.notes,
-        }
 
 
 def open_file(path: Path, options: FileOptions, fleet: Fleet) -> DataFile:
     return DataFile(Source(path, str(path)), options, fleet)
-
-
-def batches(rows: Iterator[T]) -> Iterator[list[T]]:
-    while batch := list(islice(rows, _BATCH_ROWS)):
-        yield batch
-
-
-def import_name(path: Path) -> str:
-    """A file's name, as the list of imports can hold it."""
-    return "".join(each if each.isprintable() else "?" for each in path.name[-MAX_NAME_LENGTH:]).strip() or "a file"
-
-
-def digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def send_files(client: Client, files: Sequence[DataFile], action: str = "", *, listed: bool = False) -> Tally:

@@ -19,7 +19,7 @@ from wearwise.service.addresses import base_url, listen
 from wearwise.settings import ServiceName, Settings
 from wearwise_cli.stack.children import Child, Supervised
 from wearwise_cli.stack.embedded import with_redis
-from wearwise_cli.stack.store import on_bus, publish_start_file
+from wearwise_cli.stack.store import on_bus, publish_start_file, publish_start_models
 
 SERVICES: tuple[ServiceName, ...] = get_args(ServiceName)
 
@@ -50,7 +50,7 @@ class Stack:
 @contextmanager
 def running_stack(
     settings: Settings,
-    fleet: FleetChanged,
+    fleet: FleetChanged | None,
     ports: Mapping[ServiceName, int],
     *,
     log_file: IO[bytes] | None = None,
@@ -64,7 +64,7 @@ def running_stack(
         chosen = _free_ports(settings.host, ports)
         if embedded:  # No other stack can be using it, so whatever is listed as running was killed.
             on_bus(settings, presence.withdraw, migrate=False)
-        current = publish_start_file(settings, fleet)
+        current = publish_start_file(settings, fleet) if fleet else publish_start_models(settings)
         children = tuple(_child(name, settings, chosen[name], log_file) for name in SERVICES)
         held.enter_context(Supervised(*children))
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)

@@ -8,7 +8,7 @@ from wearwise.catalog.library import builtin_model
 from wearwise.messages.fleet import FleetChanged
 from wearwise_cli.output import progress
 from wearwise_cli.stack.client import Client
-from wearwise_cli.stack.sending import batches
+from wearwise_ingestion.tally import batches
 from wearwise_simulator.fleet import SimulatedMachine
 from wearwise_simulator.power import readings
 

@@ -90,13 +90,27 @@ def publish_start_file(settings: Settings, listed: FleetChanged, *, wait: bool =
     """Publish what the fleet file says that it did not at the last start, so that a restart undoes no later change."""
 
     async def publish(bus: Bus) -> Fleet:
-        held = FleetChanged.model_validate_json(await bus.redis.get(start_file_key(bus)) or b"{}")
+        held = await _last_start_file(bus)
         fleet_log = FleetLog(bus)
         await Editor(bus, fleet_log, new_correlation_id()).change(partial(start_file.edits, listed, held), None)
         await bus.redis.set(start_file_key(bus), listed.model_dump_json())
         return await fleet_log.current()
 
     return on_bus(settings, publish, wait=wait)
+
+
+def publish_start_models(settings: Settings) -> Fleet:
+    """For a start with no fleet file: what is new in `--models`. The last fleet file stays on record as it was."""
+    models = read_models(settings.models) if settings.models else []
+    held = on_bus(settings, _last_start_file)
+    merged = {model.name: model for model in (*held.models, *models)}
+    if list(merged.values()) == held.models:
+        return on_bus(settings, lambda bus: FleetLog(bus).current())
+    return publish_start_file(settings, held.model_copy(update={"models": list(merged.values())}))
+
+
+async def _last_start_file(bus: Bus) -> FleetChanged:
+    return FleetChanged.model_validate_json(await bus.redis.get(start_file_key(bus)) or b"{}")
 
 
 def migrate_store(settings: Settings) -> None:

@@ -6,17 +6,19 @@ from typing import Any
 from wearwise.fleet.differences import FleetReceipt
 from wearwise.words import counted
 from wearwise_cli.output import show
-from wearwise_cli.stack.sending import MAX_EXPLAINED, Tally
 from wearwise_cli.stack.services import Stack
 from wearwise_ingestion.kinds import counted_records
+from wearwise_ingestion.tally import MAX_EXPLAINED, Tally
 
 _REJECTIONS_SHOWN = 8
 
 
 def show_addresses(stack: Stack) -> None:
     url = stack.settings.redis_url.get_secret_value() if stack.settings.redis_url else ""
+    machines = counted(len(stack.fleet.machines), "machine")
+    hint = "" if stack.fleet.machines else " Open the dashboard to add yours."
     lines = [
-        f"wearwise is up, with {counted(len(stack.fleet.machines), 'machine')}. Stop it with Ctrl-C.",
+        f"wearwise is up, with {machines}.{hint} Stop it with Ctrl-C.",
         f"  Dashboard  {stack.urls['reporting']}",
         f"  Readings   {stack.urls['ingestion']}/v1/readings",
         *([f"  Redis      {url}"] if url.startswith("unix:") and "password" not in url and "@" not in url else []),

@@ -16,6 +16,10 @@ class Service(BaseModel):
     name: str
     metrics: str
 
+    @property
+    def url(self) -> str:
+        return self.metrics.removesuffix("/metrics")
+
 
 async def announce(bus: Bus, service: Service) -> None:
     """Say so every few seconds, until cancelled."""

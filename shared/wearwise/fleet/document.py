@@ -26,11 +26,15 @@ class _Names(Schema):
 
 
 class MachineRow(NamedTuple):
-    """The `fields` that a file gives at `place`; None clears one. `id` says which machine, where that is known."""
+    """The `fields` that a file gives at `place`; None clears one. `id` says which machine, where that is known.
+
+    A row that `is_new` adds a machine, even where its namesake at another site could be taken to have moved.
+    """
 
     place: str
     fields: dict[str, Any]
     id: str | None = None
+    is_new: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,9 @@ def as_change(document: FleetDocument, known: Fleet, *, merge: bool = False) -> 
         if machine.model not in models and machine.model not in known.models:
             models[machine.model] = builtin_model(machine.model)
     settings = _settings(document, known, machines, merge)
-    if not machines and not (known.machines and (models or settings or document.words or merge)):
+    amends = bool(models or settings or document.words)
+    may_list_none = (amends or merge) if known.machines else (amends and merge)
+    if not machines and not may_list_none:
         raise InputError(
             f"{document.place}: it lists no machine. Add a row such as: w-01,High Street,washer,2023-05-01"
         )
@@ -124,7 +130,7 @@ def _refuse_unknown_nulls(patch: Mapping[str, Any], held: Mapping[str, Any], pla
 def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, MachineModel]) -> list[Machine]:
     rows = _distinct_rows(document.machines, known)
     try:
-        matches = match_rows([row.fields for row in rows if not row.id], known)[::-1]
+        matches = match_rows([row.fields for row in rows if not (row.id or row.is_new)], known)[::-1]
     except ConflictError as error:
         raise ConflictError(f"{document.place}: {error}") from None
     model_names = {key(name): name for name in (*BUILTIN, *known.models, *models)}
@@ -134,7 +140,11 @@ def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, Machin
         return id_ in machines or id_ in known.machines or id_ in known.removed
 
     for row in rows:
-        before = known.machines[row.id] if row.id else matches.pop()
+        before = None
+        if row.is_new:
+            _refuse_if_taken(row, known)
+        else:
+            before = known.machines[row.id] if row.id else matches.pop()
         if known.machines and not before and not row.fields.keys() & {"model", "installed"}:
             there = f" at {quoted(row.fields['site'])}" if row.fields.get("site") else ""
             raise InputError(
@@ -150,6 +160,13 @@ def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, Machin
             machine = Machine(machine=new_id(listed.machine, is_taken), **fields).called(listed.machine)
         machines[machine.machine] = machine
     return list(machines.values())
+
+
+def _refuse_if_taken(row: MachineRow, known: Fleet) -> None:
+    site = row.fields.get("site")
+    for other in known.names.named(row.fields["machine"], site):
+        if other.site == site:
+            raise ConflictError(f"{row.place}: {quoted(site)} already has a {quoted(other.name)}. Choose another name.")
 
 
 def _distinct_rows(rows: Sequence[MachineRow], known: Fleet) -> list[MachineRow]:

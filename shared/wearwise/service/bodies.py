@@ -15,11 +15,13 @@ from wearwise.files.documents import MAX_DOCUMENT_BYTES
 from wearwise.files.source import Source
 
 MAX_BODY_BYTES = MAX_DOCUMENT_BYTES
-"""Of any request, both as sent and unpacked."""
+"""Of a request, both as sent and unpacked."""
+MAX_UPLOAD_BYTES = 256 * 2**20
+"""Of a file from the Import page."""
 
 
-def too_large() -> HTTPException:
-    return HTTPException(413, f"The body is larger than the limit of {MAX_BODY_BYTES // 2**20} MiB. Send it in parts.")
+def too_large(limit: int = MAX_BODY_BYTES) -> HTTPException:
+    return HTTPException(413, f"The body is larger than the limit of {limit // 2**20} MiB. Send it in parts.")
 
 
 async def read_body(request: Request) -> bytes:

@@ -20,7 +20,7 @@ from wearwise.errors import InputError
 from wearwise.logs import new_correlation_id
 from wearwise.schema import describe
 from wearwise.service.access import Access
-from wearwise.service.bodies import MAX_BODY_BYTES, too_large
+from wearwise.service.bodies import MAX_BODY_BYTES, MAX_UPLOAD_BYTES, too_large
 from wearwise.service.tokens import Role
 
 RETRY_AFTER = {"Retry-After": "2"}
@@ -71,6 +71,7 @@ def new_app(service: str, description: str) -> FastAPI:
         responses={"4XX": problem("The request is refused."), 503: problem("Redis is down or full.")},
     )
     app.state.before_metrics = None
+    app.state.upload_path = None
     app.add_middleware(_Guards)
     app.add_exception_handler(InputError, _bad_input)
     app.add_exception_handler(RequestValidationError, _bad_input)
@@ -117,14 +118,14 @@ class _Guards:
         request = Request(scope)
         offered = request.headers.get("x-correlation-id", "")
         request.state.correlation_id = offered if _CORRELATION_ID.fullmatch(offered) else new_correlation_id()
-        received = 0
+        received, limit = 0, _body_limit(request)
 
         async def capped_receive() -> Message:
             nonlocal received
             message = await receive()
             received += len(message.get("body", b""))
-            if received > MAX_BODY_BYTES:
-                raise too_large()
+            if received > limit:
+                raise too_large(limit)
             return message
 
         async def send_with_headers(message: Message) -> None:
@@ -143,4 +144,10 @@ def _refusal(request: Request) -> HTTPException | None:
     access: Access = request.app.state.access
     if refusal := access.refusal(request):
         return HTTPException(*refusal)
-    return too_large() if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES else None
+    limit = _body_limit(request)
+    return too_large(limit) if int(request.headers.get("content-length", 0)) > limit else None
+
+
+def _body_limit(request: Request) -> int:
+    """A service may have one route that takes whole files, and writes them to disk as they come."""
+    return MAX_UPLOAD_BYTES if request.scope["path"] == request.app.state.upload_path else MAX_BODY_BYTES

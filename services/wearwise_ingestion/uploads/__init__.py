@@ -1,0 +1,1 @@
+"""Files from the dashboard's Import page: holding them, previewing them and importing them."""

@@ -1,0 +1,194 @@
+"""Reading an upload with the readers and checks of `wearwise send`, and saying what was found."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import Any
+
+from wearwise.bus.imports import ImportKind
+from wearwise.errors import InputError
+from wearwise.files.source import Source
+from wearwise.files.tables import Row, Table, TableOptions, parse_columns
+from wearwise.fleet.document import FleetDocument, MachineRow
+from wearwise.fleet.file import fleet_table, is_document, read_document
+from wearwise.fleet.file_kinds import guess
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import Machine
+from wearwise.messages.events import Event
+from wearwise.notes.reading import UNCLEAR
+from wearwise.uploads import ONLY_SITE, Findings, UploadOptions
+from wearwise.words import natural_order
+from wearwise_ingestion.files import DataFile, FileOptions
+from wearwise_ingestion.intake import Intake
+from wearwise_ingestion.named_machines import NamedMachines
+from wearwise_ingestion.tally import Tally, batches
+from wearwise_ingestion.use.labels import Labels
+
+SAMPLE_ROWS = 5
+_REASONS_SHOWN = 10
+_LOG_ROWS_SHOWN = 20
+
+
+def open_records(source: Source, options: UploadOptions, fleet: Fleet) -> DataFile | None:
+    """None if it is a fleet file."""
+    if options.holds in ("fleet", "new_machines"):
+        _refuse_a_log(source, options)
+        return None
+    described = FileOptions.from_text(
+        _table_options(options),
+        options.machine or None,
+        options.timezone or None,
+        options.unit,
+        options.kind or None,
+        options.names,
+        options.site or None,
+    )
+    file = DataFile(source, described, fleet)
+    if options.holds == "events" and file.kind != "events":
+        raise InputError(f"{source.name}: this is no service log. Upload it on the Import page, which takes any file.")
+    return None if file.kind == "fleet" else file
+
+
+def read_fleet_file(source: Source, options: UploadOptions, fleet: Fleet) -> tuple[FleetDocument, Findings]:
+    """The findings are of its layout alone."""
+    source = replace(source, encoding=options.encoding or None)
+    document = read_document(source, _table_options(options), partial=True)
+    rows = [_placed(row, options, fleet) for row in document.machines]
+    table = None if is_document(source) else fleet_table(source, _table_options(options), partial=True)
+    return replace(document, machines=rows), _layout("fleet", table, table.notes() if table else [])
+
+
+class RecordReader:
+    """One pass over a file of readings, other use or events."""
+
+    def __init__(self, file: DataFile) -> None:
+        self.rows_read = 0
+        self._file, self._labels = file, Labels(file.fleet)
+        self._tally = Tally()
+        self._unlisted = NamedMachines(file, _usual_site(file.fleet))
+        self._names: set[tuple[str, str | None, str]] = set()
+        self._sample: list[dict[str, str | float]] = []
+        self._times: list[datetime] = []
+        self._clear: list[list[Event]] = []
+        self._unclear: list[list[Event]] = []
+
+    def intakes(self) -> Iterator[Intake]:
+        """The file's batches, checked and ready to publish."""
+        kind = self._file.kind
+        assert kind != "fleet"
+        for rows in batches(self._file.records()):
+            intake = Intake(self._file.fleet, datetime.now(UTC))
+            checked = enumerate(row.problem or intake.record(row.values, kind) for row in rows)
+            reasons = {index: reason for index, reason in checked if reason}
+            self._tally.take(self._file.source.name, kind, rows, reasons)
+            self._note_accepted([row.values for index, row in enumerate(rows) if index not in reasons])
+            self._note_rejected([rows[index] for index in reasons])
+            self._note_log_rows(intake.events)
+            self.rows_read += len(rows)
+            yield intake
+
+    def findings(self) -> Findings:
+        """Once every batch has been read. Raises InputError if there is nothing to import, nor any machine to add."""
+        file, unlisted = self._file, self._unlisted.machines()
+        if not unlisted:
+            self._tally.require_some([file.source.name])
+        machines = {machine.machine: machine for name in self._names if (machine := self._find(*name))}
+        first_rows: dict[str, int] = {}
+        for each in self._tally.rejected:
+            first_rows.setdefault(each["reason"], each["row"])
+        shown = [*self._unclear, *self._clear][:_LOG_ROWS_SHOWN]
+        found = {
+            "accepted": self._tally.accepted.get(file.kind, 0),
+            "sample": self._sample,
+            "rejected_count": self._tally.rejected_count,
+            "rejected": [f"Row {row}: {reason}" for reason, row in first_rows.items()][:_REASONS_SHOWN],
+            "machines": len(machines),
+            "sites": sorted({machine.site for machine in machines.values()}, key=natural_order),
+            "first": min(self._times, default=None),
+            "last": max(self._times, default=None),
+            "unlisted": unlisted,
+            "installed_by": self._unlisted.latest_installation(),
+            "unclear": len(self._unclear),
+            "events": [event for row in shown for event in row],
+        }
+        return _layout(file.kind, file.table, file.notes).model_copy(update=found)
+
+    def _note_accepted(self, records: Sequence[dict[str, Any]]) -> None:
+        self._names.update(map(_name, records))
+        self._sample += map(self._shown, records[: SAMPLE_ROWS - len(self._sample)])
+        times = [time for each in records if isinstance(time := each["time"], datetime) and time.tzinfo]
+        if times:
+            self._times += [min(times).astimezone(UTC), max(times).astimezone(UTC)]
+
+    def _note_rejected(self, rows: Sequence[Row]) -> None:
+        """A name that several sites have, in a row that gives no site, is no new machine's."""
+        for row in rows:
+            name, site, family = _name(row.values)
+            is_shared = not site and self._labels.is_a_name(name, None)
+            if not is_shared and not self._find(name, site, family):
+                self._unlisted.add(row)
+
+    def _note_log_rows(self, events: Sequence[Event]) -> None:
+        rows: dict[object, list[Event]] = {}
+        for event in events:
+            if event.reading:
+                rows.setdefault((event.machine, event.time, event.note), []).append(event)
+        for row in rows.values():
+            if (row[0].reading or "").endswith(UNCLEAR):
+                self._unclear.append(row)
+            elif len(self._clear) < _LOG_ROWS_SHOWN:
+                self._clear.append(row)
+
+    def _find(self, name: str, site: str | None, family: str) -> Machine | None:
+        labelled = self._labels.find(name, site, family)
+        return labelled.machine if labelled else None
+
+    def _shown(self, record: dict[str, Any]) -> dict[str, str | float]:
+        """With its time as the machine's clock had it."""
+        shown = {name: value for name, value in record.items() if isinstance(value, str | int | float)}
+        if isinstance(time := record["time"], datetime):
+            local = time.astimezone(self._file.fleet.zone_of(self._find(*_name(record)))) if time.tzinfo else time
+            shown = {"time": f"{local:%Y-%m-%d %H:%M}", **shown}
+        return shown
+
+
+def _name(record: dict[str, Any]) -> tuple[str, str | None, str]:
+    """A record's machine, its site, and whether it says washer or dryer."""
+    site = str(record["site"]) if record.get("site") else None
+    return str(record.get("machine", "")), site, str(record.get("type") or "")
+
+
+def _layout(kind: ImportKind, table: Table | None, notes: list[str]) -> Findings:
+    if table is None:
+        return Findings(kind=kind, notes=notes)
+    used = {place for found in table.found for place in (found.position, found.clock)}
+    return Findings(
+        kind=kind,
+        columns=[(found.header, found.column.name) for found in table.found],
+        ignored=[header for place, header in enumerate(table.headers) if header and place not in used],
+        notes=notes,
+    )
+
+
+def _table_options(options: UploadOptions) -> TableOptions:
+    day_first = {"": None, "day": True, "month": False}[options.dates]
+    return TableOptions(parse_columns(options.columns), day_first, options.decimal or None, options.encoding or None)
+
+
+def _placed(row: MachineRow, options: UploadOptions, fleet: Fleet) -> MachineRow:
+    """With a site, if it has none and one was given or is needed."""
+    is_new = options.holds == "new_machines"
+    site = options.site or (_usual_site(fleet) if is_new or not fleet.machines else None)
+    fields = row.fields | {"site": site} if site and not row.fields.get("site") else row.fields
+    return row._replace(fields=fields, is_new=is_new)
+
+
+def _usual_site(fleet: Fleet) -> str:
+    return next(iter(fleet.sites)) if len(fleet.sites) == 1 else ONLY_SITE
+
+
+def _refuse_a_log(source: Source, options: UploadOptions) -> None:
+    """Taken as a fleet file, its notes would become the machines' own."""
+    looks = None if is_document(source) else guess(source, _table_options(options))
+    if looks and looks.looks_like == "a service log" and looks.is_dated:
+        raise InputError(f"{source.name}: this looks like a service log. Upload it on the Import page.")
