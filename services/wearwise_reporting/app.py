@@ -5,13 +5,15 @@ from functools import partial
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
-from wearwise.bus.topics import CAPITAL, DECISIONS, HEALTH, LIVES, PLANS, POLICIES, REJECTIONS, VISITS
+from wearwise.bus.topics import ALERTS, CAPITAL, DECISIONS, HEALTH, LIVES, PLANS, POLICIES, REJECTIONS, VISITS
 from wearwise.messages.visits import VisitsPlanned
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_reporting import metrics
-from wearwise_reporting.api import capital, machines, orders, spending, status, use
+from wearwise_reporting.alerts.service import AlertService
+from wearwise_reporting.api import alerts, capital, machines, orders, spending, status, use
 from wearwise_reporting.dashboard import (
+    alert_pages,
     capital_page,
     corrections,
     forms,
@@ -31,6 +33,7 @@ from wearwise_reporting.store import ReadModels
 
 _PAGES = (
     today,
+    alert_pages,
     machine_page,
     order_pages,
     pages,
@@ -45,7 +48,7 @@ _PAGES = (
 def new_api() -> FastAPI:
     app = new_app("reporting", "Machines, plans and work orders.")
     app.add_middleware(NamesInReplies)
-    for routes in (machines, use, orders, capital, spending, status):
+    for routes in (machines, use, alerts, orders, capital, spending, status):
         app.include_router(routes.router)
     return app
 
@@ -53,6 +56,7 @@ def new_api() -> FastAPI:
 def wire(runtime: Runtime) -> FastAPI:
     bus = runtime.bus
     read, order_service = ReadModels(bus, runtime.fleet), OrderService(bus, runtime.fleet)
+    alert_service = AlertService(bus, runtime.fleet, read)
     url = bus.settings.webhook_url
     webhook = Webhook(bus, order_service.store, url.get_secret_value()) if url else None
 
@@ -67,6 +71,7 @@ def wire(runtime: Runtime) -> FastAPI:
                 await webhook.notice(order, message.correlation_id)
 
     runtime.consumer.subscribe(HEALTH, read.on_health)
+    runtime.consumer.subscribe(ALERTS, alert_service.on_alerts)
     runtime.consumer.subscribe(PLANS, read.on_plans)
     runtime.consumer.subscribe(LIVES, read.on_lives)
     runtime.consumer.subscribe(POLICIES, read.on_policies)
@@ -83,5 +88,6 @@ def wire(runtime: Runtime) -> FastAPI:
     app.add_exception_handler(404, pages.no_such_page)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.state.fleet_log, app.state.read, app.state.orders = runtime.fleet, read, order_service
+    app.state.alerts = alert_service
     app.state.before_metrics = partial(metrics.refresh, bus, runtime.fleet, read, order_service.store)
     return app

@@ -12,6 +12,7 @@ from wearwise.errors import NotFoundError, quoted
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event
 from wearwise.service.web import correlation_id
+from wearwise_reporting.alerts.service import AlertService
 from wearwise_reporting.orders.service import OrderService
 from wearwise_reporting.reports import MachineEvents
 from wearwise_reporting.store import ReadModels
@@ -26,6 +27,7 @@ class Context:
     fleet: Fleet
     read: ReadModels
     orders: OrderService
+    alerts: AlertService
     correlation_id: str
     author: str | None
     """Whom to record in `by`. See `Access.author`."""
@@ -55,7 +57,9 @@ async def _context(request: Request) -> Context:
     state = request.app.state
     fleet = request.state.fleet = await state.fleet_log.current()
     author = state.access.author(request)
-    return Context(state.bus, state.fleet_log, fleet, state.read, state.orders, correlation_id(request), author)
+    return Context(
+        state.bus, state.fleet_log, fleet, state.read, state.orders, state.alerts, correlation_id(request), author
+    )
 
 
 Ctx = Annotated[Context, Depends(_context)]

@@ -63,7 +63,7 @@ def finished_report(stack: Stack) -> dict[str, Any]:
 
 def fetch_report(client: Client) -> dict[str, Any]:
     report: dict[str, Any] = {}
-    for path in ("machines", "work-orders", "sites", "models", "dead-letters"):
+    for path in ("machines", "alerts", "work-orders", "sites", "models", "dead-letters"):
         report = client.get(f"/v1/{path}") | report  # Orders have a `total` too, and the report's is the machines'.
     report["capital_plan"] = None
     with suppress(WearwiseError):  # A stack has none until its first machine has been planned.

@@ -44,6 +44,10 @@ _SAID = {
     "care": "The care is recorded.",
     "corrected": "The row is read anew, and later imports will be too.",
     "priced": "Plans use that price from now on. The Import page can undo that.",
+    "alert_confirm": "The failure is recorded, and its visit is planned. The Alerts page can undo that.",
+    "alert_dismiss": "The alert is dismissed. The Alerts page can undo that.",
+    "alert_snooze": "The alert is snoozed.",
+    "alert_reopen": "That is undone.",
     "postpone": "Postponed.",
     "cancel": "Cancelled.",
 }

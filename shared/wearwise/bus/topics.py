@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel
 
+from wearwise.messages.alerts import AlertsFound
 from wearwise.messages.capital import CapitalPlanned
 from wearwise.messages.events import EventsRecorded
 from wearwise.messages.fleet import FleetChanged
@@ -48,6 +49,7 @@ READINGS = Topic("readings", ReadingsReceived, ("reliability",), by_machine=True
 USE = Topic("use", UseReceived, ("reliability",), by_machine=True)
 EVENTS = Topic("events", EventsRecorded, ("reliability",), by_machine=True)
 HEALTH = Topic("health", HealthAssessed, ("optimization", "reporting"), by_machine=True, derived=True)
+ALERTS = Topic("alerts", AlertsFound, ("reporting",), derived=True)
 LIVES = Topic("lives", LivesEstimated, ("optimization", "reporting"), derived=True)
 COMMITMENTS = Topic("commitments", SiteCommitted, ("optimization",), derived=True)
 PLANS = Topic("plans", MachinePlanned, ("reporting",), by_machine=True, derived=True)
@@ -57,7 +59,7 @@ CAPITAL = Topic("capital", CapitalPlanned, ("reporting",), derived=True)
 REJECTIONS = Topic("rejections", InputRejected, ("reporting",), derived=True)
 
 TOPICS: tuple[Topic[Any], ...] = (
-    *(FLEET, GATEWAY, DECISIONS, READINGS, USE, EVENTS, HEALTH),
+    *(FLEET, GATEWAY, DECISIONS, READINGS, USE, EVENTS, HEALTH, ALERTS),
     *(LIVES, COMMITMENTS, PLANS, POLICIES, VISITS, CAPITAL, REJECTIONS),
 )
 

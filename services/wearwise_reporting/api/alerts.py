@@ -1,0 +1,83 @@
+"""Routes for alerts and availability."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from pydantic import BaseModel, ConfigDict, Field
+
+from wearwise.messages.alerts import Alert
+from wearwise.service.web import allowing
+from wearwise_reporting.alerts.downtime import Availability
+from wearwise_reporting.alerts.service import MAX_SNOOZE_DAYS, SNOOZE_DAYS
+from wearwise_reporting.context import Ctx
+
+router = APIRouter(prefix="/v1")
+_READ, _DECIDE = [allowing("viewer")], [allowing("technician")]
+
+
+class Alerts(BaseModel):
+    alerts: list[Alert]
+    total: int
+
+
+class Availabilities(BaseModel):
+    sites: list[Availability]
+
+
+class Snooze(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    days: float = Field(SNOOZE_DAYS, gt=0, le=MAX_SNOOZE_DAYS)
+
+
+@router.get("/alerts", dependencies=_READ)
+async def list_alerts(
+    context: Ctx,
+    only_open: Annotated[bool, Query(alias="open")] = False,
+    site: str | None = None,
+    machine: str | None = None,
+    kind: str | None = None,
+    offset: Annotated[int, Query(ge=0)] = 0,
+    limit: Annotated[int | None, Query(ge=1)] = None,
+) -> Alerts:
+    """Open alerts, the most pressing first; then, unless `open` is true, the cleared ones, the latest first."""
+    listing = context.alerts.open if only_open else context.alerts.all
+    id_ = context.fleet.named(machine, site).machine if machine else None
+    alerts = [each for each in await listing(site=context.site(site) or None, machine=id_) if kind in (None, each.kind)]
+    return Alerts(alerts=alerts[offset:][:limit], total=len(alerts))
+
+
+@router.get("/alerts/{id}", dependencies=_READ)
+async def get_alert(context: Ctx, id: str) -> Alert:
+    return await context.alerts.one(id)
+
+
+@router.post("/alerts/{id}/confirm", dependencies=_DECIDE)
+async def confirm_alert(context: Ctx, id: str) -> Alert:
+    """Record a failure from the time that the alert began. Its work order follows."""
+    return await context.alerts.decide(id, "confirm", context.correlation_id, context.author)
+
+
+@router.post("/alerts/{id}/dismiss", dependencies=_DECIDE)
+async def dismiss_alert(context: Ctx, id: str) -> Alert:
+    """Close it as a false alarm. A failure that is on record stays there."""
+    return await context.alerts.decide(id, "dismiss", context.correlation_id, context.author)
+
+
+@router.post("/alerts/{id}/snooze", dependencies=_DECIDE)
+async def snooze_alert(context: Ctx, id: str, snooze: Snooze | None = None) -> Alert:
+    """Set it aside for some days."""
+    days = snooze.days if snooze else SNOOZE_DAYS
+    return await context.alerts.decide(id, "snooze", context.correlation_id, context.author, days)
+
+
+@router.post("/alerts/{id}/reopen", dependencies=_DECIDE, status_code=204)
+async def reopen_alert(context: Ctx, id: str) -> None:
+    """Undo a confirmation, with its failure; or a dismissal, or a snooze."""
+    await context.alerts.reopen(id, context.correlation_id)
+
+
+@router.get("/availability", dependencies=_READ)
+async def list_availability(context: Ctx, site: str | None = None) -> Availabilities:
+    """Each site's availability and time to repair, over 90 days."""
+    return Availabilities(sites=await context.alerts.availability(context.site(site)))

@@ -1,0 +1,52 @@
+"""The Alerts page, and the buttons on an alert's card."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Request, Response
+
+from wearwise.service.web import allowing
+from wearwise_reporting.alerts.verdicts import Action
+from wearwise_reporting.context import Ctx
+from wearwise_reporting.dashboard.forms import settled
+from wearwise_reporting.dashboard.pages import PageNumber, paged
+from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link, page, see
+
+ALERTS_PER_PAGE = 25
+
+router = APIRouter(route_class=PageRoute)
+
+
+@router.get("/alerts", dependencies=[allowing("viewer")])
+async def alerts_page(request: Request, context: Ctx, site: str = "", number: PageNumber = 1) -> Response:
+    alerts = await context.alerts.all(site=context.site(site) or None)
+    return page(
+        request,
+        "alerts.html",
+        context.fleet,
+        site=context.site(site),
+        alerts=paged(alerts, number, ALERTS_PER_PAGE),
+        past_losses=[alert for alert in alerts if alert.cleared and alert.lost],
+    )
+
+
+@router.post("/alerts/{id_}", dependencies=[allowing("technician")])
+async def decide(
+    context: Ctx,
+    id_: str,
+    action: Annotated[Action | Literal["reopen"], Form()],
+    back: Annotated[Literal["today", "alerts", "site", "machine"], Form()] = "alerts",
+) -> Response:
+    """`back` is the page that the card was on."""
+    alert = await context.alerts.one(id_)
+    if action == "reopen":
+        await context.alerts.reopen(id_, context.correlation_id)
+    else:
+        await context.alerts.decide(id_, action, context.correlation_id, context.author)
+    if action in ("confirm", "reopen"):
+        await settled(context)
+    said = f"alert_{action}"
+    if back == "machine" and alert.machine:
+        return see(machine_link(context.fleet, alert.machine, said=said))
+    if back == "site":
+        return see(link("site", alert.site, said=said))
+    return see(link("" if back == "today" else "alerts", said=said))
