@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/pip
 # Python compiles and keeps only the modules that are used, which is far quicker than pip compiling them all.
+# Importing them here leaves that bytecode behind, even for those who later run with PYTHONDONTWRITEBYTECODE.
+COMPILE := $(BIN)/python -m wearwise_cli.precompile
 PIP_INSTALL := $(PIP) install --quiet --no-compile --constraint constraints.txt --editable
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -35,12 +37,15 @@ $(BIN)/pip:
 
 .venv/.has-app: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP_INSTALL) .
+	@$(COMPILE)
 	@touch $@
 
 .venv/.has-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP_INSTALL) '.[test,check]'
+	@$(COMPILE)
 	@touch $@ .venv/.has-test .venv/.has-app
 
 .venv/.has-%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP_INSTALL) '.[$*]'
+	@$(COMPILE)
 	@touch $@

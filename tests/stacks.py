@@ -26,6 +26,8 @@ SERVICES = ("ingestion", "reliability", "optimization", "reporting")
 
 def environment(**settings):
     clean = {name: value for name, value in os.environ.items() if not name.startswith("WEARWISE_")}
+    if "PYTEST_CURRENT_TEST" in os.environ:  # Benchmarks keep the default.
+        settings.setdefault("quiet_seconds", 0.05)
     return clean | {f"WEARWISE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
@@ -65,7 +67,7 @@ class Api:
                 return response.status_code == 200 and response.json()["backlog"] == 0
             return False
 
-        eventually(is_settled, seconds, 0.15)
+        eventually(is_settled, seconds, 0.06)
 
     def add(self, site, *names, model="washer", **fields):
         """Young machines, which need no work, unless `fields` say otherwise."""

@@ -4,12 +4,14 @@ Run as a module, this is that child: it reads pickled calls from its parent and 
 """
 
 import asyncio
+import math
 import os
 import pickle
 import resource
 import signal
 import struct
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -19,6 +21,8 @@ from wearwise.errors import WearwiseError
 T = TypeVar("T")
 
 _LENGTH = struct.Struct("<Q")
+_SOON_SECONDS = 120
+"""A process that is needed again within this time was ended too early."""
 
 
 class SolverError(WearwiseError):
@@ -32,12 +36,12 @@ class SolverProcess:
         self._memory_mb = memory_mb
         self._process: asyncio.subprocess.Process | None = None
         self._turn = asyncio.Lock()
-        self._calls = 0
+        self._last_call = self._ended_idle = -math.inf
+        self._early_endings = 0
 
     async def call(self, seconds: float, function: Callable[..., T], *arguments: Any) -> T:
         """`function(*arguments)`, or SolverError if it does not return within `seconds`."""
         async with self._turn:
-            self._calls += 1
             try:
                 async with asyncio.timeout(seconds):
                     succeeded, result = await self._exchange(pickle.dumps((function, arguments)))
@@ -48,24 +52,32 @@ class SolverProcess:
                 if isinstance(error, asyncio.IncompleteReadError | OSError):
                     raise SolverError(f"{function.__name__} ended its process, perhaps for want of memory.") from None
                 raise
+            self._last_call = time.monotonic()
         if not succeeded:
             raise SolverError(f"{function.__name__} failed: {result}")
         return result  # type: ignore[no-any-return]
 
     async def keep(self, idle_seconds: float) -> None:
-        """End the process whenever it has been idle this long, to free its memory, and at last when cancelled."""
+        """End the process whenever it has been idle this long, to free its memory, and at last when cancelled.
+
+        The wait doubles each time that it proves too short, so a steady trickle of solves keeps one process.
+        """
         try:
             while True:
-                calls = self._calls
-                await asyncio.sleep(idle_seconds)
+                await asyncio.sleep(idle_seconds / 4)
                 async with self._turn:
-                    if calls == self._calls:
+                    if self._process and time.monotonic() - self._last_call > idle_seconds * 2**self._early_endings:
                         await self._stop()
+                        self._ended_idle = time.monotonic()
         finally:
             await self._stop()
 
     async def _exchange(self, request: bytes) -> Any:
         if self._process is None or self._process.returncode is not None:
+            if time.monotonic() - self._ended_idle < _SOON_SECONDS:
+                self._early_endings += 1
+            else:
+                self._early_endings = 0
             self._process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", "-m", __name__, str(self._memory_mb)),
                 stdin=asyncio.subprocess.PIPE,

@@ -1,7 +1,6 @@
 """The service's two solver processes, and the metrics of every solve."""
 
 import asyncio
-import math
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -18,7 +17,7 @@ T = TypeVar("T")
 
 _GRACE_SECONDS = 20
 """Past its own time limit, before a solve is taken to hang. It covers starting the process on a busy machine."""
-_IDLE_SECONDS = 20
+_IDLE_SECONDS = 4
 
 _SECONDS = Histogram(
     "wearwise_solver_seconds",
@@ -41,7 +40,7 @@ class Solvers:
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._quick.keep(math.inf))
+            tasks.create_task(self._quick.keep(_IDLE_SECONDS))
             tasks.create_task(self._long.keep(_IDLE_SECONDS))
             with suppress(SolverError):  # The first real solve will say what is wrong.
                 await self._quick.call(_GRACE_SECONDS, solves.warm_up)

@@ -11,7 +11,7 @@ from wearwise_optimization.visits.problem import VisitPlan, VisitProblem
 
 
 def warm_up() -> None:
-    """Pay for the imports before the first breakdown waits on them."""
+    """Pay for the imports while the fleet is first being assessed."""
     import wearwise_optimization.repair.advice
     import wearwise_optimization.repair.saving
     import wearwise_optimization.visits.planner  # noqa: F401

@@ -54,7 +54,9 @@ Share = Annotated[float, Field(ge=0, le=1)]
 class Schema(BaseModel):
     """Frozen, finite, and strict about field names, so that a typo is never taken for a default."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
 
     @model_validator(mode="before")
     @classmethod

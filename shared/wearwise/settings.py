@@ -43,6 +43,7 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     max_backlog_mb: Annotated[float, Field(gt=0)] = 64
     coalesce_seconds: Annotated[float, Field(ge=0)] = 30
+    quiet_seconds: Annotated[float, Field(ge=0.01)] = 0.25
     reclaim_seconds: Annotated[float, Field(ge=0.1)] = 5
     detail_days: Annotated[int, Field(ge=1)] = 14
     solver_seconds: Annotated[float, Field(gt=0)] = 10

@@ -3,6 +3,7 @@ import os
 import sys
 import time
 
+import psutil
 import pytest
 
 from wearwise_optimization.solver_process import SolverError, SolverProcess
@@ -27,6 +28,26 @@ def test_a_solve_that_hangs_dies_or_outgrows_its_memory_costs_one_call(call, mes
         with pytest.raises(SolverError, match=message):
             await solver.call(*call)
         assert await solver.call(60, max, 1, 2) == 2
+        keeping.cancel()
+        await asyncio.wait([keeping])
+
+    asyncio.run(scenario())
+
+
+def test_an_idle_process_is_ended_and_the_next_is_kept_for_longer():
+    async def lifetime(solver):
+        pid = await solver.call(60, os.getpid)
+        answered = time.monotonic()
+        while psutil.pid_exists(pid):
+            await asyncio.sleep(0.01)
+        return time.monotonic() - answered
+
+    async def scenario():
+        solver = SolverProcess(memory_mb=256)
+        keeping = asyncio.create_task(solver.keep(0.1))
+        async with asyncio.timeout(30):
+            assert await lifetime(solver) >= 0.09
+            assert await lifetime(solver) >= 0.19
         keeping.cancel()
         await asyncio.wait([keeping])
 

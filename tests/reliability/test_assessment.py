@@ -11,7 +11,7 @@ from tests.reliability.machines import NOW, assessed, happened, washers
 @pytest.mark.parametrize("kind", ["failure", "retirement"])
 def test_an_event_from_before_the_machine_counts_for_nothing_and_is_pointed_out(kind):
     early = happened(kind, "belt" if kind == "failure" else None, NOW - timedelta(days=3000))
-    health, history, evidence = assessed(washers(1), "w-0", [early])
+    health, history, evidence, *_ = assessed(washers(1), "w-0", [early])
     assert (health.retired, evidence.first_failure, history.events) == (None, None, [early])
     assert not any(part.broken_since for part in health.components)
     assert "1 event dated before it was installed" in health.warnings[0]

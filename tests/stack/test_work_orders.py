@@ -95,18 +95,18 @@ def test_a_repair_reported_as_an_event_closes_its_order(stack):
 
 def test_a_used_shop_with_no_log_is_asked_only_to_look_and_a_cleared_jam_renews_nothing(stack):
     stack.send("fleet", {"machines": [], "models": [{"name": "used", "extends": "washer", "base": "used"}]})
-    stack.add("Used", *(f"u-{number}" for number in range(8)), model="used", hours=11_000, installed="2016-01-04")
+    stack.add("Used", *(f"used-{number}" for number in range(8)), model="used", hours=11_000, installed="2016-01-04")
     assert stack.orders("Used") == []
-    order = break_down(stack, "Used", "u-1", "drain_pump")
+    order = break_down(stack, "Used", "used-1", "drain_pump")
     extra = [job for job in order["jobs"] if job["kind"] != "repair"]
     assert ({job["kind"] for job in extra}, len(extra)) == ({"inspection"}, 4)
     form = {"action": "done", "job": extra[0]["id"], f"wear:{extra[0]['id']}:belt": "40"}
     assert stack.http.post(f"{stack.reporting}/work-orders/{order['id']}", data=form).status_code == 303
-    stack.send("events", event("u-1", "repair"))
+    stack.send("events", event("used-1", "repair"))
     assert stack.part(extra[0]["machine"], "belt")["wear"] == 0.4
     [under_way] = stack.orders("Used")
     assert [job["status"] for job in under_way["dropped"] if job["kind"] == "repair"] == ["done"]
-    pump = stack.part("u-1", "drain_pump")
+    pump = stack.part("used-1", "drain_pump")
     assert (pump["broken_since"], pump["age_basis"]) == (None, "unknown")
 
 

@@ -7,6 +7,10 @@ import typer
 from wearwise_cli import options
 from wearwise_cli.apps import AsJson, app
 
+_SMALL_FLEET = 50
+_SMALL_FLEET_QUIET_SECONDS = 0.05
+"""In a fleet of so few machines, planning twice costs less than waiting to see whether more input comes."""
+
 
 @app.command()
 def run(
@@ -27,6 +31,10 @@ def run(
     redis_url: options.RedisUrl = None,
 ) -> None:
     """Stream files through the four services, and print the report as of the latest reading."""
+    from wearwise_cli.stack.forking import fork_services
+
+    forks = fork_services()
+
     from wearwise.errors import InputError
     from wearwise.fleet.fleet import Fleet
     from wearwise.fleet.machine import Clock
@@ -49,7 +57,9 @@ def run(
     for file in opened:
         if file.kind == "fleet":
             raise InputError(f"{file.source.name}: this is a fleet file. Give it with --fleet, and readings here.")
-    with passing_stack(settings, machines.model_copy(update={"clock": Clock(replay=True)}), {}) as stack:
+    if len(known.machines) <= _SMALL_FLEET:
+        settings = settings.model_copy(update={"quiet_seconds": _SMALL_FLEET_QUIET_SECONDS})
+    with passing_stack(settings, machines.model_copy(update={"clock": Clock(replay=True)}), {}, forks) as stack:
         tally = send_files(Client(stack.urls["ingestion"], stack.settings), opened)
         tally.require_some(map(str, files))
         last_use = max((time for kind, time in tally.latest.items() if kind != "events"), default=None)

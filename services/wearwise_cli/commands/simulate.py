@@ -16,6 +16,10 @@ Days = Annotated[int, typer.Option(min=1, max=3650, metavar="N", help="Of readin
 @app.command()
 def demo(seed: Seed = 1, sites: Sites = 3, machines_per_site: MachinesPerSite = 6, days: Days = 28) -> None:
     """Stream a simulated fleet through the four services and print its plan. On a terminal, the dashboard stays up."""
+    from wearwise_cli.stack.forking import fork_services
+
+    forks = fork_services()
+
     import sys
     from contextlib import suppress
     from datetime import UTC, datetime, timedelta
@@ -34,7 +38,7 @@ def demo(seed: Seed = 1, sites: Sites = 3, machines_per_site: MachinesPerSite = 
     print(f"A simulated fleet of {len(machines)} machines, with assumed prices.", flush=True)
     with (
         suppress(KeyboardInterrupt),
-        passing_stack(load_settings(), simulation.listing(machines), {}, locked=False) as stack,
+        passing_stack(load_settings(), simulation.listing(machines), {}, forks, locked=False) as stack,
     ):
         client = Client(stack.urls["ingestion"], stack.settings)
         sent = simulation.send_history(client, machines, start, now)

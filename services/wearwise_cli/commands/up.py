@@ -23,6 +23,10 @@ def up(
     encoding: options.Encoding = None,
 ) -> None:
     """Run the whole stack until it is stopped, and back it up each day."""
+    from wearwise_cli.stack.forking import fork_services
+
+    forks = fork_services()
+
     from contextlib import suppress
 
     from wearwise.logs import configure_logs
@@ -44,7 +48,7 @@ def up(
     configure_logs("supervisor", settings.log_level)
     with (
         suppress(KeyboardInterrupt),
-        running_stack(settings, machines, {"reporting": port, "ingestion": ingest_port}) as stack,
+        running_stack(settings, machines, {"reporting": port, "ingestion": ingest_port}, forks) as stack,
     ):
         show_addresses(stack)
         back_up_daily(stack.settings)

@@ -1,6 +1,6 @@
 """Child processes that are restarted when they die, and that do not outlive this one."""
 
-import ctypes
+import os
 import signal
 import subprocess
 import sys
@@ -13,6 +13,8 @@ from typing import IO
 import structlog
 
 from wearwise.errors import WearwiseError
+from wearwise_cli.stack import launcher
+from wearwise_cli.stack.forking import ForkedService
 
 _TEND_SECONDS = 0.1
 _STOP_SECONDS = 6
@@ -22,17 +24,8 @@ _LONGEST_WAIT_SECONDS = 5
 _OBSTACLE_SECONDS = 1
 _ASKED_TO_STOP_SECONDS = 4
 """The wait after a clean exit, which most likely means that the whole group is being stopped."""
-_PR_SET_PDEATHSIG = 1
-_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 log = structlog.get_logger()
-
-
-def _answer_to_parent() -> None:
-    """Ctrl-C reaches the whole group, but it is for the parent to stop its children, in order."""
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    if _prctl:
-        _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 @dataclass
@@ -44,8 +37,9 @@ class Child:
     inherited: Sequence[int] = ()
     before_start: Callable[[bool], None] = lambda _failed: None
     """Is told whether the child last ended by its own fault. It raises WearwiseError to put off the start."""
-    process: subprocess.Popen[bytes] | None = field(default=None, init=False)
-    started: float = field(default=0, init=False)
+    process: subprocess.Popen[bytes] | ForkedService | None = None
+    """Given only if it is running already."""
+    started: float = field(default_factory=time.monotonic, init=False)
     failed: bool = field(default=False, init=False)
     early_deaths: int = field(default=0, init=False)
     """How many times running it has failed by itself soon after starting."""
@@ -60,13 +54,12 @@ class Child:
             self._note_exit(code)
         if not self.process and time.monotonic() >= self.started and self._may_start():
             self.process = subprocess.Popen(
-                self.command,
+                [sys.executable, "-I", "-S", launcher.__file__, str(os.getpid()), *self.command],
                 env=self.environment,
                 stdin=subprocess.DEVNULL,
                 stdout=self.output or sys.__stderr__,
                 stderr=self.output,
                 pass_fds=self.inherited,
-                preexec_fn=_answer_to_parent,
             )
             self.started = time.monotonic()
 
@@ -109,6 +102,8 @@ class Supervised:
 
     def _tend(self) -> None:
         """Linux ties a child's life to the thread that started it, so this one starts and stops them all."""
+        # They inherit this. Ctrl-C reaches the whole group, but it is for the parent to stop them, in order.
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             while not self._stopping.is_set():
                 for child in self.children:

@@ -16,6 +16,7 @@ from wearwise.settings import ServiceName, Settings
 from wearwise_cli.output import progress
 from wearwise_cli.stack.backup import wipe
 from wearwise_cli.stack.client import Client
+from wearwise_cli.stack.forking import Forks
 from wearwise_cli.stack.services import Stack, running_stack
 from wearwise_cli.stack.store import on_bus
 
@@ -24,7 +25,7 @@ _LOG_TAIL = 2000
 
 @contextmanager
 def passing_stack(
-    settings: Settings, fleet: FleetChanged, ports: Mapping[ServiceName, int], *, locked: bool = True
+    settings: Settings, fleet: FleetChanged, ports: Mapping[ServiceName, int], forks: Forks, *, locked: bool = True
 ) -> Iterator[Stack]:
     """It keeps nothing, and shares no key or input with another. If `locked`, only this command gets in."""
     configure_logs("supervisor", "error")
@@ -41,7 +42,7 @@ def passing_stack(
             }
         )
         try:
-            with running_stack(own, fleet, ports, log_file=log, durable=False) as stack:
+            with running_stack(own, fleet, ports, forks, log_file=log, durable=False) as stack:
                 yield stack
         except WearwiseError as error:
             if type(error) is WearwiseError and (tail := Path(log.name).read_text(errors="replace")[-_LOG_TAIL:]):

@@ -19,6 +19,7 @@ from wearwise.service.addresses import base_url, listen
 from wearwise.settings import ServiceName, Settings
 from wearwise_cli.stack.children import Child, Supervised
 from wearwise_cli.stack.embedded import with_redis
+from wearwise_cli.stack.forking import ForkedService, Forks
 from wearwise_cli.stack.store import on_bus, publish_start_file, publish_start_models
 
 SERVICES: tuple[ServiceName, ...] = get_args(ServiceName)
@@ -52,6 +53,7 @@ def running_stack(
     settings: Settings,
     fleet: FleetChanged | None,
     ports: Mapping[ServiceName, int],
+    forks: Forks,
     *,
     log_file: IO[bytes] | None = None,
     durable: bool = True,
@@ -65,7 +67,7 @@ def running_stack(
         if embedded:  # No other stack can be using it, so whatever is listed as running was killed.
             on_bus(settings, presence.withdraw, migrate=False)
         current = publish_start_file(settings, fleet) if fleet else publish_start_models(settings)
-        children = tuple(_child(name, settings, chosen[name], log_file) for name in SERVICES)
+        children = tuple(_child(name, settings, chosen[name], log_file, forks.get(name)) for name in SERVICES)
         held.enter_context(Supervised(*children))
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
         stack = Stack(settings, current, {name: base_url(host, port) for name, port in chosen.items()}, children)
@@ -76,11 +78,15 @@ def running_stack(
             signal.signal(signal.SIGTERM, signal.SIG_IGN)  # A second one must not cut the stopping short.
 
 
-def _child(name: ServiceName, settings: Settings, port: int, log_file: IO[bytes] | None) -> Child:
+def _child(
+    name: ServiceName, settings: Settings, port: int, log_file: IO[bytes] | None, fork: ForkedService | None
+) -> Child:
     own = settings.model_copy(update={"port": port, "fleet": None, "models": None})
     inherited = {variable: value for variable, value in os.environ.items() if not variable.startswith("WEARWISE_")}
     environment = inherited | own.as_environment()
-    return Child(name, [sys.executable, "-P", "-m", "wearwise_cli", "serve", name], environment, log_file)
+    if fork:
+        fork.begin(environment, log_file)
+    return Child(name, [sys.executable, "-P", "-m", "wearwise_cli", "serve", name], environment, log_file, process=fork)
 
 
 def _free_ports(host: str, wanted: Mapping[ServiceName, int]) -> dict[ServiceName, int]:

@@ -8,7 +8,6 @@ from wearwise.messages.health import MachineHealth
 from wearwise.messages.repair import BudgetStep, RepairAdvice
 from wearwise.schema import MAX_AMOUNT
 from wearwise_optimization.repair.ageing import AgedBoard
-from wearwise_optimization.repair.ilp import solve_at
 from wearwise_optimization.repair.knapsack import best_at_each
 from wearwise_optimization.repair.problem import RepairPart, RepairPlan, RepairProblem
 
@@ -43,8 +42,9 @@ def advise(problem: RepairProblem, time_limit: float = TIME_LIMIT_SECONDS) -> Re
     """The best plan within the budget, and the best plans at about a dozen other budgets."""
     start = time.perf_counter()
     board = AgedBoard(problem)
-    plan = solve_at(board, problem.budget, start + time_limit)
-    by_cost = {each.cost: each for each in [*_plans_by_budget(board, start + time_limit), plan]}
+    plan, *others = _plans_at(board, [problem.budget, 0.0, *board.budget_steps()], start + time_limit)
+    proven = [each for each in others if each.status == "optimal"]
+    by_cost = {each.cost: each for each in [*proven, plan]}
     steps = [
         BudgetStep(budget=cost, replace=each.replace, cost=cost, replacement_ratio=each.replacement_ratio)
         for cost, each in sorted(by_cost.items())
@@ -58,14 +58,15 @@ def advise(problem: RepairProblem, time_limit: float = TIME_LIMIT_SECONDS) -> Re
     )
 
 
-def _plans_by_budget(board: AgedBoard, deadline: float) -> list[RepairPlan]:
-    """From one table if the board is small enough, else those that the ILP proves in the time left."""
-    budgets = [0.0, *board.budget_steps()]
+def _plans_at(board: AgedBoard, budgets: list[float], deadline: float) -> list[RepairPlan]:
+    """The best plan at each budget: from one exact table if the board is small enough, and else from the ILP."""
     table = best_at_each(board.items, [board.room(budget) for budget in budgets], _MAX_TABLE_STEPS)
     if table is not None:
-        return [board.plan(counts, "optimal", 0) for counts in dict.fromkeys(map(tuple, table))]
-    plans = (solve_at(board, budget, deadline) for budget in budgets)
-    return [plan for plan in plans if plan.status == "optimal"]
+        plans = {counts: board.plan(counts, "optimal", 0) for counts in set(map(tuple, table))}
+        return [plans[tuple(counts)] for counts in table]
+    from wearwise_optimization.repair.ilp import solve_at  # OR-Tools takes 50 MB, and few boards need it.
+
+    return [solve_at(board, budget, deadline) for budget in budgets]
 
 
 def _within_limits(amount: float) -> float:

@@ -10,8 +10,6 @@ from wearwise.bus.bus import Bus, Command, script
 from wearwise.bus.lag import lag_commands
 from wearwise.bus.topics import Topic
 
-QUIET_SECONDS = 0.25
-"""Work that may wait is brought forward once nothing has been marked for this long."""
 _IDLE_SECONDS = 1
 """How often an empty queue is looked at, for work that another process has marked and cannot get to."""
 
@@ -109,6 +107,7 @@ class WorkQueue:
             for command in (lag_commands(bus, each) if isinstance(each, Topic) else [each.size_command()])
         ]
         self._lease_ms = int(bus.settings.reclaim_seconds * 1000)
+        self._quiet_seconds = bus.settings.quiet_seconds
         self._marked = asyncio.Event()
         self._is_idle = False
 
@@ -131,7 +130,7 @@ class WorkQueue:
             if size and (work := await self._take_due(limit)):
                 return work
             with suppress(TimeoutError):
-                async with asyncio.timeout(QUIET_SECONDS / 2 if size else _IDLE_SECONDS):
+                async with asyncio.timeout(min(self._quiet_seconds / 2, _IDLE_SECONDS) if size else _IDLE_SECONDS):
                     await self._marked.wait()
 
     async def renew(self, batch: Iterable[Work]) -> None:
@@ -154,7 +153,7 @@ class WorkQueue:
 
     async def _take_due(self, limit: int) -> list[Work]:
         ahead = await self._bus.run(self._ahead) if self._ahead else []
-        quiet_ms = int(QUIET_SECONDS * 1000) if self._hasty and not any(size for size, _ in ahead) else -1
+        quiet_ms = int(self._quiet_seconds * 1000) if self._hasty and not any(size for size, _ in ahead) else -1
         taken = await self._bus.call(script(_NOW + _TAKE, self._keys, [limit, self._lease_ms, quiet_ms]))
         return [Work(name.decode(), cause.decode(), revision) for name, cause, revision in taken]
 

@@ -10,7 +10,7 @@ from wearwise.schema import FROM_A_SERVICE
 class Record(BaseModel):
     """A part of a message. Unknown fields are passed over at any depth, so old and new services can run together."""
 
-    model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="ignore", allow_inf_nan=False, defer_build=True)
 
     @classmethod
     def model_validate(cls, obj: Any, **options: Any) -> Self:
