@@ -31,6 +31,13 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: (group(item) not in ("stack", "calm"), item.path.parent.name != "stack"))
 
 
+@pytest.fixture(autouse=True)
+def plain_logs():
+    """Of every level, whatever the test before set up, and with no slow, coloured tracebacks."""
+    structlog.reset_defaults()
+    structlog.configure(processors=[structlog.processors.format_exc_info, structlog.processors.KeyValueRenderer()])
+
+
 @dataclass
 class Outcome:
     code: int
@@ -49,13 +56,13 @@ def wearwise(capfd):
 
     def run(*arguments):
         capfd.readouterr()
+        structlog.reset_defaults()
         with pytest.raises(SystemExit) as stopped:
             main([str(argument) for argument in arguments])
         return Outcome(stopped.value.code or 0, *capfd.readouterr())
 
     yield run
     # A command may have pointed the logs at this test's captured output.
-    structlog.reset_defaults()
     logging.basicConfig(handlers=[logging.NullHandler()], force=True)
 
 

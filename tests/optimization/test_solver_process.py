@@ -38,7 +38,7 @@ def test_an_idle_process_is_ended_and_the_next_is_kept_for_longer():
     async def lifetime(solver):
         pid = await solver.call(60, os.getpid)
         answered = time.monotonic()
-        while psutil.pid_exists(pid):
+        while psutil.pid_exists(pid):  # noqa: ASYNC110
             await asyncio.sleep(0.01)
         return time.monotonic() - answered
 
