@@ -115,6 +115,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
     for event in events:
         if event.kind == "overhaul" and event.component:
             overhauls[event.component].append(event.time)
+    doubts = list(_doubts(machine, facts, as_of))
     health = MachineHealth(
         machine=machine.machine,
         site=machine.site,
@@ -138,8 +139,8 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         faults_mended=faults.mended(listed),
         care=care,
         board=parts.board_parts,
-        warnings=[*timeline.warnings, *use.warnings, *_doubts(machine, facts, early_events, as_of)],
-        hours_warnings=[*timeline.warnings, *use.warnings],
+        warnings=[*timeline.warnings, *use.warnings, *doubts, *_early_events(machine, early_events)],
+        hours_warnings=[*timeline.hours_warnings, *use.warnings, *doubts],
     )
     evidence = Evidence(
         model=machine.model,
@@ -227,14 +228,17 @@ class _Parts:
         return [last.model_copy(update={"kind": "replacement"})] if worked else []
 
 
-def _doubts(machine: Machine, facts: Facts, early_events: int, as_of: datetime) -> Iterator[str]:
-    if facts.late_cells:
-        yield "Some readings came for days that were already folded into summaries, and were left out."
-    if early_events:
+def _early_events(machine: Machine, count: int) -> Iterator[str]:
+    if count:
         yield (
-            f"Left out {counted(early_events, 'event')} dated before it was installed, on {machine.installed}. "
+            f"Left out {counted(count, 'event')} dated before it was installed, on {machine.installed}. "
             "Correct that day in the fleet file, or withdraw what is wrong."
         )
+
+
+def _doubts(machine: Machine, facts: Facts, as_of: datetime) -> Iterator[str]:
+    if facts.late_cells:
+        yield "Some readings came for days that were already folded into summaries, and were left out."
     if machine.hours and timedelta(hours=machine.hours) > as_of - midnight(machine.installed) + _ANY_ZONE:
         yield (
             f"It cannot have run {machine.hours:,.0f} hours since {machine.installed}. "

@@ -132,8 +132,19 @@ async def _post(
 
 def _posting(fleet: Fleet, id_: str, stored: Stored, detail_days: int) -> Posting:
     """New readings are read as those of the newest machine of the lineage."""
-    detection = fleet.models[fleet.newest(id_).model].detection
+    machine = fleet.newest(id_)
+    detection = fleet.models[machine.model].detection
     withdrawals = fleet.withdrawn_spans.get(id_, [])
     arrived = standing_cells(stored.inbox, withdrawals)
     unapplied = [span for _, span in withdrawals[stored.index.withdrawals :]]
-    return Posting(stored.index, stored.pages, arrived, detection, today(), detail_days, unapplied, stored.cycle_pages)
+    return Posting(
+        stored.index,
+        stored.pages,
+        arrived,
+        detection,
+        today(),
+        detail_days,
+        unapplied,
+        stored.cycle_pages,
+        machine.voltage_v,
+    )

@@ -4,6 +4,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -19,14 +20,14 @@ from wearwise.logs import new_correlation_id
 from wearwise.messages.events import EventsRecorded
 from wearwise.messages.fleet import FleetChanged
 from wearwise.messages.health import HealthAssessed, LivesEstimated
-from wearwise.messages.readings import ReadingsReceived
+from wearwise.messages.readings import RANGES, ReadingsReceived
 from wearwise.messages.use import UseReceived
 from wearwise_reliability.assessment import assess
 from wearwise_reliability.facts import gather, today
 from wearwise_reliability.knowledge import Evidence, Knowledge, learn
 from wearwise_reliability.lives.outlook import mtbf_hours
 from wearwise_reliability.store import Store
-from wearwise_reliability.usage.cells import to_cells
+from wearwise_reliability.usage.cells import channel_number, to_cells
 from wearwise_reliability.usage.cycle_table import taken
 from wearwise_reliability.usage.records import as_records, joined
 
@@ -93,7 +94,8 @@ class Handlers:
         messages, evidence = [], []
         for name, work in works.items():
             found = assess(fleet.machines[name], facts[name], fleet, knowledge, now)
-            health = found.health.model_copy(update={"warnings": warnings[name] + found.health.warnings})
+            doubts = {field: warnings[name] + getattr(found.health, field) for field in ("warnings", "hours_warnings")}
+            health = found.health.model_copy(update=doubts)
             evidence.append((name, work.revision, found.evidence))
             message = HealthAssessed(
                 correlation_id=work.correlation_id,
@@ -166,15 +168,19 @@ def _records_by_machine(batches: list[UseReceived]) -> dict[str, bytes]:
 
 
 def _cells_by_machine(batches: list[ReadingsReceived]) -> dict[str, bytes]:
-    numbers: dict[str, int] = {}
-    names = chain.from_iterable(batch.machine for batch in batches)
-    machine = np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int64)
-    times = np.array(list(chain.from_iterable(batch.time_ms for batch in batches)), np.int64)
-    columns = [
+    names = list(chain.from_iterable(batch.machine for batch in batches))
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    machine = np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
+    times = np.fromiter(chain.from_iterable(batch.time_ms for batch in batches), np.int64, len(names))
+    power, energy, temperature, voltage, current, lead = (
         np.concatenate([np.array(getattr(b, name) or np.full(len(b.machine), np.nan), float) for b in batches])
-        for name in ("power_w", "energy_kwh", "temperature_c", "voltage_v", "current_a")
-    ]
-    owners, cells = to_cells(machine, times, *columns)
+        for name in (*RANGES, "lead_minutes")
+    )
+    channel = None
+    if any(batch.channel for batch in batches):
+        labels = chain.from_iterable(batch.channel or [None] * len(batch.machine) for batch in batches)
+        channel = np.fromiter(map(cache(channel_number), labels), np.int64, len(names))
+    owners, cells = to_cells(machine, times, power, energy, temperature, voltage, current, lead, channel)
     content = cells.tobytes()
     edges = (np.searchsorted(owners, np.arange(len(numbers) + 1)) * cells.itemsize).tolist()
     return {name: content[edges[number] : edges[number + 1]] for name, number in numbers.items()}

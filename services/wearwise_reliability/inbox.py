@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from wearwise_reliability.usage.cells import CELL, without_current
+from wearwise_reliability.usage.cells import CELL, from_short
 from wearwise_reliability.usage.spans import Span, outside
 
 _NUMBER_BYTES = 4
@@ -40,7 +40,7 @@ def parcels(inbox: bytes) -> Iterator[tuple[bytes, int]]:
         head = int.from_bytes(take(_NUMBER_BYTES))
         withdrawals_seen = int.from_bytes(take(_NUMBER_BYTES)) if head & _STAMPED else 0
         cells = zlib.decompress(take(head & ~(_STAMPED | _WITH_CURRENT)), _RAW_DEFLATE)
-        yield cells if head & _WITH_CURRENT else without_current(cells).tobytes(), withdrawals_seen
+        yield cells if head & _WITH_CURRENT else from_short(cells).tobytes(), withdrawals_seen
 
 
 def standing_cells(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> bytes:

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from wearwise.catalog.detection import Detection
 from wearwise.packing import pack_rows, unpack_rows
-from wearwise_reliability.usage.cells import CELL, Cells, by_day, merge, pack, unpack
+from wearwise_reliability.usage.cells import CELL, Cells, by_day, joined, merge, pack, unpack
 from wearwise_reliability.usage.cycle_table import CYCLE, NO_CYCLES, Cycles, in_order, taken
 from wearwise_reliability.usage.days import DAY, DAY_SECONDS, Days, read_days, rows_of
 from wearwise_reliability.usage.spans import Span, outside
@@ -61,7 +61,9 @@ class Posting:
         detail_days: int,
         withdrawn: Sequence[Span] = (),
         cycle_pages: Iterable[bytes] = (),
+        voltage_v: float | None = None,
     ) -> None:
+        self._voltage_v = voltage_v
         self._cycles = in_order(np.frombuffer(unpack_rows(page, CYCLE.itemsize), CYCLE) for page in cycle_pages)
         self._index, self._detection, self._today, self._withdrawn = index, detection, today, withdrawn
         self._rows = {int.from_bytes(row[:4], "little", signed=True): row for page in pages for row in rows_of(page)}
@@ -74,7 +76,7 @@ class Posting:
         self._arrived = {day: cells for day, cells in arrived.items() if day in self._open or day not in self._rows}
         self._late = sum(len(cells) for day, cells in arrived.items() if day not in self._arrived)
         self._open |= self._arrived.keys()
-        self._thresholds = hashlib.sha256(detection.model_dump_json().encode()).hexdigest()[:12]
+        self._thresholds = hashlib.sha256(f"{detection.model_dump_json()}{voltage_v}".encode()).hexdigest()[:12]
         altered = self._arrived.keys() | self._trimmed
         self._stale = self._open & _around(altered) if self._thresholds == index.thresholds else self._open
 
@@ -91,14 +93,15 @@ class Posting:
         for day in self._trimmed:
             cells[day] = outside(cells.get(day, np.empty(0, CELL)), self._withdrawn)
         for day, arrived in self._arrived.items():
-            cells[day] = merge(_joined([cells[day], arrived])) if day in cells else arrived
+            cells[day] = merge(joined([cells[day], arrived])) if day in cells else arrived
         emptied = {day for day in self._trimmed if not len(cells[day])}
         for day in emptied:
             del self._rows[day]
         stale = sorted(self._stale - emptied)
         found = NO_CYCLES
         if stale:
-            summaries, found = read_days(_joined([cells[day] for day in sorted(cells)]), stale, self._detection)
+            in_time = joined(cells[day] for day in sorted(cells))
+            summaries, found = read_days(in_time, stale, self._detection, self._voltage_v)
             self._rows.update(zip(stale, rows_of(summaries.tobytes()), strict=True))
         pages: dict[int, bytes] = dict.fromkeys((day // DAYS_PER_PAGE for day in self._stale | self._dropped), b"")
         for day in sorted(self._rows):
@@ -139,7 +142,3 @@ def _cycle_page(cycles: Cycles, number: int) -> bytes:
 
 def _around(days: Iterable[int]) -> set[int]:
     return {day + step for day in days for step in (-1, 0, 1)}
-
-
-def _joined(parts: list[Cells]) -> Cells:
-    return np.frombuffer(b"".join(part.tobytes() for part in parts), CELL)

@@ -14,6 +14,8 @@ from wearwise_reliability.inbox import parcel, standing_cells
 from wearwise_reliability.usage.cells import pack, unpack
 from wearwise_reliability.usage.days import rows_of
 
+FIRST_CELL_BYTES, FIRST_DAY_BYTES = 52, 276
+"""In store version 1."""
 BOARD = builtin_model("washer").board
 SECONDS, WATTS = programme(WASH, at(hours=9))
 
@@ -39,12 +41,13 @@ def test_the_heaters_current_sets_its_relays_stress_and_no_other():
 def test_cells_and_days_are_read_with_current_or_without():
     measured, unmeasured = wash(9), cells_of(SECONDS, WATTS)
     assert unpack(pack(measured)).tobytes() == measured.tobytes()
-    old_cells = zlib.compress(b"".join(cell.tobytes()[:-2] for cell in unmeasured), 1, -10)
+    old_cells = zlib.compress(b"".join(cell.tobytes()[:FIRST_CELL_BYTES] for cell in unmeasured), 1, -10)
     inbox = len(old_cells).to_bytes(4) + old_cells + parcel(measured.tobytes(), 0)
     assert standing_cells(inbox, []) == unmeasured.tobytes() + measured.tobytes()
     day = days_of(unmeasured).tobytes()
     for count in range(1, 17):
-        assert rows_of(day[:-4] * count) == rows_of(day * count) == [day] * count
+        assert rows_of(day * count) == [day] * count
+        assert rows_of(day[:FIRST_DAY_BYTES] * count) == [day[:FIRST_DAY_BYTES].ljust(len(day), b"\0")] * count
 
 
 def test_a_share_of_the_load_needs_a_rating():

@@ -1,4 +1,4 @@
-"""Readings folded into half-minute cells.
+"""Readings folded into half-minute cells, one for each channel that the machine is measured on.
 
 Every field of a cell is the minimum or the maximum of an integer, so merging is associative, commutative and
 idempotent, bit for bit. "Earliest" and "latest" are minima too: of a stamp, which holds a time above a value. Of two
@@ -6,6 +6,7 @@ values at one instant the lower wins, so that a surge is never what holds throug
 """
 
 import zlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -22,15 +23,18 @@ STEPS_PER_W = 1000
 STEPS_PER_KWH = 100_000
 STEPS_PER_DEGREE = 100
 STEPS_PER_VOLT = 10
-STEPS_PER_AMP = 20
+STEPS_PER_AMP = 1000
+
+WHOLE = 0
+"""The channel of a meter that measures all of the machine."""
 
 NO_STAMP = np.iinfo(np.int64).max
 NO_LEVEL = np.iinfo(np.int16).min
-_NO_POWER = np.iinfo(np.int32).max
+NO_POWER = np.iinfo(np.int32).max
 _VALUE_BITS = 47
 _FORMAT = b"\x01"
-"""Its cells end before `current`, which most plugs do not send."""
-_FORMAT_WITH_CURRENT = b"\x81"
+"""Its cells are short: they end before `current`, since most plugs fill no field from there on."""
+_LONG_FORMAT = b"\x81"
 
 CELL = np.dtype(
     [
@@ -45,13 +49,22 @@ CELL = np.dtype(
         ("counter_last", "<i8"),  # the latest above zero, so that a dip hides nothing
         ("temperature", "<i2"),  # the highest
         ("voltage", "<i2"),  # the highest
-        ("current", "<i2"),  # the highest
+        ("current", "<i4"),  # the highest
+        ("channel", "<u4"),
+        ("lead_minutes", "<i2"),  # the most by which a reading's time was ahead of its arrival
     ]
 )
 _MINIMA = ("first_ms", "power_first", "power_last", "power_low", "counter_first", "counter_last")
-_MAXIMA = ("last_ms", "power_high", "temperature", "voltage", "current")
+_MAXIMA = ("last_ms", "power_high", "temperature", "voltage", "current", "lead_minutes")
 _RAW = np.dtype((np.void, CELL.itemsize))
-_BYTES_BEFORE_CURRENT = CELL.itemsize - CELL["current"].itemsize
+_LONG_FIELDS = {"current": NO_LEVEL, "channel": WHOLE, "lead_minutes": NO_LEVEL}
+"""Those that short cells lack, with their values there."""
+_SHORT_BYTES = CELL.itemsize - sum(CELL[name].itemsize for name in _LONG_FIELDS)
+
+
+def channel_number(name: str | None) -> int:
+    """What stands for a channel's name in a cell."""
+    return WHOLE if name is None else zlib.crc32(name.encode(errors="replace")) | 1
 
 
 def to_cells(
@@ -62,6 +75,8 @@ def to_cells(
     temperature_c: Floats,
     voltage_v: Floats,
     current_a: Floats | None = None,
+    lead_minutes: Floats | None = None,
+    channel: Integers | None = None,
 ) -> tuple[NDArray[np.integer[Any]], Cells]:
     """Readings of many machines, NaN where a value is absent, as merged cells sorted by machine and then time."""
     slot, since = np.divmod(time_ms, CELL_MS)
@@ -73,24 +88,31 @@ def to_cells(
         "last_ms": since,
         "power_first": _stamps(since, power, power >= 0),
         "power_last": _stamps(until, power, power >= 0),
-        "power_low": np.where(power >= 0, power, _NO_POWER),
+        "power_low": np.where(power >= 0, power, NO_POWER),
         "power_high": power,
         "counter_first": _stamps(since, counter, counter >= 0),
         "counter_last": _stamps(until, counter, counter > 0),
         "temperature": _steps(temperature_c, STEPS_PER_DEGREE, NO_LEVEL),
         "voltage": _steps(voltage_v, STEPS_PER_VOLT, NO_LEVEL),
         "current": np.full(len(slot), NO_LEVEL) if current_a is None else _steps(current_a, STEPS_PER_AMP, NO_LEVEL),
+        "channel": np.full(len(slot), WHOLE) if channel is None else channel,
+        "lead_minutes": np.full(len(slot), NO_LEVEL) if lead_minutes is None else _steps(lead_minutes, 1, NO_LEVEL),
     }
     leaders, cells = _fold(machine.astype(np.int64) << 32 | slot, columns)
     return machine[leaders], cells
 
 
 def merge(cells: Cells) -> Cells:
-    """One machine's cells, in any order and with repeats, as one cell a slot in order of time."""
+    """One machine's cells, in any order and with repeats, as one cell for each slot and channel, in order of time."""
     slot = cells["slot"]
     if (slot[1:] > slot[:-1]).all():
         return cells
     return _fold(slot, cells)[1]
+
+
+def joined(parts: Iterable[Cells]) -> Cells:
+    """One after the other, not merged."""
+    return np.frombuffer(b"".join(part.tobytes() for part in parts), CELL)
 
 
 def by_day(cells: Cells) -> dict[int, Cells]:
@@ -103,34 +125,48 @@ def by_day(cells: Cells) -> dict[int, Cells]:
 def pack(cells: Cells) -> bytes:
     """Cells for storage: a format byte, then the cells transposed byte by byte and deflated."""
     planes = np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), CELL.itemsize).T
-    if (cells["current"] == NO_LEVEL).all():
-        return _FORMAT + zlib.compress(planes[:_BYTES_BEFORE_CURRENT].tobytes(), 1)
-    return _FORMAT_WITH_CURRENT + zlib.compress(planes.tobytes(), 1)
+    if all((cells[name] == absent).all() for name, absent in _LONG_FIELDS.items()):
+        return _FORMAT + zlib.compress(planes[:_SHORT_BYTES].tobytes(), 1)
+    return _LONG_FORMAT + zlib.compress(planes.tobytes(), 1)
 
 
 def unpack(packed: bytes) -> Cells:
     """The cells that `pack` was given."""
-    if packed[:1] not in (_FORMAT, _FORMAT_WITH_CURRENT):
-        known = f"{_FORMAT.hex()} and {_FORMAT_WITH_CURRENT.hex()}"
+    if packed[:1] not in (_FORMAT, _LONG_FORMAT):
+        known = f"{_FORMAT.hex()} and {_LONG_FORMAT.hex()}"
         raise ValueError(f"Stored cells have format {packed[:1].hex() or 'none'}. This version reads {known}.")
     planes = np.frombuffer(zlib.decompress(packed[1:]), np.uint8)
     if packed[:1] == _FORMAT:
-        return without_current(planes.reshape(_BYTES_BEFORE_CURRENT, -1).T.tobytes())
+        return from_short(planes.reshape(_SHORT_BYTES, -1).T.tobytes())
     return planes.reshape(CELL.itemsize, -1).T.copy().reshape(-1).view(CELL)
 
 
-def without_current(content: bytes) -> Cells:
+def from_short(content: bytes) -> Cells:
     """The cells in `content`, where each ends before `current`."""
-    rows = np.frombuffer(content, np.uint8).reshape(-1, _BYTES_BEFORE_CURRENT)
+    rows = np.frombuffer(content, np.uint8).reshape(-1, _SHORT_BYTES)
     cells = np.empty(len(rows), CELL)
-    cells.view(np.uint8).reshape(-1, CELL.itemsize)[:, :_BYTES_BEFORE_CURRENT] = rows
-    cells["current"] = NO_LEVEL
+    cells.view(np.uint8).reshape(-1, CELL.itemsize)[:, :_SHORT_BYTES] = rows
+    for name, absent in _LONG_FIELDS.items():
+        cells[name] = absent
     return cells
 
 
 def where(cells: Cells, wanted: NDArray[np.bool_]) -> Cells:
     """`cells[wanted]`, copied as whole records, which NumPy does far faster than field by field."""
     return cells if wanted.all() else cells.view(_RAW)[wanted].view(CELL)
+
+
+def copied(cells: Cells) -> Cells:
+    return cells.view(_RAW).copy().view(CELL)
+
+
+def set_power(cells: Cells, places: NDArray[Any], first: tuple[Any, Any], last: tuple[Any, Any]) -> None:
+    """Give the cells at `places` a first and a last power: each its milliseconds into the cell, and its steps."""
+    (opened, first_steps), (closed, last_steps) = first, last
+    cells["power_first"][places] = np.asarray(opened, np.int64) << _VALUE_BITS | first_steps
+    cells["power_last"][places] = (CELL_MS - 1 - np.asarray(closed, np.int64)) << _VALUE_BITS | last_steps
+    cells["power_low"][places] = np.minimum(first_steps, last_steps)
+    cells["power_high"][places] = np.maximum(first_steps, last_steps)
 
 
 def earliest(cells: Cells, field: str) -> tuple[Floats, Integers]:
@@ -166,15 +202,16 @@ def _stamps(offset_ms: Integers, value: Integers, present: NDArray[np.bool_]) ->
 
 
 def _fold(keys: NDArray[Any], columns: dict[str, Any] | Cells) -> tuple[NDArray[np.intp], Cells]:
-    """One cell for each key, in order of key, and the index of a row that went into it."""
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
+    """One cell for each key and channel, in their order, and the index of a row that went into it."""
+    channel = columns["channel"]
+    order = np.lexsort((channel, keys)) if channel.any() else np.argsort(keys, kind="stable")
+    keys, channel = keys[order], channel[order]
     opens = np.ones(len(keys), bool)
-    opens[1:] = keys[1:] != keys[:-1]
+    opens[1:] = (keys[1:] != keys[:-1]) | (channel[1:] != channel[:-1])
     leaders, others = order[opens], order[~opens]
     owners = np.cumsum(opens)[~opens] - 1
     cells = np.empty(len(leaders), CELL)
-    cells["slot"] = columns["slot"][leaders]
+    cells["slot"], cells["channel"] = columns["slot"][leaders], channel[opens]
     for names, extreme in ((_MINIMA, np.minimum), (_MAXIMA, np.maximum)):
         for name in names:
             column = columns[name][leaders]

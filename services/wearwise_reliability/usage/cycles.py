@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.catalog.detection import Detection
-from wearwise_reliability.usage.cells import NO_STAMP, STEPS_PER_W, Cells, Floats, earliest, interleave, latest, where
+from wearwise_reliability.usage.bursts import Bursts, find_bursts
+from wearwise_reliability.usage.cells import Floats
+from wearwise_reliability.usage.trace import Flags, Trace
 
 _FEW_READINGS = 4
 """Fewer quiet readings than this may all have fallen between two turns of the drum."""
@@ -18,25 +20,11 @@ _LONE_READING_SECONDS = 330
 """One wild reading holds this long on a plug that reports every five minutes."""
 _RINSE_SECONDS = 8 * 60
 """The least that rinsing and spinning take, after the last heating."""
-
-
-class Trace:
-    """Power over time, in two spans a cell: from its first reading to its last, and from there to the next cell's."""
-
-    def __init__(self, cells: Cells, detection: Detection) -> None:
-        cells = where(cells, cells["power_first"] != NO_STAMP)
-        (opened, first), (closed, last) = earliest(cells, "power_first"), latest(cells, "power_last")
-        self.start: Floats = interleave(opened, closed)
-        seconds = np.diff(self.start, append=self.start[-1:])
-        self.seconds: Floats = np.where(seconds <= detection.hold_minutes * 60, seconds, 0)
-        self.end: Floats = self.start + self.seconds
-        self.mean_w: Floats = interleave((first + last) / 2, last) / STEPS_PER_W
-        self.low_w: Floats = interleave(cells["power_low"], last) / STEPS_PER_W
-        self.high_w: Floats = interleave(cells["power_high"], last) / STEPS_PER_W
-        self.broken = seconds > self.seconds
-        """Where the plug fell silent."""
-        self.readings = interleave(closed > opened, np.ones(len(cells), bool))
-        """Where a span stands for a reading of its own."""
+_LONGEST_SOAKS = 3
+"""A machine that stays awake after heating may pause for this many times `soak_minutes`."""
+_AWAKE_RATIO = 1.5
+_AWAKE_MARGIN_W = 0.3
+"""A machine is awake if it draws that many times its idle power, and this much more."""
 
 
 class _Phase(NamedTuple):
@@ -49,10 +37,17 @@ class _Phase(NamedTuple):
     """0 if unheated."""
     quiet_readings: float
     """In the pause before it, if a slow plug took them on its schedule; else infinite."""
+    was_awake: bool
+    """Whether the pause before it stayed above the idle level."""
+    ends_in_spin: bool
 
     def joined(self, later: "_Phase") -> "_Phase":
-        heated_until = max(self.heated_until, later.heated_until)
-        return _Phase(self.start, later.end, self.work_seconds + later.work_seconds, heated_until, self.quiet_readings)
+        return self._replace(
+            end=later.end,
+            work_seconds=self.work_seconds + later.work_seconds,
+            heated_until=max(self.heated_until, later.heated_until),
+            ends_in_spin=later.ends_in_spin,
+        )
 
 
 def find_cycles(trace: Trace, detection: Detection) -> tuple[Floats, Floats]:
@@ -98,37 +93,34 @@ def _is_anti_crease(cycle: _Phase, later: _Phase, detection: Detection) -> bool:
     )
 
 
-def _is_doubtful(earlier: _Phase, later: _Phase) -> bool:
-    """Whether the pause between the two may be only a slow plug's bad luck."""
+def _is_doubtful(earlier: _Phase, later: _Phase, detection: Detection) -> bool:
+    """Whether the pause between the two may be only a slow plug's bad luck, or a rest before the spin."""
     flickers = any(phase.work_seconds < _STEADY_SHARE * (phase.end - phase.start) for phase in (earlier, later))
+    is_short = later.start - earlier.end < detection.pause_minutes * (120 if flickers else 60)
+    if is_short and not earlier.ends_in_spin and not detection.tumble_seconds:
+        return True
     return later.quiet_readings < (_UNLUCKY_READINGS if flickers else _FEW_READINGS)
 
 
 def _resumes(earlier: _Phase, later: _Phase, detection: Detection) -> bool:
     """Whether the pause between the two is a soak, and not a change of load."""
-    unfinished = _is_doubtful(earlier, later) or not _is_rinsed(earlier)
-    rinses_it = unfinished and earlier.heated_until > 0 and not later.heated_until
-    return _is_near(earlier, later, detection) and (rinses_it or not _is_whole(earlier, detection))
+    may_rinse_it = earlier.heated_until > 0 and not later.heated_until
+    if not _is_near(earlier, later, detection):
+        waits = later.was_awake and later.start - earlier.end <= _LONGEST_SOAKS * detection.soak_minutes * 60
+        return waits and may_rinse_it and not _is_rinsed(earlier) and not detection.tumble_seconds
+    unfinished = _is_doubtful(earlier, later, detection) or not _is_rinsed(earlier)
+    return (unfinished and may_rinse_it) or not _is_whole(earlier, detection)
 
 
 def _phases(trace: Trace, detection: Detection) -> list[_Phase]:
-    heating = trace.high_w >= detection.heating_w
-    # Where tumbling must be told from work, work is power that stays up; elsewhere it is power that comes up at all.
-    level = trace.low_w if detection.tumble_seconds else trace.high_w
-    working = ((level >= detection.running_w) | heating) & ~trace.broken
-    edges = np.flatnonzero(np.diff(working, prepend=False, append=False))
-    if not len(edges):
-        return []
-    first, last = edges[0::2], edges[1::2] - 1
-    heated_until = np.maximum.reduceat(np.where(heating & working, trace.end, 0), first)
-    is_work = (trace.end[last] - trace.start[first] >= detection.tumble_seconds) | (heated_until > 0)
-    first, last, heated_until = first[is_work], last[is_work], heated_until[is_work]
+    bursts = find_bursts(trace, detection)
+    first, last = bursts.first, bursts.last
     if not len(first):
         return []
     start, end = trace.start[first], trace.end[last]
 
     readings = np.cumsum(trace.readings)
-    standby = np.cumsum(trace.seconds * (trace.high_w < detection.standby_w))
+    standby = np.cumsum(trace.seconds * (trace.high_w - trace.floor_w < detection.standby_w))
     before, after = last[:-1], first[1:] - 1
     pause, quiet_readings = start[1:] - end[:-1], readings[after] - readings[before]
     rested = (standby[after] - standby[before] >= detection.pause_minutes * 30) & (quiet_readings >= _FEW_READINGS)
@@ -140,11 +132,24 @@ def _phases(trace: Trace, detection: Detection) -> list[_Phase]:
     work = np.add.reduceat(end - start, opens)
     seen = np.add.reduceat(readings[last] - readings[first] + trace.readings[first], opens)
     real = work >= np.where(seen > 1, _BLIP_SECONDS, _LONE_READING_SECONDS)
+    closes = np.append(opens[1:], len(first)) - 1
     columns = (
         start[opens],
-        np.maximum.reduceat(end, opens),
+        end[closes],
         work,
-        np.maximum.reduceat(heated_until, opens),
+        np.maximum.reduceat(bursts.heated_until, opens),
         scheduled[opens],
+        _was_awake(trace, bursts, detection)[opens],
+        bursts.follows_spin[closes],
     )
     return [_Phase(*row) for row in zip(*(column[real].tolist() for column in columns), strict=True)]
+
+
+def _was_awake(trace: Trace, bursts: Bursts, detection: Detection) -> Flags:
+    """Whether the pause before each burst stayed above the idle level. Only a pause longer than a soak is looked at."""
+    since, until = trace.end[bursts.last[:-1]], trace.start[bursts.first[1:]]
+    is_long = until - since > detection.soak_minutes * 60
+    if not (is_long & (until - since <= _LONGEST_SOAKS * detection.soak_minutes * 60)).any():
+        return np.zeros(len(bursts.first), bool)
+    awake = np.cumsum(trace.seconds * (trace.low_w >= _AWAKE_RATIO * trace.resting_w + _AWAKE_MARGIN_W))
+    return np.append(False, awake[bursts.first[1:] - 1] - awake[bursts.last[:-1]] >= 0.9 * (until - since))

@@ -1,12 +1,14 @@
 """Cells folded into one row a UTC day, which is kept after the cells are dropped."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wearwise.catalog.detection import Detection
+from wearwise.messages.use import UNKNOWN
 from wearwise_reliability.usage.cells import (
     CELL_MS,
     CELLS_PER_DAY,
@@ -21,8 +23,11 @@ from wearwise_reliability.usage.cells import (
     seconds,
 )
 from wearwise_reliability.usage.cycle_table import POWER, Cycles, in_order, new_cycles
-from wearwise_reliability.usage.cycles import Trace, find_cycles
-from wearwise_reliability.usage.energy import counter_values, used_between
+from wearwise_reliability.usage.cycles import find_cycles
+from wearwise_reliability.usage.energy import has_stood_still, used_between
+from wearwise_reliability.usage.meters import Metered, read_meters
+from wearwise_reliability.usage.signs import LONGEST_RUN_HOURS, Sign
+from wearwise_reliability.usage.trace import Trace
 
 Days = NDArray[np.void]
 
@@ -37,6 +42,8 @@ FULL_LOAD_SHARE = 0.05
 
 _MARGIN_CELLS = 6 * 3600_000 // CELL_MS
 """How far past midnight a day looks to place its cycles: longer than any hold and soak together."""
+_CLOCK_CELLS = 20
+"""The clock is judged by the last ten minutes of readings, so that setting it right shows soon."""
 _HOUR_EDGES = np.arange(25) * 3600.0
 
 DAY = np.dtype(
@@ -64,9 +71,14 @@ DAY = np.dtype(
         ("running_s_by_band", "<f4", (BANDS,)),
         ("temperature_by_band", "<i2", (BANDS,)),  # the mean, in hundredths of a degree
         ("current_a", "<f4"),  # at full load; 0 if not measured
+        ("signs", "<u2"),  # of `Sign`
+        ("counters", "<u4"),  # stands for the set of channels whose counters are added up
+        ("power_kwh", "<f4"),  # all day, by power alone
+        ("floor_w", "<f4"),  # the idle level, if that is above standby
+        ("lead_minutes", "<i2"),  # of the plug's clock, as the day's last readings show it
     ]
 )
-_FIRST_DAY_BYTES = DAY.itemsize - DAY["current_a"].itemsize
+_FIRST_DAY_BYTES = sum(DAY[name].itemsize for name in takewhile("current_a".__ne__, DAY.names or ()))
 
 
 def rows_of(page: bytes) -> list[bytes]:
@@ -80,8 +92,10 @@ def summarize(cells: Cells, days: Sequence[int], detection: Detection) -> Days:
     return read_days(cells, days, detection)[0]
 
 
-def read_days(cells: Cells, days: Sequence[int], detection: Detection) -> tuple[Days, Cycles]:
-    """The rows that `summarize` gives, and the cycles that they count."""
+def read_days(
+    cells: Cells, days: Sequence[int], detection: Detection, voltage_v: float | None = None
+) -> tuple[Days, Cycles]:
+    """The rows that `summarize` gives, and the cycles that they count. `voltage_v` is for a clamp that has none."""
     cycles = []
     cells = merge(cells)
     slots = cells["slot"].copy()
@@ -96,23 +110,26 @@ def read_days(cells: Cells, days: Sequence[int], detection: Detection) -> tuple[
         midnight = float(day * DAY_SECONDS)
         # One cell more either way shows how long a silence over midnight was.
         nearby = cells[max(far, min(near, first - 1)) : min(far_end, max(near_end, end + 1))]
-        trace = Trace(nearby, detection)
+        metered = read_meters(nearby, detection, voltage_v)
+        trace = metered.trace
         starts, ends = find_cycles(trace, detection)
         _note_readings(row, cells[first:end])
         _note_running(row, starts, ends, midnight)
-        _note_coverage(row, nearby, trace, detection, midnight)
+        _note_coverage(row, metered, detection, midnight)
         _note_power(row, trace, detection, midnight)
-        _note_energy(row, nearby, trace, midnight)
+        _note_energy(row, metered, midnight)
+        _note_signs(row, metered, starts, ends, midnight)
         if row["running_s"]:
-            _note_stress(row, nearby, starts, ends, detection, midnight)
+            _note_stress(row, metered.cells, starts, ends, detection, midnight)
         today = (starts >= midnight) & (starts < midnight + DAY_SECONDS)
         if today.any():
-            cycles.append(_described(trace, starts[today], ends[today], detection))
+            cycles.append(_described(metered, starts[today], ends[today]))
     return rows, in_order(cycles)
 
 
-def _described(trace: Trace, starts: Floats, ends: Floats, detection: Detection) -> Cycles:
+def _described(metered: Metered, starts: Floats, ends: Floats) -> Cycles:
     """Each cycle with its energy, its time at heating power and its peak, all as its power showed them."""
+    trace = metered.trace
     firsts, lasts = np.searchsorted(trace.start, [starts, ends])
 
     def total(amounts: Floats) -> Floats:
@@ -123,8 +140,8 @@ def _described(trace: Trace, starts: Floats, ends: Floats, detection: Detection)
         POWER,
         starts,
         (ends - starts).round(),
-        energy_wh=total(trace.mean_w * trace.seconds / 3600),
-        heating_s=total(trace.seconds * (trace.high_w >= detection.heating_w)),
+        energy_wh=UNKNOWN if metered.signs & Sign.BY_CURRENT else total(trace.mean_w * trace.seconds / 3600),
+        heating_s=total(trace.seconds * trace.heating),
         peak_w=[round(trace.high_w[first:last].max(initial=0)) for first, last in zip(firsts, lasts, strict=True)],
     )
 
@@ -138,9 +155,11 @@ def _accrued(starts: Floats, ends: Floats, amounts: Floats, times: Floats) -> Fl
 
 
 def _note_readings(row: np.void, today: Cells) -> None:
-    row["cells"] = len(today)
-    row["first_ms"] = int(today["slot"][0]) * CELL_MS + int(today["first_ms"][0])
-    row["last_ms"] = int(today["slot"][-1]) * CELL_MS + int(today["last_ms"][-1])
+    row["cells"] = np.count_nonzero(np.diff(today["slot"])) + 1
+    opens = today["slot"].astype(np.int64) * CELL_MS
+    row["first_ms"], row["last_ms"] = (opens + today["first_ms"]).min(), (opens + today["last_ms"]).max()
+    lead = today["lead_minutes"][opens >= opens[-1] - _CLOCK_CELLS * CELL_MS].max()
+    row["lead_minutes"] = 0 if lead == NO_LEVEL else lead
 
 
 def _note_running(row: np.void, starts: Floats, ends: Floats, midnight: float) -> None:
@@ -150,14 +169,17 @@ def _note_running(row: np.void, starts: Floats, ends: Floats, midnight: float) -
     row["running_s_by_hour"] = np.ceil(by_hour.round(3))
 
 
-def _note_coverage(row: np.void, cells: Cells, trace: Trace, detection: Detection, midnight: float) -> None:
+def _note_coverage(row: np.void, metered: Metered, detection: Detection, midnight: float) -> None:
     """Time is covered unless the plug said nothing for too long, or its power was lost in the middle of work.
 
     Any reading shows that the plug is alive: one that sends only what changed has no power to send while idle.
     """
+    cells, trace = metered.cells, metered.trace
     opened, closed = seconds(cells, cells["first_ms"]), seconds(cells, cells["last_ms"])
     is_outage = opened[1:] - closed[:-1] > IDLE_SILENCE_SECONDS
-    for lost in np.flatnonzero(trace.broken & (trace.high_w >= detection.running_w)):
+    for silence in np.flatnonzero(is_outage):
+        is_outage[silence] = not has_stood_still(metered.counters, closed[silence], opened[silence + 1])
+    for lost in np.flatnonzero(trace.broken & (trace.high_w - trace.floor_w >= detection.running_w)):
         is_outage |= (closed[:-1] >= trace.start[lost]) & (opened[1:] <= trace.start[lost + 1])
     outages = np.flatnonzero(is_outage)
     starts, ends = opened[np.append(0, outages + 1)], closed[np.append(outages, -1)]
@@ -171,27 +193,47 @@ def _note_power(row: np.void, trace: Trace, detection: Detection, midnight: floa
     today = slice(*np.searchsorted(trace.start, [midnight, midnight + DAY_SECONDS]))
     power = trace.high_w[today]
     row["has_power"] = len(power) > 0
+    row["floor_w"] = trace.idle_w if trace.floor_w else 0
     if len(power) and power.max() < detection.running_w:
         busy = (power * 1000 >= max(4 * detection.running_w, 50_000 * power.min())) & (power % 1 > 0)
         if trace.seconds[today][busy].sum() >= 300:
             row["like_kilowatts"] = power[busy].max() >= min(detection.heating_w / 1000, 2 * power[busy].min())
 
 
-def _note_energy(row: np.void, cells: Cells, trace: Trace, midnight: float) -> None:
-    time, kwh, opening_kwh = counter_values(cells)
-    first, end = np.searchsorted(time, [midnight, midnight + DAY_SECONDS])
-    time, kwh = time[first:end], kwh[first:end]
-    edges = np.concatenate([[midnight], time, [midnight + DAY_SECONDS]])
-    by_power = np.diff(_accrued(trace.start, trace.end, trace.mean_w * trace.seconds / 3.6e6, edges))
-    row["energy_before_kwh"] = by_power[0]
-    if not len(time):
-        return
-    if opening_kwh and first == 0:
-        row["energy_before_kwh"] = opening_kwh
-    row["energy_kwh"] = max(used_between(kwh[:-1], kwh[1:], np.diff(time), by_power[1:-1]).sum(), 0)
-    row["energy_after_kwh"] = by_power[-1]
-    row["counter_first_kwh"], row["counter_last_kwh"] = kwh[0], kwh[-1]
-    row["counter_first_s"], row["counter_last_s"] = time[0] - midnight, time[-1] - midnight
+def _note_energy(row: np.void, metered: Metered, midnight: float) -> None:
+    """Each counter is differenced alone. What no counter covers goes by its power, unless that is only apparent."""
+    day = np.array([midnight, midnight + DAY_SECONDS])
+    is_real = not metered.signs & Sign.BY_CURRENT
+    by_power = is_real * np.diff(metered.trace.kwh_by(day))[0]
+    row["power_kwh"] = by_power
+    spans, uncounted = [], 0.0
+    for counter in metered.counters:
+        first, end = np.searchsorted(counter.time, day)
+        if first == end:
+            uncounted += is_real * np.diff(counter.trace.kwh_by(day))[0]
+            continue
+        time, kwh = counter.time[first:end], counter.kwh[first:end]
+        between = is_real * np.diff(counter.trace.kwh_by(np.concatenate([day[:1], time, day[1:]])))
+        row["energy_before_kwh"] += counter.opening_kwh if counter.opening_kwh and first == 0 else between[0]
+        row["energy_kwh"] += max(used_between(kwh[:-1], kwh[1:], np.diff(time), between[1:-1]).sum(), 0)
+        row["energy_after_kwh"] += between[-1]
+        row["counter_first_kwh"] += kwh[0]
+        row["counter_last_kwh"] += kwh[-1]
+        row["counters"] ^= counter.channel
+        spans += [time[0] - midnight, time[-1] - midnight]
+    if spans:
+        row["energy_kwh"] += uncounted + sum(np.diff(trace.kwh_by(day))[0] for trace in metered.uncounted)
+        row["counter_first_s"], row["counter_last_s"] = min(spans), max(spans)
+    else:
+        row["energy_before_kwh"] = by_power
+
+
+def _note_signs(row: np.void, metered: Metered, starts: Floats, ends: Floats, midnight: float) -> None:
+    today = (ends > midnight) & (starts < midnight + DAY_SECONDS)
+    signs = metered.signs
+    if ((ends - starts)[today] > LONGEST_RUN_HOURS * 3600).any():
+        signs |= Sign.LONG_RUN
+    row["signs"] = signs
 
 
 def _note_stress(

@@ -10,9 +10,10 @@ from wearwise.messages.energy import EnergyUse
 from wearwise.messages.health import DayOfUse
 from wearwise_reliability.usage.cells import STEPS_PER_DEGREE, Floats
 from wearwise_reliability.usage.days import BAND_DEGREES, DAY, DAY_SECONDS, IDLE_SILENCE_SECONDS, Days
-from wearwise_reliability.usage.doubts import doubts
+from wearwise_reliability.usage.doubts import doubts_of_energy, doubts_of_hours
 from wearwise_reliability.usage.energy import daily_energy
 from wearwise_reliability.usage.energy_use import energy_use
+from wearwise_reliability.usage.silences import with_idle_silences
 
 _WEEK_SECONDS = 7 * DAY_SECONDS
 _RECENT_SECONDS = 8 * _WEEK_SECONDS
@@ -70,8 +71,8 @@ class Timeline:
         retired: datetime | None,
         metered: Days | None = None,
     ) -> None:
-        self._days = days = _in_order(days)
-        self._metered = days if metered is None else _in_order(metered)
+        self._metered = _in_order(days if metered is None else metered)
+        self._days = days = with_idle_silences(_in_order(days))
         self._assumed_rate = assumed_hours_per_week / _WEEK_SECONDS
         self._midnights = days["day"] * float(DAY_SECONDS)
         self._running = days["running_s"] / 3600
@@ -94,7 +95,8 @@ class Timeline:
         self.cycles = int(days["cycles"].sum())
         self.running_hours = float(self._running_by[-1])
         self.energy_kwh = float(self._energy.sum())
-        self.warnings = doubts(self._metered)
+        self.hours_warnings = doubts_of_hours(self._metered)
+        self.warnings = self.hours_warnings + doubts_of_energy(self._metered)
 
         covered = self._covered_by[-1]
         early_rate, recent_rate = self._rate(np.array([min(covered, _RECENT_SECONDS), covered])).tolist()

@@ -45,7 +45,8 @@ def replace(fleet: Fleet, old: Machine, installed: date, model: str | None, *, h
     if installed <= old.installed:
         raise InputError(f"installed is {installed}. Give a day after {old.installed}, when the old one was installed.")
     fields = old.as_listed(exclude_none=True)
-    fields = {name: fields[name] for name in ("machine", "site", "timezone", "device", "device_from") if name in fields}
+    kept = ("machine", "site", "timezone", "device", "device_from", "voltage_v")
+    fields = {name: fields[name] for name in kept if name in fields}
     fields |= {"model": model or old.model, "installed": installed}
     if old.device or has_readings:
         fields |= {"hours": 0, "cycles": 0}

@@ -42,6 +42,7 @@ COLUMNS = (
     Column("timezone", "text", ("tz",)),
     Column("device", "text", ("device id", "plug", "entity id", "topic")),
     Column("device_from", "time", ("plug from", "device since", "plug since")),
+    Column("voltage_v", "number", ("voltage", "volts"), units={"v": 1}),
     Column("retired", "time", ("retired on", "retirement date")),
     Column("make", "text", ("brand", "manufacturer")),
     Column("serial", "text", ("serial number", "serial no", "s/n")),

@@ -32,6 +32,8 @@ class ListedMachine(Schema):
     """The plug's name; several are parted by `|`."""
     device_from: Day | None = None
     """The day on which the plug came to it."""
+    voltage_v: Annotated[float, Field(ge=50, le=1000)] | None = None
+    """Of the wire that a clamp is on, for one that measures only current."""
     retired: Day | None = None
     make: Name | None = None
     """The maker's name for it, such as "Speed Queen 20lb"."""

@@ -9,6 +9,9 @@ from wearwise.messages.base import Message, Record
 EARLIEST_MS = 946_684_800_000
 """The start of 2000. An earlier time is from a clock that was never set."""
 LATEST_MS = 4_102_444_800_000
+CLOCK_TOLERANCE_MINUTES = 25
+"""A clock that is off by more is in the wrong zone, and no longer merely drifting."""
+MOST_LEAD_MINUTES = 30_000
 
 RANGES = {
     "power_w": (0.0, 100_000.0),
@@ -34,12 +37,18 @@ class ReadingsReceived(Message):
     temperature_c: list[float | None] = []
     voltage_v: list[float | None] = []
     current_a: list[float | None] = []
+    channel: list[str | None] = []
+    """Where a machine has several meters, phases or clamps, which are added up. None is all of the machine."""
+    lead_minutes: list[Annotated[int, Field(ge=-MOST_LEAD_MINUTES, le=MOST_LEAD_MINUTES)] | None] = []
+    """By how much a reading's time was ahead of its arrival, where that tells of the plug's clock."""
     withdrawals_seen: int | None = None
     """How many withdrawals the fleet's stream held when these arrived. Only later ones apply to them."""
 
     @model_validator(mode="after")
     def _columns_are_alike(self) -> Self:
-        lengths = {len(getattr(self, name)) for name in RANGES} - {0} | {len(self.time_ms)}
+        lengths = {len(getattr(self, name)) for name in (*RANGES, "channel", "lead_minutes")} - {0} | {
+            len(self.time_ms)
+        }
         if lengths != {len(self.machine)}:
             raise ValueError("the columns differ in length")
         return self
