@@ -22,6 +22,7 @@ CYCLE = np.dtype(
         ("heating_s", "<i4"),
         ("peak_w", "<i4"),
         ("cents", "<i4"),
+        ("spin_w", "<i4"),  # the highest unheated power in its last third
     ]
 )
 """The same bytes as `wearwise.messages.use.CYCLE_ROW`."""
@@ -55,7 +56,7 @@ class Habits(NamedTuple):
 def new_cycles(source: int, start: ArrayLike, seconds: ArrayLike, **known: ArrayLike) -> Cycles:
     """`known` gives other fields by name."""
     cycles = np.zeros(np.size(start), CYCLE)
-    unknown = dict.fromkeys(("energy_wh", "heating_s", "peak_w", "cents"), UNKNOWN)
+    unknown = dict.fromkeys(("energy_wh", "heating_s", "peak_w", "cents", "spin_w"), UNKNOWN)
     for name, values in {"source": source, "start": start, "seconds": seconds, **unknown, **known}.items():
         cycles[name] = values
     return cycles

@@ -76,6 +76,7 @@ DAY = np.dtype(
         ("power_kwh", "<f4"),  # all day, by power alone
         ("floor_w", "<f4"),  # the idle level, if that is above standby
         ("lead_minutes", "<i2"),  # of the plug's clock, as the day's last readings show it
+        ("heard_hours", "<u4"),  # bit N is set if a reading came in hour N; 0 on a day of store version 1
     ]
 )
 _FIRST_DAY_BYTES = sum(DAY[name].itemsize for name in takewhile("current_a".__ne__, DAY.names or ()))
@@ -131,6 +132,8 @@ def _described(metered: Metered, starts: Floats, ends: Floats) -> Cycles:
     """Each cycle with its energy, its time at heating power and its peak, all as its power showed them."""
     trace = metered.trace
     firsts, lasts = np.searchsorted(trace.start, [starts, ends])
+    closings = np.searchsorted(trace.end, ends - (ends - starts) / 3, "right")
+    unheated_w = np.where(trace.heating, 0, trace.high_w)
 
     def total(amounts: Floats) -> Floats:
         accrued = np.append(0, np.cumsum(amounts))
@@ -143,6 +146,7 @@ def _described(metered: Metered, starts: Floats, ends: Floats) -> Cycles:
         energy_wh=UNKNOWN if metered.signs & Sign.BY_CURRENT else total(trace.mean_w * trace.seconds / 3600),
         heating_s=total(trace.seconds * trace.heating),
         peak_w=[round(trace.high_w[first:last].max(initial=0)) for first, last in zip(firsts, lasts, strict=True)],
+        spin_w=[round(unheated_w[first:last].max(initial=0)) for first, last in zip(closings, lasts, strict=True)],
     )
 
 
@@ -156,6 +160,7 @@ def _accrued(starts: Floats, ends: Floats, amounts: Floats, times: Floats) -> Fl
 
 def _note_readings(row: np.void, today: Cells) -> None:
     row["cells"] = np.count_nonzero(np.diff(today["slot"])) + 1
+    row["heard_hours"] = np.bitwise_or.reduce(1 << today["slot"] % CELLS_PER_DAY * 24 // CELLS_PER_DAY)
     opens = today["slot"].astype(np.int64) * CELL_MS
     row["first_ms"], row["last_ms"] = (opens + today["first_ms"]).min(), (opens + today["last_ms"]).max()
     lead = today["lead_minutes"][opens >= opens[-1] - _CLOCK_CELLS * CELL_MS].max()

@@ -29,8 +29,11 @@ MAX_CODE_BYTES = 32
 CENTS = 100
 UNKNOWN = -1
 
-CYCLE_ROW = struct.Struct("<IIB?iiii")
-"""Start (s since 1970), length (s), source, whether the length is assumed; then Wh, heating (s), peak W and cents."""
+CYCLE_ROW = struct.Struct("<IIB?iiii4x")
+"""Start (s since 1970), length (s), source, whether the length is assumed; then Wh, heating (s), peak W and cents.
+
+The last four bytes are read by reliability alone.
+"""
 
 
 class UseReceived(Message):
