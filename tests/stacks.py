@@ -104,7 +104,8 @@ class Up(Api):
         super().__init__(*(f"http://127.0.0.1:{port}" for port in ports), settings.get("operator_token"))
         self.data, self.log = Path(folder) / "data", Path(folder) / "up.log"
         self.environment = environment(**settings)
-        words = ("up", "--fleet", fleet, "--data", self.data, "--ingest-port", ports[0], "--port", ports[1], *options)
+        listed = ("--fleet", fleet) if fleet else ()
+        words = ("up", *listed, "--data", self.data, "--ingest-port", ports[0], "--port", ports[1], *options)
         self.command = [*WEARWISE, *map(str, words)]
 
     def start(self):

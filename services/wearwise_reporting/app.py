@@ -15,8 +15,12 @@ from wearwise_reporting.api import alerts, capital, machines, orders, spending, 
 from wearwise_reporting.dashboard import (
     alert_pages,
     capital_page,
-    corrections,
-    forms,
+    fleet_counts,
+    fleet_machines,
+    fleet_prices,
+    fleet_settings,
+    fleet_sites,
+    import_pages,
     log,
     machine_page,
     order_pages,
@@ -38,8 +42,12 @@ _PAGES = (
     order_pages,
     pages,
     capital_page,
-    forms,
-    corrections,
+    import_pages,
+    fleet_settings,
+    fleet_machines,
+    fleet_sites,
+    fleet_prices,
+    fleet_counts,
     log,
     session,
 )
@@ -86,6 +94,7 @@ def wire(runtime: Runtime) -> FastAPI:
     for part in _PAGES:
         app.include_router(part.router, include_in_schema=False)
     app.add_exception_handler(404, pages.no_such_page)
+    app.state.upload_path = "/import"
     app.mount("/static", StaticFiles(directory=STATIC))
     app.state.fleet_log, app.state.read, app.state.orders = runtime.fleet, read, order_service
     app.state.alerts = alert_service

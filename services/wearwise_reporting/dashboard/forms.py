@@ -1,32 +1,31 @@
-"""Uploads, and what every form needs."""
+"""What every form needs: its fields, the way to change the fleet, and showing it again when it is refused."""
 
 import asyncio
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
-from typing import Annotated, Literal
+from dataclasses import dataclass
+from datetime import date
+from functools import partial, wraps
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Form, Request, Response, UploadFile
-from pydantic import BaseModel
+from fastapi import Depends, Form, Request, Response
 
 from wearwise.bus.backlog import backlog
-from wearwise.files.tables import TableOptions, parse_columns
-from wearwise.fleet.document import as_change
-from wearwise.fleet.file import read_document
-from wearwise.fleet.service_log import parse_names
-from wearwise.service.bodies import as_source
+from wearwise.bus.editor import Editor
+from wearwise.errors import InputError, quoted
+from wearwise.files.times import evident_day_first, parse_time
+from wearwise.fleet.document import FleetDocument, MachineRow, as_change
 from wearwise.service.editing import Editing
-from wearwise.service.web import allowing
-from wearwise.words import counted
 from wearwise_reporting.context import Context, Ctx
-from wearwise_reporting.dashboard.log_upload import read_log, refuse_a_log
-from wearwise_reporting.dashboard.pages import Outcome, show_imports
-from wearwise_reporting.dashboard.rendering import PageRoute
+from wearwise_reporting.dashboard.rendering import formats_of, page, see
+
+PLACE = "Not saved"
+"""What the checks' messages start with, where a file's would have its name."""
 
 _SETTLE_SECONDS = 3
+_YEARS = range(1950, 2100)
 
 Text = Annotated[str, Form()]
-
-router = APIRouter(route_class=PageRoute, dependencies=[allowing()])
 
 
 async def settled(context: Context) -> None:
@@ -37,35 +36,96 @@ async def settled(context: Context) -> None:
                 await asyncio.sleep(0.1)
 
 
-class Upload(BaseModel):
-    file: UploadFile
-    holds: Literal["fleet", "events"]
-    dates: Literal["", "day", "month"] = ""
-    columns: str = ""
-    kind: Literal["", "failure", "replacement"] = ""
-    names: str = ""
+@dataclass(frozen=True)
+class Submission:
+    """A form that was posted. Of two `fields` with one name the last counts, as an unticked box needs."""
 
-    @property
-    def options(self) -> TableOptions:
-        return TableOptions(parse_columns(self.columns), {"": None, "day": True, "month": False}[self.dates])
+    request: Request
+    context: Context
+    editor: Editor
+    fields: Mapping[str, str]
+
+    def text(self, name: str) -> str:
+        return self.fields.get(name, "")
+
+    def day(self, name: str) -> date | None:
+        """None if it is empty. A year alone is its first day, and 01/02/2026 is read as the locale would."""
+        text = self.text(name)
+        if not text:
+            return None
+        with suppress(ValueError):
+            day = parse_time(text, self._is_day_first).date()
+            if day.year in _YEARS and (not text.isdigit() or text.startswith(str(day.year))):
+                return day
+        raise InputError(f"{PLACE}: {quoted(text)} is no day. Write it like 2019-03-14, or give just the year.")
+
+    def changed(self, current: Mapping[str, Any]) -> dict[str, Any]:
+        """The fields that were posted with another value than their `current` one. An empty one is None."""
+        posted = {name: self.fields[name] for name in current if name in self.fields}
+        return {name: text or None for name, text in posted.items() if not _is_same(text, current[name])}
+
+    async def patch(
+        self,
+        title: str,
+        machines: Sequence[MachineRow] = (),
+        models: Sequence[object] = (),
+        settings: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Change the fleet as `PATCH /v1/fleet` does. `title` is what the list of imports calls the change."""
+        if machines or models or settings:
+            document = FleetDocument(PLACE, machines, [(PLACE, model) for model in models], settings or {})
+            await self.editor.change(partial(as_change, document, merge=True), title)
+
+    async def done(self, address: str) -> Response:
+        await settled(self.context)
+        return see(address)
+
+    def _is_day_first(self, text: str) -> bool:
+        for answer in (evident_day_first(text), formats_of(self.request, self.context.fleet).is_day_first):
+            if answer is not None:
+                return answer
+        raise ValueError(text)
 
 
-@router.post("/import")
-async def import_file(request: Request, context: Ctx, editor: Editing, upload: Annotated[Upload, Form()]) -> Response:
-    with as_source(await upload.file.read(), upload.file.filename or "the file") as source:
-        if upload.holds == "fleet":
-            await asyncio.to_thread(refuse_a_log, source, upload.options)
-            has_machines = bool(context.fleet.machines)
-            document = await asyncio.to_thread(read_document, source, upload.options, partial=has_machines)
-            receipt = await editor.change(partial(as_change, document, merge=True), source.name)
-            outcome = Outcome(
-                f"Read {counted(len(document.machines), 'machine')}. {receipt.summary}", changes=receipt.sentences()
-            )
-        else:
-            names = parse_names(upload.names)
-            events, outcome = await asyncio.to_thread(
-                read_log, source, upload.options, upload.kind, names, context.fleet
-            )
-            await editor.import_events(events, source.name)
-    await settled(context)
-    return await show_imports(request, context, outcome)
+def _is_same(text: str, value: object) -> bool:
+    if isinstance(value, bool):
+        return bool(text) == value
+    if isinstance(value, int | float):
+        with suppress(ValueError):
+            return float(text) == value
+    return text == ("" if value is None else str(value))
+
+
+async def _submission(request: Request, context: Ctx, editor: Editing) -> Submission:
+    posted = (await request.form()).multi_items()
+    fields = {name: value.strip() for name, value in posted if isinstance(value, str)}
+    return Submission(request, context, editor, fields)
+
+
+Submitted = Annotated[Submission, Depends(_submission)]
+_Save = Callable[[Submitted], Awaitable[Response]]
+
+
+def refusals_shown_on(show: Callable[[Request, Context], Awaitable[Response]]) -> Callable[[_Save], _Save]:
+    """For a route that takes a form: input that it refuses brings the page of `show` back, with nothing to retype."""
+
+    def decorate(save: _Save) -> _Save:
+        @wraps(save)
+        async def save_or_show(form: Submitted) -> Response:
+            try:
+                return await save(form)
+            except InputError as error:
+                form.request.state.refused = {"refusal": str(error), "typed": form.fields}
+                response = await show(form.request, form.context)
+                response.status_code = error.http_status
+                return response
+
+        return save_or_show
+
+    return decorate
+
+
+def form_page(request: Request, template: str, context: Context, **values: Any) -> Response:
+    """A page that uses fields.html."""
+    refused = getattr(request.state, "refused", {"refusal": "", "typed": {}})
+    return page(request, template, context.fleet, **refused, **values)

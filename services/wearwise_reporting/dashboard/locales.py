@@ -14,6 +14,29 @@ from wearwise import words
 _BROWSERS_LOCALE = re.compile(r"[a-z]{2,3}-[A-Z]{2}\b")
 _LOCALES_CACHED = 64
 _NO_BREAK_SPACE = "\u00a0"
+_OFFERED = {
+    "en_US": "United States",
+    "en_CA": "Canada",
+    "en_GB": "United Kingdom",
+    "en_IE": "Ireland",
+    "en_AU": "Australia",
+    "en_NZ": "New Zealand",
+    "en_IN": "India",
+    "es_US": "Estados Unidos",
+    "es_MX": "México",
+    "es_ES": "España",
+    "fr_CA": "Canada (français)",
+    "fr_FR": "France",
+    "de_DE": "Deutschland",
+    "de_CH": "Schweiz",
+    "it_IT": "Italia",
+    "nl_NL": "Nederland",
+    "pt_PT": "Portugal",
+    "pt_BR": "Brasil",
+    "sv_SE": "Sverige",
+    "ja_JP": "日本",
+}
+"""In the settings form. Babel could name them, but would keep each one's data in memory."""
 
 
 class Formats:
@@ -73,6 +96,13 @@ def formats_for(locale: str | None, accept_language: str = "") -> Formats:
     """Those of the fleet's `locale`; else of the first in the browser's header that names a country."""
     asked = _BROWSERS_LOCALE.search(accept_language)
     return _formats(locale or (asked[0] if asked else ""))
+
+
+def locale_names(in_use: str | None) -> dict[str, str]:
+    """Those to choose from, with the one in use."""
+    if in_use is None or in_use in _OFFERED:
+        return _OFFERED
+    return {in_use: Locale.parse(in_use).display_name or in_use, **_OFFERED}
 
 
 @lru_cache(_LOCALES_CACHED)

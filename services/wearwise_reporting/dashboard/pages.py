@@ -9,34 +9,21 @@ from fastapi.responses import JSONResponse
 
 from wearwise.bus import presence
 from wearwise.bus.dead_letters import DeadLetters
-from wearwise.bus.imports import Imports
 from wearwise.bus.warnings import current_warnings
 from wearwise.errors import NotFoundError, quoted, unknown
 from wearwise.fleet.fleet import Fleet
 from wearwise.service.web import allowing
-from wearwise_reporting.context import Context, Ctx
+from wearwise_reporting.context import Ctx
 from wearwise_reporting.dashboard.rendering import PageRoute, page, see
-from wearwise_reporting.log_rows import LoggedRow
 from wearwise_reporting.reports import MachineRow, offline_cutoff
 from wearwise_reporting.takings import takings_by_site
 
-IMPORTS_PER_PAGE = 20
 _CLOSED_SHOWN = 20
 
 T = TypeVar("T")
 PageNumber = Annotated[int, Query(alias="page", ge=1)]
 
 router = APIRouter(route_class=PageRoute, dependencies=[allowing("viewer")])
-
-
-class Outcome(NamedTuple):
-    """What an upload or an undo did."""
-
-    summary: str
-    faults: Sequence[str] = ()
-    changes: Sequence[str] = ()
-    rows: Sequence[LoggedRow] = ()
-    """Some of a log's, with their readings."""
 
 
 class Paged(NamedTuple, Generic[T]):
@@ -88,18 +75,6 @@ async def data_health(request: Request, context: Ctx) -> Response:
         services=[service.name for service in await presence.running(context.bus)],
         doubtful=[row for row in rows.values() if row.warnings],
     )
-
-
-@router.get("/import")
-async def import_page(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
-    return await show_imports(request, context, number=number)
-
-
-async def show_imports(request: Request, context: Context, outcome: Outcome | None = None, number: int = 1) -> Response:
-    """The Import page, with the fleet as it is after any change that this request made."""
-    fleet = await context.fleet_log.current()
-    imports = paged(await Imports(context.bus).listed(fleet), number, IMPORTS_PER_PAGE)
-    return page(request, "import.html", fleet, outcome=outcome, imports=imports)
 
 
 async def no_such_page(request: Request, _error: Exception) -> Response:

@@ -48,10 +48,27 @@ _SAID = {
     "alert_dismiss": "The alert is dismissed. The Alerts page can undo that.",
     "alert_snooze": "The alert is snoozed.",
     "alert_reopen": "That is undone.",
+    "added": "Added. Add more below, or go on to the plan.",
+    "saved": "Saved. The Import page can undo that.",
+    "retired": "Saved. A retired machine keeps its history, and gets no more jobs.",
+    "plugged": "The plug is on this machine, and its readings count from now on.",
+    "counted": "The counts are recorded. The Import page can undo that.",
+    "discarded": "Nothing was imported, and the file is deleted.",
     "postpone": "Postponed.",
     "cancel": "Cancelled.",
 }
 """What a page may say after a form. The address names one by its key, so that no link can put words on a page."""
+
+_BUILTIN_MODELS = {
+    "washer": "Washer, electrically heated",
+    "washer_20lb": "Coin washer, 20 lb",
+    "washer_40lb": "Coin washer, 40 lb",
+    "washer_60lb": "Coin washer, 60 lb",
+    "top_loader": "Coin washer, top-loading",
+    "dryer": "Dryer, electric",
+    "gas_dryer": "Dryer, gas",
+    "stacked_dryer": "Dryer, stacked gas pair",
+}
 
 
 @pass_context
@@ -89,6 +106,10 @@ def _local_day(values: Values, time: datetime, machine: str) -> date:
 def _span(hours: float, hours_per_week: float) -> str:
     """Running hours as calendar time at a machine's rate of use."""
     return words.duration(hours / hours_per_week)
+
+
+def _model_name(name: str) -> str:
+    return _BUILTIN_MODELS.get(name) or words.spoken(name[:1].upper() + name[1:])
 
 
 def link(kind: str, name: str = "", **query: object) -> str:
@@ -130,6 +151,7 @@ _TEMPLATES = Environment(
 _TEMPLATES.globals["link"] = _link
 _TEMPLATES.filters |= {
     "name": _name,
+    "model_name": _model_name,
     "local_day": _local_day,
     "in_words": in_words,
     "without_pocket": without_pocket,

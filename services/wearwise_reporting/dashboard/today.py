@@ -4,6 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from wearwise.service.web import allowing
 from wearwise_reporting.context import Ctx
+from wearwise_reporting.dashboard.fleet_settings import first_run
 from wearwise_reporting.dashboard.pages import PageNumber, by_site_and_risk, paged
 from wearwise_reporting.dashboard.rendering import PageRoute, page
 from wearwise_reporting.reports import offline_cutoff
@@ -15,6 +16,8 @@ router = APIRouter(route_class=PageRoute, dependencies=[allowing("viewer")])
 
 @router.get("/")
 async def home(request: Request, context: Ctx, q: str = "", number: PageNumber = 1) -> Response:
+    if not context.fleet.machines:
+        return await first_run(request, context)
     rows, sites = list((await context.read.rows.all()).values()), await context.read.sites.all()
     cutoff, sought = offline_cutoff(context.fleet), q.casefold().split()
     found = rows

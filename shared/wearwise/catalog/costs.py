@@ -1,10 +1,19 @@
 """What the technician costs, and how much of them there is."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wearwise.schema import Amount, Positive, Schema
+from wearwise.schema import MAX_AMOUNT, Amount, Positive, Schema
+
+Repairer = Literal["owner", "staff", "contractor"]
+
+_TRIP_HOURS: dict[Repairer | None, dict[str, float]] = {
+    "owner": {"call_out_fee": 0.25, "emergency_fee": 1},
+    "staff": {"call_out_fee": 0.75, "emergency_fee": 1.5},
+}
+"""Assumed. Those who send no bill still spend time: an owner is at the store anyway, unless a breakdown calls."""
+_FEES = ("call_out_fee", "emergency_fee")
 
 
 class Costs(Schema):
@@ -28,8 +37,28 @@ class FleetCosts(Costs):
     """A real fleet's visits are of a human size, unless it says otherwise."""
 
     hours_per_visit: Positive | None = 4
+    repairs_by: Repairer | None = None
+    """Who does the repairs, which sets the fees that are left out. With none, they are a contractor's."""
+    fees_confirmed: bool = False
+    """Whether the fees are the operator's own, even where they equal the assumed ones."""
 
     @model_validator(mode="before")
     @classmethod
     def _from_plain_costs(cls, data: Any) -> Any:
         return data.model_dump(exclude_unset=True) if type(data) is Costs else data
+
+    @model_validator(mode="after")
+    def _with_assumed_fees(self) -> Self:
+        for name in set(_FEES) - self.model_fields_set:
+            self.__dict__[name] = self._assumed_fee(name)  # The model is frozen.
+        return self
+
+    @property
+    def assumed_fees(self) -> list[str]:
+        """The names of the fees that follow from `repairs_by`, and that nobody has changed or confirmed."""
+        return [name for name in _FEES if not self.fees_confirmed and getattr(self, name) == self._assumed_fee(name)]
+
+    def _assumed_fee(self, name: str) -> float:
+        if self.repairs_by in _TRIP_HOURS:
+            return min(round(_TRIP_HOURS[self.repairs_by][name] * self.labour_per_hour, 2), MAX_AMOUNT)
+        return float(Costs.model_fields[name].default)

@@ -29,6 +29,8 @@ class Part(Schema):
     shape: Annotated[float, Field(ge=0.2, le=20)] = 2
     scale_hours: Annotated[float, Field(ge=1, le=1e8)] = 8000
     price: Amount
+    price_confirmed: bool = False
+    """Whether the operator vouches for the price, even where it equals the built-in one."""
     labour_hours: Amount = 0.5
     co2_kg: Amount = 0
     inspectable: bool = False
@@ -50,6 +52,7 @@ class MachineModel(Schema):
     base: Name | None = None
     """The model whose evidence on lives it shares: the built-in one that it extends, unless it names another."""
     price: Positive
+    price_confirmed: bool = False
     co2_kg: Amount = 520
     """Embodied in a new machine."""
     hours_per_week: Annotated[float, Field(gt=0, le=HOURS_PER_WEEK)] = 22

@@ -25,10 +25,23 @@ def move(fleet: Fleet, machine: Machine, site: str) -> FleetChanged:
     """Its own site in other capitals respells that site, for all its machines."""
     site = validate(ListedMachine, machine.as_listed() | {"site": site}, "the new site").site
     if site not in fleet.sites and site.casefold() == machine.site.casefold():
-        return _respelt(fleet, machine.site, site)
+        return rename_site(fleet, machine.site, site)
     row = MachineRow("the new site", {"machine": machine.name, "site": site}, machine.machine)
     [moved] = as_change(FleetDocument(row.place, [row]), fleet).machines
     return _unless_taken(fleet, moved)
+
+
+def rename_site(fleet: Fleet, old: str, new: str) -> FleetChanged:
+    """Its machines and its call-out fee follow."""
+    machines = [fleet.machines[id_] for id_ in fleet.sites[old]]
+    new = validate(ListedMachine, machines[0].as_listed() | {"site": new}, "the new name").site
+    if fleet.names.site(new) not in (None, old) and (new in fleet.sites or folded(new) != folded(old)):
+        raise ConflictError(f"There is already a site {quoted(new)}. To join the two, move the machines.")
+    sites = {new if name == old else name: site for name, site in fleet.settings.sites.items()}
+    return FleetChanged(
+        machines=[machine.model_copy(update={"site": new}) for machine in machines],
+        settings=fleet.settings.model_copy(update={"sites": sites}),
+    )
 
 
 def delete(_: Fleet, machine: Machine) -> FleetChanged:
@@ -78,14 +91,6 @@ def with_history(fleet: Fleet, change: FleetChanged, last_readings: Mapping[str,
         }
         machines.append(machine.model_copy(update=history))
     return change.model_copy(update={"machines": machines})
-
-
-def _respelt(fleet: Fleet, old: str, new: str) -> FleetChanged:
-    sites = {new if name == old else name: site for name, site in fleet.settings.sites.items()}
-    return FleetChanged(
-        machines=[fleet.machines[id_].model_copy(update={"site": new}) for id_ in fleet.sites[old]],
-        settings=fleet.settings.model_copy(update={"sites": sites}),
-    )
 
 
 def _with_former(former: list[str], before: str, now: str) -> list[str]:

@@ -114,7 +114,11 @@ def _settings(document: FleetDocument, known: Fleet, machines: Sequence[Machine]
         given["sites"] = {sites.site(str(name)) or name: site for name, site in given["sites"].items()}
     if merge:
         _refuse_unknown_nulls(given, known.settings.model_dump(), document.place)
-        given = merge_patch(known.settings.model_dump(), given)
+        still_assumed = {"costs": set(known.settings.costs.assumed_fees)}  # They follow the new settings.
+        lifts_limit = isinstance(costs := given.get("costs"), Mapping) and costs.get("hours_per_visit", 0) is None
+        given = merge_patch(known.settings.model_dump(exclude=still_assumed), given)
+        if lifts_limit:  # Left out, it would be the default limit.
+            given["costs"]["hours_per_visit"] = None
     return validate(FleetSettings, given, document.place)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, tzinfo
 from functools import cached_property
 
+from wearwise.catalog.assumed_prices import parts_with_assumed_prices
 from wearwise.catalog.library import BUILTIN
 from wearwise.catalog.model import MachineModel
 from wearwise.errors import ConflictError, InputError, NotFoundError, quoted
@@ -233,6 +234,18 @@ class Fleet:
     def model_names(self) -> list[str]:
         """Those that a machine may have: the fleet's own, and the built-in ones."""
         return sorted({*self.models, *BUILTIN})
+
+    @cached_property
+    def models_in_use(self) -> list[MachineModel]:
+        """Those of the machines that are not retired, by name."""
+        names = {machine.model for machine in self.machines.values() if not machine.retired}
+        return [self.models[name] for name in sorted(names)]
+
+    @cached_property
+    def assumed_price_count(self) -> int:
+        """Of the fees, and of the parts of the models in use."""
+        parts = sum(len(parts_with_assumed_prices(model)) for model in self.models_in_use)
+        return parts + len(self.settings.costs.assumed_fees)
 
     @cached_property
     def other_names(self) -> dict[str, str]:

@@ -45,11 +45,11 @@ class Names:
         return self._sites.get(name) or self._sites.get(folded(name))
 
     def named(self, name: str, site: str | None = None) -> Sequence[Machine]:
-        """The machines that `name` may mean. A `site` counts if the fleet has it, and may be one they have left."""
+        """The machines that `name` may mean. A `site` counts if the fleet has or had it: they may have left it."""
         known_site = self.site(site) if site else None
         exact, alike = self._by_name.get(name, ()), self._by_folded_name.get(folded(name), ())
         if known_site is None:
-            return exact or alike
+            return _once_at(exact or alike, site or "") or exact or alike
         for candidates in (exact, alike):
             if there := [machine for machine in candidates if machine.site == known_site]:
                 return there
@@ -98,3 +98,8 @@ def holder(spans: Sequence[DeviceSpan], time: datetime) -> Machine | None:
         return min(covering, key=lambda span: (ALWAYS[1] - span.since, span.until)).machine
     last = max((span for span in spans if span.since <= time), key=lambda span: span.until, default=None)
     return last.machine if last and last.machine.retired and last.machine.devices else None
+
+
+def _once_at(machines: Sequence[Machine], site: str) -> list[Machine]:
+    """Exports go on using a site's old name after it has been renamed."""
+    return [each for each in machines if each.former_sites and folded(site) in map(folded, each.former_sites)]

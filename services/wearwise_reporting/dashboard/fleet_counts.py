@@ -1,0 +1,82 @@
+"""The form for a site's weekly counts. They go to ingestion as a file would, and can be undone like one."""
+
+import json
+from datetime import date
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from wearwise.errors import InputError, quoted
+from wearwise.fleet.machine import Machine
+from wearwise.service.web import allowing
+from wearwise.uploads import UploadOptions
+from wearwise_reporting.context import Context, Ctx
+from wearwise_reporting.dashboard.fleet_machines import machines_at
+from wearwise_reporting.dashboard.fleet_sites import page_of_machines, site_asked_for
+from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
+from wearwise_reporting.dashboard.rendering import PageRoute, link, see
+from wearwise_reporting.uploads import Uploads
+
+router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=[allowing()])
+
+
+@router.get("/counts")
+async def counts_page(request: Request, context: Ctx) -> Response:
+    if "site" not in request.query_params and len(context.fleet.sites) != 1:
+        return see(link("fleet"))
+    site = site_asked_for(request, context)
+    machines = page_of_machines(request, [each for each in machines_at(context.fleet, site) if not each.retired])
+    rows = await context.read.rows.get([machine.machine for machine in machines.entries])
+    trades = {id_: row.trade for id_, row in rows.items() if row.trade}
+    return form_page(request, "fleet_counts.html", context, site=site, machines=machines, trades=trades)
+
+
+@router.post("/counts")
+@refusals_shown_on(counts_page)
+async def record_counts(form: Submitted) -> Response:
+    """Each machine's figures come as `count:ID` and `amount:ID`. All are recorded, or none."""
+    context, day = form.context, form.day("day")
+    site = site_asked_for(form.request, context)
+    if day is None or day > context.fleet.today():
+        raise InputError(f"{PLACE}: give the day on which you counted, which is today at the latest.")
+    if form.text("field") not in ("turns", "cycles"):
+        raise InputError(f"{PLACE}: say whether the figures are turns since the last count, or lifetime counters.")
+    machines = [each for each in machines_at(context.fleet, site) if _has_figures(form, each)]
+    if not machines:
+        raise InputError(f"{PLACE}: no machine has a count. Fill in those that you have.")
+    content = "\n".join(json.dumps(_record(form, machine, day)) for machine in machines)
+    options = UploadOptions(replace=await _may_be_counted_already(context, machines, day))
+    await _send(Uploads(context.bus), f"Counts at {quoted(site.replace('/', ' '))} on {day}", content, options)
+    return await form.done(link("fleet/counts", site=site, said="counted"))
+
+
+def _has_figures(form: Submission, machine: Machine) -> bool:
+    return bool(form.text(f"count:{machine.machine}") or form.text(f"amount:{machine.machine}"))
+
+
+def _record(form: Submission, machine: Machine, day: date) -> dict[str, Any]:
+    """Timed as a sheet of counts would be, so that a day which comes both ways counts once."""
+    count = form.text(f"count:{machine.machine}")
+    if not (count.isascii() and count.isdigit()):
+        raise InputError(f"{PLACE}: the count of {quoted(machine.name)} is {quoted(count)}. Give a whole number.")
+    return {
+        **form.context.fleet.reference(machine.machine),
+        "time": form.context.fleet.day_start(machine, day).isoformat(),
+        form.text("field"): count,
+        "amount": form.text(f"amount:{machine.machine}") or None,
+    }
+
+
+async def _may_be_counted_already(context: Context, machines: list[Machine], day: date) -> bool:
+    """If so, the new figures take the place of that day's."""
+    rows = await context.read.rows.get([machine.machine for machine in machines])
+    seen = {id_: row.trade.last_seen for id_, row in rows.items() if row.trade}
+    return any(time >= context.fleet.day_start(context.fleet.machines[id_], day) for id_, time in seen.items())
+
+
+async def _send(uploads: Uploads, name: str, content: str, options: UploadOptions) -> None:
+    upload = await uploads.finished(await uploads.start(name, content.encode(), options))
+    if upload.findings and upload.findings.rejected:
+        await uploads.discard(upload.id)
+        raise InputError(f"{PLACE}: {upload.findings.rejected[0]}")
+    await uploads.finished(await uploads.publish(upload.id))

@@ -1,0 +1,138 @@
+"""The forms that add machines, correct one, and put a plug on one."""
+
+from datetime import date
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from wearwise.errors import InputError, quoted
+from wearwise.fleet.document import MachineRow
+from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.machine import ListedMachine, Machine
+from wearwise.fleet.names import folded
+from wearwise.service.web import allowing
+from wearwise.uploads import GUESSED_AGE
+from wearwise.words import counted, natural_order
+from wearwise_reporting.context import Ctx
+from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
+from wearwise_reporting.dashboard.name_lists import expand_names
+from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link
+
+_DETAILS = ListedMachine.model_fields.keys() - {"machine", "site", "retired"}
+
+router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=[allowing()])
+
+
+def machines_at(fleet: Fleet, site: str) -> list[Machine]:
+    """Those in service first, and W2 before W10."""
+    machines = (fleet.machines[id_] for id_ in fleet.sites.get(site, ()))
+    return sorted(machines, key=lambda machine: (bool(machine.retired), natural_order(machine.name)))
+
+
+def edited_row(machine: Machine, fields: dict[str, Any]) -> MachineRow:
+    """A true day of installation takes away the note that it was a guess."""
+    if "installed" in fields and machine.notes == GUESSED_AGE:
+        fields = {"notes": None} | fields
+    return MachineRow(
+        f"{PLACE}: {machine.name}", {"machine": machine.name, "site": machine.site} | fields, machine.machine
+    )
+
+
+def day_of_installation(form: Submission, name: str) -> date:
+    day = form.day(name)
+    if day is None:
+        raise InputError(f"{PLACE}: the day of installation is missing. A guess at the year will do.")
+    return day
+
+
+@router.get("/add")
+async def add_page(request: Request, context: Ctx) -> Response:
+    site = context.site(request.query_params.get("site")) or next(iter(context.fleet.sites), "")
+    return form_page(request, "fleet_add.html", context, site=site, there=machines_at(context.fleet, site))
+
+
+@router.post("/add")
+@refusals_shown_on(add_page)
+async def add(form: Submitted) -> Response:
+    names, site = expand_names(form.text("names")), form.text("site")
+    shared = {"site": site or None, "model": form.text("model"), "installed": day_of_installation(form, "installed")}
+    rows = [MachineRow(PLACE, {"machine": name, **shared}, is_new=True) for name in names]
+    await form.patch(f"Adding {counted(len(rows), 'machine')} at {quoted(site)}", rows)
+    return await form.done(link("fleet/add", site=site, said="added"))
+
+
+@router.get("/machine")
+async def machine_page(request: Request, context: Ctx) -> Response:
+    return form_page(request, "fleet_machine.html", context, machine=_machine(request, context.fleet))
+
+
+@router.post("/machine")
+@refusals_shown_on(machine_page)
+async def correct(form: Submitted) -> Response:
+    """The page has several forms, and `action` says which this is."""
+    fleet, editor = form.context.fleet, form.editor
+    machine = _machine(form.request, fleet)
+    shown = machine.machine
+    match said := form.text("action"):
+        case "renamed":
+            await editor.rename(machine.machine, form.text("name"))
+        case "moved":
+            await editor.move(machine.machine, form.text("site"))
+        case "replaced":
+            await editor.replace(machine.machine, day_of_installation(form, "new_installed"), form.text("new_model"))
+            shown = ((await editor.fleet()).successor(machine.machine) or machine).machine
+        case "retired":
+            row = edited_row(machine, {"retired": _day_of_retirement(form, machine)})
+            await form.patch(f"The retirement of {fleet.described(machine)}", [row])
+        case "deleted":
+            await editor.delete(machine.machine)
+            return await form.done(link("fleet", said=said))
+        case "saved":
+            await form.patch(
+                f"The details of {fleet.described(machine)}", [edited_row(machine, _details(form, machine))]
+            )
+        case _:
+            raise InputError(f"{PLACE}: action {quoted(said)} is unknown. Use one of the page's buttons.")
+    return await form.done(machine_link(await editor.fleet(), shown, said=said))
+
+
+@router.get("/plug")
+async def plug_page(request: Request, context: Ctx) -> Response:
+    fleet = context.fleet
+    choices = {site: [each for each in machines_at(fleet, site) if not each.retired] for site in fleet.sites}
+    return form_page(
+        request, "fleet_plug.html", context, device=request.query_params.get("device", ""), choices=choices
+    )
+
+
+@router.post("/plug")
+@refusals_shown_on(plug_page)
+async def put_plug(form: Submitted) -> Response:
+    fleet, device = form.context.fleet, form.text("device")
+    if not device or "|" in device or not form.text("machine"):
+        raise InputError(f"{PLACE}: give one plug's name, with no | in it, and choose its machine.")
+    machine = fleet.with_id(form.text("machine"))
+    kept = [] if form.text("alone") else [each for each in machine.devices if folded(each) != folded(device)]
+    fields = {"device": "|".join([*kept, device]), "device_from": form.day("since")}
+    if kept and not fields["device_from"]:
+        fields["device_from"] = machine.device_from
+    await form.patch(f"Putting {quoted(device)} on {fleet.described(machine)}", [edited_row(machine, fields)])
+    return await form.done(machine_link(fleet, machine.machine, said="plugged"))
+
+
+def _machine(request: Request, fleet: Fleet) -> Machine:
+    return fleet.with_id(request.query_params.get("id", ""))
+
+
+def _details(form: Submission, machine: Machine) -> dict[str, Any]:
+    changed = form.changed({name: getattr(machine, name) for name in _DETAILS})
+    if "installed" in changed:
+        changed["installed"] = day_of_installation(form, "installed")
+    return changed
+
+
+def _day_of_retirement(form: Submission, machine: Machine) -> date | None:
+    day = form.day("retired")
+    if day and day < machine.installed:
+        raise InputError(f"{PLACE}: {day} is before it was installed, on {machine.installed}. Give a later day.")
+    return day
