@@ -64,7 +64,10 @@ class NamedMachines:
 
     def machines(self) -> list[DraftMachine]:
         """By site and name. Where a feed gives one number to a washer and to a dryer, the names tell them apart."""
-        found = sorted(filter(self._is_a_machine, self._rows), key=lambda each: (each.site, natural_order(each.name)))
+        found = sorted(
+            filter(self._is_a_machine, self._rows),
+            key=lambda each: (natural_order(each.site), natural_order(each.name)),
+        )
         namesakes = Counter((each.site, each.name) for each in found)
         machines = []
         for each in found:

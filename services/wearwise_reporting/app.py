@@ -35,7 +35,7 @@ from wearwise_reporting.orders.webhook import CALLS_AT_ONCE, Webhook
 from wearwise_reporting.reports import SiteRow
 from wearwise_reporting.store import ReadModels
 
-_PAGES = (
+PAGES = (
     today,
     alert_pages,
     machine_page,
@@ -91,7 +91,7 @@ def wire(runtime: Runtime) -> FastAPI:
         for _ in range(CALLS_AT_ONCE):
             runtime.work_through(webhook.queue, webhook.send)
     app = new_api()
-    for part in _PAGES:
+    for part in PAGES:
         app.include_router(part.router, include_in_schema=False)
     app.add_exception_handler(404, pages.no_such_page)
     app.state.upload_path = "/import"

@@ -2,9 +2,9 @@
 
 import asyncio
 from collections.abc import AsyncIterable
-from typing import Any
+from http import HTTPStatus
+from typing import TYPE_CHECKING, Any
 
-import httpx
 from fastapi import HTTPException
 
 from wearwise.bus import presence
@@ -12,7 +12,10 @@ from wearwise.bus.bus import Bus
 from wearwise.errors import InputError, NotFoundError
 from wearwise.uploads import Upload, UploadOptions
 
-_TIMEOUT = httpx.Timeout(60, connect=2)
+if TYPE_CHECKING:
+    import httpx
+
+_CONNECT_SECONDS, _ANSWER_SECONDS = 2, 60
 _POLL_SECONDS = 0.05
 
 
@@ -50,12 +53,15 @@ class Uploads:
         return upload
 
     async def _ask(self, method: str, path: str, **request: Any) -> Upload:
+        import httpx
+
         token = self._bus.settings.operator_token
         headers = {"Authorization": f"Bearer {token.get_secret_value()}"} if token else {}
         replicas = [each.url for each in await presence.running(self._bus) if each.name == "ingestion"]
+        timeout = httpx.Timeout(_ANSWER_SECONDS, connect=_CONNECT_SECONDS)
         answered = False
         # The services speak plain HTTP, so loading certificates would only take time.
-        async with httpx.AsyncClient(headers=headers, timeout=_TIMEOUT, trust_env=False, verify=False) as client:
+        async with httpx.AsyncClient(headers=headers, timeout=timeout, trust_env=False, verify=False) as client:
             for url in replicas:
                 try:
                     response = await client.request(method, f"{url}/v1/uploads{path}", **request)
@@ -64,7 +70,7 @@ class Uploads:
                 except httpx.TransportError:
                     raise HTTPException(503, "The ingestion service broke off. Try again in a moment.") from None
                 answered = True
-                if response.status_code != httpx.codes.NOT_FOUND:
+                if response.status_code != HTTPStatus.NOT_FOUND:
                     return _upload(response)
         if answered:
             raise NotFoundError("That file is no longer held. If it is not among the imports, upload it again.")
@@ -75,8 +81,8 @@ class Uploads:
         )
 
 
-def _upload(response: httpx.Response) -> Upload:
-    if response.status_code in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
+def _upload(response: "httpx.Response") -> Upload:
+    if response.status_code in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
         raise HTTPException(503, "The ingestion service refused the file. Give it the same WEARWISE_OPERATOR_TOKEN.")
     if response.is_server_error:
         raise HTTPException(503, "The ingestion service cannot take the file just now. Try again in a moment.")

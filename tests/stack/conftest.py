@@ -3,8 +3,10 @@ import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from playwright.sync_api import sync_playwright
 
-from tests.servers import any_mqtt_broker, eventually
+from tests.servers import any_mqtt_broker, eventually, program
+from tests.stack.browsing import PHONE, open_page
 from tests.stacks import Up
 
 
@@ -45,3 +47,18 @@ def stack(tmp_path_factory):
             yield up
             assert up.undeclared_keys() == [], "Declare each in its service's keys.py."
         webhook.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """The system's Chromium. While it is open, Playwright's event loop is running, and `asyncio.run` cannot be used."""
+    path = program("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def page(browser, stack):
+    """A phone's, on the shared stack."""
+    with open_page(browser, stack.reporting, PHONE) as page:
+        yield page

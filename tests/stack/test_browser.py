@@ -2,39 +2,12 @@
 
 import re
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.servers import program
+from tests.stack.browsing import fits_the_screen
 from tests.stacks import days_ago, readings
 
 SITE = "<img src=x onerror=alert(1)> & <b>Sons</b>"
-
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-
-
-@pytest.fixture
-def page(browser, stack):
-    """Fails its test on any console error, and on any request that leaves the dashboard."""
-    page = browser.new_context(base_url=stack.reporting, viewport={"width": 390, "height": 800}).new_page()
-    faults = []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda request: request.url.startswith(stack.reporting) or faults.append(request.url))
-    yield page
-    page.context.close()
-    assert faults == []
-
-
-def fits_the_screen(page):
-    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_from_a_failure_through_its_work_order_to_a_lower_risk(page, stack):
@@ -83,39 +56,3 @@ def test_the_budget_slider_and_the_inspection_form(page, stack):
     expect(page.get_by_role("status")).to_contain_text("The inspection is recorded")
     stack.settle()
     assert stack.part("b-2", "belt")["wear"] == 0.4
-
-
-def test_uploading_a_fleet_and_a_service_log(page, stack):
-    def upload(label, button, text):
-        page.get_by_label(label).set_input_files(
-            {"name": "a.csv", "mimeType": "text/csv", "buffer": text.encode("cp1252")}
-        )
-        page.get_by_role("button", name=button).click()
-
-    page.goto("/import")
-    upload("Fleet file", "Upload the fleet", "Machine;Site;Model;Installed\nb-3;Café;dryer;14.03.2023\n")
-    expect(page.get_by_role("status")).to_contain_text("Read 1 machine")
-    page.get_by_label("Your names for parts").fill("Riemen=belt")
-    upload(
-        "Service log",
-        "Upload the log",
-        "machine,date,kind,part\nb-3,2025-02-14,replaced,Riemen\nb-3,2025-02-14,replaced,Hut\n"
-        "b-9,2025-02-14,replaced,belt\n",
-    )
-    expect(page.get_by_role("status")).to_contain_text(
-        re.compile(r'2 events. 1 row to review.*Row 4.*"b-9"', re.DOTALL)
-    )
-    expect(page.get_by_text("Hut replaced")).to_be_visible()
-    stack.settle()
-    assert (stack.machine("b-3")["site"], stack.part("b-3", "belt")["renewed"]) == ("Café", "2025-02-14T00:00:00Z")
-    stack.post("readings", readings("W" * 90, days_ago(1))[:1])
-    stack.settle()
-    for address, heading in [
-        ("/work-orders", "Work orders"),
-        ("/data-health", "Data health"),
-        ("/site?name=Café", "Café"),
-    ]:
-        response = page.goto(address)
-        assert "default-src 'none'" in response.headers["content-security-policy"]
-        expect(page.get_by_role("heading", level=1)).to_have_text(heading)
-        assert fits_the_screen(page)

@@ -47,7 +47,7 @@ async def record_counts(form: Submitted) -> Response:
     content = "\n".join(json.dumps(_record(form, machine, day)) for machine in machines)
     options = UploadOptions(replace=await _may_be_counted_already(context, machines, day))
     await _send(Uploads(context.bus), f"Counts at {quoted(site.replace('/', ' '))} on {day}", content, options)
-    return await form.done(link("fleet/counts", site=site, said="counted"))
+    return await form.see_when_settled(link("fleet/counts", site=site, said="counted"))
 
 
 def _has_figures(form: Submission, machine: Machine) -> bool:

@@ -16,7 +16,7 @@ from wearwise.words import counted, natural_order
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
 from wearwise_reporting.dashboard.name_lists import expand_names
-from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link
+from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link, see
 
 _DETAILS = ListedMachine.model_fields.keys() - {"machine", "site", "retired"}
 
@@ -33,9 +33,8 @@ def edited_row(machine: Machine, fields: dict[str, Any]) -> MachineRow:
     """A true day of installation takes away the note that it was a guess."""
     if "installed" in fields and machine.notes == GUESSED_AGE:
         fields = {"notes": None} | fields
-    return MachineRow(
-        f"{PLACE}: {machine.name}", {"machine": machine.name, "site": machine.site} | fields, machine.machine
-    )
+    named = {"machine": machine.name, "site": machine.site}
+    return MachineRow(f"{PLACE}: {machine.name}", named | fields, machine.machine)
 
 
 def day_of_installation(form: Submission, name: str) -> date:
@@ -58,7 +57,7 @@ async def add(form: Submitted) -> Response:
     shared = {"site": site or None, "model": form.text("model"), "installed": day_of_installation(form, "installed")}
     rows = [MachineRow(PLACE, {"machine": name, **shared}, is_new=True) for name in names]
     await form.patch(f"Adding {counted(len(rows), 'machine')} at {quoted(site)}", rows)
-    return await form.done(link("fleet/add", site=site, said="added"))
+    return see(link("fleet/add", site=site, said="added"))
 
 
 @router.get("/machine")
@@ -86,23 +85,20 @@ async def correct(form: Submitted) -> Response:
             await form.patch(f"The retirement of {fleet.described(machine)}", [row])
         case "deleted":
             await editor.delete(machine.machine)
-            return await form.done(link("fleet", said=said))
+            return see(link("fleet", said=said))
         case "saved":
-            await form.patch(
-                f"The details of {fleet.described(machine)}", [edited_row(machine, _details(form, machine))]
-            )
+            row = edited_row(machine, _details(form, machine))
+            await form.patch(f"The details of {fleet.described(machine)}", [row])
         case _:
             raise InputError(f"{PLACE}: action {quoted(said)} is unknown. Use one of the page's buttons.")
-    return await form.done(machine_link(await editor.fleet(), shown, said=said))
+    return await form.see_when_settled(machine_link(await editor.fleet(), shown, said=said))
 
 
 @router.get("/plug")
 async def plug_page(request: Request, context: Ctx) -> Response:
-    fleet = context.fleet
+    fleet, device = context.fleet, request.query_params.get("device", "")
     choices = {site: [each for each in machines_at(fleet, site) if not each.retired] for site in fleet.sites}
-    return form_page(
-        request, "fleet_plug.html", context, device=request.query_params.get("device", ""), choices=choices
-    )
+    return form_page(request, "fleet_plug.html", context, device=device, choices=choices)
 
 
 @router.post("/plug")
@@ -117,7 +113,7 @@ async def put_plug(form: Submitted) -> Response:
     if kept and not fields["device_from"]:
         fields["device_from"] = machine.device_from
     await form.patch(f"Putting {quoted(device)} on {fleet.described(machine)}", [edited_row(machine, fields)])
-    return await form.done(machine_link(fleet, machine.machine, said="plugged"))
+    return await form.see_when_settled(machine_link(fleet, machine.machine, said="plugged"))
 
 
 def _machine(request: Request, fleet: Fleet) -> Machine:

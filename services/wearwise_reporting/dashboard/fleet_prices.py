@@ -12,7 +12,7 @@ from wearwise.service.web import allowing
 from wearwise.words import spoken
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
-from wearwise_reporting.dashboard.rendering import PageRoute, link
+from wearwise_reporting.dashboard.rendering import PageRoute, link, see
 
 _OF_A_MODEL = ("price", "revenue_per_hour", "lost_revenue_per_failure")
 _OF_A_PART = ("price", "labour_hours", "scale_hours")
@@ -48,11 +48,9 @@ async def save_model(form: Submitted) -> Response:
     amendments |= _confirmation(form, "confirmed", is_new_price_assumed(model), "price" in amendments)
     assumed = parts_with_assumed_prices(model)
     edits = {part.name: _part_edits(form, part, part.name in assumed) for part in model.parts}
-    parts = {name: edit for name, edit in edits.items() if edit != {}} | _new_part(form, model)
-    await form.patch(
-        f"The prices of {quoted(spoken(model.name))}", models=[{"name": model.name, "parts": parts, **amendments}]
-    )
-    return await form.done(link("fleet/model", model=model.name, said="saved"))
+    amendments["parts"] = {name: edit for name, edit in edits.items() if edit != {}} | _new_part(form, model)
+    await form.patch(f"The prices of {quoted(spoken(model.name))}", models=[{"name": model.name, **amendments}])
+    return see(link("fleet/model", model=model.name, said="saved"))
 
 
 def _model(request: Request, fleet: Fleet) -> MachineModel:
@@ -74,7 +72,7 @@ def _part_edits(form: Submission, part: Part, is_assumed: bool) -> dict[str, Any
 def _confirmation(form: Submission, box: str, is_assumed: bool, has_new_price: bool) -> dict[str, bool]:
     if has_new_price or (is_assumed and form.text("confirm_all")):
         return {"price_confirmed": True}
-    return {"price_confirmed": bool(tick) for tick in form.changed({box: not is_assumed}).values()}
+    return {"price_confirmed": bool(form.text(box))} if form.changed({box: not is_assumed}) else {}
 
 
 def _new_part(form: Submission, model: MachineModel) -> dict[str, Any]:

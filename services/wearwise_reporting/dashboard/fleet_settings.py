@@ -47,7 +47,7 @@ async def set_up(form: Submitted) -> Response:
         if not form.text(name):
             raise InputError(f"{PLACE}: {what} is missing. Fill it in.")
     await form.patch("The first settings", settings=_changes(form))
-    return await form.done(link("fleet/add"))
+    return see(link("fleet/add"))
 
 
 @router.get("/fleet/settings")
@@ -59,7 +59,7 @@ async def settings_page(request: Request, context: Ctx) -> Response:
 @refusals_shown_on(settings_page)
 async def save_settings(form: Submitted) -> Response:
     await form.patch("Settings and limits", settings=_changes(form))
-    return await form.done(link("fleet/settings", said="saved"))
+    return see(link("fleet/settings", said="saved"))
 
 
 def _show(request: Request, template: str, context: Context) -> Response:

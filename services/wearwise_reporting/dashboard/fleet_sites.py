@@ -87,7 +87,7 @@ async def save_site(form: Submitted) -> Response:
         return renamed.model_copy(update={"models": change.models})
 
     await form.editor.change(edit, f"The site {quoted(site)}")
-    return await form.done(link("fleet/site", site=name, page=form.request.query_params.get("page"), said="saved"))
+    return see(link("fleet/site", site=name, page=form.request.query_params.get("page"), said="saved"))
 
 
 def _site_fields(fleet: Fleet, site: str) -> dict[str, object]:

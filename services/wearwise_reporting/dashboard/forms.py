@@ -76,7 +76,8 @@ class Submission:
             document = FleetDocument(PLACE, machines, [(PLACE, model) for model in models], settings or {})
             await self.editor.change(partial(as_change, document, merge=True), title)
 
-    async def done(self, address: str) -> Response:
+    async def see_when_settled(self, address: str) -> Response:
+        """For a page that shows reports, and not just the fleet."""
         await settled(self.context)
         return see(address)
 
