@@ -16,5 +16,6 @@ def wire(runtime: Runtime) -> FastAPI:
     runtime.consumer.subscribe(EVENTS, handlers.on_events)
     runtime.work_through(handlers.to_assess, handlers.assess_machines, batch=24)
     runtime.work_through(handlers.to_learn, handlers.learn_lives)
-    runtime.loops.append(handlers.sweep_daily)
+    runtime.work_through(handlers.watcher.to_judge, handlers.watcher.judge_sites, batch=8)
+    runtime.loops += (handlers.sweep_daily, handlers.watcher.recheck_when_due)
     return new_app("reliability", "Health and metrics only: its work comes and goes by streams.")

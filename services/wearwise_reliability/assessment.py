@@ -6,6 +6,8 @@ from datetime import UTC, datetime, timedelta, tzinfo
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from wearwise.catalog.model import MachineModel, Part
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine, midnight
@@ -22,6 +24,7 @@ from wearwise.messages.health import (
 )
 from wearwise.messages.use import pack_cycles
 from wearwise.words import counted
+from wearwise_reliability.alerts.activity import JUDGED_DAYS, Activity, activity_of
 from wearwise_reliability.board_state import BoardState, board_repairs
 from wearwise_reliability.care import care_due
 from wearwise_reliability.faults import Faults
@@ -71,6 +74,7 @@ class Assessment(NamedTuple):
     evidence: Evidence
     cycles: str
     """Packed."""
+    activity: Activity
 
 
 def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, now: datetime) -> Assessment:
@@ -105,7 +109,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         installed=midnight(machine.installed),
         as_of=as_of,
     )
-    early_events = len(logged) - len(events)
+    own_events, early_events = events, len(logged) - len(events)
     events = Faults(events + feed.worked_on, retired or as_of, use.last_run).events_for_lives()
     parts = _Parts(knowledge.with_logged_parts(model), timeline, events, knowledge, retired or as_of)
     watched_from = knowledge.watched_from(fleet.settings, timeline.first_reading, now)
@@ -155,7 +159,11 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         evidence.occupancy = occupancy(machine.machine, machine.site, model, use.cycles, trade, timeline.hours_per_week)
     logged = sorted(logged + feed.events, key=lambda event: (event.time, event.kind))
     history = MachineHistory(days=timeline.recent(HISTORY_DAYS), events=logged, spells=parts.spells)
-    return Assessment(health, history, evidence, _listed(use.cycles))
+    listed_cycles = _packed(use.cycles, LISTED_DAYS)
+    activity = activity_of(facts.days, facts.records, use, own_events, feed, health, fleet)
+    is_all_listed = not len(use.cycles) or np.ptp(use.cycles["start"]) <= LISTED_DAYS * DAY_SECONDS
+    activity.cycles = listed_cycles if is_all_listed else _packed(use.cycles, JUDGED_DAYS)
+    return Assessment(health, history, evidence, listed_cycles, activity)
 
 
 class _Parts:
@@ -261,6 +269,7 @@ def _answered_polls(records: Records) -> Records:
     return taken(records, (records["kind"] >= AVAILABLE) & (records["kind"] != OFFLINE))
 
 
-def _listed(cycles: Cycles) -> str:
-    since = int(cycles["start"].max(initial=0)) - LISTED_DAYS * DAY_SECONDS
+def _packed(cycles: Cycles, days: int) -> str:
+    """Those of so many days, back from the last."""
+    since = int(cycles["start"].max(initial=0)) - days * DAY_SECONDS
     return pack_cycles(cycles[cycles["start"].searchsorted(max(since, 0)) :].tobytes())

@@ -23,11 +23,12 @@ _LOGGED_WITHIN = timedelta(days=1)
 
 
 class _Spell(NamedTuple):
-    """Seconds since 1970. `back` is None while it lasts."""
+    """Seconds since 1970. `back` is None while it lasts. It is a failure from when it is `proved`."""
 
     since: int
     back: int | None
     code: str
+    proved: int
 
 
 class FeedFaults(NamedTuple):
@@ -35,13 +36,17 @@ class FeedFaults(NamedTuple):
     """Each failure, and the `repair` of each return to service."""
     worked_on: list[Event]
     """The failures for which work is on record. A feed does not say what was done, so no other bears on lives."""
+    proved: dict[str, int]
+    """When each failure had lasted long enough to be one, by its id, in seconds since 1970."""
+    due: int | None = None
+    """When the next will have, if no poll says otherwise."""
 
 
 def feed_faults(
     machine: str, records: Records, cycles: Cycles, logged: Sequence[Event], withdrawn: Container[str], as_of: datetime
 ) -> FeedFaults:
     """`withdrawn` has the ids of events that were taken back."""
-    found = FeedFaults([], [])
+    found = FeedFaults([], [], {})
     if not (records["kind"] == OUT_OF_ORDER).any():
         return found
     work = sorted(event.time for event in logged if event.kind in _WORK)
@@ -49,24 +54,26 @@ def feed_faults(
     spells = [
         spell
         for statuses in series(records, *range(AVAILABLE, OFFLINE + 1))
-        for spell in _spells(statuses, [time.timestamp() for time in work], runs, as_of.timestamp())
+        for spell in _spells(statuses, [time.timestamp() for time in work], runs)
     ]
-    for spell in _joined(spells):
+    due = min((spell.proved for spell in spells if spell.proved > as_of.timestamp()), default=None)
+    for spell in _joined([spell for spell in spells if spell.proved <= as_of.timestamp()]):
         note = f"Code {spell.code}" if spell.code else None
         failure = Event(machine=machine, time=_moment(spell.since), kind="failure", note=note, by=BY_THE_FEED)
         if failure.id in withdrawn:
             continue
         found.events.append(failure)
+        found.proved[failure.id] = spell.proved
         back = _moment(spell.back) if spell.back else as_of
         if any(failure.time <= time <= back + _LOGGED_WITHIN for time in work):
             found.worked_on.append(failure)
         repair = Event(machine=machine, time=back, kind="repair", note="Back in service", by=BY_THE_FEED)
         if spell.back and repair.id not in withdrawn and not any(failure.time <= time <= back for time in work):
             found.events.append(repair)
-    return found
+    return found._replace(due=due)
 
 
-def _spells(statuses: Records, work: Sequence[float], runs: Sequence[int], now: float) -> Iterator[_Spell]:
+def _spells(statuses: Records, work: Sequence[float], runs: Sequence[int]) -> Iterator[_Spell]:
     """Of one pocket. Being offline neither ends one nor makes it last. After logged work, it must last anew."""
     time, kind = times_of(statuses), statuses["kind"]
     answered = np.flatnonzero(kind != OFFLINE)
@@ -80,10 +87,12 @@ def _spells(statuses: Records, work: Sequence[float], runs: Sequence[int], now: 
             next_run = bisect_left(runs, last + 1)
             next_work = bisect_left(work, last)
             ends = [*in_service, *runs[next_run : next_run + 1], *work[next_work : next_work + 1]]
-            stood_until = min([*ends, *time[part[-1] + 1 : part[-1] + 2].tolist(), now])
+            stood_until = min([*ends, *time[part[-1] + 1 : part[-1] + 2].tolist(), np.inf])
             if last - since >= CONFIRMED_SECONDS or stood_until - since >= UNCONTRADICTED_SECONDS:
                 code = next(filter(None, statuses["code"][part].tolist()), b"")
-                yield _Spell(since, int(np.ceil(min(ends))) if ends else None, code.decode(errors="ignore"))
+                confirming = time[part][time[part] - since >= CONFIRMED_SECONDS][:1].tolist()
+                proved = min([*confirming, since + UNCONTRADICTED_SECONDS])
+                yield _Spell(since, int(np.ceil(min(ends))) if ends else None, code.decode(errors="ignore"), proved)
 
 
 def _joined(spells: list[_Spell]) -> list[_Spell]:

@@ -22,7 +22,7 @@ from wearwise.messages.fleet import FleetChanged
 from wearwise.messages.health import HealthAssessed, LivesEstimated
 from wearwise.messages.readings import RANGES, ReadingsReceived
 from wearwise.messages.use import UseReceived
-from wearwise_reliability.assessment import assess
+from wearwise_reliability.assessment import Assessment, Facts, assess
 from wearwise_reliability.facts import gather, today
 from wearwise_reliability.knowledge import Evidence, Knowledge, learn
 from wearwise_reliability.lives.outlook import mtbf_hours
@@ -30,6 +30,7 @@ from wearwise_reliability.store import Store
 from wearwise_reliability.usage.cells import channel_number, to_cells
 from wearwise_reliability.usage.cycle_table import taken
 from wearwise_reliability.usage.records import as_records, joined
+from wearwise_reliability.watching import Watcher
 
 _FLEET = "fleet"
 _URGENT_MACHINES = 10
@@ -45,6 +46,7 @@ class Handlers:
         self._store = Store(bus)
         self.to_assess = WorkQueue(bus, "assess", after=[READINGS, USE])
         self.to_learn = WorkQueue(bus, "learn", after=[self.to_assess])
+        self.watcher = Watcher(bus, fleet_log, self.to_assess)
 
     async def on_readings(self, batches: list[ReadingsReceived]) -> None:
         fleet = await self._fleet_log.current()
@@ -78,6 +80,7 @@ class Handlers:
         fleet = await self._fleet_log.current()
         await self.to_learn.mark({_FLEET: changes[-1].correlation_id}, within=0)
         await self.to_assess.mark({name: each.correlation_id for each in changes for name in fleet.touched_by(each)})
+        await self.watcher.on_fleet(fleet, changes[-1].correlation_id)
 
     async def assess_machines(self, turn: list[Work]) -> None:
         works = {work.name: work for work in turn}
@@ -91,9 +94,10 @@ class Handlers:
         # Live, time moves a day at a step, so that a report depends on what was sent and not on when it was made.
         now = fleet.clock.as_of or midnight(datetime.now(UTC).date())
         knowledge = await self._store.knowledge()
-        messages, evidence = [], []
+        messages, evidence, activities = [], [], []
         for name, work in works.items():
-            found = assess(fleet.machines[name], facts[name], fleet, knowledge, now)
+            found = _assessed(name, facts[name], fleet, knowledge, now)
+            activities.append((work, found.activity))
             doubts = {field: warnings[name] + getattr(found.health, field) for field in ("warnings", "hours_warnings")}
             health = found.health.model_copy(update=doubts)
             evidence.append((name, work.revision, found.evidence))
@@ -109,6 +113,7 @@ class Handlers:
             await asyncio.sleep(0)
         await self._bus.publish_all(HEALTH, messages)
         await self._store.put_evidence(evidence)
+        await self.watcher.on_assessed(fleet, activities)
         await self.to_learn.mark({_FLEET: turn[-1].correlation_id})
 
     async def learn_lives(self, turn: list[Work]) -> None:
@@ -145,6 +150,14 @@ class Handlers:
             fleet = await self._fleet_log.current()
             await self.to_assess.mark(dict.fromkeys(fleet.machines, new_correlation_id()))
             await self._store.put_swept_day(day)
+
+
+def _assessed(name: str, facts: Facts, fleet: Fleet, knowledge: Knowledge, now: datetime) -> Assessment:
+    """Within a day, time moves on only to the moment at which a feed's last word becomes a failure."""
+    found = assess(fleet.machines[name], facts, fleet, knowledge, now)
+    while (due := found.activity.fault_due) and due <= fleet.now().timestamp():
+        found = assess(fleet.machines[name], facts, fleet, knowledge, datetime.fromtimestamp(due, UTC))
+    return found
 
 
 def _affected(fleet: Fleet, before: Knowledge, after: Knowledge) -> list[str]:

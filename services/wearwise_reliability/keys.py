@@ -6,5 +6,6 @@ _OF_A_MACHINE = ("inbox", "index", "cells", "days", "cycles", "use-inbox", "use-
 
 KEYS = (
     Keys("kept", EACH_PARTITION, "reliability", _OF_A_MACHINE, per_machine=True),
-    Keys("derived", EACH_PARTITION, "reliability", ("evidence", "fleet")),
+    Keys("derived", EACH_PARTITION, "reliability", ("evidence", "fleet", "activity", "judged")),
+    Keys("derived", "alerts", "reliability", ("rechecks",)),
 )

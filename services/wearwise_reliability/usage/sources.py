@@ -21,7 +21,7 @@ from wearwise_reliability.usage.payments import paid_cycles
 from wearwise_reliability.usage.records import AVAILABLE, COUNTER, OFFLINE, START, TURNS, Records, series, times_of
 from wearwise_reliability.usage.statuses import status_cycles, watched_spans
 
-_UNPAID_SECONDS = 14 * DAY_SECONDS
+UNPAID_SECONDS = 14 * DAY_SECONDS
 """A longer time with no payment is taken for a missing export, and its use is estimated."""
 _LEAST_COUNTER_SHARE = 0.1
 """Of the cycles that a machine's age suggests. A counter that shows fewer has been reset at some time."""
@@ -35,6 +35,7 @@ class Use(NamedTuple):
     cycles_before: int | None = None
     """Those before any record, as a lifetime counter shows them."""
     warnings: Sequence[str] = ()
+    counts: Sequence[Periods] = ()
 
 
 def read_use(metered: Days, power: Cycles, records: Records, habits: Habits, installed: datetime) -> Use:
@@ -53,7 +54,7 @@ def read_use(metered: Days, power: Cycles, records: Records, habits: Habits, ins
     days = with_cycles(metered, taken(cycles, cycles["source"] != POWER), spans, habits.pockets)
     runs = [metered_runs, starts_of(cycles)[cycles["source"] != COUNT], *(p.since[p.turns > 0] for p in counts)]
     before = _cycles_before(records, np.append(starts_of(cycles), unlisted), habits, new)
-    return Use(days, cycles, _last_day(np.concatenate(runs)), before, _doubts(counts))
+    return Use(days, cycles, _last_day(np.concatenate(runs)), before, _doubts(counts), counts)
 
 
 def _timed_cycles(power: Cycles, records: Records, habits: Habits) -> Cycles:
@@ -118,7 +119,7 @@ def _covered_spans(records: Records) -> Iterator[tuple[Integers, Integers]]:
     """The times in which payments or statuses would have shown a cycle."""
     paid = times_of(records)[records["kind"] == START]
     following = np.append(paid[1:], paid[-1:])
-    yield paid, np.where(following - paid <= _UNPAID_SECONDS, following, paid)
+    yield paid, np.where(following - paid <= UNPAID_SECONDS, following, paid)
     yield from map(watched_spans, _statuses(records))
 
 

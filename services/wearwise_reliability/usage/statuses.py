@@ -51,11 +51,25 @@ def watched_spans(statuses: Records) -> tuple[Integers, Integers]:
     return time[answered], until[answered]
 
 
-def _seen_running(polls: _Polls, habits: Habits) -> Sightings:
-    running = polls.kind == IN_USE
+def spans_in_use(statuses: Records, habits: Habits, *, finished: bool) -> tuple[Integers, Integers, Integers]:
+    """For each load that shows as running: its first poll, its last, and the next poll, or 0 if none has come.
+
+    With `finished`, these are of the loads that show as running with no time left.
+    """
+    polls = _Polls(statuses)
+    is_shown = statuses["kind"][statuses["kind"] != OFFLINE] == IN_USE
+    first, last = _loads(is_shown & ((polls.left == 0) == finished), polls, habits)
+    return polls.time[first], polls.time[last], np.append(polls.time[1:], 0)[last]
+
+
+def _loads(running: NDArray[np.bool_], polls: _Polls, habits: Habits) -> tuple[Integers, Integers]:
+    """The places of the first and the last poll of each."""
     goes_on = running[:-1] & running[1:] & ~_is_new_load(polls, habits)
-    first = np.flatnonzero(running & ~np.append(False, goes_on))
-    last = np.flatnonzero(running & ~np.append(goes_on, False))
+    return np.flatnonzero(running & ~np.append(False, goes_on)), np.flatnonzero(running & ~np.append(goes_on, False))
+
+
+def _seen_running(polls: _Polls, habits: Habits) -> Sightings:
+    first, last = _loads(polls.kind == IN_USE, polls, habits)
     first_seen, last_seen = polls.time[first], polls.time[last]
     gap_before = np.diff(polls.time, prepend=0)[first]
     next_poll = np.append(polls.time[1:], np.iinfo(np.uint32).max)[last]

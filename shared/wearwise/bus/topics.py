@@ -63,5 +63,5 @@ TOPICS: tuple[Topic[Any], ...] = (
     *(LIVES, COMMITMENTS, PLANS, POLICIES, VISITS, CAPITAL, REJECTIONS),
 )
 
-QUEUES = ("assess", "learn", "policies", "advice", "life-cycles", "capital", "site-visits", "fleet-visits")
+QUEUES = ("assess", "alerts", "learn", "policies", "advice", "life-cycles", "capital", "site-visits", "fleet-visits")
 """The queues of coalesced work that stand between accepted input and the reports."""

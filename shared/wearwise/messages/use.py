@@ -97,8 +97,13 @@ def pack_cycles(rows: bytes) -> str:
     return b64encode(pack_rows(rows, CYCLE_ROW.size)).decode() if rows else ""
 
 
+def cycle_rows(packed: str | bytes) -> bytes:
+    """What `pack_cycles` was given."""
+    return unpack_rows(b64decode(packed), CYCLE_ROW.size) if packed else b""
+
+
 def unpack_cycles(packed: str | bytes) -> list[Cycle]:
-    rows = unpack_rows(b64decode(packed), CYCLE_ROW.size) if packed else b""
+    rows = cycle_rows(packed)
     return [
         Cycle(
             start=datetime.fromtimestamp(start, UTC),

@@ -1,0 +1,1 @@
+"""Noticing dead and ailing machines. Pure. Times are seconds since 1970. docs/alerts.md describes the rules."""

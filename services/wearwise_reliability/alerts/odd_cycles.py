@@ -1,0 +1,107 @@
+"""Runs of odd cycles, weighed by how often the machine has such cycles anyway. The test is Page's CUSUM."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearwise_reliability.alerts.site import Machine
+from wearwise_reliability.usage.cells import Floats, Integers
+
+FEWEST_ODD = 4
+"""One customer's cold loads, or a few doors opened early, are no fault."""
+
+_FEWEST_BEFORE = 4
+_MEMORY = 200
+"""The cycles from which a machine's normal is learned."""
+_LAG = 6
+"""The latest cycles are left out of its usual figure, so that a fault does not pull that along."""
+_PRIOR_ODD, _PRIOR_SOUND = 0.5, 1.0
+_MOST_ODD_SHARE = 0.6
+"""Where cycles are odd more often than this, one more is no evidence."""
+_THRESHOLDS = (6, 8)
+"""In nats, for a new machine and one with a long record: the more cycles are judged, the more runs come by chance."""
+_CHANCE_RUNS = 0.25
+"""Allowed for in the cycles seen so far, between those thresholds."""
+_SOUND_IN_A_ROW = 3
+"""These clear the alert."""
+
+IsOdd = Callable[[Floats, Floats], NDArray[np.bool_]]
+"""Says which cycles are odd, given a figure of each and the machine's usual figure before each."""
+
+
+class Run(NamedTuple):
+    """Places among the cycles: the `first` odd one, the one that `raised` the alert, and the one after the last."""
+
+    first: int
+    raised: int
+    end: int
+    cleared: int
+    """A time, or NEVER."""
+    odd: Integers
+    usual: float
+    odd_before: int
+    before: int
+    """Of so many cycles before it, `odd_before` were odd."""
+
+
+def odd_runs(machine: Machine, starts: Integers, values: Floats, is_odd: IsOdd, faulty_share: float) -> Iterator[Run]:
+    """`faulty_share` of a faulty machine's cycles are odd. A run ends with sound cycles, or with work on the machine.
+
+    The cycles of a run are then forgotten, so that a long fault does not become the machine's normal.
+    """
+    kept = np.arange(len(values))
+    judged = 0
+    while len(kept) >= _FEWEST_BEFORE + FEWEST_ODD:
+        usual = _usual(values[kept])
+        odd = is_odd(values[kept], usual)
+        alarm = _first_alarm(odd, faulty_share, judged)
+        if alarm is None:
+            return
+        first, raised = alarm
+        odd_since = is_odd(values[kept[first:]], usual[first : first + 1])
+        worked_on = machine.next_work(int(starts[kept[raised]]))
+        end, cleared = _end(odd_since, starts[kept[first:]], raised - first, worked_on)
+        before = odd[max(first - _MEMORY, 0) : first]
+        odd_places = kept[first:][:end][odd_since[:end]]
+        if len(odd_places):
+            places = int(kept[first]), int(kept[raised]), int(kept[first + end - 1]) + 1
+            yield Run(*places, cleared, odd_places, float(usual[first]), int(before.sum()), len(before))
+        kept, judged = np.delete(kept, slice(first, first + end)), first
+
+
+def _usual(values: Floats) -> Floats:
+    """For each cycle, the mean of those before it."""
+    totals = np.append(0, np.cumsum(values))
+    end = np.maximum(np.arange(len(values)) - _LAG, _FEWEST_BEFORE)
+    start = np.maximum(end - _MEMORY, 0)
+    return np.asarray((totals[end] - totals[start]) / (end - start))
+
+
+def _first_alarm(odd: NDArray[np.bool_], faulty_share: float, judged: int) -> tuple[int, int] | None:
+    """The places at which the first run begins and is proved. No run begins among the first `judged`."""
+    counts = np.append(0, np.cumsum(odd))
+    if counts[-1] - counts[judged] < FEWEST_ODD:
+        return None
+    place = np.arange(len(odd))
+    start = np.maximum(place - _MEMORY, 0)
+    share = (counts[:-1] - counts[start] + _PRIOR_ODD) / (place - start + _PRIOR_ODD + _PRIOR_SOUND)
+    evidence = np.log(np.where(odd, faulty_share / share, (1 - faulty_share) / (1 - share)))
+    evidence[(share > _MOST_ODD_SHARE) | (place < max(judged, _FEWEST_BEFORE))] = -_THRESHOLDS[-1]
+    total = np.cumsum(evidence)
+    score = total - np.minimum.accumulate(total)
+    first = np.maximum.accumulate(np.where(score <= 0, place, 0)) + 1
+    threshold = np.clip(np.log(first / _CHANCE_RUNS), *_THRESHOLDS)
+    alarms = np.flatnonzero(odd & (score >= threshold) & (counts[1:] - counts[first] >= FEWEST_ODD))
+    return (int(first[alarms[0]]), int(alarms[0])) if len(alarms) else None
+
+
+def _end(odd: NDArray[np.bool_], starts: Integers, raised: int, worked_on: int) -> tuple[int, int]:
+    """How many of the cycles from a run's first belong to it, and when it cleared."""
+    sound = np.convolve(~odd[raised + 1 :], np.ones(_SOUND_IN_A_ROW)) if raised + 1 < len(odd) else np.zeros(0)
+    recoveries = raised + 1 + np.flatnonzero(sound == _SOUND_IN_A_ROW)
+    if len(recoveries) and starts[recoveries[0]] < worked_on:
+        first_sound = int(recoveries[0]) - _SOUND_IN_A_ROW + 1
+        return first_sound, int(starts[first_sound])
+    return max(int(np.searchsorted(starts, worked_on)), raised + 1), worked_on

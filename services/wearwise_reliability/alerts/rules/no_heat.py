@@ -1,0 +1,34 @@
+"""`no_heat`: a machine that usually heats has run cold, more times in a row than chance explains."""
+
+from collections.abc import Iterator
+
+from wearwise.messages.use import UNKNOWN
+from wearwise_reliability.alerts.evidence import each_cycle
+from wearwise_reliability.alerts.odd_cycles import odd_runs
+from wearwise_reliability.alerts.site import Finding, Findings, Site
+from wearwise_reliability.usage.cycle_table import ends_of, starts_of, taken
+
+HEATED_SECONDS = 60
+"""Less is a motor's surge."""
+
+_COLD_SHARE = 0.98
+"""Of a faulty machine's cycles."""
+_CAUSES = ("the heater or its relay", "a tripped thermostat or thermal fuse")
+_IN_A_DRYER = ("lint that blocks the airflow", *_CAUSES)
+
+
+def find(site: Site, _: Findings) -> Iterator[Finding]:
+    """A rinse or a spin alone is too short to count."""
+    for machine in site.machines:
+        is_whole = machine.cycles["seconds"] >= machine.model.detection.programme_minutes * 60
+        cycles = taken(machine.cycles, is_whole & (machine.cycles["heating_s"] != UNKNOWN))
+        starts, heating = starts_of(cycles), cycles["heating_s"].astype(float)
+        for run in odd_runs(machine, starts, heating, lambda seconds, _: seconds < HEATED_SECONDS, _COLD_SHARE):
+            reason = (
+                f"{len(run.odd):,} of {run.end - run.first:,} cycles drew no heating power. "
+                f"Of the {run.before} before them, {run.before - run.odd_before} did heat."
+            )
+            chart = each_cycle("Minutes of heating, each cycle", starts, heating / 60, run.first, run.end, machine.zone)
+            causes = _IN_A_DRYER if machine.kind == "dryer" else _CAUSES
+            times = int(starts[run.first]), int(ends_of(cycles)[run.raised]), run.cleared
+            yield Finding(machine, *times, "No heat", reason, causes, chart, spoiled=cycles[run.odd])

@@ -1,0 +1,45 @@
+"""`out_of_order`: a failure is on record, from a status feed or from a person. It is no suspicion."""
+
+from collections.abc import Iterator
+
+from wearwise.words import listed, spoken
+from wearwise_reliability.alerts.activity import Breakdown
+from wearwise_reliability.alerts.evidence import daily_starts
+from wearwise_reliability.alerts.rules.site_down import TOGETHER_SECONDS
+from wearwise_reliability.alerts.site import Finding, Findings, Recheck, Site
+
+_NOTE_CHARACTERS = 200
+
+
+def find(site: Site, found: Findings) -> Iterator[Finding | Recheck]:
+    """One that is part of a whole site's has an alert of its own only if it outlasts that."""
+    site_broken = [each for each in found.get("site_down", ()) if each.stopped]
+    for machine in site.machines:
+        if machine.activity.fault_due:
+            yield Recheck(machine.activity.fault_due)
+        for breakdown in machine.activity.breakdowns:
+            began, raised, ended = breakdown.began, breakdown.known, breakdown.ended
+            for whole in site_broken:
+                if machine in whole.stopped and whole.began <= began < whole.cleared:
+                    began, raised = whole.cleared, whole.cleared + TOGETHER_SECONDS
+            if began == ended or raised > ended:
+                continue
+            if raised > max(site.now, breakdown.known):
+                yield Recheck(raised)
+                continue
+            chart = daily_starts(machine, began, min(ended, site.now))
+            reason = _reason(breakdown)
+            yield Finding(machine, began, raised, ended, "Out of order", reason, (), chart, False, stopped=[machine])
+
+
+def _reason(breakdown: Breakdown) -> str:
+    note = breakdown.note or ""
+    if len(note) > _NOTE_CHARACTERS:
+        note = note[:_NOTE_CHARACTERS] + "…"
+    if breakdown.parts:
+        said = f"The {listed([spoken(part) for part in dict.fromkeys(breakdown.parts)])} failed"
+    elif breakdown.by_feed:
+        said = "The status feed showed it out of order"
+    else:
+        said = "A failure of unknown cause was recorded"
+    return f"{said}: {note.rstrip('.')}." if note else f"{said}."
