@@ -1,49 +1,108 @@
 """A simulated fleet of washers and dryers, and its service history. Nothing here is field data."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wearwise.catalog.library import builtin_model
 from wearwise.fleet.machine import Machine, midnight
 from wearwise.messages.events import Event
+from wearwise_simulator.faults import Fault, FaultKind
+from wearwise_simulator.shop import Appliance, Run, Shop, runs_between, usual_minutes
 
 _SITES = ("Harbour Road", "Market Square", "Station Lane", "Mill Street", "College Park", "Old Town")
 _WEEK = timedelta(weeks=1)
 _REPAIR_TAKES = timedelta(hours=20)
+_CUSTOMERS = 1
+"""In a seed, it keeps a shop's luck apart from that of the machine with its number."""
+_UNLOGGED: tuple[tuple[FaultKind, str, float], ...] = (
+    ("silent", "washer", 4),
+    ("no_heat", "dryer", 3),
+    ("slow", "dryer", 16),
+    ("cut_short", "washer", 3),
+    ("offline", "washer", 0.6),
+    ("stuck", "dryer", 0.4),
+)
+"""Each fault that `with_unlogged_faults` puts in, the model that gets it, and the days for which it has lasted."""
 
 
 @dataclass(frozen=True)
 class SimulatedMachine:
+    """It is the appliance at `place` in its `shop`."""
+
     listed: Machine
     seed: tuple[int, int]
-    hours_per_week: float
     air_c: float
     events: list[Event]
-    broken_since: datetime | None
+    place: int
+    shop: Shop = field(compare=False, repr=False)
+
+    @property
+    def faults(self) -> Sequence[Fault]:
+        return self.shop.appliances[self.place].faults
+
+    def runs(self, start: datetime, end: datetime) -> list[Run]:
+        """The cycles that begin from `start` until before `end`."""
+        return runs_between(self.shop, self.place, start, end)
+
+
+class _History(NamedTuple):
+    listed: Machine
+    air_c: float
+    events: list[Event]
+    appliance: Appliance
 
 
 def simulate_fleet(
     seed: int, sites: int, machines_per_site: int, telemetry_from: datetime, now: datetime
 ) -> list[SimulatedMachine]:
     """Each machine has run to failure since it was installed. At every other site, one broke in the last hours."""
-    return [
-        _machine(seed, site, place, site * machines_per_site + place, telemetry_from, now)
-        for site in range(sites)
-        for place in range(machines_per_site)
-    ]
+    machines = []
+    for site in range(sites):
+        numbers = range(site * machines_per_site, (site + 1) * machines_per_site)
+        histories = [_history(seed, site, place, number, telemetry_from, now) for place, number in enumerate(numbers)]
+        shop = Shop((seed, site, _CUSTOMERS), [each.appliance for each in histories])
+        machines += [
+            SimulatedMachine(each.listed, (seed, numbers[place]), each.air_c, each.events, place, shop)
+            for place, each in enumerate(histories)
+        ]
+    return machines
 
 
-def _machine(
-    seed: int, site: int, place: int, number: int, telemetry_from: datetime, now: datetime
-) -> SimulatedMachine:
+def with_faults(
+    machines: Sequence[SimulatedMachine], faults: Mapping[str, Sequence[Fault]], **hours: Any
+) -> list[SimulatedMachine]:
+    """The same machines with more `faults`, by name. `hours` are fields of every `Shop`, such as `closed`."""
+    appliances = {machine.shop: list(machine.shop.appliances) for machine in machines}
+    for machine in machines:
+        added = (*machine.faults, *faults.get(machine.listed.machine, ()))
+        appliances[machine.shop][machine.place] = replace(machine.shop.appliances[machine.place], faults=added)
+    shops = {shop: replace(shop, appliances=own, **hours) for shop, own in appliances.items()}
+    return [replace(machine, shop=shops[machine.shop]) for machine in machines]
+
+
+def with_unlogged_faults(machines: Sequence[SimulatedMachine], now: datetime) -> list[SimulatedMachine]:
+    """One fault of each kind that nobody has noticed by `now`, spread over the sites, as far as the machines go."""
+    sound = [machine for machine in machines if not any(fault.until > now for fault in machine.faults)]
+    sound.sort(key=lambda machine: machine.place)
+    faults: dict[str, list[Fault]] = {}
+    for kind, model, days in _UNLOGGED:
+        names = (each.listed.machine for each in sound if each.listed.model == model)
+        if name := next((name for name in names if name not in faults), None):
+            faults[name] = [Fault(kind, (now - timedelta(days)).replace(second=0, microsecond=0))]
+    return with_faults(machines, faults)
+
+
+def _history(seed: int, site: int, place: int, number: int, telemetry_from: datetime, now: datetime) -> _History:
     random = np.random.default_rng([seed, number])
     model = builtin_model("dryer" if place % 3 == 2 else "washer")
     name = f"{model.name[0]}-{number + 1:02}"
     hours_per_week = model.hours_per_week * random.uniform(0.7, 1.4)
     installed = midnight((telemetry_from - timedelta(days=random.uniform(1, 5.5) * 365)).date())
-    events, worn = [], {}
+    events, faults, worn = [], [], {}
     for part in model.parts:
         # The fleet's parts last a little more or less than the model assumes, which gives it something to learn.
         scale = part.scale_hours * np.random.default_rng([seed, *part.name.encode()]).uniform(0.75, 1.2)
@@ -55,11 +114,13 @@ def _machine(
             fitted = failed + _REPAIR_TAKES
             events.append(Event(machine=name, time=failed, kind="failure", component=part.name))
             events.append(Event(machine=name, time=fitted, kind="replacement", component=part.name))
+            if fitted > telemetry_from:
+                faults.append(Fault("silent", failed, fitted))
         worn[part.name] = (now - fitted) / scale
-    broken_since = None
     if place == 0 and site % 2 == 0:
         broken_since = (now - timedelta(hours=random.uniform(1, 5))).replace(microsecond=0)
         events.append(Event(machine=name, time=broken_since, kind="failure", component=max(worn, key=worn.__getitem__)))
+        faults.append(Fault("out_of_order", broken_since))
     listed = Machine(
         machine=name,
         site=_SITES[site] if site < len(_SITES) else f"Site {site + 1}",
@@ -68,4 +129,5 @@ def _machine(
         hours=round(hours_per_week * ((telemetry_from - installed) / _WEEK)),
     )
     air_c = random.uniform(24, 33) + (6 if model.name == "dryer" else 0)
-    return SimulatedMachine(listed, (seed, number), hours_per_week, air_c, events, broken_since)
+    cycles_per_day = hours_per_week * 60 / 7 / usual_minutes(model.name)
+    return _History(listed, air_c, events, Appliance(model.name, cycles_per_day, installed.date(), faults))

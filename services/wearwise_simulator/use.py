@@ -2,12 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
-from wearwise.fleet.machine import midnight
+from wearwise_simulator.faults import FaultKind, active
 from wearwise_simulator.fleet import SimulatedMachine
-from wearwise_simulator.power import cycle_minutes
 
 POLL_EVERY = timedelta(minutes=5)
 COUNT_EVERY = timedelta(weeks=1)
@@ -22,19 +21,19 @@ _UNLOADED_AFTER = timedelta(minutes=4)
 _COUNTER_ROLLS_OVER = 10_000
 _CYCLES_PER_HOUR = 1.5
 _MINUTE = timedelta(minutes=1)
+_SHOWN: dict[FaultKind, dict[str, Any]] = {
+    "out_of_order": {"status": "out_of_order", "code": "E1"},
+    "stuck": {"status": "in_use", "minutes_left": 1},
+    "offline": {"status": "offline"},
+}
+"""What a status feed shows of each fault that it sees."""
 
 Span = tuple[datetime, datetime]
 
 
 def cycles(machine: SimulatedMachine, start: datetime, end: datetime) -> list[Span]:
     """The start and the end of each that begins from `start` until before `end`."""
-    first, last = start.astimezone(UTC).date(), end.astimezone(UTC).date()
-    spans = (
-        (midnight(day) + _MINUTE * began, midnight(day) + _MINUTE * ended)
-        for day in (first + timedelta(offset) for offset in range((last - first).days + 1))
-        for began, ended in cycle_minutes(machine, day)
-    )
-    return [span for span in spans if start <= span[0] < end]
+    return [(run.start, run.end) for run in machine.runs(start, end)]
 
 
 def payments(machine: SimulatedMachine, start: datetime, end: datetime) -> Iterator[dict[str, Any]]:
@@ -67,8 +66,8 @@ def statuses(
     for time in _every(every, start, end):
         status: dict[str, Any] = {"status": "available"}
         begun = bisect_right(starts, time)
-        if machine.broken_since and time >= machine.broken_since:
-            status = {"status": "out_of_order", "code": "E1"}
+        if fault := active(machine.faults, time, *_SHOWN):
+            status = _SHOWN[fault.kind]
         elif begun and time < spans[begun - 1][1] + _UNLOADED_AFTER:
             status = {"status": "in_use", "minutes_left": max((spans[begun - 1][1] - time) / _MINUTE, 0)}
         yield {"machine": machine.listed.machine, "time": time, **status}

@@ -62,6 +62,7 @@ def simulate(
     use: Annotated[
         Literal["readings", "payments", "counts", "statuses"], typer.Option(help="How the files record its use.")
     ] = "readings",
+    faults: Annotated[bool, typer.Option("--faults", help="Put in faults that nobody has logged.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Simulate a fleet of washers and dryers: its fleet file, service log and readings."""
@@ -75,7 +76,7 @@ def simulate(
     from wearwise_cli.stack import simulation
     from wearwise_cli.stack.client import Client
     from wearwise_simulator.files import write_files
-    from wearwise_simulator.fleet import simulate_fleet
+    from wearwise_simulator.fleet import simulate_fleet, with_unlogged_faults
 
     if follow and not url:
         raise InputError("--follow sends to a running stack. Add its --url.")
@@ -85,6 +86,8 @@ def simulate(
     end = datetime.now(UTC) if url else midnight(datetime.now(UTC).date())
     start = end - timedelta(days)
     machines = simulate_fleet(seed, sites, machines_per_site, start, end)
+    if faults:
+        machines = with_unlogged_faults(machines, end)
     if not url:
         paths = write_files(machines, start, end, out, use)
         command = f"wearwise run --fleet {paths.fleet} {paths.service_log} {paths.readings}"

@@ -7,10 +7,12 @@ from typing import Any
 
 from rich.console import RenderableType
 
+from wearwise.messages.alerts import Alert
 from wearwise.messages.capital import CapitalPlan
 from wearwise.messages.visits import Job, SitePlan, payback_weeks
 from wearwise.words import counted, duration, money, percent, spoken
 from wearwise_cli.output import show, table
+from wearwise_cli.views.alerts import alert_lines
 from wearwise_reporting.reports import MachineReport, MachineRow, ModelReport
 from wearwise_reporting.takings import takings_by_site
 
@@ -33,7 +35,8 @@ def show_report(report: Mapping[str, Any]) -> None:
         show(*_capital(CapitalPlan.model_validate(report["capital_plan"]), currency))
     show(*(f"{machine.machine}: {warning}" for machine in machines for warning in machine.warnings))
     show(*(f"Not planned, in {each['source']}: {each['error']}" for each in report["dead_letters"]))
-    show(*_unknowns(machines), *_visits(plans, currency))
+    alerts = [Alert.model_validate(each) for each in report.get("alerts", ())]
+    show(*_unknowns(machines), *alert_lines(alerts, currency), *_visits(plans, currency))
 
 
 def _told_apart(machines: Sequence[MachineReport]) -> list[MachineReport]:
