@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
-from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from fastapi import APIRouter, HTTPException, Request
 from pydantic import BaseModel
@@ -20,7 +19,7 @@ from wearwise_ingestion.decoders import senml
 from wearwise_ingestion.feeds.table import vendor_status
 from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.outlet import Outlet
-from wearwise_ingestion.use.checks import without_excerpt
+from wearwise_ingestion.use.checks import RecordKind, without_excerpt
 
 MAX_RECORDS = 100_000
 """In one request."""
@@ -52,7 +51,7 @@ def _post(path: str, shape: type[BaseModel], *, by_gateway: bool = True) -> Call
 async def _take(
     request: Request,
     records: Sequence[Any],
-    add: Callable[[Intake, Any], str | None],
+    kind: Literal["readings", "events", "samples"] | RecordKind,
     withdrawn: bool | None = None,
 ) -> Receipt:
     outlet: Outlet = request.app.state.outlet
@@ -65,9 +64,11 @@ async def _take(
     if imported:
         await Imports(request.app.state.bus).get(imported)
     intake = Intake(fleet, datetime.now(UTC))
-    rejected = [
-        Rejected(index=index, reason=reason) for index, each in enumerate(records) if (reason := add(intake, each))
-    ]
+    if kind == "samples":
+        reasons = {index: reason for index, reason in enumerate(map(intake.sample, records)) if reason}
+    else:
+        reasons = intake.records(records, kind)
+    rejected = [Rejected(index=index, reason=reason) for index, reason in reasons.items()]
     await outlet.publish(intake, "http", correlation_id(request), withdrawn=withdrawn, imported=imported)
     return Receipt(accepted=intake.reading_count + intake.use_count + len(intake.events), rejected=rejected)
 
@@ -77,14 +78,14 @@ async def post_readings(request: Request) -> Receipt:
     """One reading, an array of them, or a SenML pack. The reply comes once Redis holds them."""
     records = await read_records(request)
     if "senml" in request.headers.get("content-type", "") or senml.is_pack(records):
-        return await _take(request, list(senml.samples(records)), Intake.sample)
-    return await _take(request, records, Intake.reading)
+        return await _take(request, list(senml.samples(records)), "samples")
+    return await _take(request, records, "readings")
 
 
 @_post("/senml", shapes.SenmlRecord)
 async def post_senml(request: Request) -> Receipt:
     """A SenML pack. Records that measure nothing of use are neither accepted nor rejected."""
-    return await _take(request, list(senml.samples(await read_records(request))), Intake.sample)
+    return await _take(request, list(senml.samples(await read_records(request))), "samples")
 
 
 @_post("/cycles", shapes.Cycle)
@@ -94,13 +95,13 @@ async def post_cycles(request: Request) -> Receipt:
         records = await read_records(request)
     except InputError as error:
         raise type(error)(without_excerpt(str(error))) from None
-    return await _take(request, records, partial(Intake.use, kind="cycles"))
+    return await _take(request, records, "cycles")
 
 
 @_post("/counts", shapes.Count)
 async def post_counts(request: Request) -> Receipt:
     """One count or an array of them."""
-    return await _take(request, await read_records(request), partial(Intake.use, kind="counts"))
+    return await _take(request, await read_records(request), "counts")
 
 
 @_post("/statuses", shapes.Status)
@@ -112,7 +113,7 @@ async def post_statuses(request: Request, site: str | None = None, timezone: str
     received, local = datetime.now(UTC), zone(timezone) if timezone else None
     records = [vendor_status(each, received) or each for each in await read_records(request)]
     placed = [_placed(each, site, local) if isinstance(each, dict) else each for each in records]
-    return await _take(request, placed, partial(Intake.use, kind="statuses"))
+    return await _take(request, placed, "statuses")
 
 
 def _placed(record: dict[str, Any], site: str | None, local: tzinfo | None) -> dict[str, Any]:
@@ -128,19 +129,19 @@ def _placed(record: dict[str, Any], site: str | None, local: tzinfo | None) -> d
 @_post("/events", shapes.Event)
 async def post_events(request: Request) -> Receipt:
     """One event or an array of them. The same event sent twice is one event."""
-    return await _take(request, await read_records(request), Intake.event)
+    return await _take(request, await read_records(request), "events")
 
 
 @_post("/events/withdraw", shapes.Event, by_gateway=False)
 async def withdraw_events(request: Request) -> Receipt:
     """Take back wrong events. They stay withdrawn if they are sent again, so that a log can be imported anew."""
-    return await _take(request, await read_records(request), Intake.event, withdrawn=True)
+    return await _take(request, await read_records(request), "events", withdrawn=True)
 
 
 @_post("/events/restore", shapes.Event, by_gateway=False)
 async def restore_events(request: Request) -> Receipt:
     """Undo a withdrawal."""
-    return await _take(request, await read_records(request), Intake.event, withdrawn=False)
+    return await _take(request, await read_records(request), "events", withdrawn=False)
 
 
 async def read_records(request: Request) -> list[Any]:

@@ -1,10 +1,11 @@
 """Sorting what arrives into use, events and rejections. Pure: the caller gives the fleet and the time."""
 
 import json
+import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import chain
 from typing import Any, Literal
 
@@ -13,24 +14,28 @@ from wearwise.errors import quoted
 from wearwise.fleet.checks import Checker, RejectedError, number, unknown_machine
 from wearwise.fleet.events import EventChecker
 from wearwise.fleet.fleet import Fleet
-from wearwise.fleet.machine import Machine
 from wearwise.messages.events import Event
-from wearwise.messages.readings import EARLIEST_MS, RANGES, ReadingsReceived, Rejections, UnmappedDevice
+from wearwise.messages.readings import EARLIEST_MS, RANGES, ReadingsReceived, Rejections, UnknownTopic, UnmappedDevice
 from wearwise.messages.use import UseReceived
 from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_ingestion.decoders import senml
-from wearwise_ingestion.decoders.sample import Sample, json_value
+from wearwise_ingestion.decoders.rules import RuleDecoder
+from wearwise_ingestion.decoders.sample import Sample, bare_text, json_value, size_of_power
 from wearwise_ingestion.decoders.table import decode
 from wearwise_ingestion.feeds.table import vendor_status
+from wearwise_ingestion.placing import Placer
+from wearwise_ingestion.readings import Readings
+from wearwise_ingestion.unknown_topics import unknown_topic
 from wearwise_ingestion.use.checks import RecordKind, UseChecker, UseRow, kind_of, without_excerpt
 
 READINGS_PER_ENTRY = 5000
 MAX_UNMAPPED = 1000
 """Devices named in one report of rejections."""
 
-_KNOWN_FIELDS = {"machine", "site", "time", *RANGES}
+MAX_UNKNOWN_TOPICS = 100
+"""Likewise."""
 
-_Row = tuple[str, int, dict[str, float]]
+_BARE_NUMBER = re.compile(rb'\s*"?-?\d{1,12}(\.\d{0,20})?"?\s*')
 
 
 class Intake:
@@ -41,23 +46,30 @@ class Intake:
         self._checker = Checker(fleet, received, datetime.fromtimestamp(EARLIEST_MS / 1000, UTC))
         self._event_checker = EventChecker(fleet, received)
         self._destination = cache(partial(_destination, fleet))
-        self._rows: dict[int, list[_Row]] = defaultdict(list)
+        self._readings = Readings(self._checker)
+        self._placer = Placer(fleet.names)
         self._use_checker = UseChecker(self._checker)
         self._use: dict[int, list[UseRow]] = defaultdict(list)
         self._rejections: dict[str, tuple[int, str]] = {}
         self.events: list[Event] = []
         self.unmapped: dict[str, UnmappedDevice] = {}
+        self.unknown_topics: dict[str, UnknownTopic] = {}
 
     def reading(self, record: Any) -> str | None:
         try:
-            machine = self._checker.machine(record)
-            values = _quantities(record)
-            self._add(str(record["machine"]), machine, record.get("time"), values)
+            self._readings.add(record)
         except RejectedError as error:
             if error.kind == "unknown_machine":
-                self._note_unmapped(str(record["machine"]), record.get("power_w"))
+                self._note_unmapped(str(record["machine"]), record)
             return self._reject(error)
         return None
+
+    def records(self, records: Sequence[Any], kind: Literal["readings", "events"] | RecordKind) -> dict[int, str]:
+        """Take records of one kind. The reasons are by place in `records`."""
+        if kind == "readings" and self._readings.add_if_plain(records):
+            return {}
+        take = self.reading if kind == "readings" else partial(self.record, kind=kind)
+        return {place: reason for place, reason in enumerate(map(take, records)) if reason}
 
     def event(self, record: Any) -> str | None:
         try:
@@ -83,20 +95,12 @@ class Intake:
         return self.event(record) if kind == "events" else self.use(record, kind)
 
     def sample(self, sample: Sample, received: datetime | None = None) -> str | None:
-        if not sample.values:
-            return None
-        time = sample.time
-        if time is None or isinstance(time, timedelta):
-            time = (received or self.received) + (time or timedelta())
-        try:
-            name = self._known_name(sample)
-            if name is None:
-                self._note_unmapped(sample.devices[0], sample.values.get("power_w"))
-                raise unknown_machine(sample.devices[0])
-            self._add(name, self._checker.machine({"machine": name}), time, _quantities(sample.values))
-        except RejectedError as error:
-            return self._reject(error, f"{sample.devices[0]}: ")
-        return None
+        """`received` is given for a live message, and is when it arrived."""
+        reason = None
+        for name, each in self._placer.placed(sample):
+            if each.values:
+                reason = self._add_sample(name, each, received) or reason
+        return reason
 
     def message(self, topic: str, payload: bytes, received: datetime, *, retained: bool = False) -> bool:
         """Take a plug's or a gateway's message, and say whether its format is known.
@@ -104,7 +108,7 @@ class Intake:
         A retained message is of unknown age, so it counts only if it carries its own time.
         """
         try:
-            samples = decode(topic, payload)
+            samples = self._decode(topic, payload)
             if samples is None:
                 if not topic.startswith("wearwise") and b'"machine"' not in payload:
                     return False
@@ -115,12 +119,18 @@ class Intake:
             reason = without_excerpt(str(error)) if is_payment else str(error)
             self._reject(RejectedError(error.kind, reason), f"{quoted(topic)}: ")
             return True
-        some_mapped = any(map(self._known_name, samples))
         for sample in samples:
-            timeless = sample.time is None or isinstance(sample.time, timedelta)
-            if not (retained and timeless) and not (sample.optional and some_mapped and not self._known_name(sample)):
+            if not retained:
                 self.sample(sample, received)
+            elif sample.time is not None and not isinstance(sample.time, timedelta):
+                self.sample(sample)
         return True
+
+    def note_unknown(self, topic: str, payload: bytes) -> None:
+        """Keep a sample of a message whose format is not known, if it carries numbers."""
+        has_room = topic not in self.unknown_topics and len(self.unknown_topics) < MAX_UNKNOWN_TOPICS
+        if has_room and (sampled := unknown_topic(topic, payload, self.received)):
+            self.unknown_topics[topic] = sampled
 
     def document(self, document: Any, *, of_cycles: bool = False, is_fresh: bool = True) -> None:
         """Take records in any mix, a vendor's statuses, a SenML pack, or a message wrapped as `{"topic", "payload"}`.
@@ -130,6 +140,8 @@ class Intake:
         """
         if senml.is_pack(document):
             self.message("senml", json.dumps(document).encode(), self.received)
+            return
+        if isinstance(document, list) and not of_cycles and self._readings.add_if_plain(document):
             return
         for record in document if isinstance(document, list) else [document]:
             if isinstance(record, dict) and "topic" in record and "machine" not in record:
@@ -150,7 +162,7 @@ class Intake:
 
     @property
     def reading_count(self) -> int:
-        return sum(map(len, self._rows.values()))
+        return self._readings.count
 
     @property
     def rejections(self) -> list[Rejections]:
@@ -159,9 +171,9 @@ class Intake:
     def batches(self, correlation_id: str) -> Iterator[tuple[int, ReadingsReceived]]:
         """The readings, by partition."""
         withdrawals_seen = len(self._checker.fleet.withdrawals)
-        for partition, rows in self._rows.items():
-            for start in range(0, len(rows), READINGS_PER_ENTRY):
-                yield partition, _as_columns(rows[start : start + READINGS_PER_ENTRY], correlation_id, withdrawals_seen)
+        for partition, columns in self._readings.by_partition(READINGS_PER_ENTRY):
+            fields: dict[str, Any] = {"correlation_id": correlation_id, "withdrawals_seen": withdrawals_seen, **columns}
+            yield partition, ReadingsReceived.model_construct(**fields)
 
     def use_batches(self, correlation_id: str) -> Iterator[tuple[int, UseReceived]]:
         """The cycles, counts and statuses, by partition."""
@@ -172,40 +184,75 @@ class Intake:
 
     def times_ms(self) -> dict[str, list[int]]:
         """The times of the readings and other use, by telemetry id."""
-        times = defaultdict(list)
-        for id_, time_ms, _ in chain.from_iterable(self._rows.values()):
-            times[id_].append(time_ms)
+        times: dict[str, list[int]] = defaultdict(list)
+        for id_, own in self._readings.times_ms():
+            times[id_] += own
         for row in chain.from_iterable(self._use.values()):
             times[row.machine].append(row.time_ms)
         return times
 
     def _wrapped(self, topic: str, payload: Any) -> None:
-        text = payload if isinstance(payload, str) else json.dumps(payload)
-        if not self.message(topic, text.encode(errors="replace"), self.received):
+        content = (payload if isinstance(payload, str) else json.dumps(payload)).encode(errors="replace")
+        if not self.message(topic, content, self.received):
+            self.note_unknown(topic, content)
             self._reject(RejectedError("malformed", f"topic {quoted(topic)} is of no known gateway. Check the topic."))
 
-    def _known_name(self, sample: Sample) -> str | None:
-        return next(filter(self._checker.fleet.names.matching, sample.devices), None)
+    def _decode(self, topic: str, payload: bytes) -> list[Sample] | None:
+        """By the fleet's rules, else as a known format, else as watts if a bare number's topic names a device."""
+        samples = self._rules(topic, payload) if self._checker.fleet.settings.sources else None
+        if samples is None:
+            samples = decode(topic, payload)
+        if samples is None and _BARE_NUMBER.fullmatch(payload):
+            entity = f"sensor.{topic.split('/')[-2]}" if topic.endswith("/state") else topic
+            watts = Sample((topic, entity), None, {"power_w": float(bare_text(payload))})
+            return [watts] if self._placer.name_of(watts) else None
+        return samples
 
-    def _add(self, name: str, machine: Machine, time: object, values: dict[str, float]) -> None:
-        placed = self._checker.time(time, machine)
-        id_, partition = self._destination(self._checker.owner(name, machine, placed).machine)
-        self._rows[partition].append((id_, round(placed.timestamp() * 1000), values))
+    @cached_property
+    def _rules(self) -> RuleDecoder:
+        return RuleDecoder(self._checker.fleet.settings.sources)
+
+    def _add_sample(self, name: str | None, sample: Sample, received: datetime | None) -> str | None:
+        time, arrived = sample.time, received
+        if time is None or isinstance(time, timedelta):
+            time, arrived = (received or self.received) + (time or timedelta()), None
+        try:
+            if name is None:
+                # A plug with one relay has only channel 0, and is known by its bare name.
+                shown = sample.meter[0] if sample.meter and sample.channel == "0" else sample.devices[0]
+                self._note_unmapped(shown, sample.values, (*sample.devices, *sample.meter))
+                raise unknown_machine(shown)
+            self._readings.add_sample(name, sample, time, arrived)
+        except RejectedError as error:
+            return self._reject(error, f"{sample.devices[0]}: ")
+        return None
 
     def _reject(self, error: RejectedError, place: str = "") -> str:
         count, example = self._rejections.get(error.kind, (0, _printable(place[:MAX_NAME_LENGTH]) + str(error)))
         self._rejections[error.kind] = (count + 1, example)
         return str(error)
 
-    def _note_unmapped(self, device: str, power: object) -> None:
+    def _note_unmapped(self, device: str, values: Mapping[str, Any], known_as: Sequence[str] = ()) -> None:
         name = _printable(device[:MAX_NAME_LENGTH])
         known = self.unmapped.get(name)
         if known or len(self.unmapped) < MAX_UNMAPPED:
-            try:
-                power_w: float | None = number("power_w", power)
-            except RejectedError:
-                power_w = known.power_w if known else None
-            self.unmapped[name] = UnmappedDevice(device=name, time=self.received, power_w=power_w)
+            power_w, current_a = (_figure(values.get(quantity)) for quantity in ("power_w", "current_a"))
+            if known and power_w is None:
+                power_w = known.power_w
+            self.unmapped[name] = UnmappedDevice(
+                device=name,
+                time=self.received,
+                power_w=power_w and size_of_power(power_w),
+                current_a=current_a,
+                known_as=[_printable(each[:MAX_NAME_LENGTH]) for each in dict.fromkeys(known_as) if each != device],
+            )
+
+
+def _figure(value: object) -> float | None:
+    try:
+        return number("", value)
+    except RejectedError:
+        return None
 
 
 def _destination(fleet: Fleet, machine: str) -> tuple[str, int]:
@@ -216,31 +263,6 @@ def _destination(fleet: Fleet, machine: str) -> tuple[str, int]:
 
 def _printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
-
-
-def _quantities(record: dict[str, Any]) -> dict[str, float]:
-    values = {}
-    for name, value in record.items():
-        bounds = RANGES.get(name)
-        if bounds and value is not None:
-            plain = type(value) is float and bounds[0] <= value <= bounds[1]
-            values[name] = value if plain else number(name, value, *bounds)
-    # Part of a reading is fine, but not where a stray field may be the power under another name.
-    if "power_w" not in values and (not values or record.keys() - _KNOWN_FIELDS):
-        raise RejectedError("no_value", "power_w is missing. Give the power in watts.")
-    return values
-
-
-def _as_columns(rows: Sequence[_Row], correlation_id: str, withdrawals_seen: int) -> ReadingsReceived:
-    machines, times, values = zip(*rows, strict=True)
-    columns: dict[str, Any] = {name: [each.get(name) for each in values] for name in set().union(*values)}
-    return ReadingsReceived.model_construct(
-        correlation_id=correlation_id,
-        machine=list(machines),
-        time_ms=list(times),
-        withdrawals_seen=withdrawals_seen,
-        **columns,
-    )
 
 
 def _as_use(rows: Sequence[UseRow], correlation_id: str, withdrawals_seen: int) -> UseReceived:

@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+import time
 from collections import deque
 from contextlib import suppress
 from functools import partial
@@ -26,6 +27,9 @@ MAX_WAITING_BYTES = 32 * 2**20
 _OVERHEAD_BYTES = 400
 """What a waiting message takes in memory, beside its topic and payload."""
 _BATCH_MESSAGES = 2000
+_SAMPLE_SECONDS = 15
+_MOST_SAMPLED = 2000
+"""Unknown topics in that time."""
 _RETRY_SECONDS = 1
 _LAST_STORE_SECONDS = 2
 _RECANCEL_SECONDS = 0.1
@@ -52,6 +56,8 @@ class MqttSource:
             self._wanted[_SHARED_SUBSCRIPTION.sub("", each)] = True
         self._waiting: deque[Delivery] = deque()
         self._waiting_bytes = 0
+        self._sampled: set[int] = set()
+        self._sampled_since = time.monotonic()
         self._has_messages = asyncio.Event()
         self._has_room = asyncio.Event()
         self.fault: str | None = None
@@ -151,18 +157,34 @@ class MqttSource:
         intake = Intake(await outlasting_outages(self._fleet_log.current), batch[-1].received)
         taken = sum(self._take(intake, delivery) for delivery in batch)
         _IGNORED.inc(len(batch) - taken)
-        if taken:
+        if taken or intake.unknown_topics:
             await outlasting_outages(partial(self._outlet.publish, intake, "mqtt", new_correlation_id()))
 
     def _take(self, intake: Intake, delivery: Delivery) -> bool:
-        is_wanted = any(self._wanted.iter_match(delivery.topic))  # type: ignore[no-untyped-call]
-        if not is_wanted or len(delivery.payload) > MAX_PAYLOAD_BYTES:
+        if not self._is_wanted(delivery.topic) or len(delivery.payload) > MAX_PAYLOAD_BYTES:
             return False
         try:
-            return intake.message(delivery.topic, delivery.payload, delivery.received, retained=delivery.retained)
+            is_known = intake.message(delivery.topic, delivery.payload, delivery.received, retained=delivery.retained)
+            if not is_known and self._is_due_a_sample(delivery.topic):
+                intake.note_unknown(delivery.topic, delivery.payload)
         except Exception:  # Unacknowledged, it would come again at every start, and stop all the others.
             log.exception("an MQTT message could not be read", topic=quoted(delivery.topic))
             return False
+        return is_known
+
+    def _is_wanted(self, topic: str) -> bool:
+        if "#" in self._options.filters and not topic.startswith("$"):
+            return True
+        return any(self._wanted.iter_match(topic))  # type: ignore[no-untyped-call]
+
+    def _is_due_a_sample(self, topic: str) -> bool:
+        """Each unknown topic is sampled once in a while, so that a busy broker costs little."""
+        if time.monotonic() - self._sampled_since > _SAMPLE_SECONDS:
+            self._sampled, self._sampled_since = set(), time.monotonic()
+        if hash(topic) in self._sampled or len(self._sampled) >= _MOST_SAMPLED:
+            return False
+        self._sampled.add(hash(topic))
+        return True
 
     async def _store_what_will_not_come_again(self) -> None:
         """On stopping. The broker keeps no copy of a message at QoS 0."""

@@ -50,13 +50,14 @@ class Outlet:
         )
         await publish_events(self._bus, intake.events, correlation_id, withdrawn=withdrawn, imported=imported)
         rejections = intake.rejections
-        if rejections:
+        if rejections or intake.unknown_topics:
             report = InputRejected(
                 correlation_id=correlation_id,
                 id=new_correlation_id(),
                 time=intake.received,
                 rejections=rejections,
                 devices=list(intake.unmapped.values()),
+                topics=list(intake.unknown_topics.values()),
             )
             await self._bus.publish(REJECTIONS, report)
         _READINGS.labels(route).inc(intake.reading_count)

@@ -13,7 +13,8 @@ class Reading(BaseModel):
     machine: str = Field(description="A machine's name, or its device's.", examples=["w-01"])
     site: str | None = Field(None, description="Needed where two machines share the name.")
     time: datetime = Field(description="With no zone, the machine's local time.", examples=["2026-03-03T09:00:00Z"])
-    power_w: float = Field(examples=[1980.5])
+    channel: str | None = Field(None, description="A phase or a clamp. A machine's channels are added up.")
+    power_w: float | None = Field(None, description="`current_a` may stand in for it.", examples=[1980.5])
     energy_kwh: float | None = Field(None, description="A counter.")
     temperature_c: float | None = Field(None, description="Of the air at the control board.")
     voltage_v: float | None = None

@@ -11,7 +11,7 @@ from wearwise.messages.events import Event
 from wearwise.messages.health import LifeEstimate, MachineHealth, MachineHistory
 from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.plans import Advice, LongView
-from wearwise.messages.readings import UnmappedDevice
+from wearwise.messages.readings import UnknownTopic, UnmappedDevice
 from wearwise.messages.replacement import ReplacementPolicy
 from wearwise.messages.use import Trade
 from wearwise.messages.visits import SitePlan, Visit, payback_weeks
@@ -139,5 +139,6 @@ class RejectionTally(BaseModel):
 class DataHealth(BaseModel):
     rejected: list[RejectionTally]
     unmapped_devices: list[UnmappedDevice]
+    unknown_topics: list[UnknownTopic] = []
     dead_letters: int
     backlog: dict[str, int]

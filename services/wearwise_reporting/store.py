@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, datetime, timedelta
 from itertools import chain
 
 from wearwise.bus.backlog import backlog
@@ -13,15 +14,18 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.messages.capital import CapitalPlan, CapitalPlanned
 from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHistory
 from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPlanned
-from wearwise.messages.readings import InputRejected, UnmappedDevice
+from wearwise.messages.readings import InputRejected, UnknownTopic, UnmappedDevice
 from wearwise.messages.use import Cycle, unpack_cycles
 from wearwise.messages.visits import SitePlan
 from wearwise.schema import M
 from wearwise_reporting.reports import DataHealth, MachineRow, ModelReport, RejectionTally, SiteRow, offline_cutoff
 
 MAX_UNMAPPED_DEVICES = 1000
+MAX_UNKNOWN_TOPICS = 200
 
 _WHOLE_FLEET = "fleet"
+_STILL_UNREAD = timedelta(minutes=10)
+"""A topic that has a rule, and was sampled this lately, is not being read by it."""
 
 # KEYS: the message's own mark, the counts, the examples, the devices, and when each device was heard.
 _TALLY = f"""
@@ -40,6 +44,17 @@ for _, device in ipairs(redis.call('ZRANGE', KEYS[5], 0, -{MAX_UNMAPPED_DEVICES 
   redis.call('HDEL', KEYS[4], device)
 end
 """
+# KEYS: the topics, and their ranks. ARGV: each topic, its sample and its rank.
+_KEEP_TOPICS = f"""
+for i = 1, #ARGV, 3 do
+  redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1])
+  redis.call('ZADD', KEYS[2], ARGV[i + 2], ARGV[i])
+end
+for _, topic in ipairs(redis.call('ZRANGE', KEYS[2], 0, -{MAX_UNKNOWN_TOPICS + 1})) do
+  redis.call('ZREM', KEYS[2], topic)
+  redis.call('HDEL', KEYS[1], topic)
+end
+"""
 _NO_ADVICE, _NO_LONG_VIEW = Advice().model_dump_json().encode(), LongView().model_dump_json().encode()
 
 
@@ -55,6 +70,24 @@ class _FleetTable(Table[M]):
     async def all(self) -> dict[str, M]:
         stored = await super().all()
         return {name: stored[name] for name in self._names(await self._fleet_log.current()) if name in stored}
+
+
+def _has_a_level(device: UnmappedDevice) -> bool:
+    return device.power_w is not None or device.current_a is not None
+
+
+def _rank(topic: UnknownTopic) -> float:
+    """The topics heard last are kept. One that may be a meter's counts as heard a day later."""
+    return topic.time.timestamp() + 86_400 * topic.may_be_a_meter
+
+
+def _is_read(sampled: UnknownTopic, fleet: Fleet) -> bool:
+    """Whether the fleet has since named the topic as a device, or got a rule that fits it."""
+    if "" in sampled.numbers and fleet.names.matching(sampled.topic):
+        return True
+    rules = [rule for rule in fleet.settings.sources if rule.wildcards_in(sampled.topic) is not None]
+    is_recent = datetime.now(UTC) - sampled.time < _STILL_UNREAD
+    return any((rule.path or "") in sampled.numbers or not is_recent for rule in rules)
 
 
 def _by_name(fleet: Fleet) -> list[str]:
@@ -75,6 +108,7 @@ class ReadModels:
         self._lives = _FleetTable(bus, "lives", LivesEstimated, fleet_log, lambda fleet: sorted(fleet.models))
         self._policies = Table(bus, "reporting", "policies", PoliciesPlanned)
         self._capital = Table(bus, "reporting", "capital", CapitalPlan)
+        self._topics = [bus.key("input", "reporting", name) for name in ("topics", "topics-heard")]
         self._tallies = [bus.key("input", "reporting", name) for name in ("counts", "examples", "devices", "heard")]
 
     async def on_health(self, messages: list[HealthAssessed]) -> None:
@@ -107,11 +141,14 @@ class ReadModels:
                 [self._bus.key("input", "reporting", "counted", message.id), *self._tallies],
                 chain(
                     (message.model_dump_json(include={"time", "rejections"}), message.time.timestamp()),
-                    *((each.device, each.model_dump_json(), int(each.power_w is not None)) for each in message.devices),
+                    *((each.device, each.model_dump_json(), int(_has_a_level(each))) for each in message.devices),
                 ),
             )
             for message in messages
         )
+        if topics := [each for message in messages for each in message.topics]:
+            entries = chain.from_iterable((each.topic, each.model_dump_json(), _rank(each)) for each in topics)
+            await self._bus.call(script(_KEEP_TOPICS, self._topics, entries))
 
     async def machine_reports(self, rows: Sequence[MachineRow], fleet: Fleet, *, detail: bool = False) -> list[bytes]:
         """Each as the JSON of a MachineReport or a MachineDetail, joined from stored pieces with no parsing."""
@@ -154,13 +191,20 @@ class ReadModels:
         return await self._capital.one(_WHOLE_FLEET)
 
     async def data_health(self, fleet: Fleet) -> DataHealth:
-        counts, examples, stored = await self._bus.run(("HGETALL", key) for key in self._tallies[:3])
+        keys = (*self._tallies[:3], self._topics[0])
+        counts, examples, stored, sampled = await self._bus.run(("HGETALL", key) for key in keys)
+        topics = [UnknownTopic.model_validate_json(topic) for topic in sampled.values()]
         devices = [UnmappedDevice.model_validate_json(device) for device in stored.values()]
         tallies = [RejectionTally(kind=kind, count=n, **json.loads(examples[kind])) for kind, n in counts.items()]
         return DataHealth(
             rejected=sorted(tallies, key=lambda tally: -tally.count),
             unmapped_devices=sorted(
-                (each for each in devices if not fleet.names.matching(each.device)), key=lambda d: d.device
+                (each for each in devices if not any(map(fleet.names.matching, (each.device, *each.known_as)))),
+                key=lambda each: each.device,
+            ),
+            unknown_topics=sorted(
+                (each for each in topics if not _is_read(each, fleet)),
+                key=lambda each: (not each.may_be_a_meter, each.topic),
             ),
             dead_letters=await DeadLetters(self._bus).count(),
             backlog=await backlog(self._bus),

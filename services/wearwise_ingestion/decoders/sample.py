@@ -8,6 +8,8 @@ from wearwise.files.documents import parse_json
 from wearwise.fleet.checks import RejectedError, number
 
 _METER_NOISE_W = -20
+"""A clamp reads down to this when idle."""
+_NO_VALUE = ("", "unavailable", "unknown", "none", "null", "nan")
 
 
 class Sample(NamedTuple):
@@ -19,8 +21,11 @@ class Sample(NamedTuple):
     """As sent. None if the device gave none; a timedelta if it is relative to now."""
     values: dict[str, float]
     """Named and scaled as in a reading."""
-    optional: bool = False
-    """One of several ways to read a message, and no loss if another is on a machine."""
+    meter: tuple[str, ...] = ()
+    """The names of the meter that it is a channel of. They count if the fleet knows none of `devices`."""
+    channel: str | None = None
+    parts: tuple["Sample", ...] = ()
+    """Its channels, where one message has both them and figures for the whole meter."""
 
 
 class Decoder(Protocol):
@@ -47,17 +52,27 @@ def as_object(name: str, value: object) -> dict[str, Any]:
 
 def measured(fields: Mapping[str, Any], wanted: Mapping[str, tuple[str, float]]) -> dict[str, float]:
     """The `wanted` fields that are present, each as its quantity and times its factor. An absent one is not zero."""
-    values = {
-        quantity: number(name, fields[name]) * factor
+    return {
+        quantity: (value if type(value) is float else number(name, value)) * factor
         for name, (quantity, factor) in wanted.items()
-        if fields.get(name) is not None
+        if (value := fields.get(name)) is not None
     }
-    if _METER_NOISE_W < values.get("power_w", 0) < 0:  # A clamp meter reads a little under zero when idle.
-        values["power_w"] = 0
-    return values
 
 
-def channel_names(channel: str, *devices: str) -> tuple[str, ...]:
-    """`device/channel`. Channel 0 is the device itself as well."""
-    own = tuple(f"{device}/{channel}" for device in devices)
-    return (*devices, *own) if channel == "0" else own
+def of_channel(meter: tuple[str, ...], channel: str, time: object, values: dict[str, float]) -> Sample:
+    """A sample that is known as `METER/CHANNEL`."""
+    return Sample(tuple([f"{name}/{channel}" for name in meter]), time, values, meter, channel)
+
+
+def size_of_power(power_w: float) -> float:
+    """A laundry machine never exports, so a negative power is from a clamp that is the other way round, or noise."""
+    return 0.0 if _METER_NOISE_W < power_w < 0 else abs(power_w)
+
+
+def bare_text(payload: bytes) -> str:
+    return payload.decode(errors="replace").strip().strip('"')
+
+
+def is_absent(value: object) -> bool:
+    """Whether it is a sensor's word for having no value."""
+    return isinstance(value, str) and value.casefold() in _NO_VALUE

@@ -6,27 +6,20 @@ from datetime import timedelta
 from typing import Any
 
 from wearwise.errors import quoted
+from wearwise.files.units import UNITS
 from wearwise.fleet.checks import RejectedError, number
 from wearwise_ingestion.decoders.sample import Sample, as_object, json_value
 
 _VERSION = 10
+_WITH_SECONDARY_UNITS = 26
+"""By RFC 9100 a version is a set of bits, and 16 declares the secondary units."""
 _ABSOLUTE_FROM = 2**28
 _JOULES = 1 / 3.6e6
 _BASE_FIELDS = ("bn", "bt", "bu", "bv", "bs", "bver")
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9:./_-]*")
 _LAST_LEVEL = re.compile(r"(.+)[:./_-]([^:./_-]+)")
-# Each unit's quantity, factor and offset.
-_UNITS = {
-    "W": ("power_w", 1.0, 0.0),
-    "kW": ("power_w", 1e3, 0.0),
-    "J": ("energy_kwh", _JOULES, 0.0),
-    "Wh": ("energy_kwh", 1e-3, 0.0),
-    "kWh": ("energy_kwh", 1.0, 0.0),
-    "Cel": ("temperature_c", 1.0, 0.0),
-    "K": ("temperature_c", 1.0, -273.15),
-    "V": ("voltage_v", 1.0, 0.0),
-    "A": ("current_a", 1.0, 0.0),
-}
+_PHASE = re.compile(r"(?:l|ch|ct|leg|phase|channel)?\d\d?|(?:phase)?[abc]", re.IGNORECASE)
+_UNITS = {name: UNITS[name] for name in ("W", "kW", "J", "Wh", "kWh", "Cel", "K", "V", "A", "mA")}
 _UNIT_BY_NAME = {"power": "W", "temp": "Cel", "temperature": "Cel", "voltage": "V", "current": "A"}
 
 
@@ -59,8 +52,10 @@ def _resolve(record: dict[str, Any], base: dict[str, Any]) -> Sample:
     for field in record:
         if field.endswith("_"):
             raise RejectedError("malformed", f"field {quoted(field)} must be understood, and is not. Leave it out.")
-    if number("bver", base.get("bver", _VERSION)) > _VERSION:
-        raise RejectedError("malformed", f"bver {base['bver']} is newer than this reader's. Send version {_VERSION}.")
+    version = number("bver", base.get("bver", _VERSION))
+    if version > _VERSION and version != _WITH_SECONDARY_UNITS:
+        remedy = f"Send version {_VERSION} or {_WITH_SECONDARY_UNITS}."
+        raise RejectedError("malformed", f"bver {base['bver']} is newer than this reader's. {remedy}")
     if "v" not in record and "s" not in record:
         return Sample((), None, {})
     base_name = str(base.get("bn", ""))
@@ -80,6 +75,16 @@ def _resolve(record: dict[str, Any], base: dict[str, Any]) -> Sample:
     if seconds < -_ABSOLUTE_FROM:
         raise RejectedError("bad_time", f"time {seconds:g} is too far back. Send seconds since 1970.")
     names = (owner, name, base_name, base_name.rstrip(":./_-"), re.split("[:/]", owner)[-1])
-    return Sample(
-        tuple(filter(None, names)), seconds if seconds >= _ABSOLUTE_FROM else timedelta(seconds=seconds), values
-    )
+    devices, time = tuple(filter(None, names)), seconds if seconds >= _ABSOLUTE_FROM else timedelta(seconds=seconds)
+    phase = _phase(name.removeprefix(base_name) if record.get("n") else name)
+    if phase is None or values.keys() <= {"temperature_c"}:
+        return Sample(devices, time, values)
+    if phase == last and base_name:
+        return Sample((name,), time, values, devices, phase)
+    return Sample(devices, time, values, channel=phase)
+
+
+def _phase(name: str) -> str | None:
+    """The last part of a record's own name that is a phase's or a clamp's, as in `L1`, `power_b` or `ch2:energy`."""
+    parts = re.split("[:./_-]", name)
+    return None if parts[-1].lower() == "total" else next(filter(_PHASE.fullmatch, reversed(parts)), None)

@@ -2,9 +2,9 @@
 
 import re
 
-from wearwise_ingestion.decoders.sample import Sample, channel_names, measured
+from wearwise_ingestion.decoders.sample import Sample, bare_text, measured, of_channel
 
-_TOPIC = re.compile(r"(shellies/(.+?))/(relay|emeter)(?:/(\d+))?/(\w+)")
+_TOPIC = re.compile(r"((?:.+/)?shellies/(.+?))/(relay|emeter)(?:/(\d+))?/(\w+)")
 _WATT_MINUTES = 1 / 60_000
 _FIELDS = {
     "relay": {"power": ("power_w", 1), "energy": ("energy_kwh", _WATT_MINUTES)},
@@ -19,11 +19,12 @@ _FIELDS = {
 
 
 def decode(topic: str, payload: bytes) -> list[Sample] | None:
-    if not topic.startswith("shellies/"):
+    """A bridge between brokers may have put levels before `shellies`."""
+    if not topic.startswith("shellies/") and "/shellies/" not in topic:
         return None
     found = _TOPIC.fullmatch(topic)
     if not found:
         return []
     prefix, device, meter, channel, field = found.groups()
-    values = measured({field: payload.decode(errors="replace").strip()}, _FIELDS[meter])
-    return [Sample(channel_names(channel or "0", device, prefix), None, values)]
+    values = measured({field: bare_text(payload)}, _FIELDS[meter])
+    return [of_channel((device, prefix), channel or "0", None, values)]

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from wearwise_ingestion.decoders.sample import Sample, as_object, channel_names, json_object, measured
+from wearwise_ingestion.decoders.sample import Sample, as_object, json_object, measured, of_channel
 
 _TOPIC = re.compile(r"(.+)/(?:events/rpc|status/(\w+:\d+))")
 _METER = re.compile(r"(?:switch|pm1|em1|em|em1data|emdata):(\d+)")
@@ -13,6 +13,11 @@ _FIELDS = {
     "voltage": ("voltage_v", 1.0),
     "current": ("current_a", 1.0),
 }
+_PHASES = {
+    phase: {f"{phase}_{name}": _FIELDS[name] for name in ("act_power", "total_act_energy", "voltage", "current")}
+    for phase in "abc"
+}
+"""The fields of the three-phase profile."""
 
 
 def decode(topic: str, payload: bytes) -> list[Sample] | None:
@@ -37,5 +42,18 @@ def _samples(components: dict[str, Any], time: object, *devices: str) -> list[Sa
             fields = as_object(name, status)
             counter = as_object("aenergy", fields.get("aenergy") or {})
             values = measured(fields | {"total": counter.get("total")}, _FIELDS)
-            samples.append(Sample(channel_names(meter[1], *devices), time, values))
+            if name in ("em:0", "emdata:0"):
+                samples.append(_of_three_phases(devices, time, fields, values))
+            else:
+                samples.append(of_channel(devices, meter[1], time, values))
     return samples
+
+
+def _of_three_phases(devices: tuple[str, ...], time: object, fields: dict[str, Any], whole: dict[str, float]) -> Sample:
+    """The phases are used before the meter's own total, which may have a reversed one in it."""
+    names = (*devices, *(f"{device}/0" for device in devices))
+    phases = (of_channel(devices, phase, time, measured(fields, wanted)) for phase, wanted in _PHASES.items())
+    parts = tuple(phase._replace(meter=names) for phase in phases if phase.values)
+    if any("power_w" in part.values for part in parts):
+        whole.pop("power_w", None)
+    return Sample(names, time, whole, parts=parts)

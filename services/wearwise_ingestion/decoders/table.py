@@ -1,6 +1,15 @@
 """The decoders of live messages, in the order that they are asked."""
 
-from wearwise_ingestion.decoders import senml, shelly_gen1, shelly_gen2, tasmota, zigbee2mqtt
+from wearwise_ingestion.decoders import (
+    emonhub,
+    lorawan,
+    senml,
+    sensor_states,
+    shelly_gen1,
+    shelly_gen2,
+    tasmota,
+    zigbee2mqtt,
+)
 from wearwise_ingestion.decoders.sample import Decoder, Sample
 
 DECODERS: tuple[Decoder, ...] = (
@@ -9,6 +18,9 @@ DECODERS: tuple[Decoder, ...] = (
     shelly_gen1.decode,
     zigbee2mqtt.decode,
     senml.decode,
+    sensor_states.decode,
+    emonhub.decode,
+    lorawan.decode,
 )
 
 

@@ -116,8 +116,8 @@ def _counters(channels: list[_Channel], total: Trace, detection: Detection) -> t
     if not lone or not uncounted:
         return [each.counter for each in channels if each.counter], [channel.trace for channel in uncounted]
     rest = combined([channel.cells for channel in uncounted], detection.hold_minutes * 60)
-    traces = [Trace(rest, detection), *(Trace(rest[:0], detection) for _ in lone[1:])]
-    return counters + [Counter(*pair, detection.running_w) for pair in zip(lone, traces, strict=True)], []
+    covered = Trace(rest if len(lone) == 1 else rest[:0], detection)  # Of several, none is known to cover it all.
+    return counters + [Counter(cells, covered, detection.running_w) for cells in lone], []
 
 
 def _mark_unseen_work(trace: Trace, counter: Counter, detection: Detection) -> None:

@@ -141,9 +141,11 @@ class Fleet:
         return {"machine": machine.name, "site": machine.site}
 
     def plain_name(self, name: str) -> str:
-        """The machine's name for one of its devices, unless that would say less: a plug may have moved."""
+        """The machine's name for one of its devices, unless that would say less: a plug may have moved, or be
+        one of several on the machine.
+        """
         machine = self.find(name)
-        if machine is None or self.shares_name(machine):
+        if machine is None or self.shares_name(machine) or len(machine.devices) > 1:
             return name
         spans = self.names.device_spans(name)
         has_moved = len(spans) > 1 or (spans and (machine.device_from or machine.former_devices))

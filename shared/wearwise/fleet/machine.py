@@ -8,6 +8,7 @@ from pydantic import AfterValidator, AwareDatetime, Field, StringConstraints, fi
 from wearwise.catalog.costs import FleetCosts
 from wearwise.errors import quoted
 from wearwise.files.times import zone
+from wearwise.fleet.sources import MAX_SOURCES, SourceRule
 from wearwise.schema import Amount, Currency, Name, Schema
 
 TimeZone = Annotated[str, AfterValidator(lambda name: zone(name).key)]
@@ -105,6 +106,8 @@ class FleetSettings(Schema):
     """How the dashboard writes money and dates, such as `en_US`. With none, it goes by each browser's language."""
     costs: FleetCosts = FleetCosts()
     sites: dict[Name, Site] = {}
+    sources: Annotated[list[SourceRule], Field(max_length=MAX_SOURCES)] = []
+    """How to read MQTT messages in formats that are not built in."""
     offline_after_hours: Annotated[float, Field(gt=0, le=1e4)] = 6
     failures_recorded_from: Day | None = None
     inspections: bool = True

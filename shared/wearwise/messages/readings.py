@@ -1,5 +1,6 @@
 """What plugs measured, and what could not be used."""
 
+import re
 from typing import Annotated, Any, Self
 
 from pydantic import AwareDatetime, Field, RootModel, model_validator
@@ -21,6 +22,9 @@ RANGES = {
     "current_a": (0.0, 1000.0),
 }
 """Each quantity, with the least and the most that a laundry's plug can measure."""
+
+OF_A_METER = re.compile(r"power|watt|kw|energy|current|amp|meter", re.IGNORECASE)
+"""Words in a topic or a field that suggest it is a meter's."""
 
 
 class GatewayEntry(RootModel[Any]):
@@ -68,6 +72,22 @@ class UnmappedDevice(Record):
     device: str
     time: AwareDatetime
     power_w: float | None = None
+    current_a: float | None = None
+    known_as: list[str] = []
+    """Other names that would put it on a machine, such as that of the meter whose channel it is."""
+
+
+class UnknownTopic(Record):
+    """A topic whose messages are in no known format, and carry numbers."""
+
+    topic: str
+    time: AwareDatetime
+    numbers: dict[str, float]
+    """Some of one message's, by JMESPath. A bare number's path is empty."""
+
+    @property
+    def may_be_a_meter(self) -> bool:
+        return any(map(OF_A_METER.search, (self.topic, *self.numbers)))
 
 
 class InputRejected(Message):
@@ -75,3 +95,4 @@ class InputRejected(Message):
     time: AwareDatetime
     rejections: list[Rejections]
     devices: list[UnmappedDevice] = []
+    topics: list[UnknownTopic] = []
