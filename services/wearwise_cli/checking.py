@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 from wearwise.catalog.library import builtin_model
+from wearwise.files.headers import Found
 from wearwise.files.tables import Row
 from wearwise.fleet.differences import receipt
 from wearwise.fleet.document import FleetDocument, as_change
@@ -109,11 +110,13 @@ def _layout(file: DataFile) -> dict[str, Any]:
         "format": ("text" if table.separator else "xlsx") if table else "document",
         "encoding": table.encoding if table else file.source.detected_encoding(),
         "separator": table.separator if table else None,
-        "columns": [
-            {"header": found.header, "read_as": found.column.name, "factor": found.factor}
-            for found in (table.found if table else ())
-        ],
+        "columns": [_column(file, found) for found in (table.found if table else ())],
         "ignored": [
             header for place, header in enumerate(table.headers if table else ()) if header and place not in used
         ],
     }
+
+
+def _column(file: DataFile, found: Found) -> dict[str, Any]:
+    read_as, factor = (file.wide and file.wide.described(found.header)) or (found.column.name, found.factor)
+    return {"header": found.header, "read_as": read_as, "factor": factor, "offset": found.offset}

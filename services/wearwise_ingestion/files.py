@@ -14,13 +14,14 @@ from wearwise.files.headers import find_columns
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, MissingColumnError, Row, Table, TableOptions
 from wearwise.files.times import LocalClock, as_time, zone
+from wearwise.files.units import FAHRENHEIT
 from wearwise.fleet import file as fleet_file
 from wearwise.fleet import service_log
 from wearwise.fleet.file_kinds import guess
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, ListedMachine
 from wearwise.notes.files import BESIDE_A_LOG, read_words
-from wearwise_ingestion.decoders import home_assistant, senml
+from wearwise_ingestion.decoders import home_assistant, senml, wide_table
 from wearwise_ingestion.use.checks import RecordKind
 from wearwise_ingestion.use.files import UseFile, UseOption, refuse_without_header
 
@@ -34,19 +35,29 @@ _POWER = Column(
     required=True,
     units={"w": 1, "watt": 1, "watts": 1, "kw": 1e3, "kilowatts": 1e3},
 )
-_READING = (
-    *(_MACHINE, fleet_file.SITE, service_log.TIME, _POWER),
-    Column("energy_kwh", "number", ("energy", "kwh", "wh", "total energy"), units={"kwh": 1, "wh": 1e-3}),
-    Column("temperature_c", "number", ("temperature", "temp"), units={"c": 1, "degc": 1, "celsius": 1}),
-    Column("voltage_v", "number", ("voltage", "volts"), units={"v": 1}),
-    Column("current_a", "number", ("current", "amps"), units={"a": 1, "ma": 1e-3}),
+_CURRENT = Column("current_a", "number", ("current", "amps"), units={"a": 1, "amps": 1, "ma": 1e-3})
+_FAHRENHEIT = ("f", "degf", "fahrenheit")
+_TEMPERATURE = Column(
+    "temperature_c",
+    "number",
+    ("temperature", "temp"),
+    units=dict.fromkeys(("c", "degc", "celsius"), 1.0) | dict.fromkeys(_FAHRENHEIT, FAHRENHEIT.factor),
+    offsets=dict.fromkeys(_FAHRENHEIT, FAHRENHEIT.offset),
 )
+_READING = (
+    *(_MACHINE, fleet_file.SITE, service_log.TIME, _POWER, Column("channel", "text")),
+    Column("energy_kwh", "number", ("energy", "kwh", "wh", "total energy"), units={"kwh": 1, "wh": 1e-3}),
+    _TEMPERATURE,
+    Column("voltage_v", "number", ("voltage", "volts"), units={"v": 1}),
+    _CURRENT,
+)
+_OF_A_CLAMP = tuple(replace(each, required=each in (service_log.TIME, _CURRENT)) for each in _READING)
 _OF_LOGS = (*service_log.WORDS, Column("cost", "text"))
 _OF_FLEETS = tuple(column for column in fleet_file.COLUMNS if column.name in ("site", "installed"))
 # The columns that tell one kind of table from another.
 _TELLING = tuple(
     replace(column, required=False)
-    for column in (_MACHINE, service_log.TIME, _POWER, *_OF_LOGS, *_OF_FLEETS, *home_assistant.COLUMNS)
+    for column in (_MACHINE, wide_table.TIME, _POWER, *_OF_LOGS, *_OF_FLEETS, *home_assistant.COLUMNS)
 )
 
 
@@ -91,6 +102,7 @@ class DataFile:
         self._clocks: dict[tuple[str, str], LocalClock] = {}
         self.table: Table | None = None
         self.log: service_log.ServiceLog | None = None
+        self.wide: wide_table.WideTable | None = None
         self.notes: list[str] = []
         self._use = UseFile(source, options.table, fleet, options.use_kind, options.site)
         self.kind, self._rows = self._open_json() if fleet_file.is_document(source) else self._open_table()
@@ -100,11 +112,11 @@ class DataFile:
     def records(self) -> Iterator[Row]:
         """Each with its machine and, where its zone is known here, its time in UTC."""
         found = {each.column.name: each.factor for each in self.table.found} if self.table else {}
-        names_machines = self._use.heads_columns_with_machines or {"machine", "entity_id"} & found.keys()
+        names_machines = self.wide or self._use.heads_columns_with_machines or {"machine", "entity_id"} & found.keys()
         default = self._default_machine(needed=bool(found) and not names_machines)
         if self.log:
             self.log.machine = default
-        scaled = self._options.kilowatts and found.get("power_w", 1) == 1
+        scaled = self._options.kilowatts and not self.wide and found.get("power_w", 1) == 1
         for row in self._rows:
             values = row.values
             if default:
@@ -134,10 +146,16 @@ class DataFile:
 
     def _open_by_headers(self) -> tuple[Kind, Iterator[Row]]:
         options = self._options
-        names = {each.column.name for each in Table(self.source, _TELLING, options.table).found}
+        top = Table(self.source, _TELLING, options.table)
+        names = {each.column.name for each in top.found}
         if "last_changed" in names and "entity_id" in names:
             self.table = Table(self.source, home_assistant.COLUMNS, options.table)
-            return "readings", home_assistant.readings(self.table.rows(), self.fleet)
+            return "readings", home_assistant.readings(self.table, self.fleet, options.machine, self.notes)
+        if "time" in names and not names & {"machine", "power_w"} and not (options.event_kind or options.use_kind):
+            self.wide = wide_table.wide_table(self.source, options.table, top, self.fleet, kilowatts=options.kilowatts)
+        if self.wide:
+            self.table = self.wide.table
+            return "readings", self.wide.rows()
         if not names & {"power_w", "installed"} and not options.event_kind and (use := self._use.open_table()):
             self.table = self._use.table
             return use
@@ -153,7 +171,8 @@ class DataFile:
             self.log.machine, self.log.site = options.machine, options.site
             self.table = self.log.table
             return "events", self.log.rows()
-        self.table = Table(self.source, _READING, options.table)
+        has_only_current = "power_w" not in names and find_columns(top.headers, [_CURRENT])
+        self.table = Table(self.source, _OF_A_CLAMP if has_only_current else _READING, options.table)
         return "readings", self.table.rows()
 
     def _is_log(self, names: set[str]) -> bool:
@@ -272,9 +291,8 @@ def _json_row(number: int, record: dict[str, Any]) -> Row:
         for each in find_columns(names, _READING):
             zone = zone or each.zone
             value = record.pop(names[each.position], None)
-            record[each.column.name] = (
-                value * each.factor if each.factor != 1 and type(value) in (int, float) else value
-            )
+            is_scaled = each.factor != 1 and type(value) in (int, float)
+            record[each.column.name] = value * each.factor + each.offset if is_scaled else value
     with suppress(ValueError):  # Ingestion will give the reason.
         time = as_time(record.get("time"))
         record["time"] = time.replace(tzinfo=time.tzinfo or zone)

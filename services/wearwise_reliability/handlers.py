@@ -4,7 +4,6 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -20,14 +19,14 @@ from wearwise.logs import new_correlation_id
 from wearwise.messages.events import EventsRecorded
 from wearwise.messages.fleet import FleetChanged
 from wearwise.messages.health import HealthAssessed, LivesEstimated
-from wearwise.messages.readings import RANGES, ReadingsReceived
+from wearwise.messages.readings import ReadingsReceived
 from wearwise.messages.use import UseReceived
 from wearwise_reliability.assessment import Assessment, Facts, assess
 from wearwise_reliability.facts import gather, today
+from wearwise_reliability.inbox import cells_by_machine
 from wearwise_reliability.knowledge import Evidence, Knowledge, learn
 from wearwise_reliability.lives.outlook import mtbf_hours
 from wearwise_reliability.store import Store
-from wearwise_reliability.usage.cells import channel_number, to_cells
 from wearwise_reliability.usage.cycle_table import taken
 from wearwise_reliability.usage.records import as_records, joined
 from wearwise_reliability.watching import Watcher
@@ -54,7 +53,7 @@ class Handlers:
         for batch in batches:
             by_stamp[len(fleet.withdrawals) if batch.withdrawals_seen is None else batch.withdrawals_seen].append(batch)
         for withdrawals_seen, alike in by_stamp.items():
-            await self._store.append_cells(_cells_by_machine(alike), withdrawals_seen)
+            await self._store.append_cells(cells_by_machine(alike), withdrawals_seen)
         await self._mark_senders(fleet, batches)
 
     async def on_use(self, batches: list[UseReceived]) -> None:
@@ -178,22 +177,3 @@ def _records_by_machine(batches: list[UseReceived]) -> dict[str, bytes]:
         places[name].append(place)
     records = joined(map(as_records, batches))
     return {name: taken(records, np.array(own)).tobytes() for name, own in places.items()}
-
-
-def _cells_by_machine(batches: list[ReadingsReceived]) -> dict[str, bytes]:
-    names = list(chain.from_iterable(batch.machine for batch in batches))
-    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
-    machine = np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
-    times = np.fromiter(chain.from_iterable(batch.time_ms for batch in batches), np.int64, len(names))
-    power, energy, temperature, voltage, current, lead = (
-        np.concatenate([np.array(getattr(b, name) or np.full(len(b.machine), np.nan), float) for b in batches])
-        for name in (*RANGES, "lead_minutes")
-    )
-    channel = None
-    if any(batch.channel for batch in batches):
-        labels = chain.from_iterable(batch.channel or [None] * len(batch.machine) for batch in batches)
-        channel = np.fromiter(map(cache(channel_number), labels), np.int64, len(names))
-    owners, cells = to_cells(machine, times, power, energy, temperature, voltage, current, lead, channel)
-    content = cells.tobytes()
-    edges = (np.searchsorted(owners, np.arange(len(numbers) + 1)) * cells.itemsize).tolist()
-    return {name: content[edges[number] : edges[number + 1]] for name, number in numbers.items()}

@@ -7,16 +7,39 @@ version 1's, which end before `current`.
 
 import zlib
 from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import chain
 
 import numpy as np
 
-from wearwise_reliability.usage.cells import CELL, from_short
+from wearwise.messages.readings import RANGES, ReadingsReceived
+from wearwise_reliability.usage.cells import CELL, channel_number, from_short, to_cells
 from wearwise_reliability.usage.spans import Span, outside
 
 _NUMBER_BYTES = 4
 _STAMPED = 1 << 31
 _WITH_CURRENT = 1 << 30
 _RAW_DEFLATE = -10
+
+
+def cells_by_machine(batches: Sequence[ReadingsReceived]) -> dict[str, bytes]:
+    """The readings as cells, by telemetry id."""
+    names = list(chain.from_iterable(batch.machine for batch in batches))
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+    machine = np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
+    times = np.fromiter(chain.from_iterable(batch.time_ms for batch in batches), np.int64, len(names))
+    power, energy, temperature, voltage, current, lead = (
+        np.concatenate([np.array(getattr(b, name) or np.full(len(b.machine), np.nan), float) for b in batches])
+        for name in (*RANGES, "lead_minutes")
+    )
+    channel = None
+    if any(batch.channel for batch in batches):
+        labels = chain.from_iterable(batch.channel or [None] * len(batch.machine) for batch in batches)
+        channel = np.fromiter(map(cache(channel_number), labels), np.int64, len(names))
+    owners, cells = to_cells(machine, times, power, energy, temperature, voltage, current, lead, channel)
+    content = cells.tobytes()
+    edges = (np.searchsorted(owners, np.arange(len(numbers) + 1)) * cells.itemsize).tolist()
+    return {name: content[edges[number] : edges[number + 1]] for name, number in numbers.items()}
 
 
 def parcel(cells: bytes, withdrawals_seen: int) -> bytes:

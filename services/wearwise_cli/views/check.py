@@ -11,7 +11,7 @@ from wearwise_cli.views.stack import show_fleet_receipt, show_rejected
 from wearwise_ingestion.kinds import counted_records
 
 _LOG_ROWS_SHOWN = 200
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
 def show_check(found: Mapping[str, Any]) -> None:
@@ -26,10 +26,7 @@ def show_check(found: Mapping[str, Any]) -> None:
     if found["separator"]:
         show(f"Read as {found['encoding']} text, with {_SEPARATORS.get(found['separator'], repr(found['separator']))}.")
     if found["columns"]:
-        rows = [
-            (each["header"], each["read_as"] + (f" (× {each['factor']:g})" if each["factor"] != 1 else ""))
-            for each in found["columns"]
-        ]
+        rows = [(each["header"], each["read_as"] + _conversion(each)) for each in found["columns"]]
         show(table(("Column", "Read as"), rows + [(header, "ignored") for header in found["ignored"]]))
     fields = list(dict.fromkeys(name for row in found["sample"] for name in row))
     if any(row["text"] for row in found.get("log", ())):
@@ -41,6 +38,11 @@ def show_check(found: Mapping[str, Any]) -> None:
         show_fleet_receipt(FleetReceipt(**found["fleet"]))
     show_rejected(found.get("rejected", []), found.get("rejected_count", 0))
     show(*found["notes"])
+
+
+def _conversion(column: Mapping[str, Any]) -> str:
+    offset = f" {column['offset']:+.4g}" if column.get("offset") else ""
+    return f" (× {column['factor']:.4g}{offset})" if column["factor"] != 1 else ""
 
 
 def _show_readings(log: Sequence[Mapping[str, Any]]) -> None:

@@ -27,7 +27,10 @@ class Entity(NamedTuple):
         power = f"sensor.{self.device}_power{self.suffix}"
         if not self.device:
             return ()
-        return (power,) if self.suffix else (self.device, f"sensor.{self.device}", power)
+        if self.suffix:
+            return (power,)
+        other_powers = (f"sensor.{self.device}_{word}" for word in ("current_power", "current_consumption"))
+        return (self.device, f"sensor.{self.device}", power, *other_powers)
 
 
 @lru_cache(4096)

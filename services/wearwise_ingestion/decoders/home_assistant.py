@@ -1,35 +1,61 @@
 """Home Assistant's history export: `entity_id,state,last_changed`, grouped by entity."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import groupby
 
-from wearwise.files.tables import Column, Row
+from wearwise.files.tables import Column, Row, Table
 from wearwise.fleet.fleet import Fleet
+from wearwise_ingestion.decoders.entities import Entity, entity_of
 
 ENTITY = Column("entity_id", "text", required=True)
 COLUMNS = (ENTITY, Column("state", "number", required=True), Column("last_changed", "time", ("last_updated",), True))
 
-_ENDING = re.compile(r"(.+?)_(power|current_consumption|energy|energy_total|total_energy|temperature|voltage|current)")
-_QUANTITIES = {"power": "power_w", "consumption": "power_w", "temperature": "temperature_c", "voltage": "voltage_v"}
 _HOURS_TO_BE_SURE = 3
+_MOST_NOTES = 10
+_TEMPERATURE = (
+    "{} was left out: it has no unit, and may be the plug's own temperature. "
+    "If it is of the air at the control board, in °C, add it to the machine's `device`."
+)
 _STATISTIC = "an hourly statistic, which cannot show cycles. Export a period that still has its raw states."
 
 
-def readings(rows: Iterable[Row], fleet: Fleet) -> Iterator[Row]:
-    """Each row as a reading. The entity's name says what it measures; one that does not say measures power."""
-    for entity, own in groupby(rows, lambda row: str(row.values.get("entity_id", ""))):
-        stem = entity.partition(".")[2] or entity
-        device, quantity = stem, "power_w"
-        if found := _ENDING.fullmatch(re.sub(r"(?<=[a-z])_\d$", "", stem)):
-            device, word = found[1], found[2].rpartition("_")[2]
-            quantity = _QUANTITIES.get(word, "current_a" if word == "current" else "energy_kwh")
-        names = (entity, stem, device, f"sensor.{device}", f"sensor.{device}_power")
-        name = fleet.plain_name(next(filter(fleet.names.matching, names), entity))
+def readings(table: Table, fleet: Fleet, machine: str | None, notes: list[str]) -> Iterator[Row]:
+    """Each row as a reading. The entity's name says what it measures; one that does not say measures power.
+
+    If the file has one sensor of power and the fleet does not know it, its device is `machine`.
+    """
+    only_device = _only_device(table) if machine else None
+    for id_, own in groupby(table.rows(), _id_of):
+        entity = _entity(id_)
+        own_names = (id_, id_.partition(".")[2] or id_)
+        if entity.quantity == "temperature_c" and not any(map(fleet.names.matching, own_names)):
+            if (note := _TEMPERATURE.format(id_)) not in notes and len(notes) < _MOST_NOTES:
+                notes.append(note)
+            continue
+        name = next(filter(fleet.names.matching, (*own_names, *entity.aliases())), None)
+        if name is None:
+            name = machine if machine and entity._replace(quantity="power_w") == only_device else id_
+        name = fleet.plain_name(name)
         for row in _without_statistics(own):
-            values = {"time": row.values.get("last_changed"), quantity: row.values.get("state")}
+            values = {"time": row.values.get("last_changed"), entity.quantity: row.values.get("state")}
             yield row._replace(values={"machine": name, **values})
+
+
+def _id_of(row: Row) -> str:
+    return str(row.values.get("entity_id", ""))
+
+
+def _entity(id_: str) -> Entity:
+    name = id_.partition(".")[2] or id_
+    return entity_of(name) or Entity(name, "power_w", "")
+
+
+def _only_device(table: Table) -> Entity | None:
+    ids = {id_ for id_, _ in groupby(table.rows(), _id_of) if id_}
+    named = {entity for entity in map(entity_of, (id_.partition(".")[2] for id_ in ids)) if entity}
+    powers = {each for each in named if each.quantity == "power_w"} or {_entity(id_) for id_ in ids}
+    return powers.pop()._replace(quantity="power_w") if len(powers) == 1 else None
 
 
 def _without_statistics(rows: Iterator[Row]) -> Iterator[Row]:

@@ -1,5 +1,7 @@
 """Reading a table of lives: `time,event[,entry]`, under the names and words that people use."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,8 @@ from wearwise_reliability.lives.likelihood import Floats
 MAX_LIVES = 2_000_000
 MIN_AGE = 1e-12
 MAX_AGE = 1e12
+_FEWEST_SUMMED = 6
+"""Of fewer ages, the sum may be one more life by chance."""
 
 _AGE_NAMES = ("duration", "running hours", "age hours", "time hours", "hours", "age", "life", "lifetime", "exit")
 _UNIT_NAMES = ("cycles", "days", "weeks", "months", "years", "km", "miles")
@@ -69,7 +73,7 @@ def read_lives(path: Path, options: TableOptions | None = None) -> LifeTable:
     words: list[int] = []
     first_rows: dict[tuple[str, ...], tuple[int, int]] = {}
     total = of_unknown_age = 0
-    for row in table.rows():
+    for row in _without_total(table.rows(without_summaries=True), notes):
         if row.values.get("age_known") == 0:
             of_unknown_age += 1
             continue
@@ -93,6 +97,20 @@ def read_lives(path: Path, options: TableOptions | None = None) -> LifeTable:
     if at_once := int(np.count_nonzero(event & (time == 0))):
         notes.append(f"Failures at age 0 tell nothing of wear, and were left out: {at_once:,}.")
     return LifeTable(time, event, entry, headings["time"], notes)
+
+
+def _without_total(rows: Iterator[Row], notes: list[str]) -> Iterator[Row]:
+    """A last row whose age is the sum of several others is a total, though it has no label."""
+    held, total, count = next(rows, None), 0.0, 0
+    for row in rows:
+        assert held is not None
+        total, count = total + held.values.get("time", 0), count + 1
+        yield held
+        held = row
+    if held and count >= _FEWEST_SUMMED and total and math.isclose(held.values.get("time", 0), total, rel_tol=1e-6):
+        notes.append(f"Row {held.number} is the sum of the rows above it, and was left out.")
+    elif held:
+        yield held
 
 
 def _figures(row: Row, path: Path) -> tuple[float, float, int]:

@@ -28,7 +28,6 @@ def with_idle_silences(days: Days) -> Days:
         own = slice(*np.searchsorted(numbers, [start // DAY_SECONDS, end // DAY_SECONDS + 1]))
         hours = midnights[own, None] + _HOUR_STARTS
         silent = np.clip(end, hours, hours + _HOUR_SECONDS) - np.clip(start, hours, hours + _HOUR_SECONDS)
-        covered = np.minimum(filled["covered_s_by_hour"][own] + silent, _HOUR_SECONDS)
-        filled["covered_s_by_hour"][own] = covered.round()
-        filled["covered_s"][own] = covered.sum(axis=1)
+        filled["covered_s_by_hour"][own] = np.minimum(filled["covered_s_by_hour"][own] + silent, _HOUR_SECONDS).round()
+        filled["covered_s"][own] = np.minimum(filled["covered_s"][own] + silent.sum(axis=1), DAY_SECONDS)
     return filled

@@ -14,6 +14,8 @@ Places = NDArray[np.intp]
 MOST_IDLE_W = 180
 """On one channel. A cheap clamp reads about 100 W with no load; a dryer's motor draws more than this."""
 
+_PAIR_RATIO = 1.5
+"""Two readings that are closer than this many of the plug's intervals have none between them."""
 _LOWEST_SHARE = 0.02
 """Of the time. What is lower for less than this is a drop-out, and not the idle level."""
 _LONGEST_WEIGHT_SECONDS = 6 * 3600
@@ -53,9 +55,16 @@ class Trace:
         until_next = np.diff(self.start, append=self.start[-1:])
         self.seconds: Floats = np.where(until_next <= detection.hold_minutes * 60, until_next, 0)
         self.end: Floats = self.start + self.seconds
-        self.mean_w: Floats = interleave((first + last) / 2, last) / STEPS_PER_W
-        self.low_w: Floats = interleave(cells["power_low"], last) / STEPS_PER_W
-        self.high_w: Floats = interleave(cells["power_high"], last) / STEPS_PER_W
+        mean, low, high = (first + last) / 2, cells["power_low"], cells["power_high"]
+        if (closed > opened).any():
+            # A cell with room for only two readings has its first hold until its last, as between cells.
+            gaps = until_next[1::2]
+            is_pair = closed - opened <= _PAIR_RATIO * np.maximum(gaps, np.append(0, gaps[:-1]))
+            is_pair &= (low == np.minimum(first, last)) & (high == np.maximum(first, last))
+            mean, low, high = (np.where(is_pair, first, level) for level in (mean, low, high))
+        self.mean_w: Floats = interleave(mean, last) / STEPS_PER_W
+        self.low_w: Floats = interleave(low, last) / STEPS_PER_W
+        self.high_w: Floats = interleave(high, last) / STEPS_PER_W
         self.broken = until_next > self.seconds
         """Where the plug fell silent."""
         self.readings = interleave(closed > opened, np.ones(len(cells), bool))

@@ -1,6 +1,7 @@
 """The cells of a CSV, TSV or xlsx file, row by row, before any meaning is given to them."""
 
 import csv
+import math
 import re
 import warnings
 import zipfile
@@ -21,10 +22,26 @@ MAX_SHARED_TEXT_BYTES = 64 * 2**20
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 60
+_DATE_AND_TIME = (
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[ T]\d\d?:\d\d[\d:.]*(?: ?[AaPp][Mm]\b)?(?: ?(?:Z|UTC|[-+]\d\d:\d\d)\b)?)?"
+)
+_SPACED_CELL = re.compile(rf'"[^"]*"|{_DATE_AND_TIME}(?!\S)|\S+(?: [(\[][^()\[\]]{{1,40}}[)\]])?')
+"""Between spaces, a date keeps its time of day, and a header its unit."""
+_FIGURE = re.compile(rf"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|{_DATE_AND_TIME}[-+\d]*")
+_SPACED_THOUSANDS = re.compile(r"\d{1,3}(?: \d{3})+(?:[.,]\d+)?")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 Cells = tuple[int, list[str]]
 """A row's number, as an editor shows it, and its cells."""
+
+
+class Figure(str):
+    """A workbook's true number as text. It has a decimal point, however the cells of text are written."""
+
+    __slots__ = ()
+
+    def strip(self, _: str | None = None, /) -> "Figure":
+        return self
 
 
 def is_workbook(source: Source) -> bool:
@@ -45,10 +62,27 @@ def separator(source: Source) -> str:
         return max((count for width, count in widths.items() if width > 1), default=0)
 
     best = max(_SEPARATORS, key=rows_split_alike)
+    if (best == "," or not rows_split_alike(best)) and _is_spaced(sample):
+        return " "
     return best if rows_split_alike(best) else ","
 
 
+def _is_spaced(sample: list[str]) -> bool:
+    """Whether most lines are two figures or more between spaces, and no comma parts cells."""
+    rows = [_SPACED_CELL.findall(line) for line in sample if not line.startswith("#")]
+    if any("," in cell and not _FIGURE.fullmatch(cell) and cell[0] != '"' for cells in rows for cell in cells):
+        return False
+    figures = [cells for cells in rows if sum(bool(_FIGURE.fullmatch(cell)) for cell in cells) > 1]
+    is_one_column = all(_SPACED_THOUSANDS.fullmatch(" ".join(cells)) for cells in figures)
+    is_named = len(figures) > 0 and any(len(cells) == len(figures[0]) for cells in rows[:1] if cells != figures[0])
+    return 2 * len(figures) >= len(rows) > 0 and (is_named or not is_one_column)
+
+
 def text_rows(source: Source, mark: str) -> Iterator[Cells]:
+    if mark == " ":
+        for number, line in enumerate(source.lines(), 1):
+            yield number, [line] if line.startswith("#") else [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
+        return
     reader = csv.reader(source.lines(), delimiter=mark, skipinitialspace=True)
     number = 1
     try:
@@ -93,8 +127,8 @@ def _sheet_rows(source: Source, rows: Iterator[tuple[object, ...]]) -> Iterator[
 def _as_text(value: object) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else repr(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return Figure(int(value) if value.is_integer() else repr(value))
     return "" if value is None else str(value)
 
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
@@ -17,6 +18,8 @@ _NOT_IN_KEYS = re.compile(r"[^a-z0-9%]+")
 class Column:
     """A column that a reader wants. `units` maps each unit that a header may name to its factor.
 
+    `offsets` are added after it, for such a unit as °F.
+
     A `lenient` column gives a cell that cannot be read as its text. In `free_text` a line break parts phrases, and in
     the last column a comma needs no quotation marks.
     """
@@ -28,6 +31,7 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict)
     lenient: bool = False
     free_text: bool = False
+    offsets: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,13 @@ class Found:
     factor: float = 1
     clock: int | None = None
     zone: tzinfo | None = None
+    offset: float = 0
+
+    def in_unit(self, unit: str) -> "Found":
+        """With the factor and the offset of a unit as written, if the column knows it."""
+        if key(unit) not in self.column.units:
+            return self
+        return replace(self, factor=self.column.units[key(unit)], offset=self.column.offsets.get(key(unit), 0))
 
 
 def key(text: str) -> str:
@@ -56,18 +67,23 @@ def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[Foun
     """Each column under its own name if the file has that, else under the first of its synonyms that it has."""
     zoned = [split_zone(header) for header in headers]
     readings = [_readings(name or header) for header, (name, _) in zip(headers, zoned, strict=True)]
+    places: dict[str, list[int]] = defaultdict(list)
+    for position, (whole, stem, _) in enumerate(readings):
+        places[whole].append(position)
+        places[stem].append(position)
     offers = sorted(
         (rank, position, index, unit)
         for index, column in enumerate(columns)
         for rank, name in enumerate(map(key, (column.name, *column.synonyms)))
-        for position, reading in enumerate(readings)
-        if (unit := _unit(reading, name, column)) is not None
+        for position in (range(len(readings)) if column.units else places.get(name, ()))
+        if (unit := _unit(readings[position], name, column)) is not None
     )
     found: dict[int, Found] = {}
     for _, position, index, unit in offers:
         column = columns[index]
         if index not in found and all(other.position != position for other in found.values()):
-            found[index] = Found(column, position, headers[position], _factor(column, unit, headers[position]))
+            _check_unit(column, unit, headers[position])
+            found[index] = Found(column, position, headers[position]).in_unit(unit)
     placed = (_with_clock(each, readings) for _, each in sorted(found.items()))
     return [replace(each, zone=zoned[each.position][1] or zoned[each.clock or each.position][1]) for each in placed]
 
@@ -94,12 +110,9 @@ def _unit(reading: tuple[str, str, str], name: str, column: Column) -> str | Non
     return rest if whole.startswith(name) and rest in column.units else None
 
 
-def _factor(column: Column, unit: str, header: str) -> float:
-    if not unit or not column.units:
-        return 1
-    if unit not in column.units:
+def _check_unit(column: Column, unit: str, header: str) -> None:
+    if unit and column.units and unit not in column.units:
         raise InputError(f"column {quoted(header)} has a unit that is not known. Use one of {', '.join(column.units)}.")
-    return column.units[unit]
 
 
 def _with_clock(found: Found, readings: Sequence[tuple[str, str, str]]) -> Found:

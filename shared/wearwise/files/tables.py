@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cached_property
-from itertools import chain, islice
+from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ from wearwise.errors import InputError, quoted
 from wearwise.files import grid
 from wearwise.files.headers import Column, Found, find_columns, key, unit_factor
 from wearwise.files.numbers import evident_mark, parse_number
+from wearwise.files.renaming import Renaming, with_own_unit_and_zone
 from wearwise.files.source import Source
 from wearwise.files.text import tidy
 from wearwise.files.times import LocalClock, evident_day_first, may_be_year_first, parse_time, split_zone
@@ -23,6 +24,10 @@ MAX_TITLE_ROWS = 30
 
 _NO_VALUE = frozenset(["-", "–", "—", "n/a", "na", "nan", "null", "none", "unavailable", "unknown"])
 _TOTALS = frozenset(["total", "totals", "sum", "grandtotal", "subtotal"])
+_SUMMARY = re.compile(
+    r"\W*(?:(?:grand|sub)[ -]?)?(?:totals?|totaal|totale|sum|summe|gesamt|average|avg|mean|median)(?:\W[^\d]*)?",
+    re.IGNORECASE,
+)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,]+)")
 _CURRENCY = "€$£¥ \u00a0"
 
@@ -78,6 +83,7 @@ class Table:
         self.headers: list[str] = []
         self.found: list[Found] = []
         self._sheet = self._header_row = 0
+        self._column_marks: dict[int, str | None] = {}
         self._find_header(columns)
 
     @property
@@ -96,13 +102,16 @@ class Table:
             )
         return notes
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self, *, without_summaries: bool = False) -> Iterator[Row]:
+        """A row of totals is passed over if it cannot be read, or `without_summaries` even if it can."""
         readers = [(found, found.column.name, found.position, self._reader(found)) for found in self.found]
         width = len(self.headers)
         ends_in_text = any(found.column.free_text and found.position == width - 1 for found in self.found)
         for number, cells in self._body(self._source):
             if ends_in_text and len(cells) > width and self.separator:
                 cells = [*cells[: width - 1], self.separator.join(filter(None, cells[width - 1 :]))]
+            if without_summaries and _is_summary(cells):
+                continue
             values: dict[str, Any] = {}
             problem = None
             for found, name, position, read in readers:
@@ -135,21 +144,25 @@ class Table:
 
     def _find_header(self, columns: Sequence[Column]) -> None:
         """The row, near the top of any sheet, that names the most columns."""
-        given = self._options.columns
-        renamed = {key(old): new for old, _, new in (each.rpartition("=") for each in given) if old}
+        renaming = Renaming(self._options.columns)
+        try:
+            renaming.refuse_repeats(columns)
+        except InputError as error:
+            raise InputError(f"{self._source.name}: {error}") from None
         best = (False, -1)
         below: list[grid.Cells] = []
         for sheet, rows in enumerate(self._sheets(self._source)):
             top = list(islice((row for row in rows if any(map(str.strip, row[1]))), MAX_TITLE_ROWS))
-            if top and given and not renamed:
+            if top and renaming.is_by_position:
                 self._name_by_position(columns, sheet, top)
                 break
             for index, (number, cells) in enumerate(top):
-                headers = [renamed.get(key(cell), cell.strip()) for cell in cells[: grid.MAX_COLUMNS]]
+                headers = renaming.applied(cells[: grid.MAX_COLUMNS])
                 found = self._match(headers, columns)
                 score = (not _missing(columns, found), len(found))
                 if score > best:
                     best, below = score, top[index + 1 : index + 2]
+                    found = [with_own_unit_and_zone(each, cells) for each in found]
                     self._sheet, self._header_row, self.headers, self.found = sheet, number, headers, found
             if best[0] and best[1]:
                 break
@@ -179,6 +192,7 @@ class Table:
                 self.headers += [""] * (len(cells) - len(self.headers))
                 break
             self._header_row = number
+            self.found = [with_own_unit_and_zone(each, cells) for each in self.found]
 
     def _take_units(self, number: int, cells: list[str]) -> None:
         """A row under the header that has no figures, and a known unit or no names, gives the columns' units."""
@@ -187,24 +201,28 @@ class Table:
         bare = not any(key(units.get(f.position, "")) for f in self.found if f.column.kind == "text")
         if (any(factors) or bare) and not any(character.isdigit() for character in "".join(cells)):
             self.found = [
-                replace(f, factor=factor or f.factor, zone=f.zone or split_zone(units.get(f.position, ""))[1])
-                for f, factor in zip(self.found, factors, strict=True)
+                replace(f.in_unit(units.get(f.position, "")), zone=f.zone or split_zone(units.get(f.position, ""))[1])
+                for f in self.found
             ]
             self._header_row = number
 
     def _reader(self, found: Found) -> Callable[[str], Any]:
         clock = LocalClock(found.zone) if found.zone else None
 
+        decimal_mark = partial(self._decimal_mark, found.position)
+
         def number(text: str) -> float:
             try:
-                return parse_number(text, self._decimal_mark) * found.factor
+                value = float(text) if type(text) is grid.Figure else parse_number(text, decimal_mark)
             except UnclearError:
                 raise
             except ValueError:
                 parts = _WITH_UNIT.fullmatch(text)
-                if parts and (factor := unit_factor(found.column, parts[2])):
-                    return parse_number(parts[1], self._decimal_mark) * factor
-                return parse_number(text.strip(_CURRENCY), self._decimal_mark) * found.factor
+                if parts and unit_factor(found.column, parts[2]):
+                    own = found.in_unit(parts[2])
+                    return parse_number(parts[1], decimal_mark) * own.factor + own.offset
+                value = parse_number(text.strip(_CURRENCY), decimal_mark)
+            return value * found.factor + found.offset
 
         def time(text: str) -> datetime:
             parsed = parse_time(text, self._day_first)
@@ -231,8 +249,8 @@ class Table:
             "Put quotation marks round a value that has a comma in it."
         )
 
-    def _decimal_mark(self, text: str) -> str:
-        if mark := self._evident_mark:
+    def _decimal_mark(self, position: int, text: str) -> str:
+        if mark := self._options.decimal or self._mark_of_column(position) or self._evident_mark:
             return mark
         if self.separator in (",", None) or (self.separator != ";" and "." in text):
             return "."
@@ -248,9 +266,13 @@ class Table:
 
     @cached_property
     def _evident_mark(self) -> str | None:
-        if self.separator is None:
-            return self._options.decimal
-        return self._options.decimal or self._first_evidence("number", evident_mark)
+        return self._first_evidence("number", evident_mark)
+
+    def _mark_of_column(self, position: int) -> str | None:
+        """In a workbook each column of text may have been typed or pasted in its own way."""
+        if self.separator is None and position not in self._column_marks:
+            self._column_marks[position] = next(filter(None, map(evident_mark, self._texts([position]))), None)
+        return self._column_marks.get(position)
 
     @cached_property
     def _evident_day_first(self) -> bool | None:
@@ -262,9 +284,17 @@ class Table:
         return next((answer for answer in map(evidence, self._cells(kind)) if answer is not None), None)
 
     def _cells(self, kind: str) -> Iterator[str]:
-        positions = [found.position for found in self.found if found.column.kind == kind]
+        return self._texts([found.position for found in self.found if found.column.kind == kind])
+
+    def _texts(self, positions: Sequence[int]) -> Iterator[str]:
+        """The cells of those columns, less a workbook's true numbers, which show no one's way of writing."""
         rows = self._body(replace(self._source, watchers=[])) if positions else ()
-        return chain.from_iterable((row[p].strip() for p in positions if p < len(row)) for _, row in rows)
+        cells = (row[position] for _, row in rows for position in positions if position < len(row))
+        return (cell.strip() for cell in cells if type(cell) is not grid.Figure)
+
+
+def _is_summary(cells: Sequence[str]) -> bool:
+    return bool(_SUMMARY.fullmatch(next(filter(None, map(str.strip, cells)), "")))
 
 
 def _as_phrases(text: str) -> str:
