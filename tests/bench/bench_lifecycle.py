@@ -52,10 +52,13 @@ def quarters():
 
 
 def tail():
-    plans = solve_all(MANY_SEEDS, 120, "search", 10)
+    plans = solve_all(MANY_SEEDS, 120, "search", 60)
+    worst = max(plan.solve_seconds for plan in plans)
     yield Figure(
-        f"120 periods, {len(plans)} seeds: search, given 10 s each",
-        f"{proven(plans)} proven, worst gap {max(plan.gap for plan in plans):.3%}",
+        f"120 periods, {len(plans)} seeds: search, given the default 60 s each",
+        f"{proven(plans)} proven, worst {worst:.1f} s",
+        "all",
+        proven(plans) == len(plans),
     )
 
 
@@ -65,8 +68,8 @@ def months():
     yield Figure(
         "360 periods: search",
         f"{proven(plans)} of {len(plans)} proven, worst gap {gap:.4%}, worst {seconds:.1f} s, {peak:.0f} MB",
-        "within 0.1% in 30 s",
-        gap <= 1e-3 and seconds <= 30,
+        "all, within 10 s",
+        proven(plans) == len(plans) and seconds <= 10,
     )
 
 

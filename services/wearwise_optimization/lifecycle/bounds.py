@@ -4,6 +4,7 @@ A table prices the relaxed wear R exactly (see reach.py). Left at that, it would
 negative wear, so the two kinds of table each charge for the excess X in their own way.
 """
 
+import functools
 import itertools
 from abc import ABC, abstractmethod
 
@@ -15,6 +16,8 @@ from wearwise_optimization.lifecycle.reach import Reach, any_component
 
 _GRID_TOP = 0.6
 """Good plans seldom have more excess. Past it the last column holds, which is weaker and still true."""
+_POOLS_AT_ONCE = 6
+"""More are cheaper each to look up, but fewer labels are ruled out before their turn."""
 
 
 class _Table(ABC):
@@ -50,10 +53,6 @@ class _Table(ABC):
     @abstractmethod
     def retiring(self, level: slice) -> Floats:
         """The score of retiring."""
-
-    @abstractmethod
-    def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
-        """The bound for each row of `excess`."""
 
     def moving(self, values: Floats, source: Integers, target: Integers) -> Floats:
         """The targets' values, with any charge for the move."""
@@ -100,6 +99,7 @@ class Averaged(_Table):
         return np.asarray(values + self._forced[target] * (self._ahead[source] - self._ahead[target]))
 
     def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
+        """The bound for each row of `excess`."""
         priced = excess * self.reach.excess_price.take(produced, axis=0)
         columns = _at(self.values, stage * self.values.shape[1] + produced)
         columns -= (priced * self._ahead[stage, 0]) @ self._spread
@@ -115,14 +115,13 @@ class Pooled(_Table):
     """
 
     def __init__(self, reach: Reach, columns: int, shares: Floats) -> None:
-        self._shares, self._step = shares, _GRID_TOP / (columns - 1)
-        self._grid = np.arange(columns) * self._step
+        self.shares = shares
+        self._grid = np.linspace(0, _GRID_TOP, columns)
         self._pooled = pooled = shares > 0
         self._period_price = (reach.prices.period_wear[pooled] / shares[pooled]).min()
         self._end_price = (reach.prices.end_wear[pooled] / shares[pooled]).min()
-        self._steepest = self._end_price + reach.most_to_come * self._period_price
+        self.steepest = self._end_price + reach.most_to_come * self._period_price
         self._least = reach.least_excess @ shares
-        self._left_out_price = reach.excess_price * ~pooled
         super().__init__(reach, columns)
 
     def _known(self, level: slice, price: Floats) -> Floats:
@@ -144,21 +143,38 @@ class Pooled(_Table):
 
     def settled(self, values: Floats, level: slice) -> Floats:
         cells = np.arange(values.shape[0] * values.shape[1]).reshape(values.shape[:2])
-        floor = self._between(values, cells, self._least[level], self._steepest)
+        floor = _between_columns(values, cells, self._least[level], self.steepest)
         return np.maximum(values, floor[:, :, None], out=values)
 
-    def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
-        cells = stage * self.values.shape[1] + produced
-        left_out = np.einsum("ij,ij->i", excess, self._left_out_price.take(produced, axis=0))
-        return np.asarray(self._between(self.values, cells, excess @ self._shares, self._steepest[produced]) + left_out)
 
-    def _between(self, values: Floats, cells: Integers, pooled: Floats, steepest: Floats) -> Floats:
-        last = len(self._grid) - 1
-        before = np.clip(pooled / self._step, 0, last).astype(np.int64)
-        after = np.minimum(before + 1, last)
-        cells = cells * len(self._grid)
-        short = np.maximum(self._grid[after] - pooled, 0)
-        return np.maximum(values.take(cells + before), values.take(cells + after) - steepest * short)
+class Pools:
+    """Several pooled tables, stored side by side so that a label is looked up in all of them at once."""
+
+    def __init__(self, reach: Reach, tables: list[Pooled]) -> None:
+        self._reach = reach
+        self.values = np.stack([table.values for table in tables], axis=2)
+        self._shares = np.column_stack([table.shares for table in tables])
+        self._left_out = (self._shares == 0).astype(float)
+        self._steepest = np.column_stack([table.steepest for table in tables])
+
+    def to_come(self, stage: Integers, produced: Integers, excess: Floats) -> Floats:
+        """The best of the tables' bounds, for each row of `excess`."""
+        _, periods, tables, _ = self.values.shape
+        cells = ((stage * periods + produced) * tables)[:, None] + np.arange(tables)
+        bounds = _between_columns(self.values, cells, excess @ self._shares, self._steepest.take(produced, axis=0))
+        bounds += (excess * self._reach.excess_price.take(produced, axis=0)) @ self._left_out
+        return functools.reduce(np.maximum, bounds.T)
+
+
+def _between_columns(values: Floats, cells: Integers, pooled: Floats, steepest: Floats) -> Floats:
+    """A bound at any pooled excess. `cells` number the rows of `values`, whose last axis is the grid."""
+    columns = values.shape[-1]
+    step = _GRID_TOP / (columns - 1)
+    position = np.clip(pooled / step, 0, columns - 1)
+    column = np.minimum(position.astype(np.int64), columns - 2)
+    before = cells * columns + column
+    from_after = values.take(before + 1) - steepest * step * (column + 1 - position)
+    return np.maximum(values.take(before), from_after)
 
 
 class Bounds:
@@ -169,14 +185,18 @@ class Bounds:
         price = reach.prices.end_wear + reach.prices.period_wear * reach.ageing.periods / 2
         priced = np.flatnonzero(price).tolist()
         subsets = (subset for size in range(len(priced), 0, -1) for subset in itertools.combinations(priced, size))
-        self._tables: list[_Table] = []
-        for subset in itertools.islice(subsets, pools):
-            shares = np.zeros_like(price)
-            shares[list(subset)] = price[list(subset)]
-            self._tables.append(Pooled(reach, columns, shares / shares.sum()))
-        self._tables.append(Averaged(reach))
-        self.at_least: Floats = np.maximum(self._tables[0].values[:, :, 0], self._tables[-1].values[:, :, 1])
+        masks = (np.isin(np.arange(len(price)), subset) for subset in itertools.islice(subsets, pools))
+        pooled = (Pooled(reach, columns, price * mask / (price @ mask)) for mask in masks)
+        averaged = Averaged(reach)
+        self._tables: list[Pools | Averaged] = []
+        self.at_least: Floats = averaged.values[:, :, 1]
         """Stage by periods produced: a bound that holds at any wear."""
+        if whole := next(pooled, None):
+            self._tables.append(Pools(reach, [whole]))
+            self.at_least = np.maximum(self.at_least, whole.values[:, :, 0])
+        while several := list(itertools.islice(pooled, _POOLS_AT_ONCE)):
+            self._tables.append(Pools(reach, several))
+        self._tables.append(averaged)
 
     def to_come(self, stage: Integers, produced: Integers, wear: Floats, enough: Floats) -> Floats:
         """For each row of `wear`, a score that the rest of the plan cannot beat. Work on a row stops at `enough`."""

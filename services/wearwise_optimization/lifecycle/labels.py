@@ -9,6 +9,9 @@ from wearwise_optimization.lifecycle.reach import any_component
 
 _ROUNDING = 1e-13
 _MAX_PIVOTS = 48
+_LEAST_STRUCK_SHARE = 0.02
+"""A round that strikes out less than this share of the labels left is the last."""
+_HASH_MULTIPLIER = 0x5851F42D4C957F2D
 
 
 class Labels(NamedTuple):
@@ -37,6 +40,22 @@ def joined(parts: list[Labels]) -> Labels:
     return parts[0] if len(parts) == 1 else Labels(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def cheapest_of_twins(stage: Integers, produced: Integers, wear: Floats, score: Floats) -> Integers:
+    """The rows to keep when, of those with the same stage, periods produced and wear, only the lowest score stays.
+
+    An operation that makes a component new erases its past, so most labels have such twins.
+    """
+    if not len(stage):
+        return stage
+    state = np.column_stack([stage, produced, np.rint(wear / _ROUNDING).astype(np.int64)])
+    order = np.argsort(state @ np.cumprod(np.full(state.shape[1], _HASH_MULTIPLIER)))
+    state, score = state.take(order, axis=0), score[order]
+    is_first = np.append(True, any_component(state[1:] != state[:-1]))
+    group = is_first.cumsum() - 1
+    cheapest = np.flatnonzero(score == np.minimum.reduceat(score, np.flatnonzero(is_first))[group])
+    return order[cheapest[np.diff(group[cheapest], prepend=-1) > 0]]
+
+
 def undominated(labels: Labels) -> Labels:
     """Without labels that another of the same stage and periods produced matches in every wear and in score.
 
@@ -55,6 +74,6 @@ def undominated(labels: Labels) -> Labels:
         stays = np.flatnonzero(any_component(marks < np.repeat(marks[pivots] - _ROUNDING, sizes, axis=0)))
         struck = len(left) - len(pivots) - len(stays)
         left, group, marks = left[stays], group[stays], marks.take(stays, axis=0)
-        if struck * 50 <= len(left):
+        if struck <= _LEAST_STRUCK_SHARE * len(left):
             break
     return labels.select(np.concatenate([*kept, left]))

@@ -24,9 +24,23 @@ _FIRST_WIDTH = 128
 _PROOF_WIDTH = 20_000
 """Wider is slower: the sooner an exhaustive sweep follows labels to the end, the sooner a better plan prunes it."""
 _WIDENING = 8
+_STAGE_GROWTH = 16
+"""Each sweep may take this many times as many stages as the last, and _WIDENING times as many labels."""
+
 _FEWEST_COLUMNS = 8
 _MOST_COLUMNS = 24
 _MOST_POOLS = 31
+# More and finer tables are worth their time only before a wide sweep. These are per label of its width.
+_TABLE_CELLS_PER_LABEL = 4000
+_LABELS_PER_COLUMN = 32
+_LABELS_PER_POOL = 160
+
+_COARSE_TABLES = 3
+_REACH_ARRAYS = 5
+"""What the least bounds hold at each place: this many cells for each component, and _COARSE_TABLES of few columns."""
+_LABEL_FIELDS = 6
+"""A label's cells, beside its wear."""
+_FEWEST_LEVELS = 8
 
 
 def obstacle(problem: LifecycleProblem, prices: Prices) -> str | None:
@@ -50,29 +64,39 @@ def search(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline:
     everything = build_stages(problem, prices, ageing, cutoff, limit, (time.perf_counter() + deadline) / 2)
     bound = min(everything.beyond, float(everything.prospect[0]))
 
-    components, places = len(problem.components), problem.periods + 1
-    most_stages = MAX_TABLE_CELLS // (places * (3 * _FEWEST_COLUMNS + 5 * components))
-    levels = len(everything.most_promising(cutoff, most_stages).levels)
-    most_width = min(_PROOF_WIDTH, MAX_LABEL_CELLS // ((components + 6) * max(levels, 8)))
+    components = len(problem.components)
+    cells_per_place = _COARSE_TABLES * _FEWEST_COLUMNS + _REACH_ARRAYS * components
+    most_stages = MAX_TABLE_CELLS // ((problem.periods + 1) * cells_per_place)
+    levels = max(len(everything.most_promising(cutoff, most_stages).levels), _FEWEST_LEVELS)
+    most_width = max(1, min(_PROOF_WIDTH, MAX_LABEL_CELLS // ((components + _LABEL_FIELDS) * levels)))
     room, width, exhaustive = _FIRST_STAGES, _FIRST_WIDTH, False
+    bounds, built_for = None, None
     while bound < cutoff:
         stages = everything.most_promising(cutoff, min(room, most_stages))
-        # More and finer tables are worth their time only before a wide sweep.
-        affordable = min(MAX_TABLE_CELLS, 4000 * width) // (len(stages) * places)
-        columns = max(_FEWEST_COLUMNS, min(affordable, _MOST_COLUMNS, width // 32))
-        pools = max(1, min(affordable // columns, _MOST_POOLS, width // 160))
-        try:
-            bounds = Bounds(Reach(stages, prices, ageing, cutoff, deadline), columns, pools)
-        except TimeoutError:
-            break
-        sweep = Sweep(problem, prices, ageing, stages, bounds, cutoff, width, exhaustive)
-        best = sweep.run(deadline) or best
+        columns, pools = _table_sizes(len(stages) * (problem.periods + 1), width)
+        if bounds is None or built_for != (len(stages), columns, pools):
+            bounds = None  # Frees the old tables first.
+            try:
+                bounds = Bounds(Reach(stages, prices, ageing, cutoff, deadline), columns, pools)
+            except TimeoutError:
+                break
+            built_for = len(stages), columns, pools
+        found, dropped = Sweep(problem, prices, ageing, stages, bounds, cutoff, width, exhaustive).run(deadline)
+        best = found or best
         cutoff = best.score(weights) - tolerance
-        bound = max(bound, min(stages.beyond, sweep.dropped))
+        bound = max(bound, min(stages.beyond, dropped))
         more_stages = stages.beyond < min(cutoff, everything.beyond) and room < most_stages
-        if not more_stages and (exhaustive or sweep.dropped >= cutoff):
+        if not more_stages and (exhaustive or dropped >= cutoff):
             break
         exhaustive = width * _WIDENING >= most_width
-        room, width = room * 16, max(1, most_width) if exhaustive else width * _WIDENING
-        del bounds, sweep
+        room *= _STAGE_GROWTH
+        width = min(width * _WIDENING, most_width)
     return Attempt(best, bound, proven=bound >= cutoff)
+
+
+def _table_sizes(places: int, width: int) -> tuple[int, int]:
+    """The columns of each pooled table, and the number of tables, for a sweep of this width."""
+    cells_per_place = min(MAX_TABLE_CELLS, _TABLE_CELLS_PER_LABEL * width) // places
+    columns = max(_FEWEST_COLUMNS, min(cells_per_place, _MOST_COLUMNS, width // _LABELS_PER_COLUMN))
+    pools = max(1, min(cells_per_place // columns, _MOST_POOLS, width // _LABELS_PER_POOL))
+    return columns, pools

@@ -8,7 +8,7 @@ import numpy as np
 
 from wearwise_optimization.lifecycle.ageing import Ageing
 from wearwise_optimization.lifecycle.bounds import Bounds
-from wearwise_optimization.lifecycle.labels import Labels, joined, undominated
+from wearwise_optimization.lifecycle.labels import Labels, cheapest_of_twins, joined, undominated
 from wearwise_optimization.lifecycle.prices import Floats, Integers, Prices
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
 from wearwise_optimization.lifecycle.reach import any_component
@@ -55,14 +55,14 @@ class Sweep:
         self.dropped = math.inf
         """The least bound of a label given up for want of room or time."""
 
-    def run(self, deadline: float) -> Outcome | None:
-        """The best plan found under the cutoff, if any."""
+    def run(self, deadline: float) -> tuple[Outcome | None, float]:
+        """The best plan found under the cutoff, if any, and the least bound of a label that was given up."""
         zero, wear = np.zeros(1, np.int64), self._ageing.start[None]
         bound = self._bounds.to_come(zero, zero, wear, np.array([self._cutoff]))
         start = Labels(zero, zero, wear, np.zeros(1), bound, zero + NOWHERE, zero)
         self._pending[0].append(start)
         self._drain(0, deadline)
-        return self._best
+        return self._best, self.dropped
 
     def _drain(self, lowest: int, deadline: float) -> None:
         """Extend every waiting label of level `lowest` or later, and all that come of them."""
@@ -95,6 +95,7 @@ class Sweep:
         labels = joined(self._pending.pop(level))
         labels = labels.select(np.flatnonzero(labels.bound < self._cutoff))
         if labels.size > _FEW:
+            labels = labels.select(cheapest_of_twins(labels.stage, labels.produced, labels.wear, labels.score))
             labels = undominated(self._narrowed(labels, 4 * self._width, level))
         return self._narrowed(labels, self._width, level)
 
