@@ -34,6 +34,19 @@ def whole_model(problem):
     return assignment.objective(search(assignment, assignment.value > 0, nothing, 1e9, deadline).weeks)
 
 
+def large_fleets():
+    budget, hours = {"weekly_budget": 80_000}, {"technician_hours_per_week": 350}
+    problems = {
+        "a tight budget": lambda: fleet(10_000, 500, oldest=1.0, **budget),
+        "tight budget and hours": lambda: fleet(10_000, 500, oldest=1.0, **budget, **hours),
+        "unknown lives and ages, and a budget": lambda: in_doubt(fleet(10_000, 500, hours_per_visit=4, **budget)),
+    }
+    for name, make in problems.items():
+        plan, seconds = timed(solve, make(), 30)
+        measured = f"{seconds:.1f} s, within {plan.gap:.1%} of its bound"
+        yield Figure(f"10,000 machines on 500 sites, {name}", measured, "30 s and 2%", seconds < 30 and plan.gap < 0.02)
+
+
 def run():
     for name, options in FLEETS.items():
         problem = fleet(1000, 50, **options)
@@ -51,6 +64,8 @@ def run():
         plan, seconds = timed(solve, in_doubt(fleet(1000, 50, hours_per_visit=4, **limits)), SECONDS)
         measured = f"{seconds:.2f} s, {plan.status}, within {plan.gap:.1%} of its bound"
         yield Figure(f"unknown lives and ages, visits of 4 hours{name}", measured, f"{SECONDS} s", seconds < SECONDS)
+
+    yield from large_fleets()
 
     site = fleet(20, 1, broken=0.02)
     seconds = statistics.median(timed(solve, site)[1] for _ in range(50))

@@ -1,5 +1,7 @@
 """A good plan within the limits, quickly: fill each week with the bundles of jobs that gain most for their size."""
 
+from itertools import product
+
 import numpy as np
 
 from wearwise_optimization.visits.ageing import Flags, Floats, Integers
@@ -7,21 +9,33 @@ from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment
 from wearwise_optimization.visits.stock import MONEY
 
 _MANY_JOBS = 200
+_MIXES = ((1.0, 1.0), (1.0, 0.01), (0.01, 1.0))
+"""Weights of money and of hours in a job's size."""
 
 
 def fill_weeks(assignment: Assignment, wanted: Integers) -> Integers:
     """Each job's week. `wanted` is its week with no limits: it is put earlier only if it finds no room later."""
-    limited = np.isfinite(assignment.room[0])
-    mixes = [(1.0, 0.01), (1.0, 1.0), (0.01, 1.0)] if limited.all() else [(1.0, 1.0)]
+    is_due = wanted[:, None] <= np.arange(len(assignment.room))
+    return _best_filling(assignment, [is_due, np.ones_like(is_due)])
+
+
+def follow_guide(assignment: Assignment, guide: Integers) -> Integers:
+    """Each job's week: that of `guide` as far as the limits allow, and else any that still has room."""
+    is_guided = guide[:, None] == np.arange(len(assignment.room))
+    return _best_filling(assignment, [is_guided, np.ones_like(is_guided)])
+
+
+def _best_filling(assignment: Assignment, passes: list[Flags]) -> Integers:
+    """Each pass through the weeks says which jobs it may put in which. All are tried with each mix of the limits."""
+    has_both_limits = np.isfinite(assignment.room[0]).all()
     plans = []
-    for mix in mixes:
-        weeks = np.full(len(wanted), LEFT)
-        for patient in (True, False):
-            for week in range(len(assignment.room)):
-                waiting = (weeks == LEFT) & (assignment.value[:, week] > 0) & ((wanted <= week) | (not patient))
-                if waiting.any():
-                    weights = np.array(mix) / np.maximum(assignment.room[week], 1e-6)
-                    _Week(assignment, weeks, week, weights).fill(np.flatnonzero(waiting))
+    for mix in _MIXES if has_both_limits else _MIXES[:1]:
+        weeks = np.full(len(assignment.site), LEFT)
+        for allowed, week in product(passes, range(len(assignment.room))):
+            waiting = (weeks == LEFT) & (assignment.value[:, week] > 0) & allowed[:, week]
+            if waiting.any():
+                weights = np.array(mix) / np.maximum(assignment.room[week], 1e-6)
+                _Week(assignment, weeks, week, weights).fill(np.flatnonzero(waiting))
         plans.append(weeks)
     return max(plans, key=assignment.objective)
 

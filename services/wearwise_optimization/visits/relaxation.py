@@ -10,6 +10,7 @@ subgradient steps with momentum.
 """
 
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,8 @@ class Relaxation(NamedTuple):
     bound: float
     promise: Floats
     """How far the bound falls if a job is forced into a week, as a negative number; 0 or more where it does not."""
+    priced: Assignment
+    """The assignment with room and visit size paid for at those prices. Its best weeks nearly keep to the limits."""
 
 
 def relax(assignment: Assignment, known: float, deadline: float) -> Relaxation:
@@ -49,13 +52,14 @@ def relax(assignment: Assignment, known: float, deadline: float) -> Relaxation:
     visit_step = (
         0.3 * (by_site @ (value * share)) / np.maximum(np.bincount(site, share[:, 0] ** 2, len(fee)), 1)[:, None]
     )
-    best = Relaxation(np.inf, value)
+    least_bound, promise, prices = np.inf, value, (room_price, visit_price)
     for step in range(_STEPS):
         profit = value - use @ room_price.T - job_price[:, None] - share * visit_price[site]
         visit_profit = visit_price + by_site @ profit.clip(0) - assignment.charge - fee * room_price[:, MONEY]
         bound = float((room_price * room).sum() + job_price.sum() + visit_profit.clip(0).sum())
-        if bound < best.bound:
-            best = Relaxation(bound, profit + visit_profit.clip(max=0)[site])
+        if bound < least_bound:
+            least_bound, prices = bound, (room_price, visit_price)
+            promise = profit + visit_profit.clip(max=0)[site]
         if time.perf_counter() > deadline:
             break
         visited = visit_profit > 0
@@ -69,4 +73,10 @@ def relax(assignment: Assignment, known: float, deadline: float) -> Relaxation:
         room_price = (room_price + shrink * room_step * room_drift).clip(0)
         job_price = (job_price + shrink * job_step * job_drift).clip(0)
         visit_price = (visit_price + shrink * visit_step * visit_drift).clip(0)
-    return best
+    room_price, visit_price = prices
+    priced = replace(
+        assignment,
+        value=(value - use @ room_price.T - share * visit_price[site]).clip(0),
+        charge=assignment.charge + fee * room_price[:, MONEY] - visit_price,
+    )
+    return Relaxation(least_bound, promise, priced)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wearwise_optimization.visits.ageing import Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment, Choice, reaches
-from wearwise_optimization.visits.greedy import fill_weeks
+from wearwise_optimization.visits.greedy import fill_weeks, follow_guide
 from wearwise_optimization.visits.one_visit import fill_one_visit
 from wearwise_optimization.visits.unlimited import choose_without_limits
 
@@ -72,9 +72,11 @@ def _choose_within_limits(assignment: Assignment, unlimited: Choice, effort: flo
         return Choice(found.weeks, min(found.bound, unlimited.bound))
 
     relaxation = relax(assignment, assignment.objective(start), deadline)
+    guide = choose_without_limits(relaxation.priced)
+    start = max(start, follow_guide(assignment, guide.weeks), key=assignment.objective)
+
+    by_promise = np.argsort(np.where(allowed, -relaxation.promise, np.inf), axis=None, kind="stable")
     core = np.zeros_like(allowed)
-    core.flat[np.argsort(np.where(allowed, -relaxation.promise, np.inf), axis=None, kind="stable")[:CORE_CHOICES]] = (
-        True
-    )
+    core.flat[by_promise[:CORE_CHOICES]] = True
     core[start != LEFT, start[start != LEFT]] = True
     return Choice(search(assignment, core, start, effort, deadline).weeks, min(relaxation.bound, unlimited.bound))

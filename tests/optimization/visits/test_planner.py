@@ -302,3 +302,9 @@ def test_the_example_prints_what_the_manual_shows(capsys):
     printed = capsys.readouterr().out
     assert "The door lock failed." in printed
     assert printed in (ROOT / "docs" / "visit-plan.md").read_text(encoding="utf-8")
+
+
+def test_a_large_fleets_shared_budget_is_spent_nearly_as_well_as_it_can_be():
+    plan = solve(fleet(1000, 50, oldest=1.0, weekly_budget=8000), effort=0)
+    assert plan.objective > 0
+    assert plan.gap < 0.01
