@@ -163,7 +163,7 @@ class Pools:
         cells = ((stage * periods + produced) * tables)[:, None] + np.arange(tables)
         bounds = _between_columns(self.values, cells, excess @ self._shares, self._steepest.take(produced, axis=0))
         bounds += (excess * self._reach.excess_price.take(produced, axis=0)) @ self._left_out
-        return functools.reduce(np.maximum, bounds.T)
+        return np.asarray(functools.reduce(np.maximum, bounds.T))
 
 
 def _between_columns(values: Floats, cells: Integers, pooled: Floats, steepest: Floats) -> Floats:
@@ -174,7 +174,7 @@ def _between_columns(values: Floats, cells: Integers, pooled: Floats, steepest: 
     column = np.minimum(position.astype(np.int64), columns - 2)
     before = cells * columns + column
     from_after = values.take(before + 1) - steepest * step * (column + 1 - position)
-    return np.maximum(values.take(before), from_after)
+    return np.asarray(np.maximum(values.take(before), from_after))
 
 
 class Bounds:

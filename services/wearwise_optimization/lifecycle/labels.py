@@ -53,7 +53,8 @@ def cheapest_of_twins(stage: Integers, produced: Integers, wear: Floats, score: 
     is_first = np.append(True, any_component(state[1:] != state[:-1]))
     group = is_first.cumsum() - 1
     cheapest = np.flatnonzero(score == np.minimum.reduceat(score, np.flatnonzero(is_first))[group])
-    return order[cheapest[np.diff(group[cheapest], prepend=-1) > 0]]
+    kept: Integers = order[cheapest[np.diff(group[cheapest], prepend=-1) > 0]]
+    return kept
 
 
 def undominated(labels: Labels) -> Labels:
