@@ -3,14 +3,16 @@
 import re
 from contextlib import contextmanager
 
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 PHONE, DESK = 390, 1200
 """Widths, in pixels."""
 
 _REFUSED_FORM = re.compile(r"status of 4(00|09) ")
-_AXE_OPTIONS = {"resultTypes": ["violations"]}
+_SERIOUS_VIOLATIONS = """async () => (await axe.run({ resultTypes: ["violations"], preload: false })).violations
+    .filter(({ impact }) => ["serious", "critical"].includes(impact))
+    .flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))"""
 _MOST_TABS = 120
 _UNREACHABLE = """() => [...document.querySelectorAll("a, button, input, select, textarea, summary, [onclick]")]
     .filter((each) => each.checkVisibility() && !each.disabled && each.tabIndex !== 0)
@@ -41,13 +43,9 @@ def fits_the_screen(page):
 
 def accessibility_faults(page):
     """What axe-core finds serious or critical, controls that Tab cannot reach in order, and a page too wide."""
-    violations = Axe().run(page, options=_AXE_OPTIONS).response["violations"]
-    faults = [
-        f"{violation['id']}: {node['html']}"
-        for violation in violations
-        if violation["impact"] in ("serious", "critical")
-        for node in violation["nodes"]
-    ]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    faults = page.evaluate(_SERIOUS_VIOLATIONS)
     faults += [f"not in the tab order: {control}" for control in page.evaluate(_UNREACHABLE)]
     return faults if fits_the_screen(page) else [*faults, "wider than the screen"]
 

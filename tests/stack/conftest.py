@@ -52,7 +52,7 @@ def stack(tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser():
     """The system's Chromium. While it is open, Playwright's event loop is running, and `asyncio.run` cannot be used."""
-    path = program("chromium", "chromium-browser", "google-chrome")
+    path = program("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
 

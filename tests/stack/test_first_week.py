@@ -16,11 +16,12 @@ from wearwise_reporting.app import PAGES
 TOKEN = "the-operators-own-token"
 ROOMS = [f"Room {number}" for number in range(1, 26)]
 YEAR = datetime.now(UTC).year
+_SCRIPT = re.compile(r"<script.*?</script>")
 
 
 @pytest.fixture(scope="module")
 def started(tmp_path_factory):
-    with Up(tmp_path_factory.mktemp("first-week"), None, operator_token=TOKEN) as up:
+    with Up(tmp_path_factory.mktemp("first-week"), None, operator_token=TOKEN, solver_seconds=0.2) as up:
         yield up
 
 
@@ -67,12 +68,15 @@ def test_the_owner_of_one_store_with_weekly_counts(browser, shop):
     with open_page(browser, shop.reporting, DESK, locale="en-US", timezone_id="America/Chicago") as page:
         sign_in(page)
         set_up_by_keyboard(page)
-        add_the_stores_machines(page, shop)
+        set_a_budget(page, shop)
+        type_in_the_oldest_washers(page)
+        put_in_prices(page)
+        add_the_other_machines(page, shop)
         enter_counts(page, shop)
-        put_in_prices_and_a_budget(page, shop)
 
         shop.settle()
         follow(page, "Today")
+        expect(page.get_by_text("Costs and savings rest on 32 assumed prices")).to_be_visible()
         assert "€" not in page.inner_text("main")
         first_plan = [job for order in shop.orders("Main Street") for job in order["jobs"]]
         assert len(first_plan) <= 16
@@ -93,7 +97,18 @@ def set_up_by_keyboard(page):
     expect(page.get_by_role("heading", level=1)).to_have_text("Your machines")
 
 
-def add_the_stores_machines(page, shop):
+def set_a_budget(page, shop):
+    page.goto("/fleet/settings")
+    page.get_by_label("Budget a week").fill("250")
+    press(page, "Save the settings")
+    says(page, "Saved")
+    fleet = fleet_of(shop)
+    assert (fleet["currency"], fleet["locale"], fleet["costs"]["weekly_budget"]) == ("$", "en_US", 250)
+
+
+def type_in_the_oldest_washers(page):
+    follow(page, "Today")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Your machines")
     tab_to(page, page.get_by_label("Site"))
     for text in ("Main Street", "W1-W16", "Coin", str(YEAR - 15)):
         page.keyboard.type(text)
@@ -101,8 +116,26 @@ def add_the_stores_machines(page, shop):
     page.keyboard.press("Enter")
     says(page, "Added")
 
+
+def put_in_prices(page):
+    follow(page, "Check the prices")
+    washers = page.get_by_role("listitem").filter(has_text="20 lb")
+    expect(washers).to_contain_text("10 assumed")
+    expect(page.get_by_text("$10 for a planned visit, and $40 for a breakdown call")).to_be_visible()
+    follow(page, "20 lb")
+    page.get_by_label("Price: belt").fill("18")
+    page.get_by_label("Price is right: door lock").check()
+    page.get_by_label("Remove: card reader").check()
+    press(page, "Save the prices")
+    says(page, "Saved")
+    follow(page, "Prices and parts")
+    expect(washers).to_contain_text("7 assumed")
+
+
+def add_the_other_machines(page, shop):
+    follow(page, "Add machines")
     page.get_by_label("Names").fill("W16-W24")
-    page.get_by_label("Kind").select_option("washer_40lb")
+    page.get_by_label("Kind").select_option("washer_20lb")
     page.get_by_label("New in").fill(f"3/4/{YEAR - 2}")
     press(page, "Add the machines")
     expect(page.get_by_role("alert")).to_contain_text('"Main Street" already has a "W16"')
@@ -121,7 +154,7 @@ def add_the_stores_machines(page, shop):
         each["machine"]: (each["site"], each["model"], each["installed"]) for each in fleet_of(shop)["machines"]
     }
     assert machines["W1"] == ("Main Street", "washer_20lb", f"{YEAR - 15}-01-01")
-    assert machines["W24"] == ("Main Street", "washer_40lb", f"{YEAR - 2}-03-04")
+    assert machines["W24"] == ("Main Street", "washer_20lb", f"{YEAR - 2}-03-04")
     assert machines["D12"] == ("Main Street", "stacked_dryer", f"{YEAR - 9}-01-01")
 
 
@@ -141,29 +174,6 @@ def enter_counts(page, shop):
     record(2, {"W1": 82, "W2": 14, "W3": 35})
     record(2, {"W1": 28})  # A slip, put right.
     assert [shop.machine(name)["cycles"] for name in ("W1", "W2", "W3")] == [56, 35, 70]
-
-
-def put_in_prices_and_a_budget(page, shop):
-    follow(page, "Today")
-    follow(page, "Confirm the prices")
-    washers = page.get_by_role("listitem").filter(has_text="20 lb")
-    expect(washers).to_contain_text("10 assumed")
-    expect(page.get_by_text("$10 for a planned visit, and $40 for a breakdown call")).to_be_visible()
-    follow(page, "20 lb")
-    page.get_by_label("Price: belt").fill("18")
-    page.get_by_label("Price is right: door lock").check()
-    page.get_by_label("Remove: card reader").check()
-    press(page, "Save the prices")
-    says(page, "Saved")
-    follow(page, "Prices and parts")
-    expect(washers).to_contain_text("7 assumed")
-
-    follow(page, "Settings and limits")
-    page.get_by_label("Budget a week").fill("250")
-    press(page, "Save the settings")
-    says(page, "Saved")
-    fleet = fleet_of(shop)
-    assert (fleet["currency"], fleet["locale"], fleet["costs"]["weekly_budget"]) == ("$", "en_US", 250)
 
 
 def test_the_operator_of_25_rooms_with_a_payment_export_and_a_log(browser, shop):
@@ -187,13 +197,13 @@ def test_the_operator_of_25_rooms_with_a_payment_export_and_a_log(browser, shop)
 
 
 def payment_export():
-    """Room N's W1 has N starts and its D1 has two. It is saved on Windows, with a top-up and the customers in it."""
+    """Room N's W1 has N starts, and two rooms have a D1. It is saved on Windows, with a top-up and the customers in it."""
     lines = [
         "Date;Location;Machine;Amount;Customer",
         f"{days_ago(5):%d.%m.%Y} 09:00;Room 1;Card top-up;20,00;Zoë Quill",
     ]
     for number, room in enumerate(ROOMS, 1):
-        for machine, starts in (("W1", number), ("D1", 2)):
+        for machine, starts in (("W1", number), ("D1", 2 * (number in (7, 8)))):
             times = (days_ago(5) + timedelta(hours=2 * start) for start in range(starts))
             lines += [f"{time:%d.%m.%Y %H:%M};{room};{machine};3,50;Zoë Quill" for time in times]
     return "\r\n".join(lines).encode("cp1252")
@@ -201,15 +211,16 @@ def payment_export():
 
 def start_from_the_export(page, shop, checked):
     upload(page, "sales.csv", payment_export())
-    expect(page.get_by_text("It names 50 machines that you have not listed")).to_be_visible()
+    expect(page.get_by_text("It names 27 machines that you have not listed")).to_be_visible()
     checked.this_page()
     washers = page.get_by_role("group", name="25 washers")
     washers.get_by_label("Kind").select_option("washer_20lb")
+    page.get_by_role("group", name="2 dryers").get_by_label("Kind").select_option("gas_dryer")
     washers.get_by_label("New in").fill(str(YEAR - 3))
     press(page, "Add the machines")
-    expect(page.get_by_text("375 cycles of 50 machines at 25 sites")).to_be_visible()
-    press(page, "Import 375 cycles")
-    says(page, "Recorded 375 cycles")
+    expect(page.get_by_text("329 cycles of 27 machines at 25 sites")).to_be_visible()
+    press(page, "Import 329 cycles")
+    says(page, "Recorded 329 cycles")
     shop.settle()
     assert [shop.get(f"machines/W1?site={room}")["cycles"] for room in ("Room 1", "Room 7", "Room 25")] == [1, 7, 25]
     assert not any(b"Quill" in path.read_bytes() for path in [shop.log, *shop.data.rglob("*.aof")])
@@ -280,18 +291,21 @@ class Checked:
     def unvisited(self):
         return [route.path for route in self._routes]
 
-    def this_page(self):
-        self._routes.remove(self._route_of(self._page.url))
+    def this_page(self, address=None):
+        address = address or self._page.url
+        self._routes.remove(self._route_of(address))
         if faults := accessibility_faults(self._page):
-            self.faults[self._page.url] = faults
+            self.faults[address] = faults
 
     def every_other_page(self):
-        """One page of each route that links lead to."""
+        """One page of each route that links lead to. All are drawn in one window, so that axe-core is compiled once."""
         addresses = ["/", "/setup"]
         for address in addresses:
             if self._route_of(address):
-                assert self._page.goto(address).status == 200
-                self.this_page()
+                response = self._page.request.get(address)
+                assert response.status == 200, address
+                self._page.set_content(_SCRIPT.sub("", response.text()))
+                self.this_page(address)
                 addresses += self._page.eval_on_selector_all("a[href]", "links => links.map((each) => each.href)")
 
     def _route_of(self, address):
