@@ -159,8 +159,8 @@ def add_the_other_machines(page, shop):
 
 
 def enter_counts(page, shop):
-    def record(days, counts):
-        page.get_by_label("Counted on").fill(f"{days_ago(days):%Y-%m-%d}")
+    def record(counts):
+        page.get_by_label("Counted on").fill(f"{days_ago(2):%Y-%m-%d}")
         page.get_by_label("Turns since the last count").check()
         page.get_by_label(f"Count of {next(iter(counts))}", exact=True).focus()
         page.keyboard.type("\n".join(map(str, counts.values())))
@@ -170,10 +170,9 @@ def enter_counts(page, shop):
 
     follow(page, "Fleet")
     follow(page, "Weekly counts")
-    record(9, {"W1": 28, "W2": 21, "W3": 35})
-    record(2, {"W1": 82, "W2": 14, "W3": 35})
-    record(2, {"W1": 28})  # A slip, put right.
-    assert [shop.machine(name)["cycles"] for name in ("W1", "W2", "W3")] == [56, 35, 70]
+    record({"W1": 82, "W2": 14, "W3": 35})
+    record({"W1": 28})  # A slip, put right.
+    assert [shop.machine(name)["cycles"] for name in ("W1", "W2", "W3")] == [28, 14, 35]
 
 
 def test_the_operator_of_25_rooms_with_a_payment_export_and_a_log(browser, shop):

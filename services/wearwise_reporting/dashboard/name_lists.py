@@ -6,7 +6,7 @@ from wearwise.errors import InputError, quoted
 
 MAX_NAMES = 500
 
-_RANGE = re.compile(r"(?P<prefix>.*?)(?P<first>\d{1,6})\s*(?:[-–]|to|\.\.)\s*(?P=prefix)?(?P<last>\d{1,6})")
+_RANGE = re.compile(r"(?P<prefix>[^\"“]*?)(?P<first>\d{1,6})\s*(?:[-–]|to|\.\.)\s*(?P<again>\D*)(?P<last>\d{1,6})")
 _LONGEST_RANGE_TEXT = 250
 
 
@@ -29,6 +29,8 @@ def _expanded(entry: str) -> list[str]:
     found = _RANGE.fullmatch(entry) if len(entry) <= _LONGEST_RANGE_TEXT else None
     if found is None:
         return [entry.strip('"“”')]
+    if found["again"].casefold() not in ("", found["prefix"].casefold()):
+        raise InputError(f"{quoted(entry)} has two kinds of name. Write a range like W1-W12, or quote a single name.")
     first, last = int(found["first"]), int(found["last"])
     if last < first:
         raise InputError(f"{quoted(entry)} counts down. Put the lower number first, or quotes around a single name.")
