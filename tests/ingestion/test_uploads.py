@@ -102,13 +102,22 @@ def test_machines_that_the_fleet_lacks_are_offered_but_no_customer_is(with_fleet
     with_fleet(scenario)
 
 
+def test_rows_from_before_a_machine_was_installed_are_pointed_out(with_fleet):
+    async def scenario(ingestion):
+        log = "date,machine,notes\n2019-03-03,D1,new belt\n2025-03-03,D1,new belt\n"
+        [note] = [each for each in (await ingestion.preview("log.csv", log)).state.findings.notes if "before" in each]
+        assert 'for "D1" is 2020-01-01' in note
+
+    with_fleet(scenario)
+
+
 def test_a_pasted_machine_is_new_where_a_fleet_file_would_move_its_namesake(with_fleet):
     async def scenario(ingestion):
-        row = "machine,model,installed\nD1,dryer,2020\n"
+        row = "D1\tdryer\t2020\n"
         pasted = await ingestion.preview("Pasted rows", row, holds="new_machines", site="North")
         assert (pasted.state.findings.receipt.added, pasted.state.findings.receipt.changed) == (["D1"], [])
         again = await ingestion.preview("Pasted rows", row, holds="new_machines", site="south")
-        assert again.state.problem == 'Pasted rows row 2: "South" already has a "D1". Choose another name.'
+        assert again.state.problem == 'Pasted rows row 1: "South" already has a "D1". Choose another name.'
 
     with_fleet(scenario)
 

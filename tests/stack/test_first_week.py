@@ -196,7 +196,7 @@ def test_the_operator_of_25_rooms_with_a_payment_export_and_a_log(browser, shop)
 
 
 def payment_export():
-    """Room N's W1 has N starts, and two rooms have a D1. It is saved on Windows, with a top-up and the customers in it."""
+    """Room N's W1 has N starts, and two rooms have a D1. It is from Windows, with a top-up and customers' names."""
     lines = [
         "Date;Location;Machine;Amount;Customer",
         f"{days_ago(5):%d.%m.%Y} 09:00;Room 1;Card top-up;20,00;Zoë Quill",

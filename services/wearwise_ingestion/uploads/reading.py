@@ -10,14 +10,14 @@ from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.files.tables import Row, Table, TableOptions, parse_columns
 from wearwise.fleet.document import FleetDocument, MachineRow
-from wearwise.fleet.file import fleet_table, is_document, read_document
+from wearwise.fleet.file import MACHINE, fleet_table, is_document, read_document
 from wearwise.fleet.file_kinds import guess
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.events import Event
 from wearwise.notes.reading import UNCLEAR
 from wearwise.uploads import ONLY_SITE, Findings, UploadOptions
-from wearwise.words import natural_order
+from wearwise.words import counted, natural_order
 from wearwise_ingestion.files import DataFile, FileOptions
 from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.named_machines import NamedMachines
@@ -27,6 +27,10 @@ from wearwise_ingestion.use.labels import Labels
 SAMPLE_ROWS = 5
 _REASONS_SHOWN = 10
 _LOG_ROWS_SHOWN = 20
+_COLUMNS_BY_WIDTH = {3: ("machine", "model", "installed"), 4: ("machine", "site", "model", "installed")}
+
+_Name = tuple[str, str | None, str]
+"""A record's machine, its site, and whether it says washer or dryer."""
 
 
 def open_records(source: Source, options: UploadOptions, fleet: Fleet) -> DataFile | None:
@@ -52,9 +56,12 @@ def open_records(source: Source, options: UploadOptions, fleet: Fleet) -> DataFi
 def read_fleet_file(source: Source, options: UploadOptions, fleet: Fleet) -> tuple[FleetDocument, Findings]:
     """The findings are of its layout alone."""
     source = replace(source, encoding=options.encoding or None)
-    document = read_document(source, _table_options(options), partial=True)
+    layout = _table_options(options)
+    if options.holds == "new_machines" and not (layout.columns or is_document(source)):
+        layout = replace(layout, columns=_unheaded_columns(source, layout))
+    document = read_document(source, layout, partial=True)
     rows = [_placed(row, options, fleet) for row in document.machines]
-    table = None if is_document(source) else fleet_table(source, _table_options(options), partial=True)
+    table = None if is_document(source) else fleet_table(source, layout, partial=True)
     return replace(document, machines=rows), _layout("fleet", table, table.notes() if table else [])
 
 
@@ -66,9 +73,8 @@ class RecordReader:
         self._file, self._labels = file, Labels(file.fleet)
         self._tally = Tally()
         self._unlisted = NamedMachines(file, _usual_site(file.fleet))
-        self._names: set[tuple[str, str | None, str]] = set()
+        self._first_times: dict[_Name, datetime] = {}
         self._sample: list[dict[str, str | float]] = []
-        self._times: list[datetime] = []
         self._clear: list[list[Event]] = []
         self._unclear: list[list[Event]] = []
 
@@ -92,7 +98,8 @@ class RecordReader:
         file, unlisted = self._file, self._unlisted.machines()
         if not unlisted:
             self._tally.require_some([file.source.name])
-        machines = {machine.machine: machine for name in self._names if (machine := self._find(*name))}
+        firsts = [(machine, time) for name, time in self._first_times.items() if (machine := self._find(*name))]
+        machines = {machine.machine: machine for machine, _ in firsts}
         first_rows: dict[str, int] = {}
         for each in self._tally.rejected:
             first_rows.setdefault(each["reason"], each["row"])
@@ -104,21 +111,21 @@ class RecordReader:
             "rejected": [f"Row {row}: {reason}" for reason, row in first_rows.items()][:_REASONS_SHOWN],
             "machines": len(machines),
             "sites": sorted({machine.site for machine in machines.values()}, key=natural_order),
-            "first": min(self._times, default=None),
-            "last": max(self._times, default=None),
+            "first": min(self._first_times.values(), default=None),
+            "last": self._tally.latest.get(file.kind),
             "unlisted": unlisted,
             "installed_by": self._unlisted.latest_installation(),
             "unclear": len(self._unclear),
             "events": [event for row in shown for event in row],
         }
-        return _layout(file.kind, file.table, file.notes).model_copy(update=found)
+        return _layout(file.kind, file.table, [*file.notes, *_too_early(firsts, file.fleet)]).model_copy(update=found)
 
     def _note_accepted(self, records: Sequence[dict[str, Any]]) -> None:
-        self._names.update(map(_name, records))
         self._sample += map(self._shown, records[: SAMPLE_ROWS - len(self._sample)])
-        times = [time for each in records if isinstance(time := each["time"], datetime) and time.tzinfo]
-        if times:
-            self._times += [min(times).astimezone(UTC), max(times).astimezone(UTC)]
+        for record in records:
+            name, time = _name(record), record["time"]
+            if isinstance(time, datetime) and time.tzinfo and time <= self._first_times.get(name, time):
+                self._first_times[name] = time
 
     def _note_rejected(self, rows: Sequence[Row]) -> None:
         """A name that several sites have, in a row that gives no site, is no new machine's."""
@@ -152,8 +159,19 @@ class RecordReader:
         return shown
 
 
-def _name(record: dict[str, Any]) -> tuple[str, str | None, str]:
-    """A record's machine, its site, and whether it says washer or dryer."""
+def _too_early(firsts: Sequence[tuple[Machine, datetime]], fleet: Fleet) -> Iterator[str]:
+    """A note of the machines whose first records come before they were installed, as a guessed age makes likely."""
+    in_place = [(fleet.in_place_at(machine, time), time) for machine, time in firsts]
+    early = {each.machine: each for each, time in in_place if time < fleet.day_start(each, each.installed)}
+    if early:
+        example = next(iter(early.values()))
+        yield (
+            f"Some rows of {counted(len(early), 'machine')} are from before the day of installation, which for "
+            f"{fleet.described(example)} is {example.installed}. They count once you correct that day, under Fleet."
+        )
+
+
+def _name(record: dict[str, Any]) -> _Name:
     site = str(record["site"]) if record.get("site") else None
     return str(record.get("machine", "")), site, str(record.get("type") or "")
 
@@ -173,6 +191,13 @@ def _layout(kind: ImportKind, table: Table | None, notes: list[str]) -> Findings
 def _table_options(options: UploadOptions) -> TableOptions:
     day_first = {"": None, "day": True, "month": False}[options.dates]
     return TableOptions(parse_columns(options.columns), day_first, options.decimal or None, options.encoding or None)
+
+
+def _unheaded_columns(source: Source, layout: TableOptions) -> tuple[str, ...]:
+    """Of a list that was pasted without its headings: those that its width suggests."""
+    table = Table(source, [replace(MACHINE, required=False)], layout)
+    has_a_year = bool(table.headers) and any(map(str.isdigit, table.headers[-1]))
+    return _COLUMNS_BY_WIDTH.get(len(table.headers), ()) if has_a_year and not table.found else ()
 
 
 def _placed(row: MachineRow, options: UploadOptions, fleet: Fleet) -> MachineRow:
