@@ -133,6 +133,10 @@ class DataFile:
             self.notes += self.log.notes()
         self.notes += self._use.notes()
 
+    def sites_by_guess(self) -> list[str]:
+        """See `UseFile.sites_by_guess`."""
+        return self._use.sites_by_guess()
+
     def _open_table(self) -> tuple[Kind, Iterator[Row]]:
         """One that lacks a column is refused as what its cells look like."""
         try:

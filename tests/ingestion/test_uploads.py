@@ -102,6 +102,15 @@ def test_machines_that_the_fleet_lacks_are_offered_but_no_customer_is(with_fleet
     with_fleet(scenario)
 
 
+def test_rows_of_an_unknown_location_that_go_to_another_site_are_pointed_out(with_fleet):
+    async def scenario(ingestion):
+        assert (await ingestion.preview("sales.csv", PAYMENTS)).state.findings.notes == []
+        [note] = (await ingestion.preview("sales.csv", PAYMENTS + "2025-03-05 09:00,East,D1,3\n")).state.findings.notes
+        assert "its rows go to South" in note
+
+    with_fleet(scenario)
+
+
 def test_rows_from_before_a_machine_was_installed_are_pointed_out(with_fleet):
     async def scenario(ingestion):
         log = "date,machine,notes\n2019-03-03,D1,new belt\n2025-03-03,D1,new belt\n"

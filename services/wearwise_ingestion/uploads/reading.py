@@ -17,7 +17,7 @@ from wearwise.fleet.machine import Machine
 from wearwise.messages.events import Event
 from wearwise.notes.reading import UNCLEAR
 from wearwise.uploads import ONLY_SITE, Findings, UploadOptions
-from wearwise.words import counted, natural_order
+from wearwise.words import counted, listed, natural_order
 from wearwise_ingestion.files import DataFile, FileOptions
 from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.named_machines import NamedMachines
@@ -104,6 +104,7 @@ class RecordReader:
         for each in self._tally.rejected:
             first_rows.setdefault(each["reason"], each["row"])
         shown = [*self._unclear, *self._clear][:_LOG_ROWS_SHOWN]
+        notes = [*file.notes, *_other_location(file), *_too_early(firsts, file.fleet)]
         found = {
             "accepted": self._tally.accepted.get(file.kind, 0),
             "sample": self._sample,
@@ -118,7 +119,7 @@ class RecordReader:
             "unclear": len(self._unclear),
             "events": [event for row in shown for event in row],
         }
-        return _layout(file.kind, file.table, [*file.notes, *_too_early(firsts, file.fleet)]).model_copy(update=found)
+        return _layout(file.kind, file.table, notes).model_copy(update=found)
 
     def _note_accepted(self, records: Sequence[dict[str, Any]]) -> None:
         self._sample += map(self._shown, records[: SAMPLE_ROWS - len(self._sample)])
@@ -157,6 +158,15 @@ class RecordReader:
             local = time.astimezone(self._file.fleet.zone_of(self._find(*_name(record)))) if time.tzinfo else time
             shown = {"time": f"{local:%Y-%m-%d %H:%M}", **shown}
         return shown
+
+
+def _other_location(file: DataFile) -> Iterator[str]:
+    """A second room's export would otherwise pass for the first room's, whose machines have the same names."""
+    if sites := file.sites_by_guess():
+        yield (
+            f"The file names a location that is none of your sites, and its rows go to {listed(sites[:SAMPLE_ROWS])}. "
+            "If it is another site, add one of its machines under Fleet first, and read the file again."
+        )
 
 
 def _too_early(firsts: Sequence[tuple[Machine, datetime]], fleet: Fleet) -> Iterator[str]:

@@ -53,6 +53,11 @@ class UseFile:
         """Complete once its rows have been read."""
         return self._notes + (self._payments.notes(self._source.name) if self._payments else [])
 
+    def sites_by_guess(self) -> list[str]:
+        """Those whose machines got rows of a location that the fleet does not have. Complete once its rows are read."""
+        unknown = [id_ for id_, theirs in self._first_sites.items() if not self._fleet.names.site(theirs)]
+        return sorted({self._fleet.machines[id_].site for id_ in unknown})
+
     def open_table(self) -> tuple[RecordKind, Iterator[Row]] | None:
         opened = self._open_by_columns()
         return opened and (opened[0], self._resolved(opened[1]))
