@@ -11,8 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 
 install: .venv/.has-dev
 
+# The dashboard on a port of your choice: make demo PORT=8000
 demo: .venv/.has-app
-	@$(BIN)/wearwise demo
+	@$(BIN)/wearwise demo --port $(or $(PORT),0)
 
 test: .venv/.has-test
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder

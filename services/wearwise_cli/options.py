@@ -1,4 +1,4 @@
-"""The options that describe a file, and those that find a stack."""
+"""The options that describe a file or a simulated fleet, and those that find a stack."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -46,6 +46,11 @@ Names = Annotated[
     list[str] | None,
     typer.Option("--map", metavar="THEIRS=OURS,...", help="A log's words for parts or kinds: Pump=drain_pump."),
 ]
+
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same fleet.")]
+Sites = Annotated[int, typer.Option(min=1, max=1000, metavar="N")]
+MachinesPerSite = Annotated[int, typer.Option(min=1, max=100, metavar="N")]
+Days = Annotated[int, typer.Option(min=1, max=3650, metavar="N", help="Of use, up to now.")]
 
 
 def table_options(

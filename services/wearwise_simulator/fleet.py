@@ -18,15 +18,25 @@ _WEEK = timedelta(weeks=1)
 _REPAIR_TAKES = timedelta(hours=20)
 _CUSTOMERS = 1
 """In a seed, it keeps a shop's luck apart from that of the machine with its number."""
-_UNLOGGED: tuple[tuple[FaultKind, str, float], ...] = (
-    ("silent", "washer", 4),
-    ("no_heat", "dryer", 3),
-    ("slow", "dryer", 16),
-    ("cut_short", "washer", 3),
-    ("offline", "washer", 0.6),
-    ("stuck", "dryer", 0.4),
+_MODELS = {"washer": "washer", "dryer": "dryer"}
+
+
+class UnloggedFault(NamedTuple):
+    """A fault for one machine that runs this `programme`, which has lasted for so many `days`."""
+
+    kind: FaultKind
+    programme: str
+    days: float
+
+
+_ONE_OF_EACH = (
+    UnloggedFault("silent", "washer", 4),
+    UnloggedFault("no_heat", "dryer", 3),
+    UnloggedFault("slow", "dryer", 16),
+    UnloggedFault("cut_short", "washer", 3),
+    UnloggedFault("offline", "washer", 0.6),
+    UnloggedFault("stuck", "dryer", 0.4),
 )
-"""Each fault that `with_unlogged_faults` puts in, the model that gets it, and the days for which it has lasted."""
 
 
 @dataclass(frozen=True)
@@ -41,12 +51,25 @@ class SimulatedMachine:
     shop: Shop = field(compare=False, repr=False)
 
     @property
+    def programme(self) -> str:
+        """`washer` or `dryer`, whatever its model."""
+        return self.shop.appliances[self.place].programme
+
+    @property
     def faults(self) -> Sequence[Fault]:
         return self.shop.appliances[self.place].faults
 
     def runs(self, start: datetime, end: datetime) -> list[Run]:
         """The cycles that begin from `start` until before `end`."""
         return runs_between(self.shop, self.place, start, end)
+
+
+class _Terms(NamedTuple):
+    seed: int
+    telemetry_from: datetime
+    now: datetime
+    models: Mapping[str, str]
+    years_old: tuple[float, float]
 
 
 class _History(NamedTuple):
@@ -57,13 +80,23 @@ class _History(NamedTuple):
 
 
 def simulate_fleet(
-    seed: int, sites: int, machines_per_site: int, telemetry_from: datetime, now: datetime
+    seed: int,
+    sites: int,
+    machines_per_site: int,
+    telemetry_from: datetime,
+    now: datetime,
+    models: Mapping[str, str] = _MODELS,
+    years_old: tuple[float, float] = (1, 5.5),
 ) -> list[SimulatedMachine]:
-    """Each machine has run to failure since it was installed. At every other site, one broke in the last hours."""
+    """Each machine has run to failure since it was installed. At every other site, one broke in the last hours.
+
+    `models` names the built-in model of each programme, and `years_old` is the range of the machines' ages.
+    """
+    terms = _Terms(seed, telemetry_from, now, models, years_old)
     machines = []
     for site in range(sites):
         numbers = range(site * machines_per_site, (site + 1) * machines_per_site)
-        histories = [_history(seed, site, place, number, telemetry_from, now) for place, number in enumerate(numbers)]
+        histories = [_history(terms, site, place, number) for place, number in enumerate(numbers)]
         shop = Shop((seed, site, _CUSTOMERS), [each.appliance for each in histories])
         machines += [
             SimulatedMachine(each.listed, (seed, numbers[place]), each.air_c, each.events, place, shop)
@@ -84,24 +117,28 @@ def with_faults(
     return [replace(machine, shop=shops[machine.shop]) for machine in machines]
 
 
-def with_unlogged_faults(machines: Sequence[SimulatedMachine], now: datetime) -> list[SimulatedMachine]:
-    """One fault of each kind that nobody has noticed by `now`, spread over the sites, as far as the machines go."""
+def with_unlogged_faults(
+    machines: Sequence[SimulatedMachine], now: datetime, unlogged: Sequence[UnloggedFault] = _ONE_OF_EACH
+) -> list[SimulatedMachine]:
+    """Faults that nobody has noticed by `now`, spread over the sites, as far as the machines go."""
     sound = [machine for machine in machines if not any(fault.until > now for fault in machine.faults)]
     sound.sort(key=lambda machine: machine.place)
     faults: dict[str, list[Fault]] = {}
-    for kind, model, days in _UNLOGGED:
-        names = (each.listed.machine for each in sound if each.listed.model == model)
+    for kind, programme, days in unlogged:
+        names = (each.listed.machine for each in sound if each.programme == programme)
         if name := next((name for name in names if name not in faults), None):
             faults[name] = [Fault(kind, (now - timedelta(days)).replace(second=0, microsecond=0))]
     return with_faults(machines, faults)
 
 
-def _history(seed: int, site: int, place: int, number: int, telemetry_from: datetime, now: datetime) -> _History:
+def _history(terms: _Terms, site: int, place: int, number: int) -> _History:
+    seed, telemetry_from, now, models, years_old = terms
     random = np.random.default_rng([seed, number])
-    model = builtin_model("dryer" if place % 3 == 2 else "washer")
-    name = f"{model.name[0]}-{number + 1:02}"
+    programme = ("washer", "washer", "dryer")[place % 3]
+    model = builtin_model(models[programme])
+    name = f"{programme[0]}-{number + 1:02}"
     hours_per_week = model.hours_per_week * random.uniform(0.7, 1.4)
-    installed = midnight((telemetry_from - timedelta(days=random.uniform(1, 5.5) * 365)).date())
+    installed = midnight((telemetry_from - timedelta(days=random.uniform(*years_old) * 365)).date())
     events, faults, worn = [], [], {}
     for part in model.parts:
         # The fleet's parts last a little more or less than the model assumes, which gives it something to learn.
@@ -128,6 +165,6 @@ def _history(seed: int, site: int, place: int, number: int, telemetry_from: date
         installed=installed.date(),
         hours=round(hours_per_week * ((telemetry_from - installed) / _WEEK)),
     )
-    air_c = random.uniform(24, 33) + (6 if model.name == "dryer" else 0)
-    cycles_per_day = hours_per_week * 60 / 7 / usual_minutes(model.name)
-    return _History(listed, air_c, events, Appliance(model.name, cycles_per_day, installed.date(), faults))
+    air_c = random.uniform(24, 33) + (6 if programme == "dryer" else 0)
+    cycles_per_day = hours_per_week * 60 / 7 / usual_minutes(programme)
+    return _History(listed, air_c, events, Appliance(programme, cycles_per_day, installed.date(), faults))

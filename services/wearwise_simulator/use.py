@@ -38,11 +38,11 @@ def cycles(machine: SimulatedMachine, start: datetime, end: datetime) -> list[Sp
 
 def payments(machine: SimulatedMachine, start: datetime, end: datetime) -> Iterator[dict[str, Any]]:
     """Each is made just before its cycle. A long drying has a top-up."""
-    name, model = machine.listed.machine, machine.listed.model
+    name, programme = machine.listed.machine, machine.programme
     for began, ended in cycles(machine, start, end):
-        is_topped_up = model == "dryer" and ended - began >= _TOPPED_UP_FROM
+        is_topped_up = programme == "dryer" and ended - began >= _TOPPED_UP_FROM
         length = ended - began - (_TOP_UP if is_topped_up else timedelta())
-        yield {"machine": name, "time": began - _PAID_BEFORE, "minutes": length / _MINUTE, "amount": _PRICES[model]}
+        yield {"machine": name, "time": began - _PAID_BEFORE, "minutes": length / _MINUTE, "amount": _PRICES[programme]}
         if is_topped_up:
             time = began + length - 2 * _MINUTE
             yield {"machine": name, "time": time, "minutes": _TOP_UP / _MINUTE, "amount": _TOP_UP_PRICE}

@@ -1,53 +1,12 @@
-"""`wearwise demo` and `wearwise simulate`."""
+"""`wearwise simulate`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from wearwise_cli import options
 from wearwise_cli.apps import AsJson, app
-
-Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same fleet.")]
-Sites = Annotated[int, typer.Option(min=1, max=1000, metavar="N")]
-MachinesPerSite = Annotated[int, typer.Option(min=1, max=100, metavar="N")]
-Days = Annotated[int, typer.Option(min=1, max=3650, metavar="N", help="Of readings, up to now.")]
-
-
-@app.command()
-def demo(seed: Seed = 1, sites: Sites = 3, machines_per_site: MachinesPerSite = 6, days: Days = 28) -> None:
-    """Stream a simulated fleet through the four services and print its plan. On a terminal, the dashboard stays up."""
-    from wearwise_cli.stack.forking import fork_services
-
-    forks = fork_services()
-
-    import sys
-    from contextlib import suppress
-    from datetime import UTC, datetime, timedelta
-
-    from wearwise.settings import load_settings
-    from wearwise_cli.stack import simulation
-    from wearwise_cli.stack.client import Client
-    from wearwise_cli.stack.one_shot import finished_report, passing_stack
-    from wearwise_cli.views.report import show_report
-    from wearwise_cli.views.stack import show_addresses
-    from wearwise_simulator.fleet import simulate_fleet
-
-    now = datetime.now(UTC)
-    start = now - timedelta(days)
-    machines = simulate_fleet(seed, sites, machines_per_site, start, now)
-    print(f"A simulated fleet of {len(machines)} machines, with assumed prices.", flush=True)
-    with (
-        suppress(KeyboardInterrupt),
-        passing_stack(load_settings(), simulation.listing(machines), {}, forks, locked=False) as stack,
-    ):
-        client = Client(stack.urls["ingestion"], stack.settings)
-        sent = simulation.send_history(client, machines, start, now)
-        print(f"Streamed {sent['readings']:,} readings from {days} days, and {sent['events']:,} past events.")
-        show_report(finished_report(stack))
-        if sys.stdout.isatty() and sys.stdin.isatty():
-            print()
-            show_addresses(stack)
-            simulation.follow(client, machines, now)
 
 
 @app.command()
@@ -55,10 +14,10 @@ def simulate(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the files.")] = Path("simulated"),
     url: Annotated[str | None, typer.Option(metavar="URL", help="Send to a stack's ingestion instead.")] = None,
     follow: Annotated[bool, typer.Option("--follow", help="With --url, go on sending as time passes.")] = False,
-    seed: Seed = 1,
-    sites: Sites = 3,
-    machines_per_site: MachinesPerSite = 6,
-    days: Days = 28,
+    seed: options.Seed = 1,
+    sites: options.Sites = 3,
+    machines_per_site: options.MachinesPerSite = 6,
+    days: options.Days = 28,
     use: Annotated[
         Literal["readings", "payments", "counts", "statuses"], typer.Option(help="How the files record its use.")
     ] = "readings",

@@ -9,34 +9,43 @@ from rich.console import RenderableType
 
 from wearwise.messages.alerts import Alert
 from wearwise.messages.capital import CapitalPlan
-from wearwise.messages.visits import Job, SitePlan, payback_weeks
-from wearwise.words import counted, duration, money, percent, spoken
+from wearwise.messages.visits import SitePlan
+from wearwise.words import counted, money, percent, spoken
 from wearwise_cli.output import show, table
 from wearwise_cli.views.alerts import alert_lines
+from wearwise_cli.views.visits import visit_lines
 from wearwise_reporting.reports import MachineReport, MachineRow, ModelReport
 from wearwise_reporting.takings import takings_by_site
 
 _STATES = {"broken": "broken", "offline": "plug silent", "working": "", "no_plug": "no readings", "retired": "retired"}
 _PARTS_ACROSS = 10
-_DEFERRED_SHOWN = 5
 
 
 def show_report(report: Mapping[str, Any]) -> None:
+    """Prints every machine's use, rates and outlook, and then the advice. `report` is as `fetch_report` gives it."""
     machines = [MachineReport.model_validate(each) for each in report["machines"]]
     models = {each["model"]: ModelReport.model_validate(each) for each in report["models"]}
-    plans = [SitePlan.model_validate(each) for each in report["sites"]]
     currency = report["currency"]
-    if plans:
-        show("", f"As of {max(plan.as_of for plan in plans):%d %B %Y, %H:%M %Z}.", "")
-    show(*_use(machines), *_takings(machines, currency))
-    machines = _told_apart(machines)
-    show(*_rates(machines, models), *_advice(machines, currency))
+    if as_of := max((SitePlan.model_validate(each).as_of for each in report["sites"]), default=None):
+        show("", f"As of {as_of:%d %B %Y, %H:%M %Z}.", "")
+    show(*_use(machines))
+    named = _told_apart(machines)
+    show(*_rates(named, models), *_advice(named, currency))
     if report.get("capital_plan"):
         show(*_capital(CapitalPlan.model_validate(report["capital_plan"]), currency))
-    show(*(f"{machine.machine}: {warning}" for machine in machines for warning in machine.warnings))
-    show(*(f"Not planned, in {each['source']}: {each['error']}" for each in report["dead_letters"]))
+    show_advice(report)
+
+
+def show_advice(report: Mapping[str, Any]) -> None:
+    """Prints how the sites are doing, what is down or ailing, and the visits."""
+    machines = [MachineReport.model_validate(each) for each in report["machines"]]
     alerts = [Alert.model_validate(each) for each in report.get("alerts", ())]
-    show(*_unknowns(machines), *alert_lines(alerts, currency), *_visits(plans, currency))
+    plans = [SitePlan.model_validate(each) for each in report["sites"]]
+    currency = report["currency"]
+    show("", *_takings(machines, currency))
+    show(*(f"{machine.machine}: {warning}" for machine in _told_apart(machines) for warning in machine.warnings))
+    show(*(f"Not planned, in {each['source']}: {each['error']}" for each in report["dead_letters"]))
+    show(*_unknowns(machines), *alert_lines(alerts, currency), *visit_lines(plans, currency))
 
 
 def _told_apart(machines: Sequence[MachineReport]) -> list[MachineReport]:
@@ -147,43 +156,3 @@ def _unknowns(machines: Sequence[MachineReport]) -> Iterator[RenderableType]:
     if parts and not any(part.family_failures for part in parts):
         yield "No failure is on record, so every life is assumed. Record each breakdown: the plan learns from them."
     yield ""
-
-
-def _visits(plans: Sequence[SitePlan], currency: str) -> Iterator[RenderableType]:
-    def rows(jobs: Sequence[Job]) -> Iterator[tuple[str, ...]]:
-        for job in jobs:
-            saving = money(job.saving, currency) if job.saving >= 0.5 else ""
-            yield (
-                job.machine,
-                spoken(job.component) or "find the fault",
-                money(job.cost, currency),
-                saving,
-                f"{job.reason} {job.grounds}",
-            )
-
-    headers = ("Machine", "Job", ">Cost", ">Saves in the end", "Why")
-    for plan in plans:
-        if plan.while_you_are_there and not any(visit.urgent for visit in plan.visits):
-            jobs = plan.while_you_are_there
-            size = f"{sum(job.hours for job in jobs):.2g} hours, {money(sum(job.cost for job in jobs), currency)}"
-            yield table(headers, rows(jobs), f"{plan.site}: at its next breakdown, also do ({size})")
-        if plan.deferred:
-            waiting = sum(each.cost_of_waiting for each in plan.deferred)
-            title = f"{plan.site}: no money or time yet for {counted(len(plan.deferred), 'job')}"
-            title += f", at a cost of {money(waiting, currency)} a week. First in line"
-            yield table(headers, rows([each.job for each in plan.deferred[:_DEFERRED_SHOWN]]), title)
-    visits = sorted(((visit, plan.site) for plan in plans for visit in plan.visits), key=lambda pair: pair[0].due)
-    for visit, site in visits:
-        when = "urgent visit, now" if visit.urgent else f"visit by {visit.due:%a %d %b}"
-        title = f"{site}: {when}, {money(visit.cost, currency)} with the {money(visit.fee, currency)} fee"
-        yield table(headers, rows(visit.jobs), title)
-        if tasks := [f"{spoken(care.task)} on {counted(len(care.machines), 'machine')}" for care in visit.care]:
-            yield f"Routine care, if there is time: {', '.join(tasks)}."
-    yield from dict.fromkeys(note for plan in plans for note in plan.notes)
-    if not visits:
-        yield "No visit is worth its call-out in the coming weeks."
-        return
-    cost = money(sum(visit.cost for visit, _ in visits), currency)
-    yield f"The coming weeks: {counted(len(visits), 'visit')} for {cost}."
-    if weeks := payback_weeks(job for visit, _ in visits for job in visit.jobs):
-        yield f"The early replacements are expected to have paid for themselves within {duration(max(weeks, 1))}."

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from wearwise.fleet.differences import FleetReceipt
-from wearwise.words import counted
+from wearwise.words import counted, listed
 from wearwise_cli.output import show
 from wearwise_cli.stack.services import Stack
 from wearwise_ingestion.kinds import counted_records
@@ -28,7 +28,7 @@ def show_addresses(stack: Stack) -> None:
 
 def show_tally(tally: Tally, verb: str = "Accepted") -> None:
     taken = [counted_records(count, kind) for kind, count in tally.accepted.items() if count]
-    show(f"{verb} {' and '.join(taken) or 'nothing'}.")
+    show(f"{verb} {listed(taken) or 'nothing'}.")
     show_rejected(tally.rejected, tally.rejected_count)
     show(*tally.notes)
 
