@@ -28,6 +28,8 @@ spec:
               valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_VIEWER_TOKEN}}
             - name: WEARWISE_GATEWAY_TOKEN
               valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_GATEWAY_TOKEN}}
+            - name: WEARWISE_TECHNICIAN_TOKEN
+              valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_TECHNICIAN_TOKEN, optional: true}}
             - name: WEARWISE_OPERATOR_TOKEN
               valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_OPERATOR_TOKEN}}
           readinessProbe: {httpGet: {path: /healthz, port: http}, timeoutSeconds: 5}

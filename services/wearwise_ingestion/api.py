@@ -12,7 +12,9 @@ from wearwise.bus.imports import Imports
 from wearwise.errors import ConflictError, InputError, quoted
 from wearwise.files.documents import parse_json
 from wearwise.files.times import as_time, zone
+from wearwise.fleet.events import event_kind
 from wearwise.service.bodies import read_body
+from wearwise.service.tokens import Role
 from wearwise.service.web import RETRY_AFTER, allowing, correlation_id, problem
 from wearwise_ingestion import shapes
 from wearwise_ingestion.decoders import senml
@@ -38,11 +40,11 @@ class Receipt(BaseModel):
 router = APIRouter(prefix="/v1")
 
 
-def _post(path: str, shape: type[BaseModel], *, by_gateway: bool = True) -> Callable[..., Any]:
+def _post(path: str, shape: type[BaseModel], roles: Sequence[Role] = ("gateway",)) -> Callable[..., Any]:
     return router.post(
         path,
         status_code=202,
-        dependencies=[allowing("gateway") if by_gateway else allowing()],
+        dependencies=[allowing(*roles)],
         responses={429: problem("The backlog is past its limit; see Retry-After.")},
         openapi_extra=shapes.one_or_many(shape),
     )
@@ -126,19 +128,28 @@ def _placed(record: dict[str, Any], site: str | None, local: tzinfo | None) -> d
     return record
 
 
-@_post("/events", shapes.Event)
+@_post("/events", shapes.Event, roles=("gateway", "technician"))
 async def post_events(request: Request) -> Receipt:
     """One event or an array of them. The same event sent twice is one event."""
-    return await _take(request, await read_records(request), "events")
+    records = await read_records(request)
+    if request.app.state.access.role(request) == "technician":
+        records = [_from_a_technician(each) if isinstance(each, dict) else each for each in records]
+    return await _take(request, records, "events")
 
 
-@_post("/events/withdraw", shapes.Event, by_gateway=False)
+def _from_a_technician(event: dict[str, Any]) -> dict[str, Any]:
+    if event_kind(event.get("kind")) == "retirement":
+        raise HTTPException(403, "The technician's token does not allow a retirement. Use the operator's.")
+    return event | {"by": event.get("by") or "technician"}
+
+
+@_post("/events/withdraw", shapes.Event, roles=())
 async def withdraw_events(request: Request) -> Receipt:
     """Take back wrong events. They stay withdrawn if they are sent again, so that a log can be imported anew."""
     return await _take(request, await read_records(request), "events", withdrawn=True)
 
 
-@_post("/events/restore", shapes.Event, by_gateway=False)
+@_post("/events/restore", shapes.Event, roles=())
 async def restore_events(request: Request) -> Receipt:
     """Undo a withdrawal."""
     return await _take(request, await read_records(request), "events", withdrawn=False)

@@ -106,6 +106,7 @@ class Handlers:
                 health=health,
                 history=found.history,
                 cycles=found.cycles,
+                withdrawn_events=sorted(facts[name].withdrawn),
             )
             messages.append((partition_of(name), message))
             log.info("assessed", correlation_id=work.correlation_id, machine=name)

@@ -6,6 +6,7 @@ from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 from wearwise.bus.topics import ALERTS, CAPITAL, DECISIONS, HEALTH, LIVES, PLANS, POLICIES, REJECTIONS, VISITS
+from wearwise.messages.health import HealthAssessed
 from wearwise.messages.visits import VisitsPlanned
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
@@ -21,6 +22,7 @@ from wearwise_reporting.dashboard import (
     fleet_settings,
     fleet_sites,
     import_pages,
+    label_pages,
     log,
     machine_page,
     order_pages,
@@ -40,6 +42,7 @@ PAGES = (
     alert_pages,
     machine_page,
     order_pages,
+    label_pages,
     pages,
     capital_page,
     import_pages,
@@ -68,6 +71,10 @@ def wire(runtime: Runtime) -> FastAPI:
     url = bus.settings.webhook_url
     webhook = Webhook(bus, order_service.store, url.get_secret_value()) if url else None
 
+    async def on_health(messages: list[HealthAssessed]) -> None:
+        await read.on_health(messages)
+        await order_service.on_health(messages)
+
     async def on_visits(messages: list[VisitsPlanned]) -> None:
         await read.plans.put((each.plan.site, each.revision, each.plan) for each in messages)
         for message in messages:
@@ -78,8 +85,8 @@ def wire(runtime: Runtime) -> FastAPI:
             if order and webhook:
                 await webhook.notice(order, message.correlation_id)
 
-    runtime.consumer.subscribe(HEALTH, read.on_health)
     runtime.consumer.subscribe(ALERTS, alert_service.on_alerts)
+    runtime.consumer.subscribe(HEALTH, on_health)
     runtime.consumer.subscribe(PLANS, read.on_plans)
     runtime.consumer.subscribe(LIVES, read.on_lives)
     runtime.consumer.subscribe(POLICIES, read.on_policies)

@@ -13,7 +13,7 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event
 from wearwise.service.web import correlation_id
 from wearwise_reporting.alerts.service import AlertService
-from wearwise_reporting.orders.service import OrderService
+from wearwise_reporting.orders.service import OrderService, Origin
 from wearwise_reporting.reports import MachineEvents
 from wearwise_reporting.store import ReadModels
 
@@ -31,6 +31,10 @@ class Context:
     correlation_id: str
     author: str | None
     """Whom to record in `by`. See `Access.author`."""
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.author, self.correlation_id)
 
     async def machine_detail(self, id_: str) -> bytes:
         """The JSON of a MachineDetail."""

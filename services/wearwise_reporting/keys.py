@@ -6,6 +6,8 @@ KEYS = (
     Keys("kept", "orders", "reporting", ("books", "open", "closed", "closing-times", "webhook")),
     Keys("kept", "alerts", "reporting", ("reports", "verdicts")),
     Keys("kept", "input", "reporting", ("counts", "examples", "devices", "heard", "topics", "topics-heard")),
+    Keys("kept", "labels", "reporting", ("signing",)),
+    Keys("temporary", "limits", "reporting", ("attempts:*",)),
     Keys("temporary", "input", "reporting", ("counted:*",)),
     Keys("derived", EACH_PARTITION, "reporting", ("rows", "health", "history", "cycles", "advice", "long-views")),
     Keys("derived", EACH_PARTITION, "reporting", ("plans", "sites", "lives", "policies", "capital")),

@@ -102,6 +102,8 @@ class SiteRow(BaseModel):
     waiting_jobs: int
     """On its list for the next breakdown."""
     deferred_jobs: int
+    care_tasks: int = 0
+    """Of routine care that is due."""
 
     @classmethod
     def of(cls, plan: SitePlan, order: str | None) -> "SiteRow":
@@ -111,6 +113,7 @@ class SiteRow(BaseModel):
             visits=[VisitRow.of(visit) for visit in plan.visits],
             waiting_jobs=len(plan.while_you_are_there),
             deferred_jobs=len(plan.deferred),
+            care_tasks=len(plan.care),
         )
 
 

@@ -1,10 +1,11 @@
 """A service's settings, from WEARWISE_* variables. docs/settings.md lists them."""
 
 import ipaddress
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import AfterValidator, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from wearwise.errors import InputError
@@ -17,6 +18,12 @@ DEFAULT_PORTS: dict[ServiceName, int] = {
     "optimization": 8003,
     "reporting": 8000,
 }
+
+
+def _web_origin(address: str) -> str:
+    if not re.fullmatch(r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?/?", address, re.ASCII):
+        raise ValueError("write it like https://wearwise.example.com, with no path")
+    return address.rstrip("/")
 
 
 class Settings(BaseSettings):
@@ -35,6 +42,7 @@ class Settings(BaseSettings):
     port: Annotated[int, Field(ge=0, le=65535)] | None = None
     advertised_host: str | None = None
     allowed_hosts: str = ""
+    public_url: Annotated[str, AfterValidator(_web_origin)] | None = None
     gateway_token: SecretStr | None = None
     operator_token: SecretStr | None = None
     technician_token: SecretStr | None = None
@@ -58,10 +66,7 @@ class Settings(BaseSettings):
 
     @property
     def on_loopback(self) -> bool:
-        try:
-            return ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return self.host == "localhost"
+        return is_loopback(self.host)
 
     def as_environment(self) -> dict[str, str]:
         """The variables that give a child process these settings."""
@@ -70,6 +75,13 @@ class Settings(BaseSettings):
             for name, value in self
             if value is not None
         }
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def load_settings(**given: Any) -> Settings:

@@ -1,4 +1,4 @@
-"""Two users' first weeks in a browser, from `wearwise up` with no fleet file, with tokens set."""
+"""Three users' first weeks in a browser, from `wearwise up` with no fleet file, with tokens set."""
 
 import io
 import re
@@ -10,10 +10,10 @@ from openpyxl import Workbook
 from playwright.sync_api import expect
 
 from tests.stack.browsing import DESK, PHONE, accessibility_faults, open_page, tab_to
-from tests.stacks import Up, days_ago, readings
+from tests.stacks import Up, days_ago, event, readings
 from wearwise_reporting.app import PAGES
 
-TOKEN = "the-operators-own-token"
+TOKEN, TECHNICIANS_TOKEN = "the-operators-own-token", "the-technicians-token"
 ROOMS = [f"Room {number}" for number in range(1, 26)]
 YEAR = datetime.now(UTC).year
 _SCRIPT = re.compile(r"<script.*?</script>")
@@ -21,7 +21,8 @@ _SCRIPT = re.compile(r"<script.*?</script>")
 
 @pytest.fixture(scope="module")
 def started(tmp_path_factory):
-    with Up(tmp_path_factory.mktemp("first-week"), None, operator_token=TOKEN, solver_seconds=0.2) as up:
+    tokens = {"operator_token": TOKEN, "technician_token": TECHNICIANS_TOKEN}
+    with Up(tmp_path_factory.mktemp("first-week"), None, solver_seconds=0.2, **tokens) as up:
         yield up
 
 
@@ -277,6 +278,109 @@ def put_a_plug_on(page, shop):
     says(page, "The plug is on this machine")
     shop.send("readings", readings("shelly-4f2a", days_ago(1)))
     assert shop.get("machines/W1?site=Room 2")["cycles"] == 3
+
+
+def test_the_attendant_and_the_technician_with_a_phone(browser, shop):
+    site = "<img src=x onerror=alert(1)> & <b>Sons</b>"
+    shop.add(site, "T1", "T2", hours=3300, installed=f"{YEAR - 3}-01-02")
+    shop.send("events", [event("T2", "original"), event("T2", "inspection", "belt", wear=0.95)])
+    labels = re.findall(r'href="([^"]*/report/[^"]*)"', shop.http.get(f"{shop.reporting}/labels").text)
+    with open_page(browser, shop.reporting, PHONE, has_touch=True, is_mobile=True) as page:
+        report_in_three_taps(page, labels[0])
+        confirm_the_report(page, labels[0])
+        wait_for_a_part(page, shop)
+        close_the_job_and_put_a_slip_right(page, shop, site)
+        report_as_staff(page, shop, labels[1])
+
+
+def tap(page, name):
+    """A button that is on the screen with no scrolling, and large enough for a wet finger."""
+    button = page.get_by_role("button", name=name, exact=True).first
+    expect(button).to_be_in_viewport(ratio=1)
+    assert button.bounding_box()["height"] >= 44
+    button.tap()
+
+
+def report_in_three_taps(page, label):
+    page.goto(label)
+    assert accessibility_faults(page) == []
+    page.get_by_label("Won't drain or spin").tap()
+    tap(page, "Send")
+    says(page, "Your report on T1 has gone to the staff")
+
+
+def confirm_the_report(page, label):
+    page.goto(label)
+    follow(page, "For staff")
+    page.get_by_label("Your name").fill("Maria")
+    page.get_by_label("Token").fill(TECHNICIANS_TOKEN)
+    tap(page, "Sign in")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("T1")
+    follow(page, "Today")
+    expect(page.locator("article")).to_contain_text("Won't drain or spin")
+    assert page.locator("main img, main b").count() == 0
+    tap(page, "Confirm: it is broken")
+    says(page, "The failure is recorded")
+
+
+def open_the_job_sheet(page, shop):
+    shop.settle()
+    follow(page, "Today")
+    follow(page, "Job sheet for T1")
+    return page.get_by_role("region", name="T1: Find the fault")
+
+
+def wait_for_a_part(page, shop):
+    repair = open_the_job_sheet(page, shop)
+    expect(page.get_by_label("T2: Replace the belt")).not_to_be_checked()
+    repair.get_by_label("Waiting for a part").tap()
+    repair.get_by_label("Note").fill("Pump due on Friday")
+    tap(page, "Save and finish")
+    says(page, "Saved")
+    shop.settle()
+    follow(page, "Today")
+    expect(page.locator("#broken")).to_contain_text("Waiting for a part: Pump due on Friday")
+
+
+def close_the_job_and_put_a_slip_right(page, shop, site):
+    def replace(repair, part):
+        repair.get_by_label("Replaced a part").tap()
+        repair.get_by_label(part).tap()
+        repair.get_by_label("What it cost").fill("64.50")
+
+    repair = open_the_job_sheet(page, shop)
+    replace(repair, "Heater")
+    page.get_by_label("T2: Replace the belt").tap()
+    assert accessibility_faults(page) == []
+    tap(page, "Save and finish")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Done")
+    tap(page, "Undo")
+    says(page, "Undone")
+    shop.settle()
+    assert (shop.machine("T1")["state"], shop.part("T2", "belt")["renewed"]) == ("broken", None)
+
+    replace(repair, "Drain pump")
+    tap(page, "Save and finish")
+    expect(page.get_by_text("Replaced: drain pump")).to_contain_text("64.50, by Maria")
+    shop.settle()
+    renewed = [
+        (name, part["name"]) for name in ("T1", "T2") for part in shop.machine(name)["components"] if part["renewed"]
+    ]
+    assert (renewed, len(shop.orders(site, "done"))) == ([("T1", "drain_pump")], 1)
+    assert [alert for alert in shop.get("alerts?open=true")["alerts"] if alert["site"] == site] == []
+
+
+def report_as_staff(page, shop, label):
+    page.goto(label)
+    tap(page, "It is out of order")
+    says(page, "The failure is recorded")
+    shop.settle()
+    page.reload()
+    assert shop.machine("T2")["history"]["events"][-1]["by"] == "Maria"
+    tap(page, "Undo the report of the failure")
+    says(page, "withdrawn")
+    shop.settle()
+    assert shop.machine("T2")["state"] != "broken"
 
 
 class Checked:

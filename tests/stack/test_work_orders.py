@@ -53,6 +53,11 @@ def test_a_breakdown_carries_the_sites_list_and_done_resets_its_parts(stack):
     stack.settle()
     assert stack.machine("d-2")["history"]["events"] == history
     assert stack.decide(order, "cancel").status_code == 409
+    stack.send("events/withdraw", [each for each in history if each["kind"] == "replacement"])
+    [reopened] = stack.orders("Done")
+    assert [job["machine"] for job in reopened["jobs"] if job["status"] == "open"] == ["d-2"]
+    stack.decide(order, "done")
+    stack.settle()
     assert break_down(stack, "Done", "d-1")["id"] != order["id"]
 
 
@@ -86,11 +91,15 @@ def test_a_retired_machines_jobs_are_cancelled(stack):
     assert stack.machine("x-1")["state"] == "retired"
 
 
-def test_a_repair_reported_as_an_event_closes_its_order(stack):
+def test_a_repair_reported_as_an_event_closes_its_order_until_its_import_is_undone(stack):
     stack.add("Outside", "o-1")
     order = break_down(stack, "Outside", "o-1")
-    stack.send("events", event("o-1", "replacement", "inlet_valve"))
+    log = "0123456789abcdef"
+    stack.http.put(f"{stack.ingestion}/v1/imports/{log}", json={"kind": "events", "name": "log.csv"})
+    stack.send(f"events?import={log}", event("o-1", "replacement", "inlet_valve"))
     assert [each["id"] for each in stack.orders("Outside", "done")] == [order["id"]]
+    stack.send(f"imports/{log}/undo", {})
+    assert ([each["id"] for each in stack.orders("Outside")], stack.orders("Outside", "done")) == ([order["id"]], [])
 
 
 def test_a_used_shop_with_no_log_is_asked_only_to_look_and_a_cleared_jam_renews_nothing(stack):

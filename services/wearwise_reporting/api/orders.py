@@ -13,12 +13,12 @@ from wearwise_reporting.context import Ctx
 from wearwise_reporting.names import with_names
 from wearwise_reporting.orders import exports
 from wearwise_reporting.orders.order import OrderStatus, WorkOrder
-from wearwise_reporting.orders.results import Completion
+from wearwise_reporting.orders.results import Completion, Remarks, waiting_results
 
 _CLOSED_IN_CALENDAR = 500
 
 router = APIRouter(prefix="/v1")
-_READ, _WRITE = [allowing("viewer")], [allowing()]
+_READ, _WORK, _WRITE = [allowing("viewer")], [allowing("technician")], [allowing()]
 
 
 class WorkOrders(BaseModel):
@@ -44,6 +44,16 @@ class Done(Choice, Completion):
 
 class Postponement(Choice):
     until: date
+
+
+class Wait(Choice, Remarks):
+    """Which jobs wait for a part. Left out, all the open repairs."""
+
+
+class Reopening(Choice):
+    """Which jobs to open again. Left out, all that people closed."""
+
+    decision: str | None = Field(None, description="The `id` of an entry of the order's `audit`, to undo that alone.")
 
 
 @router.get("/work-orders", dependencies=_READ)
@@ -96,19 +106,35 @@ async def get_work_order(context: Ctx, id: str) -> WorkOrder:
     return await context.orders.order(id)
 
 
-@router.post("/work-orders/{id}/done", dependencies=_WRITE)
+@router.post("/work-orders/{id}/done", dependencies=_WORK)
 async def mark_done(context: Ctx, id: str, done: Done | None = None) -> WorkOrder:
     """The jobs were done now. The parts renewed start anew, and the site is replanned."""
-    return await context.orders.decide(id, "done", done.jobs if done else None, None, context.correlation_id, done)
+    done = done or Done()
+    return await context.orders.done(id, done.jobs, done, context.origin)
+
+
+@router.post("/work-orders/{id}/wait", dependencies=_WORK)
+async def wait_for_a_part(context: Ctx, id: str, wait: Wait | None = None) -> WorkOrder:
+    """The jobs stay open, and show as waiting for a part."""
+    wait = wait or Wait()
+    each_job = waiting_results(await context.orders.order(id), wait.jobs, wait)
+    return await context.orders.record(id, each_job, [], context.origin._replace(by=wait.by or context.author))
+
+
+@router.post("/work-orders/{id}/reopen", dependencies=_WORK)
+async def reopen(context: Ctx, id: str, choice: Reopening | None = None) -> WorkOrder:
+    """Undo `done`, `wait`, `postpone` or `cancel`, and withdraw the events that it recorded."""
+    choice = choice or Reopening()
+    return await context.orders.reopen(id, choice.jobs, choice.decision, context.origin)
 
 
 @router.post("/work-orders/{id}/postpone", dependencies=_WRITE)
 async def postpone(context: Ctx, id: str, choice: Postponement) -> WorkOrder:
     """Keep the jobs out of the plan until a day."""
-    return await context.orders.decide(id, "postpone", choice.jobs, choice.until, context.correlation_id)
+    return await context.orders.postpone(id, choice.jobs, choice.until, context.origin)
 
 
 @router.post("/work-orders/{id}/cancel", dependencies=_WRITE)
 async def cancel(context: Ctx, id: str, choice: Choice | None = None) -> WorkOrder:
     """Keep the jobs out of the plan until their parts break or are replaced."""
-    return await context.orders.decide(id, "cancel", choice.jobs if choice else None, None, context.correlation_id)
+    return await context.orders.cancel(id, choice.jobs if choice else None, context.origin)

@@ -1,6 +1,7 @@
 """What every form needs: its fields, the way to change the fleet, and showing it again when it is refused."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -30,10 +31,9 @@ Text = Annotated[str, Form()]
 
 async def settled(context: Context) -> None:
     """Wait a moment for a change to reach the reports, so that the next page shows it."""
-    with suppress(TimeoutError):
-        async with asyncio.timeout(_SETTLE_SECONDS):
-            while any((await backlog(context.bus)).values()):  # noqa: ASYNC110
-                await asyncio.sleep(0.1)
+    deadline = time.monotonic() + _SETTLE_SECONDS  # Redis's client can swallow the cancellation of `asyncio.timeout`.
+    while time.monotonic() < deadline and any((await backlog(context.bus)).values()):  # noqa: ASYNC110
+        await asyncio.sleep(0.1)
 
 
 @dataclass(frozen=True)

@@ -120,7 +120,7 @@ async def take_price(
     return see(link("spending", said="priced"))
 
 
-@router.post("/care", dependencies=_WRITE)
+@router.post("/care", dependencies=[allowing("technician")])
 async def record_care(context: Ctx, site: Text, task: Annotated[list[str] | None, Form()] = None) -> Response:
     """On each machine of the site that is due for one of the tasks."""
     if not task:
@@ -128,8 +128,9 @@ async def record_care(context: Ctx, site: Text, task: Annotated[list[str] | None
     plan = await context.read.plans.one(site)
     now = datetime.now(UTC)
     checker = EventChecker(context.fleet, now)
+    common = {"time": now, "kind": "care", "by": context.author}
     events = [
-        checker.event({**context.fleet.reference(each.machine), "time": now, "kind": "care", "component": care.task})
+        checker.event({**context.fleet.reference(each.machine), **common, "component": care.task})
         for care in (plan.care if plan else ())
         if care.task in task
         for each in care.machines

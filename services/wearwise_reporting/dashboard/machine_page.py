@@ -1,20 +1,22 @@
 """A machine's page, and its forms for events."""
 
+import math
 from datetime import UTC, datetime
+from functools import partial
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Form, Query, Request, Response
-from fastapi.datastructures import FormData
+from fastapi import APIRouter, Form, HTTPException, Query, Request, Response
 
 from wearwise.bus.events import publish_events
 from wearwise.errors import InputError, NotFoundError
-from wearwise.fleet.checks import number
 from wearwise.fleet.events import EventChecker
+from wearwise.messages.events import Event
+from wearwise.service.access import Access
 from wearwise.service.web import allowing
-from wearwise.words import spoken
 from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.charts import use_chart, wear_chart
 from wearwise_reporting.dashboard.forms import Text, settled
+from wearwise_reporting.dashboard.job_sheet import wear_readings
 from wearwise_reporting.dashboard.rendering import PageRoute, machine_link, page, see
 from wearwise_reporting.reports import MachineDetail, MachineRow
 
@@ -27,8 +29,7 @@ router = APIRouter(route_class=PageRoute, dependencies=[allowing("viewer")])
 async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, Query(alias="site")] = "") -> Response:
     listed = context.fleet.named(name, at)
     report = MachineDetail.model_validate_json(await context.machine_detail(listed.machine))
-    site = await context.read.sites.one(report.site)
-    order = await context.orders.store.find(site.order) if site and site.order else None
+    order = (await context.orders.store.of_site(report.site)).order
     plan = report.lifecycle
     timed = [cycle for cycle in await context.read.cycles(listed.machine) if cycle.source != "count"]
     return page(
@@ -40,6 +41,9 @@ async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, 
         listed=listed,
         model=(await context.read.models()).get(report.model),
         order=order,
+        alerts=await context.alerts.open(machine=listed.machine),
+        may_withdraw=partial(_may_withdraw, request),
+        risk_90d=1 - math.prod(1 - part.risk_90d for part in report.components),
         jobs=[job for job in order.open_jobs if job.machine == listed.machine] if order else [],
         use=use_chart(report.history.days) if report.history.days else None,
         cycles=timed[-_CYCLES_SHOWN:],
@@ -55,14 +59,16 @@ async def _record(context: Context, machine: str, when: str, records: list[dict[
     except ValueError:
         raise InputError("That is no date and time. Write it like 2026-03-03 09:00, or leave it empty.") from None
     checker = EventChecker(context.fleet, now)
-    events = [checker.event({**context.fleet.reference(machine), "time": time, **record}) for record in records]
+    common = {**context.fleet.reference(machine), "time": time, "by": context.author}
+    events = [checker.event(common | record) for record in records]
     await publish_events(context.bus, events, context.correlation_id)
     await settled(context)
     return see(machine_link(context.fleet, events[0].machine, said=said))
 
 
-@router.post("/events", dependencies=[allowing()])
+@router.post("/events", dependencies=[allowing("technician")])
 async def record_event(
+    request: Request,
     context: Ctx,
     machine: Text,
     kind: Annotated[Literal["failure", "replacement", "repair", "original", "retirement", "note"], Form()],
@@ -71,31 +77,35 @@ async def record_event(
     note: Text = "",
     cost: Text = "",
 ) -> Response:
+    if kind == "retirement":
+        request.app.state.access.require(request, ["operator"])
     record = {"kind": kind, "component": component, "note": note, "cost": cost}
     return await _record(context, machine, when, [record], kind)
 
 
-@router.post("/inspections", dependencies=[allowing()])
+@router.post("/inspections", dependencies=[allowing("technician")])
 async def record_inspection(request: Request, context: Ctx, machine: Text, when: Text = "") -> Response:
     """Each part's wear comes as `wear:PART`, in per cent."""
-    readings = wear_readings(await request.form(), "wear:")
+    found = wear_readings(await request.form(), "wear:")
+    readings = [{"kind": "inspection", "component": part, "wear": wear} for part, wear in found.items()]
     return await _record(context, machine, when, readings or [{"kind": "inspection"}], "inspection")
 
 
-def wear_readings(form: FormData, prefix: str) -> list[dict[str, Any]]:
-    given = {key.removeprefix(prefix): wear for key, wear in form.items() if key.startswith(prefix) and wear}
-    return [
-        {"kind": "inspection", "component": part, "wear": number(spoken(part), wear, 0, 100) / 100}
-        for part, wear in given.items()
-    ]
-
-
-@router.post("/withdrawals", dependencies=[allowing()])
-async def withdraw_event(context: Ctx, machine: Text, event: Text) -> Response:
+@router.post("/withdrawals", dependencies=[allowing("technician")])
+async def withdraw_event(request: Request, context: Ctx, machine: Text, event: Text) -> Response:
     history = await context.read.history.one(machine)
     wrong = [each for each in (history.events if history else ()) if each.id == event]
     if not wrong:
         raise NotFoundError("That entry is no longer in the machine's history.")
+    if not _may_withdraw(request, wrong[0]):
+        raise HTTPException(403, "That entry is someone else's. Ask an operator to withdraw it.")
     await publish_events(context.bus, wrong, context.correlation_id, withdrawn=True)
     await settled(context)
     return see(machine_link(context.fleet, machine, said="withdrawn"))
+
+
+def _may_withdraw(request: Request, event: Event) -> bool:
+    """A technician may take back only what is recorded under their own name."""
+    access: Access = request.app.state.access
+    is_own = event.by == access.author(request) and event.kind != "retirement"
+    return access.has_role(request, "technician" if is_own else "operator")

@@ -4,30 +4,48 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
+from wearwise.files.text import one_line
 from wearwise.fleet.fleet import Fleet
 from wearwise.service.access import SESSION_COOKIE
 from wearwise.service.tokens import SESSION_SECONDS, Caller, Tokens
-from wearwise_reporting.dashboard.rendering import PageRoute, page, see
+from wearwise_reporting.dashboard.rendering import PageRoute, link, page, see
+from wearwise_reporting.rate_limit import RateLimit, client_address, minutes
+
+WRONG_TOKENS = RateLimit("sign-in", 10, 15 * 60)
+"""From one address."""
+MAX_NAME_CHARACTERS = 60
+
+Text = Annotated[str, Form()]
 
 router = APIRouter(route_class=PageRoute)
 
 
 @router.get("/sign-in")
-async def sign_in_page(request: Request) -> Response:
-    return (
-        see("/") if request.app.state.access.tokens.is_open else page(request, "sign_in.html", Fleet(), refused=False)
-    )
+async def sign_in_page(request: Request, label: str = "") -> Response:
+    """`label` is the code of the QR label that was scanned, to go back to."""
+    if request.app.state.access.tokens.is_open:
+        return see("/")
+    return _form(request, 200, "", label)
 
 
 @router.post("/sign-in")
-async def sign_in(request: Request, token: Annotated[str, Form()] = "") -> Response:
+async def sign_in(request: Request, token: Text = "", name: Text = "", label: Text = "") -> Response:
+    """An attempt is counted before its token is looked at, so that past the limit the right one fails too."""
     tokens: Tokens = request.app.state.access.tokens
+    bus, address = request.app.state.bus, client_address(request)
+    name = one_line(name)[:MAX_NAME_CHARACTERS].strip()
+    if wait := await WRONG_TOKENS.take(bus, address):
+        refusal = _form(request, 429, name, label, f"Too many wrong tokens. Try again in {minutes(wait)} min.")
+        refusal.headers["Retry-After"] = str(wait)
+        return refusal
     role = tokens.role_of_token(token.strip())
     if role is None or role == "gateway":
-        return page(request, "sign_in.html", Fleet(), 401, refused=True)
-    response = see("/")
+        return _form(request, 401, name, label, "That is not the token of an operator, a technician or a viewer.")
+    await WRONG_TOKENS.give_back(bus, address)
+    response = see(link("report", label) if label else "/")
     secure = request.headers.get("origin", str(request.url)).startswith("https:")
-    response.set_cookie(SESSION_COOKIE, tokens.new_session(Caller(role)), SESSION_SECONDS, httponly=True, secure=secure)
+    session = tokens.new_session(Caller(role, name))
+    response.set_cookie(SESSION_COOKIE, session, SESSION_SECONDS, httponly=True, secure=secure)
     return response
 
 
@@ -36,3 +54,8 @@ async def sign_out() -> Response:
     response = see("/sign-in")
     response.delete_cookie(SESSION_COOKIE)
     return response
+
+
+def _form(request: Request, status: int, name: str, label: str, refusal: str | None = None) -> Response:
+    values = {"name": name, "label": label, "refusal": refusal, "longest": MAX_NAME_CHARACTERS}
+    return page(request, "sign_in.html", Fleet(), status, **values)

@@ -9,7 +9,7 @@ from pydantic import AwareDatetime, BaseModel
 
 from wearwise.messages.care import SiteCare
 from wearwise.messages.events import Event
-from wearwise.messages.visits import Job, JobOutcome, JobResult
+from wearwise.messages.visits import Job, JobOutcome, JobResult, OrderAction, WorkDecided
 from wearwise.notes.costs import shared_cost
 from wearwise.notes.reading import Entry
 
@@ -22,31 +22,56 @@ def id_start(site: str) -> str:
     return f"wo-{hashlib.sha256(site.encode()).hexdigest()[:8]}-"
 
 
+class Waiting(BaseModel):
+    """A job waits for a part. `decision` is the id of the decision that said so."""
+
+    since: AwareDatetime
+    decision: str
+    note: str | None = None
+    cost: float | None = None
+    by: str | None = None
+
+    def event(self, machine: str) -> Event:
+        note = f"Waiting for a part: {self.note}" if self.note else "Waiting for a part"
+        return Event(machine=machine, time=self.since, kind="note", note=note, cost=self.cost, by=self.by)
+
+
 class OrderJob(Job):
     status: JobStatus = "open"
     closed: AwareDatetime | None = None
     decision: str | None = None
-    """The id of the operator's decision that closed it, if one did."""
+    """The id of the decision that closed it, if one did."""
     outcome: JobOutcome | None = None
     renewed: list[str] = []
     """With `outcome`, what a repair or a replacement came to."""
+    wear: dict[str, float] = {}
+    """What an inspection found on each part, from 0 (new) to 1 (worn out)."""
     spent: float | None = None
     """Its share of what the work really cost, if that was given."""
     note: str | None = None
     by: str | None = None
+    waiting: Waiting | None = None
+    """Set once it has been said to wait for a part. It still waits if it is open."""
 
-    def as_closed(self, status: JobStatus, time: datetime, decision: str | None = None) -> "OrderJob":
-        return self.model_copy(update={"status": status, "closed": time, "decision": decision})
+    def as_closed(self, status: JobStatus, time: datetime, decision: WorkDecided | None = None) -> "OrderJob":
+        author = {"decision": decision.id, "by": decision.by} if decision else {}
+        return self.model_copy(update={"status": status, "closed": time, **author})
 
-    def as_done(self, result: JobResult | None) -> "OrderJob":
-        """With no `result` it went as planned: a part was renewed, or a fault of unknown cause was fixed."""
-        if self.kind == "board_repair" and result and result.outcome != "fixed":  # Its parts were not what mended it.
+    def as_open(self) -> "OrderJob":
+        """As it was before it was closed."""
+        return OrderJob(**{name: getattr(self, name) for name in Job.model_fields}, waiting=self.waiting)
+
+    def as_done(self, result: JobResult) -> "OrderJob":
+        """As planned, a part was renewed, a board was repaired, or a fault of unknown cause was fixed."""
+        as_planned = result.outcome == "as_planned"
+        if self.kind == "board_repair" and not as_planned:  # Its parts were not what mended it.
             return self.model_copy(update={"kind": "repair", "saving": 0}).as_done(result)
         if self.kind not in ("repair", "replacement"):
-            return self
-        if result is None:
-            planned = JobResult(outcome="replaced", parts=[self.component])
-            result = planned if self.component else JobResult(outcome="fixed")
+            return self.model_copy(update={"wear": result.wear})
+        if as_planned and self.component:
+            result = JobResult(outcome="replaced", parts=[self.component])
+        elif as_planned:
+            result = JobResult(outcome="fixed")
         return self.model_copy(update={"outcome": result.outcome, "renewed": result.parts})
 
     def events(self) -> list[Event]:
@@ -68,6 +93,8 @@ class OrderJob(Job):
                 yield done.model_copy(update={"kind": "repair"})
         elif self.kind == "inspection":
             yield done.model_copy(update={"kind": "inspection", "component": None})
+            for part, wear in self.wear.items():
+                yield done.model_copy(update={"kind": "inspection", "component": part, "wear": wear})
         elif self.kind == "overhaul":
             yield done.model_copy(update={"kind": "overhaul"})
         elif self.outcome is None:
@@ -78,6 +105,21 @@ class OrderJob(Job):
             yield from (done.model_copy(update={"component": part}) for part in self.renewed)
             if not self.renewed or (self.component and self.component not in self.renewed):
                 yield done.model_copy(update={"kind": "repair"})
+
+
+class AuditEntry(BaseModel):
+    """Who did what to an order.
+
+    `id` is the decision's. `jobs` leaves out those that were merely left undone, and `care` has the events of routine
+    care that it recorded.
+    """
+
+    id: str
+    time: AwareDatetime
+    action: OrderAction
+    by: str | None
+    jobs: list[str]
+    care: list[Event] = []
 
 
 class WorkOrder(BaseModel):
@@ -100,6 +142,17 @@ class WorkOrder(BaseModel):
     """What the work really cost, as far as that was given."""
     opened: AwareDatetime
     closed: AwareDatetime | None = None
+    audit: list[AuditEntry] = []
+    """Oldest first."""
+
+    @property
+    def all_jobs(self) -> list[OrderJob]:
+        return [*self.jobs, *self.dropped]
+
+    @property
+    def is_untouched(self) -> bool:
+        """Whether no job of it has been done, or closed by a person."""
+        return not any(job.decision or job.status == "done" for job in self.all_jobs)
 
     @property
     def open_jobs(self) -> list[OrderJob]:
@@ -108,6 +161,16 @@ class WorkOrder(BaseModel):
     @property
     def under_way(self) -> bool:
         return any(job.status == "done" for job in self.jobs)
+
+    def events_of(self, decision: str) -> list[Event]:
+        """What a decision recorded, as far as it still stands."""
+        events = [event for entry in self.audit if entry.id == decision for event in entry.care]
+        for job in self.all_jobs:
+            if job.waiting and job.waiting.decision == decision:
+                events.append(job.waiting.event(job.machine))
+            if job.status == "done" and job.decision == decision:
+                events += job.events()
+        return events
 
     def add_up(self) -> None:
         self.cost = round(self.fee + sum(job.cost for job in self.jobs), 2)

@@ -6,28 +6,35 @@ from typing import Annotated
 from pydantic import BaseModel, ConfigDict, Field
 
 from wearwise.catalog.model import MAX_PARTS
-from wearwise.errors import InputError, quoted, unknown
+from wearwise.errors import ConflictError, InputError, quoted, unknown
 from wearwise.files.headers import key
+from wearwise.files.text import one_line
 from wearwise.fleet.events import MAX_NOTE_LENGTH
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.care import SiteCare
 from wearwise.messages.events import Event
 from wearwise.messages.visits import JobOutcome, JobResult, WorkDecided
+from wearwise.notes.costs import in_proportion
 from wearwise.notes.reading import own_name
 from wearwise.schema import Amount, Name
 from wearwise_reporting.orders.order import OrderJob, WorkOrder
 
 
-class Completion(BaseModel):
-    """All of it is optional. With no `outcome` and no `parts`, each job was done as the order says."""
+class Remarks(BaseModel):
+    """What may be said of any work."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
-    outcome: JobOutcome | None = Field(None, description="Of the repairs. `fixed` and `no_fault` renew no part.")
-    parts: Annotated[list[Name], Field(max_length=MAX_PARTS)] | None = Field(None, description="The names renewed.")
     cost: Amount | None = Field(None, description="What it all really cost.")
     note: str | None = Field(None, max_length=MAX_NOTE_LENGTH)
-    by: Name | None = None
+    by: Name | None = Field(None, description="Left out, the name given at sign-in, or else the token's role.")
+
+
+class Completion(Remarks):
+    """All of it is optional. With no `outcome` and no `parts`, each job was done as the order says."""
+
+    outcome: JobOutcome | None = Field(None, description="Of the repairs. `fixed` and `no_fault` renew no part.")
+    parts: Annotated[list[Name], Field(max_length=MAX_PARTS)] | None = Field(None, description="The names renewed.")
     care: list[str] = Field([], description="The tasks of the order's `care` list that were done too.")
 
 
@@ -63,11 +70,24 @@ def results(completion: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, n
     return found
 
 
-def care_done(completion: Completion, order: WorkOrder) -> list[SiteCare]:
+def waiting_results(order: WorkOrder, jobs: Sequence[str] | None, remarks: Remarks) -> dict[str, JobResult]:
+    """For the `jobs` of those ids, or with None for the open repairs. They share any cost equally."""
+    if jobs is None:
+        jobs = [job.id for job in order.open_jobs if job.mends_breakdown]
+    if not jobs:
+        raise ConflictError(f"{order.id} has no open repair. Name the jobs that wait for a part.")
+    results = dict.fromkeys(jobs, JobResult(outcome="waiting", note=one_line(remarks.note or "") or None))
+    if remarks.cost is None:
+        return results
+    shares = in_proportion(remarks.cost, [1] * len(results))
+    return {id_: results[id_].model_copy(update={"cost": share}) for id_, share in zip(results, shares, strict=True)}
+
+
+def care_done(tasks: Sequence[str], order: WorkOrder) -> list[SiteCare]:
     listed = {care.task for care in order.care}
-    for task in set(completion.care) - listed:
+    for task in set(tasks) - listed:
         raise InputError(f"in {order.id}, {unknown('care', task, listed)}")
-    return [care for care in order.care if care.task in completion.care]
+    return [care for care in order.care if care.task in tasks]
 
 
 def care_events(decision: WorkDecided) -> list[Event]:

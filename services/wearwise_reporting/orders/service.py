@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime
-from typing import Literal
+from typing import Any, NamedTuple
 
 import structlog
 
@@ -13,18 +13,29 @@ from wearwise.bus.topics import COMMITMENTS, DECISIONS
 from wearwise.errors import ConflictError, InputError, NotFoundError, quoted, unknown
 from wearwise.files.text import one_line
 from wearwise.logs import new_correlation_id
-from wearwise.messages.visits import JobResult, VisitsPlanned, WorkDecided
-from wearwise_reporting.orders.order import WorkOrder
-from wearwise_reporting.orders.results import Completion, care_done, care_events, results
+from wearwise.messages.health import HealthAssessed
+from wearwise.messages.visits import JobResult, OrderAction, VisitsPlanned, WorkDecided
+from wearwise_reporting.orders.order import OrderJob, WorkOrder
+from wearwise_reporting.orders.results import Completion, care_done, results
 from wearwise_reporting.orders.site_orders import SiteOrders
 from wearwise_reporting.orders.store import OrderStore
+from wearwise_reporting.orders.undo import FinishedJob, undo_of
 
-Action = Literal["done", "postpone", "cancel"]
+_LATEST_DAY = date(2100, 1, 1)
 
 log = structlog.get_logger()
 
 
+class Origin(NamedTuple):
+    """Of a decision: who made it, if that is known, and in which request."""
+
+    by: str | None
+    correlation_id: str
+
+
 class OrderService:
+    """Each action is for the `jobs` of those ids, or with None for all. Doing the same again changes nothing."""
+
     def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus, self._fleet_log = bus, fleet_log
         self.store = OrderStore(bus)
@@ -35,75 +46,158 @@ class OrderService:
             raise NotFoundError(f"work order {quoted(id_)} is unknown. /v1/work-orders lists them.")
         return order
 
+    async def done(self, id_: str, jobs: Sequence[str] | None, completion: Completion, origin: Origin) -> WorkOrder:
+        """With one outcome, cost and note for them all."""
+        order = await self.order(id_)
+        chosen = _open_among(order, jobs, "done")
+        if not chosen:
+            return order
+        return await self._decide(
+            order,
+            "done",
+            origin._replace(by=completion.by or origin.by),
+            jobs=[job.id for job in chosen],
+            results=results(completion, chosen, await self._fleet_log.current(), named=jobs is not None),
+            cost=completion.cost,
+            note=one_line(completion.note or "") or None,
+            care=care_done(completion.care, order),
+        )
+
+    async def record(
+        self, id_: str, each_job: Mapping[str, JobResult], care: Sequence[str], origin: Origin
+    ) -> WorkOrder:
+        """Each job with a result of its own, by its id, and the tasks of routine care that were done."""
+        order = await self.order(id_)
+        chosen = [
+            job for job in _open_among(order, list(each_job), "done") if not _already_waits(job, each_job[job.id])
+        ]
+        if not (chosen or (care and order.status == "open")):
+            return order
+        news = {job.id: each_job[job.id] for job in chosen}
+        return await self._decide(order, "done", origin, jobs=list(news), results=news, care=care_done(care, order))
+
+    async def postpone(self, id_: str, jobs: Sequence[str] | None, until: date | None, origin: Origin) -> WorkOrder:
+        order, today = await self.order(id_), (await self._fleet_log.current()).today()
+        if not (until and today < until < _LATEST_DAY):
+            raise InputError(f"until is {quoted(until or '')}. Give a day after {today}.")
+        chosen = [job.id for job in _open_among(order, jobs, "postpone")]
+        return await self._decide(order, "postpone", origin, jobs=chosen, until=until) if chosen else order
+
+    async def cancel(self, id_: str, jobs: Sequence[str] | None, origin: Origin) -> WorkOrder:
+        order = await self.order(id_)
+        chosen = [job.id for job in _open_among(order, jobs, "cancel")]
+        return await self._decide(order, "cancel", origin, jobs=chosen) if chosen else order
+
+    async def reopen(self, id_: str, jobs: Sequence[str] | None, decision: str | None, origin: Origin) -> WorkOrder:
+        """Take back what people decided, or only one `decision`, and withdraw the events that it recorded."""
+        order = await self.order(id_)
+        named = _named(order, jobs)
+        if decision is not None and decision not in (known := [entry.id for entry in order.audit]):
+            raise InputError(f"in {order.id}, {unknown('decision', decision, known)}")
+        undo = undo_of(order, jobs, decision)
+        if not undo.is_empty:
+            taken_back = {"jobs": undo.jobs, "undoes": undo.decisions, "withdraws": undo.events}
+            return await self._decide(order, "reopen", origin, **taken_back)
+        if decision or any(job.status == "open" for job in named):
+            return order
+        if any(job.status == "done" for job in named):
+            raise ConflictError(f"That work of {order.id} was closed by an event. Withdraw the event, and it reopens.")
+        raise ConflictError(f"The plan dropped that work of {order.id}. It comes back by itself if it is needed.")
+
     async def take_plan(self, message: VisitsPlanned) -> WorkOrder | None:
         """The site's open order, once it has followed the plan."""
         now = (await self._fleet_log.current()).now()
-        site_orders = await self.store.change(message.plan.site, lambda held: held.take_plan(message, now))
-        if message.commitments_revision < site_orders.commitments_revision:  # As after a restore.
-            await self._bus.publish(COMMITMENTS, site_orders.commitments(message.correlation_id))
-        order = site_orders.order.id if site_orders.order else None
-        log.info("ordered", correlation_id=message.correlation_id, site=site_orders.site, order=order)
-        return site_orders.order
+        site = await self.store.change(
+            message.plan.site,
+            lambda held: held.take_plan(message, now),
+            lambda held: [job.order for job in held.unsupported_by(message)],
+        )
+        if message.commitments_revision < site.commitments_revision:  # As after a restore.
+            await self._bus.publish(COMMITMENTS, site.commitments(message.correlation_id))
+        order = site.order.id if site.order else None
+        log.info("ordered", correlation_id=message.correlation_id, site=site.site, order=order)
+        return site.order
 
-    async def decide(
-        self,
-        id_: str,
-        action: Action,
-        jobs: Sequence[str] | None,
-        until: date | None,
-        correlation_id: str,
-        completion: Completion | None = None,
-        each_job: Mapping[str, JobResult] | None = None,
-    ) -> WorkOrder:
-        """Act on some of an order's jobs, or on all. Doing the same again changes nothing.
+    async def on_health(self, messages: list[HealthAssessed]) -> None:
+        """Reopen the jobs whose events have all been withdrawn."""
+        for message in messages:
+            if message.withdrawn_events and _withdrawn(await self.store.of_site(message.health.site), message):
+                await self._reopen_withdrawn(message)
 
-        `completion` is what the technician adds to `done`. `each_job` replaces its outcome, job by job.
-        The decision goes on a stream first, so that it is carried through even if this process dies.
-        """
-        order, fleet = await self.order(id_), await self._fleet_log.current()
-        known = {job.id: job for job in (*order.dropped, *order.jobs)}
-        for job in set(jobs or ()) - known.keys():
-            raise InputError(f"in {order.id}, {unknown('job', job, known)}")
-        if action == "postpone" and not (until and fleet.today() < until < date(2100, 1, 1)):
-            raise InputError(f"until is {quoted(until or '')}. Give a day after {fleet.today()}.")
-        waiting = [job.id for job in order.open_jobs if jobs is None or job.id in jobs]
-        if not waiting:
-            finished = {known[job].status == "done" for job in jobs} if jobs is not None else {order.status == "done"}
-            if finished - {action == "done"}:
-                state = "taken off the plan" if action == "done" else "done"
-                raise ConflictError(f"That work of {order.id} is already {state}. Record any change as an event.")
-            return order
-        completion = completion if completion and action == "done" else Completion()
-        chosen = [known[job] for job in waiting]
+    async def on_decisions(self, decisions: list[WorkDecided]) -> None:
+        """Publish each one's events, and what the site's plan must now respect."""
+        for decision in decisions:
+            site = await self._apply(decision)
+            order = await self.store.find(decision.order)
+            recorded = order.events_of(decision.id) if order else []
+            # Work that is done again after an undo may be the very event that was withdrawn, so it is restored too.
+            for events, withdrawn in ((recorded, False), (decision.withdraws, True)):
+                await publish_events(
+                    self._bus, events, decision.correlation_id, withdrawn=withdrawn, sent=decision.time
+                )
+            await self._bus.publish(COMMITMENTS, site.commitments(decision.correlation_id))
+
+    async def _reopen_withdrawn(self, message: HealthAssessed) -> None:
+        now = (await self._fleet_log.current()).now()
+
+        def reopen(held: SiteOrders) -> None:
+            held.reopen_finished(_withdrawn(held, message), now)
+            held.commitments_revision += 1
+
+        site = await self.store.change(
+            message.health.site, reopen, lambda held: [job.order for job in _withdrawn(held, message)]
+        )
+        await self._bus.publish(COMMITMENTS, site.commitments(message.correlation_id))
+
+    async def _decide(self, order: WorkOrder, action: OrderAction, origin: Origin, **details: Any) -> WorkOrder:
+        """The decision goes on a stream first, so that it is carried through even if this process dies."""
         decision = WorkDecided(
-            correlation_id=correlation_id,
+            correlation_id=origin.correlation_id,
             id=new_correlation_id(),
             time=datetime.now(UTC),
             site=order.site,
             order=order.id,
             action=action,
-            jobs=waiting,
-            until=until if action == "postpone" else None,
-            results=dict(each_job or results(completion, chosen, fleet, named=jobs is not None)),
-            cost=completion.cost,
-            note=one_line(completion.note or "") or None,
-            by=completion.by,
-            care=care_done(completion, order),
+            by=origin.by,
+            **details,
         )
         await self._bus.publish(DECISIONS, decision)
-        await self._enter(decision)
-        return await self.order(id_)
+        await self._apply(decision)
+        return await self.order(order.id)
 
-    async def on_decisions(self, decisions: list[WorkDecided]) -> None:
-        for decision in decisions:
-            site_orders = await self._enter(decision)
-            order = await self.store.find(decision.order)
-            done = [job for job in (order.jobs if order else ()) if (job.decision, job.status) == (decision.id, "done")]
-            events = [event for job in done for event in job.events()]
-            events += care_events(decision)
-            await publish_events(self._bus, events, decision.correlation_id, sent=decision.time)
-            await self._bus.publish(COMMITMENTS, site_orders.commitments(decision.correlation_id))
-
-    async def _enter(self, decision: WorkDecided) -> SiteOrders:
+    async def _apply(self, decision: WorkDecided) -> SiteOrders:
         day = decision.time.astimezone((await self._fleet_log.current()).zone_of()).date()
-        return await self.store.change(decision.site, lambda held: held.take_decision(decision, day))
+        return await self.store.change(
+            decision.site, lambda held: held.take_decision(decision, day), lambda _: [decision.order]
+        )
+
+
+def _named(order: WorkOrder, jobs: Sequence[str] | None) -> list[OrderJob]:
+    """Its jobs of those ids, open or not. With None, all of them."""
+    known = {job.id: job for job in (*order.dropped, *order.jobs, *order.open_jobs)}
+    for id_ in set(jobs or ()) - known.keys():
+        raise InputError(f"in {order.id}, {unknown('job', id_, known)}")
+    return [job for job in known.values() if jobs is None or job.id in jobs]
+
+
+def _open_among(order: WorkOrder, jobs: Sequence[str] | None, action: OrderAction) -> list[OrderJob]:
+    """Those that `action` is still to close. If there are none, it must agree with how they were closed."""
+    named = _named(order, jobs)
+    if chosen := [job for job in order.open_jobs if job in named]:
+        return chosen
+    were_done = {order.status == "done"} if jobs is None else {job.status == "done" for job in named}
+    if were_done - {action == "done"}:
+        state = "taken off the plan" if action == "done" else "done"
+        raise ConflictError(f"That work of {order.id} is already {state}. Reopen it first.")
+    return []
+
+
+def _already_waits(job: OrderJob, result: JobResult) -> bool:
+    if job.waiting is None or result.outcome != "waiting":
+        return False
+    return (job.waiting.note, job.waiting.cost) == (result.note, result.cost)
+
+
+def _withdrawn(site: SiteOrders, message: HealthAssessed) -> list[FinishedJob]:
+    withdrawn = set(message.withdrawn_events)
+    return [job for job in site.finished if job.is_withdrawn(withdrawn, message.health.events_sent)]

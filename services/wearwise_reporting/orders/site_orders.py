@@ -1,35 +1,46 @@
 """One site's work orders. A site has at most one open order: its next visit. Pure."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 
 from pydantic import AwareDatetime, BaseModel, Field
 
-from wearwise.messages.visits import Hold, JobResult, SiteCommitted, Spending, Visit, VisitsPlanned, WorkDecided
+from wearwise.messages.visits import Hold, Job, JobResult, SiteCommitted, Spending, Visit, VisitsPlanned, WorkDecided
 from wearwise.notes.costs import in_proportion
-from wearwise_reporting.orders.order import JobStatus, OrderJob, OrderStatus, WorkOrder, id_start
+from wearwise_reporting.orders.order import AuditEntry, JobStatus, OrderJob, Waiting, WorkOrder, id_start
+from wearwise_reporting.orders.results import care_events
+from wearwise_reporting.orders.undo import FinishedJob
 
 _EVENTS_TIMEOUT = timedelta(hours=1)
 """How long plans that do not know of finished work are ignored. Beyond it, that work's events must have been lost."""
-_HISTORY = timedelta(days=7)
+_OLD_LOG = timedelta(days=7)
 """Work dated this long before an order was opened is an old log coming in, and not that order being carried out."""
 _SPENDING_KEPT = timedelta(days=14)
+_FINISHED_KEPT = timedelta(days=90)
+"""For this long, withdrawing a job's events reopens it. Later, that only corrects the history."""
 _DECISIONS_KEPT = 100
-_STATUS_AFTER: dict[str, JobStatus] = {"done": "done", "postpone": "postponed", "cancel": "cancelled"}
+_AS_PLANNED = JobResult(outcome="as_planned")
 
 
 class SiteOrders(BaseModel):
     site: str
     version: int = 0
     number: int = 1
-    """Of the open order, or of the next."""
+    """Of the newest order while that is open, and otherwise of the next."""
     order: WorkOrder | None = None
     plan_revision: int = 0
     commitments_revision: int = 0
     holds: dict[str, Hold] = {}
     spent: list[Spending] = []
     awaited: dict[str, AwareDatetime] = {}
-    """For each machine, when work on it was marked done, until a plan knows of that."""
+    """For each machine, when a decision recorded or withdrew events of it, until a plan knows of that."""
     decisions: list[str] = []
+    """The ids of the latest, so that one that is delivered again does nothing."""
+    finished: list[FinishedJob] = []
+    last_reopened: AwareDatetime | None = None
+    loaded: dict[str, WorkOrder] = Field(default={}, exclude=True)
+    """The closed orders that the store has fetched for this change, by id."""
     newly_closed: list[WorkOrder] = Field(default=[], exclude=True)
 
     def commitments(self, correlation_id: str) -> SiteCommitted:
@@ -48,54 +59,55 @@ class SiteOrders(BaseModel):
         self.plan_revision, self.awaited = message.revision, {}
         if not message.unassessed:
             self.holds = {id_: hold for id_, hold in self.holds.items() if hold.last_done == message.last_done.get(id_)}
+        self.reopen_finished(self.unsupported_by(message), now)
         visit = next(iter(message.plan.visits), None)
         if self.order:
             self._settle_by_events(self.order, message, visit, now)
         if self.order and self.order.under_way:
-            # The technician is there, so the jobs stay, though with the repair done the plan no longer calls for them.
-            listed = {job.id for job in self.order.open_jobs}
-            broken = [job for job in (visit.jobs if visit else ()) if job.mends_breakdown and job.id not in listed]
-            self.order.jobs += [OrderJob(**dict(job)) for job in broken]
-            self.order.urgent |= bool(broken)
-            self.order.add_up()
-        elif visit:
+            self._follow_repairs(self.order, visit, now)
+        if self.order and self.order.under_way:
+            return
+        if visit:
             self._follow(visit, now)
         elif self.order:
-            # Nobody acted on it, so if the site needs a visit after all, it is this order again.
-            self.order.jobs = [job.as_closed("cancelled", now) for job in self.order.jobs]
-            self._close(self.order, "cancelled", now)
-            self.number -= 1
+            self._drop(self.order, now)
 
     def take_decision(self, decision: WorkDecided, day: date) -> None:
-        """`day` is the decision's in the operator's time zone. Jobs that are not open are left as they are."""
-        order = self.order
-        if order is None or order.id != decision.order or decision.id in self.decisions:
-            return
-        chosen = [job for job in order.open_jobs if job.id in decision.jobs]
-        if not chosen:
+        """`day` is the decision's in the operator's time zone. A job that it no longer fits is left as it is."""
+        if decision.id in self.decisions:
             return
         self.decisions = [*self.decisions[1 - _DECISIONS_KEPT :], decision.id]
-        self.commitments_revision += 1
         now = decision.time.replace(microsecond=0)
+        if decision.action == "reopen":
+            self._undo(decision, now)
+            return
+        order = self.order
+        if order is None or order.id != decision.order:
+            return
+        chosen = [job for job in order.open_jobs if job.id in decision.jobs]
+        if not (chosen or decision.care):
+            return
+        self._audit(order, decision)
         if decision.action == "done":
-            left_out = [job for job in chosen if decision.results.get(job.id) == JobResult(outcome=None)]
-            self._record(order, [job.as_closed("cancelled", now, decision.id) for job in left_out], keep=False)
-            chosen = _as_reported([job for job in chosen if job not in left_out], decision)
-            planned = sum(job.cost for job in chosen) + (0 if order.under_way else order.fee)
-            cost = planned if decision.cost is None else decision.cost
-            self.spent = [each for each in self.spent if day - each.day < _SPENDING_KEPT]
-            self.spent.append(Spending(day=day, cost=cost, hours=sum(job.hours for job in chosen)))
-            self.awaited |= {job.machine: decision.time for job in chosen}
+            self._finish(order, chosen, decision, day)
         else:
-            for job in chosen:
-                state = job.model_dump(include={"last_done", "broken_since"})
-                self.holds[job.id] = Hold(job=job.id, made=decision.time, until=decision.until, **state)
-        # Work is stamped before a failure that may follow within this second, but never before the one that it mends.
-        stamp, status = now - timedelta(seconds=1), _STATUS_AFTER[decision.action]
-        closed = [job.as_closed(status, max(stamp, job.broken_since or stamp), decision.id) for job in chosen]
-        self._record(order, closed, keep=decision.action == "done")
+            self._hold(order, chosen, decision)
         if not order.open_jobs:
-            self._close(order, "done" if order.under_way else "cancelled", now)
+            self._close(order, now)
+
+    def unsupported_by(self, message: VisitsPlanned) -> list[FinishedJob]:
+        """The jobs that an event closed, if the plan no longer knows that event."""
+        return [each for each in self.finished if each.has_lost_its_event(message)]
+
+    def reopen_finished(self, finished: Sequence[FinishedJob], now: datetime) -> None:
+        """Reopen jobs whose events have gone. Their orders must be `loaded`."""
+        by_order = defaultdict(list)
+        for each in finished:
+            by_order[each.order].append(each)
+        for id_, records in by_order.items():
+            if order := self._find(id_):
+                self._reopen(order, [job for job in order.all_jobs if any(r.is_of(order, job) for r in records)], now)
+        self.finished = [each for each in self.finished if each not in finished]
 
     def _is_behind(self, message: VisitsPlanned, now: datetime) -> bool:
         if message.revision < self.plan_revision or message.commitments_revision < self.commitments_revision:
@@ -113,7 +125,7 @@ class SiteOrders(BaseModel):
     def _settle_by_events(self, order: WorkOrder, message: VisitsPlanned, visit: Visit | None, now: datetime) -> None:
         """Close the jobs of machines that have gone, and those reported done by an event and not through the order."""
         broken = {job.id for job in (visit.jobs if visit else ()) if job.mends_breakdown}
-        start = order.opened - _HISTORY
+        start = order.opened - _OLD_LOG
         settled = []
         for job in order.open_jobs:
             done = message.last_done.get(job.id)
@@ -124,54 +136,197 @@ class SiteOrders(BaseModel):
         if not settled:
             return
         under_way = order.under_way
-        self._record(order, settled, keep=False)
+        self._remember([FinishedJob.of(order, job) for job in settled if job.status == "done"], now)
+        _take_off(order, settled)
         planned = {job.id for job in visit.jobs} if visit and visit.urgent >= order.urgent else set()
         if order.open_jobs and (under_way or planned & {job.id for job in order.open_jobs}):
             return
-        self._record(order, [job.as_closed("cancelled", now) for job in order.open_jobs], keep=False)
+        _take_off(order, [job.as_closed("cancelled", now) for job in order.open_jobs])
         order.jobs += [job for job in order.dropped if job.status == "done"]
         order.dropped = [job for job in order.dropped if job.status != "done"]
-        self._close(order, "done" if order.under_way else "cancelled", now)
+        self._close(order, now)
+
+    def _follow_repairs(self, order: WorkOrder, visit: Visit | None, now: datetime) -> None:
+        """The technician is there, so the optional jobs stay, though the plan no longer calls for a visit for them."""
+        repairs = {job.id: _listed(job, order) for job in (visit.jobs if visit else ()) if job.mends_breakdown}
+        false_alarms = [job for job in order.open_jobs if job.mends_breakdown and job.id not in repairs]
+        _take_off(order, [job.as_closed("cancelled", now) for job in false_alarms])
+        order.urgent |= bool(repairs)
+        _update(order, list(repairs.values()))
+        listed = {job.id for job in order.open_jobs}
+        order.jobs += [job for job in repairs.values() if job.id not in listed]
+        order.add_up()
+        if not order.open_jobs:
+            self._close(order, now)
 
     def _follow(self, visit: Visit, now: datetime) -> None:
-        before = self.order
-        planned = {job.id for job in visit.jobs}
-        self.order = WorkOrder(
-            id=f"{id_start(self.site)}{self.number}",
+        order = self.order or WorkOrder(
+            id=self._newest_id,
             site=self.site,
             due=visit.due,
-            urgent=visit.urgent,
-            fee=visit.fee,
-            care=visit.care,
-            jobs=[OrderJob(**dict(job)) for job in visit.jobs],
-            dropped=[job for job in before.dropped if job.id not in planned] if before else [],
-            opened=before.opened if before else now.replace(microsecond=0),
+            urgent=False,
+            fee=0,
+            jobs=[],
+            opened=now.replace(microsecond=0),
         )
-        self.order.add_up()
-
-    @staticmethod
-    def _record(order: WorkOrder, closed: list[OrderJob], *, keep: bool) -> None:
-        by_id = {job.id: job for job in closed}
-        untouched = [job for job in order.jobs if job.status != "open" or job.id not in by_id]
-        order.jobs = [by_id.get(j.id, j) if j.status == "open" else j for j in order.jobs] if keep else untouched
-        order.dropped += [] if keep else closed
+        planned = {job.id for job in visit.jobs}
+        order.due, order.urgent, order.fee, order.care = visit.due, visit.urgent, visit.fee, visit.care
+        order.jobs = [_listed(job, order) for job in visit.jobs]
+        order.dropped = [job for job in order.dropped if job.id not in planned]
         order.add_up()
+        self.order = order
 
-    def _close(self, order: WorkOrder, status: OrderStatus, now: datetime) -> None:
+    def _finish(self, order: WorkOrder, jobs: list[OrderJob], decision: WorkDecided, day: date) -> None:
+        """Each job is done, waits for a part, or is left for the plan to offer again."""
+        now = decision.time.replace(microsecond=0)
+        results = {job.id: decision.results.get(job.id, _AS_PLANNED) for job in jobs}
+        left = [job for job in jobs if results[job.id].outcome is None]
+        worked_on = [job for job in jobs if job not in left]
+        changed = []
+        for job, share in zip(worked_on, _shares(decision.cost, worked_on), strict=True):
+            result = results[job.id]
+            cost, note = share if result.cost is None else result.cost, result.note or decision.note
+            if result.outcome == "waiting":
+                waiting = Waiting(since=now, decision=decision.id, note=note, cost=cost, by=decision.by)
+                changed.append(job.model_copy(update={"waiting": waiting}))
+            else:
+                closed = job.as_done(result).as_closed("done", self._time_of_work(job, now), decision)
+                changed.append(closed.model_copy(update={"spent": cost, "note": note}))
+        done = [job for job in changed if job.status == "done"]
+        self._spend(order, done, day, with_fee=decision.cost is None and not order.under_way)
+        self._remember([FinishedJob.of(order, job, decision.time) for job in done], now)
+        self.awaited |= {job.machine: decision.time for job in done}
+        _take_off(order, [job.as_closed("cancelled", now, decision) for job in left])
+        _update(order, changed)
+
+    def _time_of_work(self, job: OrderJob, now: datetime) -> datetime:
+        """Before a failure that may follow within this second, but never before the one that it mends.
+
+        Nor before an undo: the work would then be taken for the event that was withdrawn, and have its details.
+        """
+        return max(filter(None, (now - timedelta(seconds=1), job.broken_since, self.last_reopened)))
+
+    def _spend(self, order: WorkOrder, done: list[OrderJob], day: date, *, with_fee: bool) -> None:
+        self.spent = [each for each in self.spent if day - each.day < _SPENDING_KEPT]
+        fee = order.fee if with_fee else 0
+        for job in done:
+            cost = job.cost if job.spent is None else job.spent
+            self.spent.append(Spending(day=day, cost=cost + fee, hours=job.hours, job=f"{order.id}/{job.id}"))
+            fee = 0
+
+    def _hold(self, order: WorkOrder, jobs: list[OrderJob], decision: WorkDecided) -> None:
+        """Postpone or cancel them."""
+        for job in jobs:
+            state = job.model_dump(include={"last_done", "broken_since"})
+            self.holds[job.id] = Hold(job=job.id, made=decision.time, until=decision.until, **state)
+        status: JobStatus = "postponed" if decision.action == "postpone" else "cancelled"
+        _take_off(order, [job.as_closed(status, decision.time.replace(microsecond=0), decision) for job in jobs])
+
+    def _undo(self, decision: WorkDecided, now: datetime) -> None:
+        order = self._find(decision.order)
+        if order is None:
+            return
+        self._audit(order, decision)
+        self.awaited |= {event.machine: decision.time for event in decision.withdraws}
+        self.last_reopened = now
+        for entry in order.audit:
+            entry.care = [event for event in entry.care if event not in decision.withdraws]
+        named = [job for job in order.all_jobs if job.id in decision.jobs]
+        waiting = [job for job in named if job.waiting and job.waiting.decision in decision.undoes]
+        _update(order, [job.model_copy(update={"waiting": None}) for job in waiting if job.status == "open"])
+        self._reopen(order, [job for job in named if job.decision in decision.undoes], now)
+        if order is not self.order:
+            self.newly_closed = [*self.newly_closed, order]
+
+    def _reopen(self, order: WorkOrder, jobs: list[OrderJob], now: datetime) -> None:
+        """Open these closed jobs again, and make their order the site's open one."""
+        if not jobs:
+            return
+        carried = self._give_way(self.order, now) if self.order and self.order is not order else []
+        again = {job.id: job.as_open() for job in (*jobs, *order.open_jobs, *carried)}
+        closed = [job for job in order.jobs if job.status != "open" and job not in jobs]
+        order.dropped = [job for job in order.dropped if job not in jobs]
+        order.dropped += [job for job in closed if job.status != "done"]
+        order.jobs = [*again.values(), *(job for job in closed if job.status == "done")]
+        order.status, order.closed = "open", None
+        order.urgent |= any(job.mends_breakdown for job in order.open_jobs)
+        order.add_up()
+        self.order = order
+        self.newly_closed = [each for each in self.newly_closed if each.id != order.id]
+        refunded = {f"{order.id}/{job.id}" for job in jobs}
+        self.spent = [each for each in self.spent if each.job not in refunded]
+        self.holds = {id_: hold for id_, hold in self.holds.items() if id_ not in again}
+        self.finished = [each for each in self.finished if not any(each.is_of(order, job) for job in jobs)]
+
+    def _give_way(self, order: WorkOrder, now: datetime) -> list[OrderJob]:
+        """Close the open order, for one that is being reopened. Returns its open repairs, which move to that one."""
+        repairs = [job for job in order.open_jobs if job.mends_breakdown]
+        if order.is_untouched:
+            self._drop(order, now)
+        else:
+            _take_off(order, [job.as_closed("cancelled", now) for job in order.open_jobs])
+            self._close(order, now)
+        return repairs
+
+    def _drop(self, order: WorkOrder, now: datetime) -> None:
+        """No work was done on it, so if the site needs a visit after all, it is this order again."""
+        number = self.number
+        order.jobs = [job.as_closed("cancelled", now) for job in order.jobs]
+        self._close(order, now)
+        self.number = number
+
+    def _close(self, order: WorkOrder, now: datetime) -> None:
         if not order.jobs:  # A cancelled order still shows what it was for.
             order.jobs, order.dropped = order.dropped, []
-        order.status, order.closed = status, now.replace(microsecond=0)
+        order.status = "done" if order.under_way else "cancelled"
+        order.closed = now.replace(microsecond=0)
         order.add_up()
         self.newly_closed = [*self.newly_closed, order]
         self.order = None
-        self.number += 1
+        if order.id == self._newest_id:
+            self.number += 1
+
+    def _audit(self, order: WorkOrder, decision: WorkDecided) -> None:
+        jobs = [id_ for id_ in decision.jobs if decision.results.get(id_, _AS_PLANNED).outcome]
+        said = decision.model_dump(include={"id", "time", "action", "by"})
+        entry = AuditEntry(**said, jobs=jobs, care=care_events(decision))
+        order.audit = [*order.audit[1 - _DECISIONS_KEPT :], entry]
+        self.commitments_revision += 1
+
+    def _remember(self, finished: list[FinishedJob], now: datetime) -> None:
+        self.finished = [each for each in (*self.finished, *finished) if now - each.closed < _FINISHED_KEPT]
+
+    def _find(self, id_: str) -> WorkOrder | None:
+        known = {order.id: order for order in (*self.loaded.values(), *self.newly_closed, self.order) if order}
+        return known.get(id_)
+
+    @property
+    def _newest_id(self) -> str:
+        return f"{id_start(self.site)}{self.number}"
 
 
-def _as_reported(jobs: list[OrderJob], decision: WorkDecided) -> list[OrderJob]:
-    """Each with its outcome, and a share of the real cost in proportion to its planned one."""
-    shares = [None] * len(jobs) if decision.cost is None else in_proportion(decision.cost, [job.cost for job in jobs])
-    said = {"note": decision.note, "by": decision.by}
-    return [
-        job.as_done(decision.results.get(job.id)).model_copy(update={"spent": share, **said})
-        for job, share in zip(jobs, shares, strict=True)
-    ]
+def _listed(job: Job, order: WorkOrder) -> OrderJob:
+    """A plan's job as the order lists it: still waiting for a part, if it was."""
+    same = (each for each in order.open_jobs if each.id == job.id)
+    return OrderJob(**dict(job), waiting=next((each.waiting for each in same), None))
+
+
+def _update(order: WorkOrder, jobs: list[OrderJob]) -> None:
+    """Put these in the places of the open jobs that have their ids."""
+    by_id = {job.id: job for job in jobs}
+    order.jobs = [by_id.get(job.id, job) if job.status == "open" else job for job in order.jobs]
+    order.add_up()
+
+
+def _take_off(order: WorkOrder, closed: list[OrderJob]) -> None:
+    ids = {job.id for job in closed}
+    order.jobs = [job for job in order.jobs if job.status != "open" or job.id not in ids]
+    order.dropped += closed
+    order.add_up()
+
+
+def _shares(cost: float | None, jobs: list[OrderJob]) -> Sequence[float | None]:
+    """Of the real cost, in proportion to the planned ones."""
+    if cost is None:
+        return [None] * len(jobs)
+    return in_proportion(cost, [job.cost for job in jobs])

@@ -1,6 +1,6 @@
 """Where work orders are kept. Unlike the read models, they cannot be made again."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from itertools import chain
 
 from wearwise.bus.bus import Bus, script
@@ -60,11 +60,23 @@ class OrderStore:
         self._bus = bus
         self._keys = [bus.key("orders", "reporting", name) for name in ("books", "open", "closed", "closing-times")]
 
-    async def change(self, site: str, alter: Callable[[SiteOrders], None]) -> SiteOrders:
-        """Alter the site's orders and store them: a compare-and-set, retried if another replica got in first."""
+    async def of_site(self, site: str) -> SiteOrders:
+        held = await self._bus.redis.hget(self._keys[0], site)
+        return SiteOrders.model_validate_json(held) if held else SiteOrders(site=site)
+
+    async def change(
+        self,
+        site: str,
+        alter: Callable[[SiteOrders], None],
+        needs: Callable[[SiteOrders], Iterable[str]] = lambda _: (),
+    ) -> SiteOrders:
+        """Alter the site's orders and store them: a compare-and-set, retried if another replica got in first.
+
+        `needs` gives the ids of the closed orders that `alter` may reopen.
+        """
         while True:
-            held = await self._bus.redis.hget(self._keys[0], site)
-            site_orders = SiteOrders.model_validate_json(held) if held else SiteOrders(site=site)
+            site_orders = await self.of_site(site)
+            site_orders.loaded = {order.id: order for order in await self._closed(set(needs(site_orders)))}
             alter(site_orders)
             site_orders.version += 1
             orders = (
@@ -78,6 +90,22 @@ class OrderStore:
     async def find(self, id_: str) -> WorkOrder | None:
         held = await self._bus.call(script(_FIND, self._keys, [id_]))
         return WorkOrder.model_validate_json(held) if held else None
+
+    async def lately_closed(self, count: int) -> list[WorkOrder]:
+        """The latest first, without those that the plan dropped untouched."""
+        found: list[WorkOrder] = []
+        start = 0
+        while len(found) < count:
+            ids = await self._bus.call(("ZRANGE", self._keys[3], start, start + count - 1, "REV"))
+            if not ids:
+                break
+            found += [order for order in await self._closed(ids) if not order.is_untouched]
+            start += count
+        return found[:count]
+
+    async def _closed(self, ids: Collection[str]) -> list[WorkOrder]:
+        held = await self._bus.redis.hmget(self._keys[2], list(ids)) if ids else []
+        return [WorkOrder.model_validate_json(each) for each in held if each]
 
     async def page(
         self, status: OrderStatus | None, site: str | None, offset: int, limit: int | None

@@ -21,10 +21,11 @@ from wearwise.words import counted
 
 
 class Editor:
-    """For one request."""
+    """For one request. Its changes to the fleet are listed as made `by` that person or role."""
 
-    def __init__(self, bus: Bus, fleet_log: FleetLog, correlation_id: str) -> None:
+    def __init__(self, bus: Bus, fleet_log: FleetLog, correlation_id: str, by: str | None = None) -> None:
         self._bus, self._fleet_log, self._correlation_id = bus, fleet_log, correlation_id
+        self._by = by
         self.imports = Imports(bus)
 
     async def fleet(self) -> Fleet:
@@ -43,7 +44,7 @@ class Editor:
             news = await asyncio.to_thread(news_of, fleet, await self.imports.spans.last_readings())
             if name and news:  # Listed first, so that no change lacks its entry. Undoing one never made does nothing.
                 summary = receipt(fleet, news).deeds
-                entry = Import(id=id_, kind="fleet", name=name, time=datetime.now(UTC), summary=summary)
+                entry = Import(id=id_, kind="fleet", name=name, time=datetime.now(UTC), summary=summary, by=self._by)
                 await self.imports.put(entry, FleetEdit(change=news, before=overwritten(fleet, news)))
                 listed = True
             elif listed:

@@ -32,6 +32,8 @@ class Import(Record):
     time: AwareDatetime
     summary: str = "It did not finish."
     digest: str | None = None
+    by: str | None = None
+    """Who changed the fleet, where tokens are set."""
 
 
 class ListedImport(Import):

@@ -14,6 +14,7 @@ _COMMANDS = (
     *("XREADGROUP GROUP x x STREAMS K >", "XACK K x 0", "XPENDING K x", "XCLAIM K x x 0 0", "XDEL K 0"),
     *("XTRIM K MINID 0", "XGROUP CREATE K x 0", "XGROUP DELCONSUMER K x x", "XGROUP DESTROY K x", "HLEN K"),
     *("XINFO STREAM K", "XINFO GROUPS K", "XINFO CONSUMERS K x"),
+    *("HSETNX K x x", "INCR K", "DECR K", "TTL K"),
 )
 
 # Asks, and runs nothing. Redis 6 cannot be asked. KEYS[1] and ARGV[1] stand for the keys and the streams.

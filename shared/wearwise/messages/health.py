@@ -191,6 +191,8 @@ class HealthAssessed(Message):
     history: MachineHistory
     cycles: str = ""
     """Those of its last 400 days of use, as `wearwise.messages.use.pack_cycles` gives them."""
+    withdrawn_events: list[str] = []
+    """The ids of the machine's events that stand withdrawn."""
 
 
 class LivesEstimated(Message):

@@ -10,11 +10,13 @@ from pydantic import AwareDatetime
 from wearwise import words
 from wearwise.messages.base import Message, Record
 from wearwise.messages.care import SiteCare
+from wearwise.messages.events import Event
 from wearwise.messages.health import Basis
 
 JobKind = Literal["repair", "replacement", "inspection", "board_repair", "overhaul"]
 """A `repair` replaces a broken part, or with no `component` finds a fault. A `replacement` is of a worn part."""
 JobOutcome = Literal["replaced", "fixed", "no_fault"]
+OrderAction = Literal["done", "postpone", "cancel", "reopen"]
 
 
 def job_id(machine: str, component: str, kind: JobKind) -> str:
@@ -130,10 +132,17 @@ class VisitsPlanned(Message):
 
 
 class JobResult(Record):
-    """What one job came to, and the `parts` renewed in it. With no `outcome`, it was not done."""
+    """What one job came to, and the `parts` renewed in it.
 
-    outcome: JobOutcome | None
+    With no `outcome` it was left undone, and may be planned again. One that is `waiting` for a part stays open.
+    """
+
+    outcome: JobOutcome | Literal["as_planned", "waiting"] | None
     parts: list[str] = []
+    cost: float | None = None
+    note: str | None = None
+    wear: dict[str, float] = {}
+    """What an inspection found on each part, from 0 (new) to 1 (worn out)."""
 
 
 class WorkDecided(Message):
@@ -143,7 +152,7 @@ class WorkDecided(Message):
     time: AwareDatetime
     site: str
     order: str
-    action: Literal["done", "postpone", "cancel"]
+    action: OrderAction
     jobs: list[str]
     until: date | None = None
     results: dict[str, JobResult] = {}
@@ -153,6 +162,10 @@ class WorkDecided(Message):
     by: str | None = None
     care: list[SiteCare] = []
     """That was done too."""
+    undoes: list[str] = []
+    """For `reopen`: the ids of the decisions whose word on these jobs it takes back."""
+    withdraws: list[Event] = []
+    """For `reopen`: the events that those recorded."""
 
 
 class Hold(Record):
@@ -169,6 +182,8 @@ class Spending(Record):
     day: date
     cost: float
     hours: float
+    job: str | None = None
+    """`ORDER/JOB`, so that reopening the job gives its money and hours back to the week."""
 
 
 class SiteCommitted(Message):

@@ -18,7 +18,8 @@ SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 class Access:
     def __init__(self, settings: Settings) -> None:
         self.tokens = Tokens(settings)
-        named = (*settings.allowed_hosts.split(","), settings.advertised_host or "", settings.host)
+        public_host = urlsplit(settings.public_url or "").hostname
+        named = (*settings.allowed_hosts.split(","), settings.advertised_host, public_host, settings.host)
         self._hosts = {"localhost", socket.gethostname().lower(), *(name.strip().lower() for name in named if name)}
 
     def caller(self, request: Request) -> Caller | None:

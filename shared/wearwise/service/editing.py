@@ -12,7 +12,8 @@ from wearwise.service.web import correlation_id
 
 
 async def _editor(request: Request) -> Editor:
-    return Editor(request.app.state.bus, request.app.state.fleet_log, correlation_id(request))
+    state = request.app.state
+    return Editor(state.bus, state.fleet_log, correlation_id(request), state.access.author(request))
 
 
 Editing = Annotated[Editor, Depends(_editor)]

@@ -24,8 +24,9 @@ document.addEventListener("input", ({ target }) => {
 
 document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-print]")) print();
-  if (target.matches("[data-untick]")) target.form.querySelectorAll("[name=job]").forEach((box) => (box.checked = false));
 });
+
+addEventListener("beforeprint", () => document.querySelectorAll("[data-open-to-print]").forEach((each) => (each.open = true)));
 
 document.addEventListener("submit", (event) => {
   const question = event.target.dataset.confirm;

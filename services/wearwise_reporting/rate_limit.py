@@ -1,0 +1,48 @@
+"""Rate limits over a fixed window, counted in Redis so that replicas share them."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+
+from fastapi import Request
+
+from wearwise.bus.bus import Bus, script
+
+# Returns 0 if the attempt is within the limit, and otherwise the seconds until the window ends.
+_TAKE = """
+local count = redis.call('INCR', KEYS[1])
+if redis.call('TTL', KEYS[1]) < 0 then redis.call('EXPIRE', KEYS[1], ARGV[2]) end
+if count <= tonumber(ARGV[1]) then return 0 end
+return math.max(redis.call('TTL', KEYS[1]), 1)
+"""
+_GIVE_BACK = "if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('DECR', KEYS[1]) end"
+
+
+@dataclass(frozen=True)
+class RateLimit:
+    """At most `count` attempts by one subject, in the `seconds` from its first."""
+
+    name: str
+    count: int
+    seconds: int
+
+    async def take(self, bus: Bus, subject: str) -> int:
+        """Count an attempt. Returns 0 if it may go ahead, and otherwise the seconds to wait."""
+        return int(await bus.call(script(_TAKE, [self._key(bus, subject)], [self.count, self.seconds])))
+
+    async def give_back(self, bus: Bus, subject: str) -> None:
+        """For an attempt that is not to count after all."""
+        await bus.call(script(_GIVE_BACK, [self._key(bus, subject)]))
+
+    def _key(self, bus: Bus, subject: str) -> str:
+        """With a digest, so that no visitor's address is stored as it is."""
+        return bus.key("limits", "reporting", "attempts", self.name, hashlib.sha256(subject.encode()).hexdigest()[:16])
+
+
+def client_address(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def minutes(seconds: int) -> int:
+    """Rounded up."""
+    return math.ceil(seconds / 60)
