@@ -104,8 +104,10 @@ def test_machines_that_the_fleet_lacks_are_offered_but_no_customer_is(with_fleet
 
 def test_rows_of_an_unknown_location_that_go_to_another_site_are_pointed_out(with_fleet):
     async def scenario(ingestion):
-        assert (await ingestion.preview("sales.csv", PAYMENTS)).state.findings.notes == []
-        [note] = (await ingestion.preview("sales.csv", PAYMENTS + "2025-03-05 09:00,East,D1,3\n")).state.findings.notes
+        known = await ingestion.preview("sales.csv", PAYMENTS, timezone="UTC")
+        other = await ingestion.preview("sales.csv", PAYMENTS + "2025-03-05 09:00,East,D1,3\n", timezone="UTC")
+        assert known.state.findings.notes == []
+        [note] = other.state.findings.notes
         assert "its rows go to South" in note
 
     with_fleet(scenario)
