@@ -117,6 +117,17 @@ def test_counts_as_they_are_typed(tmp_path, text):
     assert ([row[:4] for row in rows], reasons) == (expected, [])
 
 
+def test_no_column_of_a_sheet_is_passed_over_unseen(tmp_path):
+    text = "Week ending,W2,Stack Dryer 7,Dexter 3,Big Bertha,Total 2026,Notes\n2026-03-01,30,55,20,9,114,\n"
+    file, rows, reasons = read(tmp_path, text)
+    assert [row[:4] for row in rows] == [("Elm W2", "03-01", "turns", 30)]
+    assert [reason.partition(" is unknown")[0] for reason in reasons] == [
+        'machine "Stack Dryer 7"',
+        'machine "Dexter 3"',
+    ]
+    assert 'passed over "Big Bertha", as no machine' in file.notes[-1]
+
+
 def test_a_sheet_of_counters_is_told_from_turns_unless_its_owner_says(tmp_path):
     text = "date,W2\n2026-03-01,5030\n2026-03-08,5061\n"
     assert {row[2] for row in read(tmp_path, text)[1]} == {"counter"}

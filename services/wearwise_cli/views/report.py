@@ -10,7 +10,7 @@ from rich.console import RenderableType
 from wearwise.messages.alerts import Alert
 from wearwise.messages.capital import CapitalPlan
 from wearwise.messages.visits import SitePlan
-from wearwise.words import counted, money, percent, spoken
+from wearwise.words import counted, money, natural_order, percent, spoken
 from wearwise_cli.output import show, table
 from wearwise_cli.views.alerts import alert_lines
 from wearwise_cli.views.visits import visit_lines
@@ -24,6 +24,7 @@ _PARTS_ACROSS = 10
 def show_report(report: Mapping[str, Any]) -> None:
     """Prints every machine's use, rates and outlook, and then the advice. `report` is as `fetch_report` gives it."""
     machines = [MachineReport.model_validate(each) for each in report["machines"]]
+    machines.sort(key=lambda each: (natural_order(each.site), natural_order(each.machine)))
     models = {each["model"]: ModelReport.model_validate(each) for each in report["models"]}
     currency = report["currency"]
     if as_of := max((SitePlan.model_validate(each).as_of for each in report["sites"]), default=None):

@@ -36,7 +36,7 @@ def _waiting(plan: SitePlan, currency: str) -> Iterator[RenderableType]:
     """The jobs that pay only if a breakdown brings the technician."""
     jobs = plan.while_you_are_there
     if jobs and not any(visit.urgent for visit in plan.visits):
-        size = f"{sum(job.hours for job in jobs):.2g} hours, {money(sum(job.cost for job in jobs), currency)}"
+        size = f"{sum(job.hours for job in jobs):.2g} h, {money(sum(job.cost for job in jobs), currency)}"
         yield table(_HEADERS, _rows(jobs, currency), f"{plan.site}: at its next breakdown, also do ({size})")
 
 
@@ -81,7 +81,6 @@ def _why(inspections: Sequence[Job]) -> str:
     parts = list(dict.fromkeys(spoken(part) for job in inspections for part in job.checklist))
     text = f"On {listed(machines)}, look at the {listed(parts)}, and replace only what is worn."
     if chances := [job.chance for job in inspections if job.chance is not None]:
-        failures = max(job.failures or 0 for job in inspections)
-        evidence = f" and up to {counted(failures, 'recorded failure')}" if failures else ""
+        evidence = " and this fleet's failures" if any(job.failures for job in inspections) else ""
         text += f" Each is at least {percent(min(chances))} likely to pay, going by assumed figures{evidence}."
     return text

@@ -1,5 +1,6 @@
 """Counts that are typed as a sheet, with a column for each machine or for each week."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -9,13 +10,15 @@ from itertools import islice, pairwise
 from statistics import median
 from typing import Literal
 
+from wearwise.catalog.matching import nearest_builtin
 from wearwise.errors import InputError, quoted
 from wearwise.files.headers import key
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, Row, Table, TableOptions
 from wearwise.files.times import evident_day_first, parse_time
+from wearwise.words import listed
 from wearwise_ingestion.use import columns
-from wearwise_ingestion.use.labels import Labels, family_and_number
+from wearwise_ingestion.use.labels import Labels, family_and_number, looks_like_a_label
 
 CountField = Literal["turns", "cycles"]
 
@@ -28,6 +31,9 @@ _FEWEST_RISES = 4
 _RISING_SHARE = 0.85
 _DATE_CHARACTERS = range(5, 40)
 _DAYS_IN_A_WEEK = 7
+_UNREAD_SHOWN = 8
+_NO_MACHINE = re.compile(r"\b(totals?|sum|average|avg|notes?|comments?|week|day|month|year|k?wh?)\b", re.IGNORECASE)
+"""Words of a sheet's other columns, and of a meter's."""
 
 
 class CountSheet:
@@ -67,12 +73,31 @@ def count_sheet(
             options = replace(options, columns=(*options.columns, f"{top.headers[0] or '-'}=machine"))
         table = Table(source, [replace(columns.MACHINE, required=True), columns.SITE, *map(_count, dates)], options)
         return CountSheet(table, _cells(table, "time", dates), source.name, field)
-    machines = {header: header for header in others if family_and_number(header) or labels.find(header, None)}
+    machines = {header: header for header in _machine_headers(others, labels, is_said=field is not None)}
     if "time" in found and "machine" not in found and machines:
         table = Table(source, [columns.TIME, columns.SITE, *map(_count, machines)], options)
         if field or _is_seldom(table):
-            return CountSheet(table, _cells(table, "machine", machines), source.name, field)
+            sheet = CountSheet(table, _cells(table, "machine", machines), source.name, field)
+            if unread := [quoted(each) for each in others if each not in machines and not _NO_MACHINE.search(each)]:
+                sheet.notes.append(
+                    f"{source.name}: passed over {listed(unread[:_UNREAD_SHOWN])}, as no machine has such a name. "
+                    "If it is one, add it to the fleet."
+                )
+            return sheet
     return None
+
+
+def _machine_headers(headers: Sequence[str], labels: Labels, *, is_said: bool) -> list[str]:
+    """The headers that name machines, whether or not the fleet has them.
+
+    Any numbered name, such as "Dexter 3", does if another header plainly does, or the sheet `is_said` to be counts.
+    """
+    numbered = [header for header in headers if looks_like_a_label(header) and not _NO_MACHINE.search(header)]
+    plain = {header for header in headers if family_and_number(header) or labels.find(header, None)}
+    plain |= {header for header in numbered if nearest_builtin(header, header)}
+    if not plain and not is_said:
+        return []
+    return [header for header in headers if header in plain or header in numbered]
 
 
 def _count(header: str) -> Column:
