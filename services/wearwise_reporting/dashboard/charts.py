@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from wearwise.messages.health import DayOfUse
 from wearwise.messages.lifecycle import LifecycleAdvice
+from wearwise_reporting.dashboard.locales import Formats
 
 _FEWEST_DAYS, _MOST_DAYS = 28, 90
 
@@ -34,7 +35,7 @@ class Chart(NamedTuple):
     moments: Sequence[Tick] = ()
 
 
-def use_chart(days: Sequence[DayOfUse]) -> Chart:
+def use_chart(days: Sequence[DayOfUse], formats: Formats) -> Chart:
     """Running hours a day, up to the last day with readings."""
     last = days[-1].day
     length = min(max((last - days[0].day).days + 1, _FEWEST_DAYS), _MOST_DAYS)
@@ -48,12 +49,13 @@ def use_chart(days: Sequence[DayOfUse]) -> Chart:
     bars = [
         Mark(
             *(x(each.day, 0.14), round(100 * (1 - each.running_hours / top), 2), x(each.day, 0.86), 100),
-            f"{each.day:%a %d %b}: {each.cycles} cycles, {each.running_hours:.1f} hours, {each.energy_kwh:.1f} kWh",
+            f"{formats.day(each.day)}: {each.cycles} cycles, {formats.figure(each.running_hours, 1)} hours, "
+            f"{formats.figure(each.energy_kwh, 1)} kWh",
         )
         for each in shown
     ]
     marked = (first + timedelta(round(length * share)) for share in (0.125, 0.375, 0.625, 0.875))
-    across = [Tick(x(day, 0.5), f"{day.day} {day:%b}") for day in marked]
+    across = [Tick(x(day, 0.5), formats.day(day, weekday=False)) for day in marked]
     return Chart(across, [Tick(100 - 50 * step, f"{top * step // 2} h") for step in range(3)], {"hours": bars})
 
 

@@ -110,6 +110,9 @@ async def put_plug(form: Submitted) -> Response:
     machine = fleet.with_id(form.text("machine"))
     kept = [] if form.text("alone") else [each for each in machine.devices if folded(each) != folded(device)]
     fields = {"device": "|".join([*kept, device]), "device_from": form.day("since")}
+    holder = fleet.find(device)
+    if holder and holder is not machine and not holder.retired and not fields["device_from"]:
+        raise InputError(f"{PLACE}: {quoted(device)} belongs to {fleet.described(holder)}. Give the day that it moved.")
     if kept and not fields["device_from"]:
         fields["device_from"] = machine.device_from
     await form.patch(f"Putting {quoted(device)} on {fleet.described(machine)}", [edited_row(machine, fields)])

@@ -17,7 +17,7 @@ from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.charts import use_chart, wear_chart
 from wearwise_reporting.dashboard.forms import Text, settled
 from wearwise_reporting.dashboard.job_sheet import wear_readings
-from wearwise_reporting.dashboard.rendering import PageRoute, machine_link, page, see
+from wearwise_reporting.dashboard.rendering import PageRoute, formats_of, machine_link, page, see
 from wearwise_reporting.reports import MachineDetail, MachineRow
 
 _CYCLES_SHOWN = 20
@@ -45,7 +45,7 @@ async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, 
         may_withdraw=partial(_may_withdraw, request),
         risk_90d=1 - math.prod(1 - part.risk_90d for part in report.components),
         jobs=[job for job in order.open_jobs if job.machine == listed.machine] if order else [],
-        use=use_chart(report.history.days) if report.history.days else None,
+        use=use_chart(report.history.days, formats_of(request, context.fleet)) if report.history.days else None,
         cycles=timed[-_CYCLES_SHOWN:],
         wear=wear_chart(plan) if plan and len(plan.wear) > 1 else None,
     )

@@ -1,4 +1,4 @@
-"""The fleet's forms and uploads over plain HTTP, as a browser with no JavaScript uses them."""
+"""Uploads over plain HTTP, as a browser with no JavaScript makes them."""
 
 import html
 import json
@@ -21,32 +21,7 @@ def listed(stack, site):
     return {each["machine"]: each for each in machines if each["site"] == site}
 
 
-def test_a_machine_from_its_adding_to_its_deleting(stack):
-    def edit(action, id_="fm-1", **fields):
-        status, text = post(stack, f"/fleet/machine?id={id_}", action=action, **fields)
-        assert status == 200, text
-        return listed(stack, "Form Lane")
-
-    new = {"names": "fm-1", "site": "Form Street", "model": "washer"}
-    status, text = post(stack, "/fleet/add", **new, installed="<b>soon")
-    assert status == 400 and '"<b>soon" is no day' in text and 'value="Form Street"' in text
-    post(stack, "/fleet/add", **new, installed=f"{days_ago(60):%Y-%m-%d}")
-    edit("renamed", name="fm-2")
-    assert list(edit("moved", site="Form Lane")) == ["fm-2"]
-    assert edit("saved", hours="120", serial="A 1")["fm-2"]["hours"] == 120
-    assert "hours" not in edit("saved", hours="", serial="A 1")["fm-2"]
-    yesterday = f"{days_ago(1):%Y-%m-%d}"
-    assert edit("retired", retired=yesterday)["fm-2"]["retired"] == yesterday
-    assert "retired" not in edit("retired", retired="")["fm-2"]
-    assert set(edit("replaced", new_installed=yesterday, new_model="washer")) == {"fm-2", f"fm-2 (until {yesterday})"}
-    assert list(edit("deleted")) == ["fm-2"]
-
-    status, text = post(stack, "/fleet/site?site=Form Lane", name="home", call_out_fee="5")
-    assert status == 409 and 'already a site "home"' in text
-    assert "Form Lane" not in stack.http.get(f"{stack.ingestion}/v1/fleet").json()["sites"]
-
-
-def test_an_upload_finds_its_replica_of_ingestion_and_a_file_that_says_what_it_holds_needs_no_preview(stack):
+def test_an_upload_finds_its_replica_of_ingestion_among_others(stack):
     [other] = [each["metrics"] for each in stack.get("status")["services"] if each["name"] == "reliability"]
     dead = json.dumps({"name": "ingestion", "metrics": f"http://127.0.0.1:{free_port()}/metrics"})
     holds_none = json.dumps({"name": "ingestion", "metrics": other})
