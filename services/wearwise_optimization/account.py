@@ -1,4 +1,4 @@
-"""One account of a machine's state and costs. Every model reads it, so that a figure has one source. Pure."""
+"""A machine as an asset: its condition and its costs. Every model reads these, so that a figure has one source."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from wearwise.messages.health import MachineHealth, PartHealth
 from wearwise.schema import MAX_AMOUNT
 
 SCENARIOS: Final = ("short", "middle", "long")
-"""Lives at the posterior's 10th, 50th and 90th percentiles."""
+"""The names of three scenarios, in which lives are at the PERCENTILES of their posterior distribution."""
 PERCENTILES = (0.1, 0.5, 0.9)
 CHANCES = (0.3, 0.4, 0.3)
 """The weights with which those three percentiles stand for a whole distribution (Swanson's rule)."""
@@ -27,33 +27,37 @@ NEARLY_NEW = 0.1
 WEEKS_PER_YEAR = 365.25 / 7
 
 _LEAST_SHAPE = 0.2
+"""Below this Weibull shape, the mean life grows too fast to be believed."""
 
 ByScenario = tuple[float, float, float]
 
 
 def fitting_cost(part: Part, costs: Costs) -> float:
-    """The part and the labour of fitting it, without the call-out."""
+    """Return the cost of the part and the labour of fitting it, without the call-out."""
     return part.price + part.labour_hours * costs.labour_per_hour
 
 
 def failure_penalty(model: MachineModel, costs: Costs) -> float:
-    """What a breakdown costs beyond the part and its fitting: the emergency fee and the lost revenue."""
+    """Return what a breakdown costs beyond the part and its fitting: the emergency fee and the lost revenue."""
     return costs.emergency_fee + model.lost_revenue_per_failure
 
 
 def inspection_cost(model: MachineModel, costs: Costs) -> float:
-    """The labour of one inspection, without the call-out."""
+    """Return the cost of the labour of one inspection, without the call-out."""
     return model.inspection_hours * costs.labour_per_hour
 
 
 def mean_life_hours(shape: float, scale_hours: float) -> float:
-    """The mean of a Weibull life."""
+    """Return the mean of a Weibull life: scale · Γ(1 + 1 / shape)."""
     return scale_hours * math.gamma(1 + 1 / max(shape, _LEAST_SHAPE))
 
 
 @dataclass(frozen=True)
 class Account:
-    """One machine: what is known of it, and what work on it costs. Hours are running hours."""
+    """One machine's condition, its model and the fleet's prices, with the figures that follow from them.
+
+    Hours are running hours, and money is in the fleet's currency.
+    """
 
     health: MachineHealth
     model: MachineModel
@@ -67,6 +71,7 @@ class Account:
 
     @cached_property
     def broken(self) -> list[str]:
+        """The names of the parts that have failed and are not yet replaced."""
         return [name for name, part in self.parts.items() if part.broken_since]
 
     @property
@@ -77,36 +82,43 @@ class Account:
 
     @property
     def total_hours(self) -> float:
+        """The machine's running hours, kept within what the models accept."""
         return min(max(self.health.total_hours, 0), MAX_AMOUNT)
 
     @property
     def hours_per_week(self) -> float:
+        """Its running hours in a week, kept within what a week holds."""
         return min(max(self.health.hours_per_week, 0), HOURS_PER_WEEK)
 
     @property
     def failure_penalty(self) -> float:
+        """What a breakdown costs beyond the part and its fitting: the emergency fee and the lost revenue."""
         return self.costs.emergency_fee + self.lost_revenue
 
     @property
     def lost_revenue(self) -> float:
-        """Of one breakdown: from its takings where they are measured, and else as its model assumes."""
-        measured = self.health.trade.lost_revenue_per_failure if self.health.trade else None
-        return self.model.lost_revenue_per_failure if measured is None else measured
+        """The revenue lost to one breakdown: from its takings where they are measured, else as its model assumes."""
+        trade = self.health.trade
+        if trade and trade.lost_revenue_per_failure is not None:
+            return trade.lost_revenue_per_failure
+        return self.model.lost_revenue_per_failure
 
     @property
     def revenue_per_hour(self) -> float:
-        """Measured where it can be, and else as its model assumes."""
-        measured = self.health.trade.revenue_per_hour if self.health.trade else None
-        return self.model.revenue_per_hour if measured is None else measured
+        """Its takings per running hour: measured where they can be, else as its model assumes."""
+        trade = self.health.trade
+        if trade and trade.revenue_per_hour is not None:
+            return trade.revenue_per_hour
+        return self.model.revenue_per_hour
 
     @property
     def repair_cost(self) -> float:
-        """Of fitting every part that is broken, without the emergency fee."""
+        """The cost of fitting every part that is broken, without the emergency fee."""
         return sum(self.fitting_cost(name) for name in self.broken)
 
     @property
     def energy_cost_per_year(self) -> float | None:
-        """At its measured energy per cycle and its present use. None if its energy is not measured."""
+        """The yearly cost of its energy at its present use, or None if its energy is not measured."""
         energy = self.health.energy
         if energy is None:
             return None
@@ -114,21 +126,25 @@ class Account:
         return round(cycles * energy.kwh_per_cycle * self.costs.energy_price_per_kwh, 2)
 
     def fitting_cost(self, part: str) -> float:
+        """Return the cost of the named part and its labour, without the call-out."""
         return fitting_cost(self.model.part(part), self.costs)
 
     def failure_cost(self, part: str) -> float:
-        """The whole cost of one failure of the part."""
+        """Return the whole cost of one failure of the part: fitting, emergency fee and lost revenue."""
         return self.fitting_cost(part) + self.failure_penalty
 
     def mean_lives(self, part: str) -> ByScenario:
-        """The mean life of a new part, if lives are short, middle or long."""
+        """Return the mean life of a new part in hours, if lives are short, middle or long."""
         state = self.parts[part]
         mean = mean_life_hours(state.new_life.shape, state.new_life.scale_hours)
         short, middle, long = (max(hours, 1.0) for hours in state.mean_life_hours or (mean, mean, mean))
         return short, middle, long
 
     def known_age(self, part: str) -> float | None:
-        """The part's age where a record gives it. A broken part counts as new, since it is about to be."""
+        """Return the part's age in hours, or None if no record gives it.
+
+        A broken part counts as new, since it is about to be.
+        """
         state = self.parts[part]
         if state.broken_since:
             return 0.0
@@ -137,24 +153,26 @@ class Account:
         return min(max(state.age_hours, 0), self.total_hours)
 
     def is_nearly_new(self, part: str) -> bool:
+        """Tell whether the part is known to have run less than NEARLY_NEW of its mean life."""
         age = self.known_age(part)
         return age is not None and age < NEARLY_NEW * self.mean_lives(part)[MIDDLE]
 
     def overhaul_parts(self, overhaul: Overhaul) -> list[Part]:
-        """Those that it renews."""
+        """Return the parts that the overhaul renews."""
         return [part for part in self.model.parts if part.name in overhaul.parts]
 
     def overhaul_price(self, overhaul: Overhaul) -> float:
-        """Parts and materials."""
+        """Return the price of the overhaul's parts and materials."""
         return overhaul.materials + sum(part.price for part in self.overhaul_parts(overhaul))
 
     def overhaul_cost(self, overhaul: Overhaul) -> float:
-        """Parts, materials and labour, without the call-out."""
+        """Return the cost of the overhaul's parts, materials and labour, without the call-out."""
         return self.overhaul_price(overhaul) + overhaul.labour_hours * self.costs.labour_per_hour
 
     def overhaul_co2_kg(self, overhaul: Overhaul) -> float:
+        """Return the CO₂ embodied in the overhaul's parts and materials."""
         return overhaul.co2_kg + sum(part.co2_kg for part in self.overhaul_parts(overhaul))
 
     def overhauls_done(self, overhaul: Overhaul) -> list[float]:
-        """The machine's hours at each time that it had this overhaul, in order."""
+        """Return the machine's running hours at each time that it had this overhaul, in order."""
         return sorted(min(max(hours, 0), self.total_hours) for hours in self.health.overhauls.get(overhaul.name, ()))

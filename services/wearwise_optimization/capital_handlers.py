@@ -10,17 +10,21 @@ from wearwise.messages.capital import CapitalPlanned
 from wearwise_optimization.capital.advice import advise, problem_for
 from wearwise_optimization.capital.problem import CapitalSchedule
 from wearwise_optimization.capital.solve import TIME_LIMIT_SECONDS, solve
-from wearwise_optimization.solvers import Solvers
+from wearwise_optimization.solver_pool import SolverPool
 from wearwise_optimization.store import SHORT_LIVED_SECONDS, Store
 
 
 class CapitalHandlers:
-    def __init__(self, bus: Bus, fleet_log: FleetLog, store: Store, solvers: Solvers) -> None:
+    """Works through the queue `capital`, whose one entry stands for the whole fleet."""
+
+    def __init__(self, bus: Bus, fleet_log: FleetLog, store: Store, solvers: SolverPool) -> None:
         self._bus, self._fleet_log, self._store, self._solvers = bus, fleet_log, store, solvers
 
-    async def plan_capital(self, turn: list[Work]) -> None:
-        [work] = turn
-        fleet, known = await self._fleet_log.current(), await self._store.candidates.all()
+    async def plan_capital(self, batch: list[Work]) -> None:
+        """Schedule the replacement of the fleet's machines within its yearly budget, and publish the plan."""
+        [work] = batch
+        fleet = await self._fleet_log.current()
+        known = await self._store.candidates.all()
         candidates = [each for name, each in known.items() if each.replacement and name in fleet.machines]
         today = fleet.now().date()
         problem = problem_for(candidates, today, fleet.settings.costs.yearly_capital_budget)

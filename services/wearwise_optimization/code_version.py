@@ -13,13 +13,13 @@ _LIBRARIES = ("numpy", "ortools", "scipy")
 
 @cache
 def code_version() -> str:
-    """A digest of this service's source, the shared source and the numerical libraries' versions."""
+    """Return a digest of this service's source and the shared source, with the numerical libraries' versions."""
     libraries = [metadata.version(name) for name in _LIBRARIES]
     return " ".join([source_digest([Path(__file__).parent, Path(wearwise.__file__).parent]), *libraries])
 
 
 def source_digest(packages: Iterable[Path]) -> str:
-    """The same for the same source, wherever it is installed."""
+    """Return a SHA-256 of the packages' Python files, which is the same wherever they are installed."""
     digest = hashlib.sha256()
     for package in packages:
         for path in sorted(package.rglob("*.py")):

@@ -11,7 +11,10 @@ _STOP_AGAIN_SECONDS = 0.05
 
 
 def interruptibly(solve: Callable[[], T], stop: Callable[[], object]) -> T:
-    """The result of `solve`, run on a thread. On KeyboardInterrupt, `stop` ends it before that is raised."""
+    """Run `solve` on a thread and return its result.
+
+    On KeyboardInterrupt, `stop` is called until the solver has ended, and the interrupt is then raised again.
+    """
     with ThreadPoolExecutor(1) as thread:
         solving = thread.submit(solve)
         try:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Mapping
+from datetime import date
 from functools import partial
 
 import structlog
@@ -14,29 +15,36 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHealth
 from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPlanned
+from wearwise.messages.repair import RepairAdvice
 from wearwise.messages.replacement import ReplacementPolicy
-from wearwise_optimization import solves
+from wearwise_optimization import solver_calls
 from wearwise_optimization.account import Account
-from wearwise_optimization.capital.advice import Candidate, candidate
+from wearwise_optimization.capital.advice import ReplacementCandidate, candidate
 from wearwise_optimization.inspection import advice as inspection
 from wearwise_optimization.lifecycle import advice as lifecycle
 from wearwise_optimization.queues import Queues
 from wearwise_optimization.replacement import advice as replacement
-from wearwise_optimization.solvers import Solvers
+from wearwise_optimization.solver_pool import SolverPool
 from wearwise_optimization.store import SHORT_LIVED_SECONDS, Store
-from wearwise_optimization.visits.tasks import Agenda, from_advice, from_lifecycle
+from wearwise_optimization.visits.tasks import AdvisedWork, from_advice, from_lifecycle
 
-_NEWS_SECONDS = 120
-"""For this long after a machine's last event, a broken part of it is news."""
+_RECENT_SECONDS = 120
+"""For this long after a machine's last event, a breakdown counts as new, and its site is planned first."""
 
 log = structlog.get_logger()
 
 
 class MachineHandlers:
-    def __init__(self, bus: Bus, fleet_log: FleetLog, store: Store, queues: Queues, solvers: Solvers) -> None:
+    """Keeps what the reliability service says of machines and models, and turns it into advice.
+
+    The `on_` methods take messages, store them and queue work. The others each take a batch from a queue.
+    """
+
+    def __init__(self, bus: Bus, fleet_log: FleetLog, store: Store, queues: Queues, solvers: SolverPool) -> None:
         self._bus, self._fleet_log, self._store, self._queues, self._solvers = bus, fleet_log, store, queues, solvers
 
     async def on_health(self, messages: list[HealthAssessed]) -> None:
+        """Store each machine's health, and queue its advice, its life cycle and its site's visits."""
         await self._store.health.put((each.health.machine, each.revision, each.health) for each in messages)
         fleet = await self._fleet_log.current()
         breakdowns = {each.health.site: each.correlation_id for each in messages if _has_just_broken(each)}
@@ -44,122 +52,154 @@ class MachineHandlers:
         causes = {each.health.machine: each.correlation_id for each in messages}
         await self._queues.advice.mark(causes, within=0)
         await self._queues.life_cycles.mark(causes, within=0)
-        await self._queues.replan(fleet, {each.health.site: each.correlation_id for each in messages})
+        await self._queues.replan_visits(fleet, {each.health.site: each.correlation_id for each in messages})
 
     async def on_lives(self, messages: list[LivesEstimated]) -> None:
+        """Store each model's estimated lives, and queue its policies."""
         await self._store.lives.put((each.model, each.revision, each) for each in messages)
         await self._queues.policies.mark({each.model: each.correlation_id for each in messages}, within=0)
 
-    async def plan_policies(self, turn: list[Work]) -> None:
-        [work] = turn
-        fleet, lives = await self._fleet_log.current(), await self._store.lives.one(work.name)
+    async def plan_policies(self, batch: list[Work]) -> None:
+        """Solve and publish one model's replacement and inspection policies."""
+        [work] = batch
+        fleet = await self._fleet_log.current()
+        lives = await self._store.lives.one(work.name)
         if lives is None or work.name not in fleet.models:
             return
         model = fleet.models[work.name]
         if lives.lost_revenue_per_failure is not None:
             model = model.model_copy(update={"lost_revenue_per_failure": lives.lost_revenue_per_failure})
-        inputs = (model, lives.parts, fleet.settings.costs)
-        replacing, inspecting = replacement.problem_for(*inputs), inspection.problem_for(*inputs)
+        replacement_problem = replacement.problem_for(model, lives.parts, fleet.settings.costs)
+        inspection_problem = inspection.problem_for(model, lives.parts, fleet.settings.costs)
         solve, limit = self._solvers.solve, self._solvers.time_limit
+        solve_replacement = partial(solve, "replacement", replacement.policy_for, replacement_problem, limit)
+        solve_inspection = partial(solve, "inspection", inspection.policy_for, inspection_problem, limit)
         policies = PoliciesPlanned(
             correlation_id=work.correlation_id,
             revision=work.revision,
             model=work.name,
-            replacement=await self._store.solution(
-                replacing, ReplacementPolicy, partial(solve, "replacement", replacement.policy_for, replacing, limit)
-            ),
-            inspection=await self._store.solution(
-                inspecting, InspectionPolicy, partial(solve, "inspection", inspection.policy_for, inspecting, limit)
-            ),
+            replacement=await self._store.solution(replacement_problem, ReplacementPolicy, solve_replacement),
+            inspection=await self._store.solution(inspection_problem, InspectionPolicy, solve_inspection),
         )
         await self._store.policies.put([(work.name, work.revision, policies)])
         await self._bus.publish(POLICIES, policies)
-        applied = await self._store.applied_policies.one(work.name)
-        applied_lives = await self._store.applied_lives.one(work.name)
-        before = applied and applied_lives and (applied.replacement, applied.inspection, applied_lives.parts)
-        if before != (policies.replacement, policies.inspection, lives.parts):
+        if not await self._is_applied(policies, lives):
             machines = (name for name, machine in fleet.machines.items() if machine.model == work.name)
             await self._queues.advice.mark(dict.fromkeys(machines, work.correlation_id), within=0)
             await self._store.applied_policies.put([(work.name, work.revision, policies)])
             await self._store.applied_lives.put([(work.name, work.revision, lives)])
 
-    async def advise_machines(self, turn: list[Work]) -> None:
-        """The board repair, and what the model's two policies say of each machine."""
+    async def advise_machines(self, batch: list[Work]) -> None:
+        """Publish each machine's board repair, and what its model's two policies say of it."""
         fleet = await self._fleet_log.current()
-        known = await self._store.health_in(fleet, [work.name for work in turn])
+        known = await self._store.health_in(fleet, [work.name for work in batch])
         active = [(health, fleet.models[health.model]) for health in known.values() if not health.retired]
         models = list({health.model for health, _ in active})
-        policies, lives = await self._store.policies.get(models), await self._store.lives.get(models)
-        repairs = await self._solvers.solve("repair", solves.repairs, active, fleet.settings.costs, quick=True)
-        advice, agendas = {}, {}
+        policies = await self._store.policies.get(models)
+        lives = await self._store.lives.get(models)
+        settings = fleet.settings
+        repairs = await self._solvers.solve("repair", solver_calls.repairs, active, settings.costs, quick=True)
+        advice = dict.fromkeys(known, Advice())
+        advised_work = dict.fromkeys(known, AdvisedWork())
         for (health, model), repair in zip(active, repairs, strict=True):
-            policy = policies.get(health.model) or PoliciesPlanned(revision=0, model=health.model)
-            retires = fleet.machines[health.machine].retired
-            account = Account(health, model, fleet.settings.costs)
-            estimates = lives[health.model].parts if health.model in lives else []
-            to_replace = replacement.advise(policy.replacement, health) if policy.replacement else None
-            look = policy.inspection and inspection.advise(policy.inspection, account, estimates, retires, to_replace)
-            advice[health.machine] = each = Advice(repair=repair, replacement=to_replace, inspection=look)
-            agendas[health.machine] = from_advice(
-                each,
+            name, account = health.machine, Account(health, model, settings.costs)
+            retires = fleet.machines[name].retired
+            advice[name] = _advice(account, repair, policies.get(health.model), lives.get(health.model), retires)
+            advised_work[name] = from_advice(
+                advice[name],
                 health,
                 model,
-                fleet.settings.costs,
-                inspections=fleet.settings.inspections,
-                board_repairs=fleet.settings.board_repairs,
+                settings.costs,
+                inspections=settings.inspections,
+                board_repairs=settings.board_repairs,
             )
             await asyncio.sleep(0)  # A breakdown's plan may be waiting.
-        turn = [work for work in turn if work.name in known]
-        await self._store.near_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)
-        await self._announce(fleet, turn, known, {w.name: {"advice": advice.get(w.name, Advice())} for w in turn})
-        for work in turn:
+        batch = [work for work in batch if work.name in known]
+        await self._store.advice_work.put((work.name, work.revision, advised_work[work.name]) for work in batch)
+        await self._publish(fleet, known, [_planned(work, advice=advice[work.name]) for work in batch])
+        for work in batch:
             log.info("planned", correlation_id=work.correlation_id, machine=work.name)
 
-    async def plan_life_cycles(self, turn: list[Work]) -> None:
-        """Each machine's overhauls and retirement, and from those its place in the capital plan."""
+    async def plan_life_cycles(self, batch: list[Work]) -> None:
+        """Publish each machine's overhauls and retirement, and store its place in the capital plan."""
         fleet = await self._fleet_log.current()
-        known = await self._store.health_in(fleet, [work.name for work in turn])
+        known = await self._store.health_in(fleet, [work.name for work in batch])
         costs = fleet.settings.costs
-        outlooks: dict[str, lifecycle.LifecycleOutlook] = {}
-        plans, agendas, candidates = {}, {}, {}
+        outlooks: dict[str, lifecycle.LifecycleOutlook] = {}  # By problem, which like machines share.
+        views = dict.fromkeys(known, LongView())
+        advised_work = dict.fromkeys(known, AdvisedWork())
+        candidates = dict.fromkeys(known, ReplacementCandidate())
         for name, health in known.items():
             if health.retired:
                 continue
             model, retires = fleet.models[health.model], fleet.machines[name].retired
             problem = lifecycle.until(lifecycle.problem_for(health, model, costs), health, retires)
-            if (same := problem.model_dump_json()) not in outlooks:
+            key = problem.model_dump_json()
+            if key not in outlooks:
                 solve = partial(self._solvers.solve, "lifecycle", lifecycle.outlook, problem)
-                outlooks[same] = await self._store.solution(
+                outlooks[key] = await self._store.solution(
                     problem, lifecycle.LifecycleOutlook, solve, SHORT_LIVED_SECONDS
                 )
-            plans[name] = lifecycle.advise(outlooks[same], health, model)
-            agendas[name] = from_lifecycle(plans[name], health, model, costs, overhauls=fleet.settings.overhauls)
-            candidates[name] = candidate(outlooks[same], plans[name], Account(health, model, costs), retires)
-            await asyncio.sleep(0)
-        turn = [work for work in turn if work.name in known]
-        await self._store.far_agendas.put((w.name, w.revision, agendas.get(w.name, Agenda())) for w in turn)
-        await self._store.candidates.put((w.name, w.revision, candidates.get(w.name, Candidate())) for w in turn)
-        views = {work.name: {"long_view": LongView(lifecycle=plans.get(work.name))} for work in turn}
-        await self._announce(fleet, turn, known, views)
-        for work in turn[-1:]:
-            await self._queues.replan_capital(work.correlation_id)
+            plan = lifecycle.advise(outlooks[key], health, model)
+            views[name] = LongView(lifecycle=plan)
+            advised_work[name] = from_lifecycle(plan, health, model, costs, overhauls=fleet.settings.overhauls)
+            candidates[name] = candidate(outlooks[key], plan, Account(health, model, costs), retires)
+            await asyncio.sleep(0)  # A breakdown's plan may be waiting.
+        batch = [work for work in batch if work.name in known]
+        await self._store.life_cycle_work.put((work.name, work.revision, advised_work[work.name]) for work in batch)
+        await self._store.candidates.put((work.name, work.revision, candidates[work.name]) for work in batch)
+        await self._publish(fleet, known, [_planned(work, long_view=views[work.name]) for work in batch])
+        if batch:
+            await self._queues.replan_capital(batch[-1].correlation_id)
 
-    async def _announce(
-        self,
-        fleet: Fleet,
-        turn: list[Work],
-        known: Mapping[str, MachineHealth],
-        parts: Mapping[str, Mapping[str, Advice | LongView]],
-    ) -> None:
-        """Publish each machine's part of its plan, and have its site's visits take that up."""
-        heads = ({"correlation_id": w.correlation_id, "revision": w.revision, "machine": w.name} for w in turn)
-        messages = (MachinePlanned.model_validate({**head, **parts[str(head["machine"])]}) for head in heads)
-        await self._bus.publish_all(PLANS, ((partition_of(message.machine), message) for message in messages))
-        await self._queues.replan(fleet, {known[work.name].site: work.correlation_id for work in turn})
+    async def _is_applied(self, policies: PoliciesPlanned, lives: LivesEstimated) -> bool:
+        """Tell whether the model's machines have already been queued for advice under these policies and lives."""
+        applied = await self._store.applied_policies.one(policies.model)
+        applied_lives = await self._store.applied_lives.one(policies.model)
+        if applied is None or applied_lives is None:
+            return False
+        same_policies = applied.replacement == policies.replacement and applied.inspection == policies.inspection
+        return same_policies and applied_lives.parts == lives.parts
+
+    async def _publish(self, fleet: Fleet, known: Mapping[str, MachineHealth], plans: list[MachinePlanned]) -> None:
+        """Publish the machines' plans, and queue their sites' visits, which must take them up."""
+        await self._bus.publish_all(PLANS, ((partition_of(plan.machine), plan) for plan in plans))
+        await self._queues.replan_visits(fleet, {known[plan.machine].site: plan.correlation_id for plan in plans})
+
+
+def _advice(
+    account: Account,
+    repair: RepairAdvice,
+    policies: PoliciesPlanned | None,
+    lives: LivesEstimated | None,
+    retires: date | None,
+) -> Advice:
+    """Apply the model's policies, as far as it has any yet, to one machine."""
+    to_replace = to_inspect = None
+    if policies and policies.replacement:
+        to_replace = replacement.advise(policies.replacement, account.health)
+    if policies and policies.inspection:
+        estimates = lives.parts if lives else []
+        to_inspect = inspection.advise(policies.inspection, account, estimates, retires, to_replace)
+    return Advice(repair=repair, replacement=to_replace, inspection=to_inspect)
+
+
+def _planned(work: Work, *, advice: Advice | None = None, long_view: LongView | None = None) -> MachinePlanned:
+    return MachinePlanned(
+        correlation_id=work.correlation_id,
+        revision=work.revision,
+        machine=work.name,
+        advice=advice,
+        long_view=long_view,
+    )
 
 
 def _has_just_broken(message: HealthAssessed) -> bool:
-    """A revision is the time of its assessment, in milliseconds."""
+    """Tell whether the machine is out of order, and had an event shortly before it was assessed."""
     health = message.health
-    is_news = health.events_sent and message.revision / 1000 - health.events_sent.timestamp() < _NEWS_SECONDS
-    return bool(is_news) and (bool(health.faults) or any(part.broken_since for part in health.components))
+    if health.events_sent is None:
+        return False
+    assessed_at = message.revision / 1000  # A revision is the time of its assessment, in milliseconds.
+    is_recent = assessed_at - health.events_sent.timestamp() < _RECENT_SECONDS
+    is_broken = bool(health.faults) or any(part.broken_since for part in health.components)
+    return is_recent and is_broken

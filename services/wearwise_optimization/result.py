@@ -1,4 +1,4 @@
-"""What every solve returns."""
+"""What every model's result has in common."""
 
 from typing import Literal
 
@@ -15,3 +15,15 @@ class Result(BaseModel):
 
     status: Status
     solve_seconds: float
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """Return how far a minimised objective is above its lower bound, as a share of the larger of the two in size."""
+    return (objective - bound) / (max(abs(objective), abs(bound)) or 1)
+
+
+def status_of(proven: bool) -> Literal["optimal", "feasible"]:
+    """Return the status of a solution that keeps every constraint."""
+    if proven:
+        return "optimal"
+    return "feasible"

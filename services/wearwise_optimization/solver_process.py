@@ -21,6 +21,7 @@ from wearwise.errors import WearwiseError
 T = TypeVar("T")
 
 _LENGTH = struct.Struct("<Q")
+"""The header of each message on the pipes: the bytes that follow."""
 _SOON_SECONDS = 120
 """A process that is needed again within this time was ended too early."""
 
@@ -30,18 +31,18 @@ class SolverError(WearwiseError):
 
 
 class SolverProcess:
-    """Takes one call at a time. It starts when first needed, and again after any failure."""
+    """A child process that takes one call at a time. It starts when first needed, and again after any failure."""
 
     def __init__(self, memory_mb: int) -> None:
         self._memory_mb = memory_mb
         self._process: asyncio.subprocess.Process | None = None
-        self._turn = asyncio.Lock()
+        self._lock = asyncio.Lock()
         self._last_call = self._ended_idle = -math.inf
         self._early_endings = 0
 
     async def call(self, seconds: float, function: Callable[..., T], *arguments: Any) -> T:
-        """`function(*arguments)`, or SolverError if it does not return within `seconds`."""
-        async with self._turn:
+        """Return `function(*arguments)` from the child. Raises SolverError if it fails or takes over `seconds`."""
+        async with self._lock:
             try:
                 async with asyncio.timeout(seconds):
                     succeeded, result = await self._exchange(pickle.dumps((function, arguments)))
@@ -57,7 +58,7 @@ class SolverProcess:
             raise SolverError(f"{function.__name__} failed: {result}")
         return result  # type: ignore[no-any-return]
 
-    async def keep(self, idle_seconds: float) -> None:
+    async def end_when_idle(self, idle_seconds: float) -> None:
         """End the process whenever it has been idle this long, to free its memory, and at last when cancelled.
 
         The wait doubles each time that it proves too short, so a steady trickle of solves keeps one process.
@@ -65,14 +66,16 @@ class SolverProcess:
         try:
             while True:
                 await asyncio.sleep(idle_seconds / 4)
-                async with self._turn:
-                    if self._process and time.monotonic() - self._last_call > idle_seconds * 2**self._early_endings:
+                async with self._lock:
+                    allowed_seconds = idle_seconds * 2**self._early_endings
+                    if self._process and time.monotonic() - self._last_call > allowed_seconds:
                         await self._stop()
                         self._ended_idle = time.monotonic()
         finally:
             await self._stop()
 
     async def _exchange(self, request: bytes) -> Any:
+        """Send one pickled call, starting the child if need be, and return whether it succeeded and its result."""
         if self._process is None or self._process.returncode is not None:
             if time.monotonic() - self._ended_idle < _SOON_SECONDS:
                 self._early_endings += 1
@@ -100,7 +103,7 @@ class SolverProcess:
 
 
 def _answer_calls(memory_mb: int) -> None:
-    """Until the parent closes the pipe."""
+    """Answer calls until the parent closes the pipe, within `memory_mb` megabytes of data."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     with suppress(ValueError, OSError):  # macOS has no such limit to set.

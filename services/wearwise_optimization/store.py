@@ -1,4 +1,4 @@
-"""The optimization service's keys. All of them can be made again from what the other services publish."""
+"""The optimization service's tables in Redis, and its cache of solutions."""
 
 import hashlib
 import zlib
@@ -13,17 +13,32 @@ from wearwise.messages.health import LivesEstimated, MachineHealth
 from wearwise.messages.plans import PoliciesPlanned
 from wearwise.messages.visits import SiteCommitted, SitePlan
 from wearwise.schema import M
-from wearwise_optimization.capital.advice import Candidate
+from wearwise_optimization.capital.advice import ReplacementCandidate
 from wearwise_optimization.code_version import code_version
-from wearwise_optimization.visits.tasks import Agenda
+from wearwise_optimization.visits.tasks import AdvisedWork
 
 _SOLUTION_SECONDS = 45 * 86400
 """How long a solution is kept after it was last wanted."""
 SHORT_LIVED_SECONDS = 2 * 86400
-"""The same for the problems that move with single machines, of which there are many. Each is wanted daily."""
+"""The same for problems that change with single machines. They are many, and each is wanted daily."""
+_DIGEST_CHARACTERS = 32
 
 
 class Store:
+    """The newest record for each machine, model or site.
+
+    Attributes:
+        health: By machine, as the reliability service last assessed it.
+        lives: By model, the estimated lives of its parts.
+        policies: By model, its replacement and inspection policies.
+        applied_lives, applied_policies: By model, those for which all its machines have been queued for new advice.
+        advice_work: By machine, the work that its board repair, replacement and inspection advice ask for.
+        life_cycle_work: By machine, the work that its life-cycle plan asks for.
+        candidates: By machine, its place in the capital plan.
+        commitments: By site, what has been spent, postponed or cancelled.
+        plans: By site, the visit plan that was last published.
+    """
+
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._code_version = code_version()
@@ -32,15 +47,14 @@ class Store:
         self.applied_lives = Table(bus, "optimization", "applied-lives", LivesEstimated)
         self.policies = Table(bus, "optimization", "policies", PoliciesPlanned)
         self.applied_policies = Table(bus, "optimization", "applied-policies", PoliciesPlanned)
-        """Like `applied_lives`, those for which every machine of the model has been marked to be advised anew."""
-        self.near_agendas = Table(bus, "optimization", "near-agendas", Agenda)
-        self.far_agendas = Table(bus, "optimization", "far-agendas", Agenda)
-        self.candidates = Table(bus, "optimization", "capital-candidates", Candidate)
+        self.advice_work = Table(bus, "optimization", "near-agendas", AdvisedWork)
+        self.life_cycle_work = Table(bus, "optimization", "far-agendas", AdvisedWork)
+        self.candidates = Table(bus, "optimization", "capital-candidates", ReplacementCandidate)
         self.commitments = Table(bus, "optimization", "commitments", SiteCommitted)
         self.plans = Table(bus, "optimization", "plans", SitePlan)
 
     async def health_in(self, fleet: Fleet, machines: Sequence[str]) -> dict[str, MachineHealth]:
-        """Of those of `machines` that have been assessed, and that the fleet still has, with that model."""
+        """Return the health of those `machines` that are assessed, if the fleet still has them and their models."""
         stored = await self.health.get([id_ for id_ in machines if id_ in fleet.machines])
         return {id_: health for id_, health in stored.items() if health.model in fleet.models}
 
@@ -51,8 +65,17 @@ class Store:
         solve: Callable[[], Awaitable[M]],
         keep_seconds: int = _SOLUTION_SECONDS,
     ) -> M:
-        """The solution on record for this very problem and this very code, else a new one."""
-        digest = hashlib.sha256((self._code_version + problem.model_dump_json()).encode()).hexdigest()[:32]
+        """Return the cached solution to `problem`, or call `solve` and cache its result.
+
+        The key holds a digest of the code, so a changed solver never gets an old answer.
+
+        Args:
+            kind: The class of the solution.
+            keep_seconds: How long it stays in the cache after it was last wanted.
+        """
+        digest = hashlib.sha256((self._code_version + problem.model_dump_json()).encode()).hexdigest()[
+            :_DIGEST_CHARACTERS
+        ]
         key = self._bus.key(digest, "optimization", "solution", kind.__name__)
         if stored := await self._bus.redis.getex(key, ex=keep_seconds):
             return kind.model_validate_json(zlib.decompress(stored))

@@ -11,10 +11,10 @@ from wearwise.bus.queue import Work
 from wearwise.bus.topics import VISITS
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
-from wearwise.messages.visits import SiteCommitted, Spending, VisitsPlanned
-from wearwise_optimization import solves
+from wearwise.messages.visits import SiteCommitted, SitePlan, Spending, VisitsPlanned
+from wearwise_optimization import solver_calls
 from wearwise_optimization.queues import Queues, shares_limits
-from wearwise_optimization.solvers import Solvers
+from wearwise_optimization.solver_pool import SolverPool
 from wearwise_optimization.store import Store
 from wearwise_optimization.visits.advice import SiteFacts, VisitAdvice
 from wearwise_optimization.visits.tasks import last_done
@@ -26,34 +26,46 @@ log = structlog.get_logger()
 
 
 class VisitHandlers:
-    def __init__(self, bus: Bus, fleet_log: FleetLog, store: Store, queues: Queues, solvers: Solvers) -> None:
+    """Turns machines' health and the other models' advice into each site's dated visits."""
+
+    def __init__(self, bus: Bus, fleet_log: FleetLog, store: Store, queues: Queues, solvers: SolverPool) -> None:
         self._bus, self._fleet_log, self._store, self._queues, self._solvers = bus, fleet_log, store, queues, solvers
 
     async def on_commitments(self, messages: list[SiteCommitted]) -> None:
+        """Store what each site has spent, postponed or cancelled, and queue its visits."""
         await self._store.commitments.put((each.site, each.revision, each) for each in messages)
-        await self._queues.replan(
+        await self._queues.replan_visits(
             await self._fleet_log.current(), {each.site: each.correlation_id for each in messages}
         )
 
     async def on_fleet(self, changes: list[FleetChanged]) -> None:
-        """New health brings every other replan; a machine that is deleted or has left its site brings none."""
+        """Queue every plan again after a change to the fleet.
+
+        Most changes also bring new health, but a machine that is deleted, or has left its site, brings none.
+        """
         await self._queues.replan_capital(changes[-1].correlation_id)
         sites = await self._store.plans.json.all()
-        await self._queues.replan(await self._fleet_log.current(), dict.fromkeys(sites, changes[-1].correlation_id))
+        await self._queues.replan_visits(
+            await self._fleet_log.current(), dict.fromkeys(sites, changes[-1].correlation_id)
+        )
 
-    async def plan_site(self, turn: list[Work]) -> None:
-        """Within what the other sites' plans leave of any shared limits."""
-        [work] = turn
+    async def plan_site(self, batch: list[Work]) -> None:
+        """Plan one site's visits quickly, within what the other sites' plans leave of any shared limits."""
+        [work] = batch
         fleet = await self._fleet_log.current()
+        reserved = []
         if shares_limits(fleet):
             others = [plan for site, plan in (await self._store.plans.all()).items() if site != work.name]
-            promised = [Spending(day=v.due, cost=v.cost, hours=v.hours) for plan in others for v in plan.visits]
-            await self._plan(fleet, work, [work.name], await self._store.commitments.all(), promised, quick=True)
+            visits = (visit for plan in others for visit in plan.visits)
+            reserved = [Spending(day=visit.due, cost=visit.cost, hours=visit.hours) for visit in visits]
+            commitments = await self._store.commitments.all()
         else:
-            await self._plan(fleet, work, [work.name], await self._store.commitments.get([work.name]), [], quick=True)
+            commitments = await self._store.commitments.get([work.name])
+        await self._plan(fleet, work, [work.name], commitments, reserved, quick=True)
 
-    async def plan_fleet(self, turn: list[Work]) -> None:
-        [work] = turn
+    async def plan_fleet(self, batch: list[Work]) -> None:
+        """Plan all sites' visits together, since they share a budget or a technician's hours."""
+        [work] = batch
         fleet = await self._fleet_log.current()
         sites = sorted({*fleet.sites, *await self._store.plans.json.all()})
         await self._plan(fleet, work, sites, await self._store.commitments.all(), [], quick=False)
@@ -64,50 +76,71 @@ class VisitHandlers:
         work: Work,
         names: list[str],
         commitments: Mapping[str, SiteCommitted],
-        promised: list[Spending],
+        reserved: list[Spending],
         *,
         quick: bool,
     ) -> None:
+        """Plan the named sites, then store and publish their plans.
+
+        Args:
+            reserved: The money and hours that other sites' plans take.
+            quick: Whether a breakdown may be waiting, so that the solve gets a short time limit and the quick process.
+        """
         sites = [await self._facts(fleet, name, commitments.get(name)) for name in names]
-        committed = promised + [spent for site in commitments.values() for spent in site.spent]
+        committed = reserved + [spent for site in commitments.values() for spent in site.spent]
         lives = await self._store.lives.get(list({each.model for site in sites for each in site.machines}))
         advice = VisitAdvice(fleet, sites, {model: each.parts for model, each in lives.items()}, fleet.now())
-        problem = advice.problem(committed) if quick else await asyncio.to_thread(advice.problem, committed)
-        limit = min(_SITE_SECONDS, self._solvers.time_limit) if quick else self._solvers.time_limit
-        plans = advice.site_plans(await self._solvers.solve("visits", solves.visits, problem, limit, quick=quick))
-        # While reports are being made again, a plan that lacks machines must not displace the announced one.
-        partial = {
-            site.name for site in sites if site.previous and len(site.machines) < len(fleet.sites.get(site.name, ()))
-        }
-        await self._store.plans.put((plan.site, work.revision, plan) for plan in plans if plan.site not in partial)
-        messages = (
-            VisitsPlanned(
-                correlation_id=work.correlation_id,
-                revision=work.revision,
-                plan=plan,
-                commitments_revision=commitments[site.name].revision if site.name in commitments else 0,
-                events_sent={each.machine: each.events_sent for each in site.machines if each.events_sent},
-                last_done={id_: time for each in site.machines for id_, time in last_done(each).items()},
-                in_service=[each.machine for each in site.machines if not each.retired],
-                unassessed=sorted(set(fleet.sites.get(site.name, ())) - {each.machine for each in site.machines}),
-            )
-            for site, plan in zip(sites, plans, strict=True)
-        )
+        time_limit = self._solvers.time_limit
+        if quick:
+            time_limit = min(_SITE_SECONDS, time_limit)
+            problem = advice.problem(committed)
+        else:  # A whole fleet's problem takes long enough to hold up the service's other work.
+            problem = await asyncio.to_thread(advice.problem, committed)
+        solved = await self._solvers.solve("visits", solver_calls.visits, problem, time_limit, quick=quick)
+        plans = list(zip(sites, advice.site_plans(solved), strict=True))
+        to_keep = (plan for site, plan in plans if _may_replace_stored_plan(fleet, site))
+        await self._store.plans.put((plan.site, work.revision, plan) for plan in to_keep)
+        messages = (_planned(fleet, work, site, plan, commitments.get(site.name)) for site, plan in plans)
         await self._bus.publish_all(VISITS, ((0, message) for message in messages))
         log.info("planned visits", correlation_id=work.correlation_id, sites=len(sites))
 
     async def _facts(self, fleet: Fleet, site: str, commitments: SiteCommitted | None) -> SiteFacts:
+        """Load what is stored of one site and its machines."""
         names = fleet.sites.get(site, [])
-        health, near, far, previous = await asyncio.gather(
+        health, from_advice, from_life_cycle, previous = await asyncio.gather(
             self._store.health_in(fleet, names),
-            self._store.near_agendas.get(names),
-            self._store.far_agendas.get(names),
+            self._store.advice_work.get(names),
+            self._store.life_cycle_work.get(names),
             self._store.plans.one(site),
         )
         return SiteFacts(
             name=site,
             machines=[each for each in health.values() if each.site == site],
-            agendas={name: [agendas[name] for agendas in (near, far) if name in agendas] for name in health},
+            advised_work={
+                name: [table[name] for table in (from_advice, from_life_cycle) if name in table] for name in health
+            },
             holds=commitments.holds if commitments else (),
             previous=previous,
         )
+
+
+def _may_replace_stored_plan(fleet: Fleet, site: SiteFacts) -> bool:
+    """While reports are being made again, a plan that lacks machines must not displace the announced one."""
+    return site.previous is None or len(site.machines) >= len(fleet.sites.get(site.name, ()))
+
+
+def _planned(
+    fleet: Fleet, work: Work, site: SiteFacts, plan: SitePlan, commitments: SiteCommitted | None
+) -> VisitsPlanned:
+    """Return the message for a site's plan. It says which facts the plan rests on, so a reader can tell if it lags."""
+    assessed = {health.machine for health in site.machines}
+    return VisitsPlanned(
+        correlation_id=work.correlation_id,
+        revision=work.revision,
+        plan=plan,
+        commitments_revision=commitments.revision if commitments else 0,
+        events_sent={health.machine: health.events_sent for health in site.machines if health.events_sent},
+        last_done={job: time for health in site.machines for job, time in last_done(health).items()},
+        in_service=[health.machine for health in site.machines if not health.retired],
+        unassessed=sorted(set(fleet.sites.get(site.name, ())) - assessed),
+    )

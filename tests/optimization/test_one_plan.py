@@ -17,7 +17,7 @@ from wearwise.fleet.machine import FleetSettings, Machine
 from wearwise.messages.capital import CAPITAL_YEARS
 from wearwise.messages.plans import Advice
 from wearwise.messages.visits import JobResult
-from wearwise_optimization import solves
+from wearwise_optimization import solver_calls
 from wearwise_optimization.account import Account
 from wearwise_optimization.capital import advice as capital
 from wearwise_optimization.capital.solve import solve as solve_capital
@@ -57,7 +57,7 @@ def planned(fleet, healths, knowledge=None):
     advice, plans, agendas, candidates = {}, {}, {}, []
     for health in healths:
         name, account = health.machine, Account(health, model, settings.costs)
-        [repair] = solves.repairs([(health, model)], settings.costs)
+        [repair] = solver_calls.repairs([(health, model)], settings.costs)
         advice[name] = Advice(repair=repair, inspection=inspection.advise(inspection_policy(), account, lives, None))
         outlook = lifecycle.outlook(lifecycle.problem_for(health, model, settings.costs))
         plans[name] = lifecycle.advise(outlook, health, model)

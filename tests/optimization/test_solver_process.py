@@ -24,7 +24,7 @@ from wearwise_optimization.solver_process import SolverError, SolverProcess
 def test_a_solve_that_hangs_dies_or_outgrows_its_memory_costs_one_call(call, message):
     async def scenario():
         solver = SolverProcess(memory_mb=256)
-        keeping = asyncio.create_task(solver.keep(60))
+        keeping = asyncio.create_task(solver.end_when_idle(60))
         with pytest.raises(SolverError, match=message):
             await solver.call(*call)
         assert await solver.call(60, max, 1, 2) == 2
@@ -44,7 +44,7 @@ def test_an_idle_process_is_ended_and_the_next_is_kept_for_longer():
 
     async def scenario():
         solver = SolverProcess(memory_mb=256)
-        keeping = asyncio.create_task(solver.keep(0.1))
+        keeping = asyncio.create_task(solver.end_when_idle(0.1))
         async with asyncio.timeout(30):
             assert await lifetime(solver) >= 0.09
             assert await lifetime(solver) >= 0.19

@@ -1,4 +1,4 @@
-"""From each machine's life cycle to the capital problem, and from its schedule to calendar years. Pure."""
+"""From each machine's life cycle to the capital problem, and from its schedule to calendar years."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -21,7 +21,7 @@ _MOST_LOSS = 1e9
 """Keeps the sum of a whole fleet's losses, in cents, within the solver's integers."""
 
 
-class Candidate(BaseModel):
+class ReplacementCandidate(BaseModel):
     """One machine's place in the capital plan. With no `replacement`, it outlasts the plan even if lives are short."""
 
     replacement: MachineReplacement | None = None
@@ -30,19 +30,26 @@ class Candidate(BaseModel):
     Empty if it is only at risk."""
 
 
-def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account, retires: date | None) -> Candidate:
-    """`retires` is the operator's own date for the machine, which the budget does not move."""
+def candidate(
+    outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account, retires: date | None
+) -> ReplacementCandidate:
+    """Return when the machine is due for replacement, and what replacing it in each other year would lose.
+
+    `retires` is the operator's own date for the machine, which the budget does not move.
+    """
     health = account.health
     now = season_of(health.as_of)
     first = year_of(now)
     reason = _reason(outlook, plan, retires)
-    lifespans = [0 if reason == "broken" else scenario.lifespan for scenario in outlook.scenarios]
+    lifespans = [scenario.lifespan for scenario in outlook.scenarios]
+    if reason == "broken":
+        lifespans = [0] * len(lifespans)
     years = [year_of(now + lifespan) for lifespan in lifespans]
     if retires:
         years = [max(retires.year, first)] * len(years)
     due = years[MIDDLE]
     if min(years) >= first + CAPITAL_YEARS:
-        return Candidate()
+        return ReplacementCandidate()
     replacement = MachineReplacement(
         machine=health.machine,
         site=health.site,
@@ -56,9 +63,9 @@ def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account
         chance=_chance_of_ending_by((first + CAPITAL_YEARS) * SEASONS_PER_YEAR - now, lifespans, reason),
     )
     if due >= first + CAPITAL_YEARS:
-        return Candidate(replacement=replacement)
+        return ReplacementCandidate(replacement=replacement)
     if retires:
-        return Candidate(replacement=replacement, losses={due: 0})
+        return ReplacementCandidate(replacement=replacement, losses={due: 0})
     # A working machine is never brought forward into the present year.
     springs = {year: year * SEASONS_PER_YEAR - now for year in range(first + 1, first + CAPITAL_YEARS + 1)}
     by_period = outlook.loss_if_retired_at
@@ -66,13 +73,12 @@ def candidate(outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account
     takings = account.revenue_per_hour * outlook.problem.hours_per_season * SEASONS_PER_YEAR
     late = {year: LOST_SHARE * takings * _years_out_of_service(years, due, year) for year in springs if year > due}
     losses = early | {due: 0} | late
-    return Candidate(
-        replacement=replacement, losses={year: round(min(max(loss, 0), _MOST_LOSS), 2) for year, loss in losses.items()}
-    )
+    rounded = {year: round(min(max(loss, 0), _MOST_LOSS), 2) for year, loss in losses.items()}
+    return ReplacementCandidate(replacement=replacement, losses=rounded)
 
 
-def problem_for(candidates: Sequence[Candidate], today: date, yearly_budget: float | None) -> CapitalProblem:
-    """Of the candidates that are due within the plan's years."""
+def problem_for(candidates: Sequence[ReplacementCandidate], today: date, yearly_budget: float | None) -> CapitalProblem:
+    """Return the problem of buying the candidates that are due within the plan's years."""
     first = _first_year(today)
     purchases = [
         Purchase(price=machine.cost, losses=_losses_from(losses, first)) for machine, losses in _due(candidates)
@@ -81,8 +87,9 @@ def problem_for(candidates: Sequence[Candidate], today: date, yearly_budget: flo
 
 
 def advise(
-    candidates: Sequence[Candidate], problem: CapitalProblem, schedule: CapitalSchedule, today: date
+    candidates: Sequence[ReplacementCandidate], problem: CapitalProblem, schedule: CapitalSchedule, today: date
 ) -> CapitalPlan:
+    """Return the schedule by calendar year. `problem` must be `problem_for` these same candidates."""
     by_year: list[list[MachineReplacement]] = [[] for _ in range(problem.years + 1)]
     for (machine, _), purchase, year in zip(_due(candidates), problem.purchases, schedule.years, strict=True):
         by_year[year].append(machine.model_copy(update={"cost_of_moving": purchase.losses[year]}))
@@ -114,7 +121,7 @@ def advise(
     )
 
 
-def _due(candidates: Sequence[Candidate]) -> list[tuple[MachineReplacement, dict[int, float]]]:
+def _due(candidates: Sequence[ReplacementCandidate]) -> list[tuple[MachineReplacement, dict[int, float]]]:
     return [(each.replacement, each.losses) for each in candidates if each.replacement and each.losses]
 
 
@@ -123,17 +130,23 @@ def _reason(outlook: LifecycleOutlook, plan: LifecycleAdvice, retires: date | No
         return "retiring"
     if plan.repair_or_replace and plan.repair_or_replace.verdict == "replace":
         return "broken"
-    outlasts_it = outlook.scenarios[SHORT].lifespan == outlook.scenarios[LONG].lifespan
-    return "dear_to_run" if outlasts_it else "worn_out"
+    if outlook.scenarios[SHORT].lifespan == outlook.scenarios[LONG].lifespan:  # It is not wear that ends its life.
+        return "dear_to_run"
+    return "worn_out"
 
 
 def _chance_of_ending_by(period: int, lifespans: Sequence[int], reason: ReplacementReason) -> float:
-    """Straight between the scenarios' percentiles."""
-    return round(float(np.interp(period, lifespans, PERCENTILES)), 2) if reason == "worn_out" else 1.0
+    """Return the chance that the machine's life ends by `period`, interpolated between the scenarios' percentiles."""
+    if reason != "worn_out":
+        return 1.0
+    return round(float(np.interp(period, lifespans, PERCENTILES)), 2)
 
 
 def _years_out_of_service(ends: Sequence[int], due: int, replaced: int) -> float:
-    """Expected, between the year `due` and the year `replaced`, given the year of its end in each scenario."""
+    """Return the years that it is expected to stand worn out from the year `due` to the year `replaced`.
+
+    `ends` has the year in which it wears out, in each scenario.
+    """
     return sum(chance * max(replaced - max(end, due), 0) for chance, end in zip(CHANCES, ends, strict=True))
 
 
@@ -142,7 +155,7 @@ def _first_year(today: date) -> int:
 
 
 def _losses_from(by_year: Mapping[int, float], first: int) -> list[float | None]:
-    """Where the machine was assessed in another year than the present one, each loss goes to the nearest year."""
+    """Return the losses by years from `first`. One that falls outside the plan goes to the nearest year in it."""
     losses: list[float | None] = [None] * (CAPITAL_YEARS + 1)
     for year, loss in sorted(by_year.items(), key=lambda pair: -pair[1]):
         losses[min(max(year - first, 0), CAPITAL_YEARS)] = loss

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel
 
-from wearwise_optimization.result import Result
+from wearwise_optimization.result import Result, relative_gap
 
 
 class Purchase(BaseModel):
@@ -14,7 +14,10 @@ class Purchase(BaseModel):
 
 
 class CapitalProblem(BaseModel):
-    """A purchase with one possible year is made even if that takes the year past its budget."""
+    """Purchases to spread over `years` years, each with the same budget. None is no limit.
+
+    A purchase with one possible year is made even if that takes the year past its budget.
+    """
 
     years: int
     yearly_budget: float | None
@@ -22,7 +25,7 @@ class CapitalProblem(BaseModel):
 
 
 class CapitalSchedule(Result):
-    """There is always one, since a purchase with a choice can wait until after the last year."""
+    """The year of each purchase. There is always a schedule, as one with a choice can wait past the last year."""
 
     years: list[int]
     """For each purchase. The problem's `years` stands for after them all."""
@@ -32,4 +35,5 @@ class CapitalSchedule(Result):
 
     @property
     def gap(self) -> float:
-        return (self.objective - self.bound) / self.objective if self.objective else 0.0
+        """How far the objective may be above the least possible, as a share of it."""
+        return relative_gap(self.objective, self.bound)

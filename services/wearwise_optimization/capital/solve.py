@@ -10,14 +10,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wearwise_optimization.capital.problem import CapitalProblem, CapitalSchedule, Purchase
+from wearwise_optimization.result import status_of
 
 CENTS = 100
 TIME_LIMIT_SECONDS = 8.0
-"""Of the search."""
+"""For CP-SAT's search."""
 
 
-class Lot(NamedTuple):
-    """Purchases that are alike, in cents."""
+class PurchaseGroup(NamedTuple):
+    """What purchases that are alike have in common. Money is in cents."""
 
     price: int
     losses: tuple[tuple[int, int], ...]
@@ -25,29 +26,33 @@ class Lot(NamedTuple):
 
 
 def solve(problem: CapitalProblem, time_limit: float = TIME_LIMIT_SECONDS) -> CapitalSchedule:
-    """Each in its best year if that fits the budget. Otherwise by CP-SAT, starting from a greedy plan."""
+    """Return the schedule that loses least.
+
+    Each purchase is made in its best year if that fits the budget. Otherwise CP-SAT improves on a greedy plan, for at
+    most `time_limit` seconds.
+    """
     started = time.perf_counter()
-    lots = [_lot(purchase) for purchase in problem.purchases]
-    room = _room(problem, lots)
-    years = greedy(lots, room)
-    bound = sum(min(loss for _, loss in lot.losses) for lot in lots)
-    if _total_loss(lots, years) > bound:
+    groups = [_group_of(purchase) for purchase in problem.purchases]
+    budgets = _budgets_left(problem, groups)
+    years = greedy(groups, budgets)
+    bound = sum(min(loss for _, loss in group.losses) for group in groups)
+    if _total_loss(groups, years) > bound:
         from wearwise_optimization.capital.cp_sat import improve  # OR-Tools takes memory that few fleets need.
 
-        free = [index for index, lot in enumerate(lots) if len(lot.losses) > 1]
-        fixed_loss = sum(lot.losses[0][1] for lot in lots if len(lot.losses) == 1)
+        free = [index for index, group in enumerate(groups) if len(group.losses) > 1]
+        fixed_loss = sum(group.losses[0][1] for group in groups if len(group.losses) == 1)
         members = defaultdict(list)
         for index in free:
-            members[lots[index]].append(index)
-        start = {lot: [years[index] for index in indices] for lot, indices in members.items()}
-        found, least = improve(start, room, time_limit)
-        for lot, indices in members.items():
-            for index, year in zip(indices, sorted(found[lot]), strict=True):
+            members[groups[index]].append(index)
+        start = {group: [years[index] for index in indices] for group, indices in members.items()}
+        found, least = improve(start, budgets, time_limit)
+        for group, indices in members.items():
+            for index, year in zip(indices, sorted(found[group]), strict=True):
                 years[index] = year
         bound = max(bound, least + fixed_loss)
-    objective = _total_loss(lots, years)
+    objective = _total_loss(groups, years)
     return CapitalSchedule(
-        status="optimal" if bound >= objective else "feasible",
+        status=status_of(bound >= objective),
         years=years,
         objective=objective / CENTS,
         bound=min(bound, objective) / CENTS,
@@ -55,33 +60,37 @@ def solve(problem: CapitalProblem, time_limit: float = TIME_LIMIT_SECONDS) -> Ca
     )
 
 
-def greedy(lots: Sequence[Lot], room: Sequence[int]) -> list[int]:
-    """Those that lose most by waiting, for their price, choose first. `room` is each year's money for them."""
-    left = list(room)
-    years = [lot.losses[-1][0] for lot in lots]
-    free = (index for index, lot in enumerate(lots) if len(lot.losses) > 1)
-    for index in sorted(free, key=lambda index: -lots[index].losses[-1][1] / max(lots[index].price, 1)):
-        lot = lots[index]
-        affordable = ((loss, year) for year, loss in lot.losses if year == len(left) or lot.price <= left[year])
+def greedy(groups: Sequence[PurchaseGroup], budgets: Sequence[int]) -> list[int]:
+    """Return a year for each purchase. Those that lose most by waiting, for their price, choose first.
+
+    `budgets` is each year's money in cents.
+    """
+    left = list(budgets)
+    years = [group.losses[-1][0] for group in groups]
+    free = (index for index, group in enumerate(groups) if len(group.losses) > 1)
+    for index in sorted(free, key=lambda index: -groups[index].losses[-1][1] / max(groups[index].price, 1)):
+        group = groups[index]
+        affordable = ((loss, year) for year, loss in group.losses if year == len(left) or group.price <= left[year])
         _, years[index] = min(affordable)
         if years[index] < len(left):
-            left[years[index]] -= lot.price
+            left[years[index]] -= group.price
     return years
 
 
-def _lot(purchase: Purchase) -> Lot:
+def _group_of(purchase: Purchase) -> PurchaseGroup:
     losses = tuple((year, round(loss * CENTS)) for year, loss in enumerate(purchase.losses) if loss is not None)
-    return Lot(round(purchase.price * CENTS), losses)
+    return PurchaseGroup(round(purchase.price * CENTS), losses)
 
 
-def _room(problem: CapitalProblem, lots: Sequence[Lot]) -> list[int]:
-    """What each year's budget leaves once the purchases with no choice are paid for."""
-    everything = sum(lot.price for lot in lots)
-    budget = everything if problem.yearly_budget is None else min(round(problem.yearly_budget * CENTS), everything)
-    fixed = [lot for lot in lots if len(lot.losses) == 1]
-    spent = (sum(lot.price for lot in fixed if lot.losses[0][0] == year) for year in range(problem.years))
+def _budgets_left(problem: CapitalProblem, groups: Sequence[PurchaseGroup]) -> list[int]:
+    """Return the cents that each year's budget leaves once the purchases with no choice are paid for."""
+    budget = sum(group.price for group in groups)
+    if problem.yearly_budget is not None:
+        budget = min(round(problem.yearly_budget * CENTS), budget)
+    fixed = [group for group in groups if len(group.losses) == 1]
+    spent = (sum(group.price for group in fixed if group.losses[0][0] == year) for year in range(problem.years))
     return [max(budget - amount, 0) for amount in spent]
 
 
-def _total_loss(lots: Sequence[Lot], years: Sequence[int]) -> int:
-    return sum(dict(lot.losses)[year] for lot, year in zip(lots, years, strict=True))
+def _total_loss(groups: Sequence[PurchaseGroup], years: Sequence[int]) -> int:
+    return sum(dict(group.losses)[year] for group, year in zip(groups, years, strict=True))

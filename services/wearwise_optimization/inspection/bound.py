@@ -15,16 +15,13 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from wearwise_optimization.arrays import Flags, Floats
 from wearwise_optimization.inspection.chain import higher, line_below
 from wearwise_optimization.inspection.choice import failure_prices
-from wearwise_optimization.inspection.lives import Floats
 from wearwise_optimization.inspection.machine import Machine
 from wearwise_optimization.inspection.phases import COARSE, MEDIUM
 from wearwise_optimization.inspection.search import HIGHEST_THRESHOLD
-
-Mask = NDArray[np.bool_]
 
 _EDGES = np.array([0, 1 / 2, 2 / 3, 3 / 4, 5 / 6, 1])
 _FIRST_WIDTH = 0.7
@@ -125,7 +122,7 @@ class _Cells:
         within: Floats = np.where(hopeless, 1e3 * costs.max(), costs)
         return within
 
-    def refined(self, open_cells: Mask, matters: Mask, done: int, deadline: float) -> "_Cells":
+    def refined(self, open_cells: Flags, matters: Flags, done: int, deadline: float) -> "_Cells":
         """The open cells, with fresh lines for the boxes that matter.
 
         The slack of a box falls with the width of its thresholds, but with the square of the width of its periods, so
@@ -156,7 +153,7 @@ class _Cells:
         periods = np.concatenate([[short, middle], [middle, long]], axis=1)
         return _Cells(self.machine, periods, np.tile(self.thresholds, (1, 2, 1, 1)), np.concatenate(halves, axis=2))
 
-    def _boxes_halved(self, stale: Mask) -> tuple["_Cells", Mask]:
+    def _boxes_halved(self, stale: Flags) -> tuple["_Cells", Flags]:
         """The upper halves take the place of padding."""
         low, middle = self.thresholds[0], self.thresholds.mean(axis=0)
         wide = stale & (middle <= HIGHEST_THRESHOLD)

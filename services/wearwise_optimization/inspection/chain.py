@@ -7,11 +7,11 @@ left side the smaller bound the rate from below. Time is in mean lives.
 
 import numpy as np
 
-from wearwise_optimization.inspection.lives import Floats, Integers
+from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.inspection.phases import COARSE, Grid, Lifetime, Resolution, grids
 
 
-def rates(family: Integers, form: Floats, period: Floats, threshold: Floats, resolution: Resolution) -> Floats:
+def rates(family: Indices, form: Floats, period: Floats, threshold: Floats, resolution: Resolution) -> Floats:
     """Failures and services per mean life, on a new first axis."""
     counts = np.ones((2, len(form)))
     for rows, grid in grids(family, form, period[None], threshold, resolution, threshold < 1):
@@ -26,7 +26,7 @@ def rates(family: Integers, form: Floats, period: Floats, threshold: Floats, res
 
 
 def least_rates(
-    family: Integers, form: Floats, periods: Floats, thresholds: Floats, costs: Floats, resolution: Resolution
+    family: Indices, form: Floats, periods: Floats, thresholds: Floats, costs: Floats, resolution: Resolution
 ) -> Floats:
     """Lines in log T that stay below the cost and the failures per mean life, over boxes of periods and thresholds.
 

@@ -6,7 +6,7 @@ of a failure, uncouples the elements.
 
 import numpy as np
 
-from wearwise_optimization.inspection.lives import Floats, Integers
+from wearwise_optimization.arrays import Floats, Indices
 
 _PRICE_SPAN = 60.0
 """Prices are sought within this many powers of e on either side of the cost per failure."""
@@ -14,12 +14,12 @@ _BISECTIONS = 26
 _EXCHANGES = 4
 
 
-def picked(values: Floats, options: Integers) -> Floats:
+def picked(values: Floats, options: Indices) -> Floats:
     return np.take_along_axis(values, options[..., None], axis=-1)[..., 0]
 
 
-def cheapest(costs: Floats, failures: Floats, prices: Floats) -> Integers:
-    options: Integers = (costs + prices[:, None, None] * failures).argmin(axis=2)
+def cheapest(costs: Floats, failures: Floats, prices: Floats) -> Indices:
+    options: Indices = (costs + prices[:, None, None] * failures).argmin(axis=2)
     return options
 
 
@@ -38,7 +38,7 @@ def failure_prices(costs: Floats, failures: Floats, allowance: Floats) -> tuple[
     return below, above
 
 
-def choose(costs: Floats, failures: Floats, allowance: Floats) -> tuple[Integers, Floats]:
+def choose(costs: Floats, failures: Floats, allowance: Floats) -> tuple[Indices, Floats]:
     """The options and their cost, which is infinite where nothing keeps the allowance."""
     below, above = failure_prices(costs, failures, allowance)
     if not above.any():
@@ -50,7 +50,7 @@ def choose(costs: Floats, failures: Floats, allowance: Floats) -> tuple[Integers
     return np.where((second_cost < first_cost)[:, None], second, first), np.minimum(first_cost, second_cost)
 
 
-def _exchanged(costs: Floats, failures: Floats, allowance: Floats, options: Integers) -> tuple[Integers, Floats]:
+def _exchanged(costs: Floats, failures: Floats, allowance: Floats, options: Indices) -> tuple[Indices, Floats]:
     """A price leaves the allowance overdrawn or part unused. Mend that by the best changes of one element."""
     periods = np.arange(len(costs))
     for _ in range(_EXCHANGES):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wearwise_optimization.inspection.lives import Floats
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.inspection.machine import LONGEST_MTBF, Machine
 from wearwise_optimization.inspection.problem import InspectionPlan, InspectionProblem
 from wearwise_optimization.inspection.search import Search

@@ -7,13 +7,10 @@ import math
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import erfc, erfcx, gammainc, gammaln
 
+from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.inspection.problem import Element
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.intp]
 
 
 class Family(Protocol):
@@ -70,7 +67,7 @@ class Weibull:
 FAMILIES: tuple[Family, ...] = (InverseGaussian(), Weibull())
 
 
-def extents(family: Integers, form: Floats) -> Floats:
+def extents(family: Indices, form: Floats) -> Floats:
     """`Family.extent` for lives of mixed families."""
     result = np.empty((3, len(form)))
     for index, member in enumerate(FAMILIES):

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.inspection import chain
-from wearwise_optimization.inspection.lives import Floats, Integers, life_of
+from wearwise_optimization.inspection.lives import life_of
 from wearwise_optimization.inspection.phases import COARSE, FINE, Resolution
 from wearwise_optimization.inspection.problem import ElementOutcome, InspectionProblem, Outcome, Policy
 
@@ -20,7 +21,7 @@ class Machine:
     """The serviceable elements, and what the others add per hour whatever is done. A threshold of 1 is no service."""
 
     names: list[str]
-    family: Integers
+    family: Indices
     form: Floats
     mttf: Floats
     failure_cost: Floats
@@ -47,7 +48,7 @@ class Machine:
             allowance=1 / max(problem.min_mtbf, 1e-300) - math.fsum(1 / element.mttf for element in others),
         )
 
-    def rates(self, element: Integers, period: Floats, threshold: Floats) -> Floats:
+    def rates(self, element: Indices, period: Floats, threshold: Floats) -> Floats:
         """Cost and failures per hour on a new first axis, from the coarse grid. The arguments broadcast together."""
         element, period, threshold = np.broadcast_arrays(element, period, threshold)
         rows = element.ravel()
@@ -57,7 +58,7 @@ class Machine:
         costs = self.failure_cost[rows] * failures + self.service_cost[rows] * services
         return np.stack([costs, failures]).reshape(2, *element.shape)
 
-    def least_rates(self, element: Integers, periods: Floats, thresholds: Floats, resolution: Resolution) -> Floats:
+    def least_rates(self, element: Indices, periods: Floats, thresholds: Floats, resolution: Resolution) -> Floats:
         """`chain.least_rates`, in hours."""
         mttf, costs = self.mttf[element], np.stack([self.service_cost, self.failure_cost])[:, element]
         family, form = self.family[element], self.form[element]

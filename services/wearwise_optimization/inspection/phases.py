@@ -15,7 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wearwise_optimization.inspection.lives import FAMILIES, Family, Floats, Integers, extents
+from wearwise_optimization.arrays import Floats, Indices
+from wearwise_optimization.inspection.lives import FAMILIES, Family, extents
 
 # Work is counted in values of the array of landings. Only speed depends on these three.
 _BATCH_WORK = 400_000
@@ -34,7 +35,7 @@ class Resolution:
     terms_per_spread: float
     """Inspections that are summed one by one, over the spread of log L; an integral stands for the later ones."""
 
-    def nodes_wanted(self, family: Integers, form: Floats, period: Floats, threshold: Floats) -> Floats:
+    def nodes_wanted(self, family: Indices, form: Floats, period: Floats, threshold: Floats) -> Floats:
         """A low threshold squeezes the ages of service together, and so needs more."""
         median, spread, _ = extents(family, form)
         squeeze = np.clip(2 * threshold, 1 / 4, 1)
@@ -56,7 +57,7 @@ class Grid:
     oldest: Floats
     nodes: int
     windows: int
-    steps: Integers
+    steps: Indices
     """The age at each inspection from each node, in spacings."""
 
     def lattice(self, period: Floats) -> tuple[Floats, Floats]:
@@ -128,13 +129,13 @@ class Lifetime:
 
 
 def grids(
-    family: Integers,
+    family: Indices,
     form: Floats,
     periods: Floats,
     threshold: Floats,
     resolution: Resolution,
     wanted: NDArray[np.bool_],
-) -> Iterator[tuple[Integers, Grid]]:
+) -> Iterator[tuple[Indices, Grid]]:
     """The wanted rows in batches that stay in the processor's cache. Each row's grid suits all its `periods`."""
     _, spread, oldest = extents(family, form)
     within_life = oldest * threshold / periods.min(axis=0) + 3
@@ -153,7 +154,7 @@ def grids(
             yield rows, Grid(FAMILIES[member], form[rows], oldest[rows], node_count, int(windows[rows].max()), steps)
 
 
-def _batches(rows: Integers, work: Integers) -> Iterator[Integers]:
+def _batches(rows: Indices, work: Indices) -> Iterator[Indices]:
     """Heaviest first. Lighter rows join a batch, at its size, while that wastes less than starting another would."""
     order = np.argsort(-work, kind="stable")
     rows, work = rows[order], work[order]

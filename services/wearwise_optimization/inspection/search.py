@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.inspection.choice import choose, picked
-from wearwise_optimization.inspection.lives import Floats, extents
+from wearwise_optimization.inspection.lives import extents
 from wearwise_optimization.inspection.machine import Machine
 
 HIGHEST_THRESHOLD = 0.998

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wearwise_optimization.inspection.lives import FAMILIES, Floats, life_of
+from wearwise_optimization.arrays import Floats
+from wearwise_optimization.inspection.lives import FAMILIES, life_of
 from wearwise_optimization.inspection.machine import LONGEST_MTBF
 from wearwise_optimization.inspection.problem import Element, InspectionProblem, Policy, Simulated
 

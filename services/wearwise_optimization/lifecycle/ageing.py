@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wearwise_optimization.lifecycle.prices import Floats, Integers, Prices
+from wearwise_optimization.arrays import Floats, Integers
+from wearwise_optimization.lifecycle.prices import Prices
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
 
 _MAX_LOG_GROWTH = 230

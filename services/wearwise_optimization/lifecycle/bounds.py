@@ -10,8 +10,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats, Integers
 from wearwise_optimization.lifecycle.ageing import sum_before
-from wearwise_optimization.lifecycle.prices import Floats, Integers
 from wearwise_optimization.lifecycle.reach import Reach, any_component
 
 _GRID_TOP = 0.6

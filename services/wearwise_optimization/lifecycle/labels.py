@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise_optimization.lifecycle.prices import Floats, Integers
+from wearwise_optimization.arrays import Floats, Integers
 from wearwise_optimization.lifecycle.reach import any_component
 
 _ROUNDING = 1e-13

@@ -9,11 +9,11 @@ from pydantic import BaseModel
 
 from wearwise.messages.lifecycle import Gain
 from wearwise_optimization.account import CHANCES, MIDDLE, SCENARIOS
+from wearwise_optimization.arrays import Flags, Floats
 from wearwise_optimization.lifecycle.machine import HORIZON, MachineProblem
-from wearwise_optimization.lifecycle.prices import Floats
 from wearwise_optimization.lifecycle.replay import Start
 from wearwise_optimization.lifecycle.running_costs import EnergyState, energy_costs, failure_costs, new_failure_costs
-from wearwise_optimization.lifecycle.scenarios import Flags, Plans, ScenarioProblem, price_every_plan
+from wearwise_optimization.lifecycle.scenarios import Plans, ScenarioProblem, price_every_plan
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR
 from wearwise_optimization.result import Result
 

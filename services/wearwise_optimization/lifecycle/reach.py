@@ -9,8 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats, Integers
 from wearwise_optimization.lifecycle.ageing import Ageing
-from wearwise_optimization.lifecycle.prices import Floats, Integers, Prices
+from wearwise_optimization.lifecycle.prices import Prices
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT
 from wearwise_optimization.lifecycle.stages import NOWHERE, Stages
 

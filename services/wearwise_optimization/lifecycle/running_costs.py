@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from wearwise.lives.renewal import renewals_by
 from wearwise_optimization.account import SCENARIOS, Account, ByScenario, mean_life_hours
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.lifecycle.assemblies import in_steps
-from wearwise_optimization.lifecycle.prices import Floats
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR
 
 TREND_SPREAD = 0.1

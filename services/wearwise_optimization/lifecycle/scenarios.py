@@ -13,11 +13,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from wearwise_optimization.lifecycle.prices import Floats, Integers
+from wearwise_optimization.arrays import Flags, Floats, Integers
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, Operation
 from wearwise_optimization.lifecycle.replay import Start
-
-Flags = NDArray[np.bool_]
 
 MAX_SCHEDULES = 10_000
 """Past this many schedules of overhauls, their dates are thinned."""

@@ -13,8 +13,9 @@ from typing import Self
 
 import numpy as np
 
+from wearwise_optimization.arrays import Flags, Floats, Integers
 from wearwise_optimization.lifecycle.ageing import Ageing
-from wearwise_optimization.lifecycle.prices import Flags, Floats, Integers, Prices
+from wearwise_optimization.lifecycle.prices import Prices
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
 
 NOWHERE = -1

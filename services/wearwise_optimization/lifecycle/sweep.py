@@ -6,10 +6,11 @@ from collections import defaultdict
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats, Integers
 from wearwise_optimization.lifecycle.ageing import Ageing
 from wearwise_optimization.lifecycle.bounds import Bounds
 from wearwise_optimization.lifecycle.labels import Labels, cheapest_of_twins, joined, undominated
-from wearwise_optimization.lifecycle.prices import Floats, Integers, Prices
+from wearwise_optimization.lifecycle.prices import Prices
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
 from wearwise_optimization.lifecycle.reach import any_component
 from wearwise_optimization.lifecycle.replay import Outcome, Start, replay

@@ -1,4 +1,4 @@
-"""Repair advice for one machine of a fleet."""
+"""Board repair for one machine of a fleet: from its health to a problem, and from that to advice."""
 
 import time
 
@@ -14,17 +14,20 @@ from wearwise_optimization.repair.problem import RepairPart, RepairPlan, RepairP
 TIME_LIMIT_SECONDS = 2.0
 
 _MAX_TABLE_STEPS = 200_000
+"""The work that the exact table may take. A board that needs more goes to CP-SAT."""
 
 
 def problem_for(health: MachineHealth, model: MachineModel) -> RepairProblem:
-    """The machine's board as it is now, under its model's budget and rules."""
+    """Return the repair problem for the machine's board as it is now, under its model's budget and rules."""
     parts: dict[tuple[str, float], RepairPart] = {}
     for part in health.board:
         hours = _within_limits(part.operating_hours)
-        twin = parts.get((part.name, hours))
+        count = part.count
+        if same_age := parts.get((part.name, hours)):
+            count += same_age.count
         parts[part.name, hours] = RepairPart(
             name=part.name,
-            count=part.count + (twin.count if twin else 0),
+            count=count,
             price=part.price,
             failure_rate=_within_limits(part.failure_rate),
             operating_hours=hours,
@@ -39,7 +42,10 @@ def problem_for(health: MachineHealth, model: MachineModel) -> RepairProblem:
 
 
 def advise(problem: RepairProblem, time_limit: float = TIME_LIMIT_SECONDS) -> RepairAdvice:
-    """The best plan within the budget, and the best plans at about a dozen other budgets."""
+    """Return the best plan within the budget, and the best plans at about a dozen other budgets.
+
+    `time_limit` is in seconds, and matters only for a board so large that it needs CP-SAT.
+    """
     start = time.perf_counter()
     board = AgedBoard(problem)
     plan, *others = _plans_at(board, [problem.budget, 0.0, *board.budget_steps()], start + time_limit)
@@ -59,8 +65,8 @@ def advise(problem: RepairProblem, time_limit: float = TIME_LIMIT_SECONDS) -> Re
 
 
 def _plans_at(board: AgedBoard, budgets: list[float], deadline: float) -> list[RepairPlan]:
-    """The best plan at each budget: from one exact table if the board is small enough, and else from the ILP."""
-    table = best_at_each(board.items, [board.room(budget) for budget in budgets], _MAX_TABLE_STEPS)
+    """Return the best plan at each budget: from one exact table if the board is small enough, else from CP-SAT."""
+    table = best_at_each(board.items, [board.capacity(budget) for budget in budgets], _MAX_TABLE_STEPS)
     if table is not None:
         plans = {counts: board.plan(counts, "optimal", 0) for counts in set(map(tuple, table))}
         return [plans[tuple(counts)] for counts in table]

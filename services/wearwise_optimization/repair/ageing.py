@@ -10,24 +10,28 @@ from decimal import Context, Decimal
 from itertools import count
 from typing import NamedTuple
 
-from wearwise_optimization.repair.knapsack import Item
+from wearwise_optimization.repair.knapsack import KnapsackItem
 from wearwise_optimization.repair.problem import RepairPart, RepairPlan, RepairProblem
 from wearwise_optimization.result import Status
 
 WEIGHT_PER_AGEING = Decimal("0.2")
+"""The paper's factor from a part's ageing to its weight in the objective."""
 UNITS_PER_CURRENCY = 1_000_000
 """Money is counted in millionths, as small parts are priced in fractions of a cent."""
 
 _MAX_BUDGET_STEPS = 15
 _EXACT = Context(prec=60)
-"""Room for the product of three floats."""
+"""Enough digits for the product of three floats."""
 
 
 def money_units(amount: float) -> int:
+    """Return an amount of money in whole millionths."""
     return round(amount * UNITS_PER_CURRENCY)
 
 
 class AgedPart(NamedTuple):
+    """A part of the board, with its ageing and its weight in the objective."""
+
     part: RepairPart
     ageing: float
     """h = min(1, operating_hours·failure_rate / 10⁶)."""
@@ -37,7 +41,14 @@ class AgedPart(NamedTuple):
 
 
 class AgedBoard:
-    """The candidates for replacement as the items of a knapsack, and the plan that a choice of them makes."""
+    """A repair problem as a bounded knapsack.
+
+    Attributes:
+        parts: Every part of the board.
+        fee: The service fee, in `money_units`.
+        candidates: The parts that are aged enough to be replaced.
+        items: For each candidate, its weight as a whole number and its price in `money_units`.
+    """
 
     def __init__(self, problem: RepairProblem) -> None:
         self.parts = _aged_parts(problem)
@@ -47,24 +58,30 @@ class AgedBoard:
         ratios = [aged.weight.as_integer_ratio() for aged in self.candidates]
         self._scale = math.lcm(*(denominator for _, denominator in ratios))
         self.items = [
-            Item(numerator * (self._scale // denominator), money_units(aged.part.price), aged.part.count)
+            KnapsackItem(numerator * (self._scale // denominator), money_units(aged.part.price), aged.part.count)
             for aged, (numerator, denominator) in zip(self.candidates, ratios, strict=True)
         ]
 
-    def room(self, budget: float) -> int:
-        """What the budget leaves for parts; negative if it is below the fee."""
+    def capacity(self, budget: float) -> int:
+        """Return what the budget leaves for parts, in `money_units`. It is negative if the budget is below the fee."""
         return money_units(budget) - self.fee
 
     def budget_steps(self) -> list[float]:
-        """About a dozen round steps, from the fee to the first budget that replaces every candidate."""
+        """Return about a dozen round budgets, from the fee to the first that replaces every candidate."""
         whole = sum(item.price * item.units for item in self.items)
         cent = UNITS_PER_CURRENCY // 100
         sizes = (cent * 10**power * digit for power in count() for digit in (1, 2, 3, 5))
         size = next(size for size in sizes if size * _MAX_BUDGET_STEPS >= whole)
-        return [(self.fee + room) / UNITS_PER_CURRENCY for room in range(0, whole + size, size)]
+        return [(self.fee + capacity) / UNITS_PER_CURRENCY for capacity in range(0, whole + size, size)]
 
     def plan(self, counts: Sequence[int], status: Status, seconds: float, bound: int = 0) -> RepairPlan:
-        """`counts` has a number for each item, and `bound` is in the items' units of value."""
+        """Describe a solution of the knapsack as a repair plan.
+
+        Args:
+            counts: How many of each item to replace.
+            seconds: How long the solve took.
+            bound: A value that no solution exceeds, in the items' units of value.
+        """
         replace: dict[str, int] = {}
         urgent: dict[str, None] = {}
         ageing: list[float] = []
@@ -99,10 +116,16 @@ def _aged_parts(problem: RepairProblem) -> list[AgedPart]:
         hazard = _EXACT.multiply(_written(problem.hours_of(part)), _written(part.failure_rate)).scaleb(-6, _EXACT)
         ageing = min(hazard, Decimal(1))
         urgent = ageing >= urgent_from
-        weight = _EXACT.multiply(ageing, urgent_weight if urgent else WEIGHT_PER_AGEING)
-        parts.append(AgedPart(part, float(ageing), urgent, weight if ageing >= least else Decimal(0)))
+        if ageing < least:
+            weight = Decimal(0)
+        elif urgent:
+            weight = _EXACT.multiply(ageing, urgent_weight)
+        else:
+            weight = _EXACT.multiply(ageing, WEIGHT_PER_AGEING)
+        parts.append(AgedPart(part, float(ageing), urgent, weight))
     return parts
 
 
 def _written(number: float) -> Decimal:
+    """Return the decimal that was written: 0.1, and not the nearest binary fraction."""
     return Decimal(repr(number))

@@ -25,7 +25,11 @@ class RepairPart(Schema):
 
 
 class RepairProblem(RepairRules):
-    """A name may appear several times, for like parts of different ages."""
+    """A control board, and the money for repairing it. The input of `wearwise solve repair`.
+
+    The `budget` includes the `service_fee`. A name may appear several times in `parts`, for like parts of different
+    ages.
+    """
 
     budget: Money
     service_fee: Money
@@ -33,7 +37,10 @@ class RepairProblem(RepairRules):
     parts: Annotated[list[RepairPart], Field(max_length=MAX_PARTS)]
 
     def hours_of(self, part: RepairPart) -> float:
-        return self.operating_hours if part.operating_hours is None else part.operating_hours
+        """Return the part's running hours: its own if it has been replaced, and otherwise the board's."""
+        if part.operating_hours is None:
+            return self.operating_hours
+        return part.operating_hours
 
     @model_validator(mode="after")
     def _like_parts_differ_in_age(self) -> Self:
@@ -49,7 +56,10 @@ class RepairProblem(RepairRules):
 
 
 class RepairPlan(Result):
-    """`replacement_ratio` is the share of the board's ageing that the plan removes, not a gain in reliability."""
+    """How many of each part to `replace`, and the `cost` of that with the fee.
+
+    `replacement_ratio` is the share of the board's ageing that the plan removes, not a gain in reliability.
+    """
 
     objective: float
     bound: float

@@ -14,17 +14,18 @@ from wearwise.messages.repair import RepairAdvice
 from wearwise_optimization.account import CHANCES, WEEKS_PER_YEAR, Account
 
 YEARS_COUNTED = 5
-"""Of avoided failures. A machine may not last longer."""
+"""For how long avoided failures are counted. A machine may not last longer."""
 LISTED_SHARE = 0.8
 """The share of a board's failures that lie in its listed parts, and not in its chips, tracks and joints. Assumed."""
 
 _REPAIR_HOLDS = timedelta(days=30)
 """A board that fails again within this time is replaced whole."""
 _STEPS = 20
+"""Of the midpoint rule over YEARS_COUNTED."""
 
 
 def with_saving(advice: RepairAdvice, account: Account) -> RepairAdvice:
-    """The advice with what its plan would do for the machine's board, and whether that pays."""
+    """Return the advice with what its plan would do for the machine's board, and whether that pays."""
     if not advice.replace or BOARD not in account.parts:
         return advice
     before = account.health.board
@@ -47,12 +48,13 @@ def with_saving(advice: RepairAdvice, account: Account) -> RepairAdvice:
 
 
 def _was_just_tried(account: Account) -> bool:
+    """Tell whether the board failed so soon after a repair that another is not worth trying."""
     repaired, failed = account.health.board_repaired, account.parts[BOARD].broken_since
     return bool(repaired and failed and failed - repaired < _REPAIR_HOLDS)
 
 
 def _repaired(parts: Sequence[BoardPartHealth], replace: Mapping[str, int]) -> list[BoardPartHealth]:
-    """Of like parts, the oldest are replaced."""
+    """Return the board's parts after the repair. Of like parts, the oldest are replaced."""
     left, after = dict(replace), []
     for part in sorted(parts, key=lambda part: -part.operating_hours):
         renewed = min(left.get(part.name, 0), part.count)
@@ -63,6 +65,7 @@ def _repaired(parts: Sequence[BoardPartHealth], replace: Mapping[str, int]) -> l
 
 
 def _share_of_rate(parts: Sequence[BoardPartHealth], replace: Mapping[str, int]) -> float:
+    """Return the replaced parts' share of the board's failure rate."""
     rates = {part.name: part.failure_rate for part in parts}
     replaced = sum(count * rates[name] for name, count in replace.items())
     return min(replaced / sum(part.count * part.failure_rate for part in parts), 1)
@@ -71,7 +74,7 @@ def _share_of_rate(parts: Sequence[BoardPartHealth], replace: Mapping[str, int])
 def _failures_avoided(
     before: Sequence[BoardPartHealth], after: Sequence[BoardPartHealth], account: Account
 ) -> NDArray[np.float64]:
-    """In each scenario, until the board is replaced or YEARS_COUNTED have passed."""
+    """Return the expected failures avoided in each scenario, until the board fails or YEARS_COUNTED pass."""
     share = account.model.board.ageing_share
     step = YEARS_COUNTED * WEEKS_PER_YEAR * account.hours_per_week / _STEPS
     ahead = (np.arange(_STEPS) + 0.5) * step

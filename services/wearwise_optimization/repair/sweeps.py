@@ -14,6 +14,8 @@ MAX_POINTS_TIMES_PARTS = 200_000
 
 
 class SweepPoint(RepairPlan):
+    """The best plan at one budget, for a board of one age."""
+
     budget: float
     years: float
     operating_hours: float
@@ -26,11 +28,24 @@ def sweep(
     hours_per_year: float = PAPER_HOURS_PER_YEAR,
     time_limit: float = TIME_LIMIT_SECONDS,
 ) -> list[SweepPoint]:
-    """The plan at each budget after each number of years; None stands for the problem's own. They share the time."""
-    budgets = [problem.budget] if budgets is None else budgets
-    own_age = (problem.operating_hours / hours_per_year, problem.operating_hours)
-    ages = [own_age] if years is None else [(each, each * hours_per_year) for each in years]
-    wanted, limit = len(ages) * len(budgets), min(MAX_POINTS, MAX_POINTS_TIMES_PARTS // max(1, len(problem.parts)))
+    """Return the best plan at each budget after each number of years.
+
+    Args:
+        budgets, years: The values to try. None stands for the problem's own.
+        hours_per_year: Running hours, to turn years into the board's age.
+        time_limit: Seconds for all the points together.
+
+    Raises:
+        InputError: If there are more points than the limits allow.
+    """
+    if budgets is None:
+        budgets = [problem.budget]
+    if years is None:
+        ages = [(problem.operating_hours / hours_per_year, problem.operating_hours)]
+    else:
+        ages = [(each, each * hours_per_year) for each in years]
+    wanted = len(ages) * len(budgets)
+    limit = min(MAX_POINTS, MAX_POINTS_TIMES_PARTS // max(1, len(problem.parts)))
     if wanted > limit:
         raise InputError(f"the sweep has {wanted:,} points; this board's limit is {limit:,}. Take larger steps.")
     deadline = time.perf_counter() + time_limit
@@ -44,10 +59,15 @@ def sweep(
 
 
 def _at_age(problem: RepairProblem, hours: float) -> RepairProblem:
-    """A replaced part keeps its date of fitting; before that date the board still had the original."""
+    """Return the problem when the board has run `hours`.
+
+    A replaced part keeps its date of fitting. Before that date, the board still had the original.
+    """
     later = hours - problem.operating_hours
     parts = []
     for part in problem.parts:
-        own = None if part.operating_hours is None or part.operating_hours + later < 0 else part.operating_hours + later
+        own = None
+        if part.operating_hours is not None and part.operating_hours + later >= 0:
+            own = part.operating_hours + later
         parts.append(part.model_copy(update={"operating_hours": own}))
     return problem.model_copy(update={"operating_hours": hours, "parts": parts})

@@ -22,8 +22,9 @@ from wearwise.messages.replacement import PolicyPart, PolicyRule, PolicyTable, R
 from wearwise.schema import MAX_AMOUNT
 from wearwise.words import listed
 from wearwise_optimization.account import failure_penalty, fitting_cost, mean_life_hours
+from wearwise_optimization.arrays import Indices
 from wearwise_optimization.replacement.problem import Component, ReplacementProblem
-from wearwise_optimization.replacement.sets import Indices, members
+from wearwise_optimization.replacement.sets import members
 from wearwise_optimization.replacement.solve import solve
 
 MAX_POLICY_PARTS = 7

@@ -8,9 +8,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.replacement.problem import GivenCalendar, ReplacementProblem
 from wearwise_optimization.replacement.result import Calendar, Visit
-from wearwise_optimization.replacement.sets import Floats, Prices
+from wearwise_optimization.replacement.sets import Prices
 
 MAX_VISITS = 200
 """In one cycle that is listed or searched."""

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.replacement.grid import Grid
 from wearwise_optimization.replacement.krylov import gmres
-from wearwise_optimization.replacement.sets import Floats, Indices
 
 _DAMPING = 0.9
 _POWER = 6

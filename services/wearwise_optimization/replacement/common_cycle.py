@@ -9,10 +9,11 @@ import time
 
 import numpy as np
 
+from wearwise_optimization.arrays import Flags, Floats, Indices
 from wearwise_optimization.replacement.calendars import MAX_VISITS, ROUNDING, mean_lives
 from wearwise_optimization.replacement.problem import ReplacementProblem
 from wearwise_optimization.replacement.result import Calendar, Visit
-from wearwise_optimization.replacement.sets import Flags, Floats, Indices, Prices, members
+from wearwise_optimization.replacement.sets import Prices, members
 
 _BRANCHES = 100_000
 """Sets tried, over all visits of the search."""

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wearwise_optimization.arrays import Flags, Floats, Indices
 from wearwise_optimization.replacement.moves import CommonMoves, IndependentMoves, Moves
 from wearwise_optimization.replacement.problem import ReplacementProblem
-from wearwise_optimization.replacement.sets import Flags, Floats, Indices, Prices
+from wearwise_optimization.replacement.sets import Prices
 
 _ROUNDING = 1e-12
 _SLOW = 0.002

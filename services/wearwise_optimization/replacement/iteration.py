@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.replacement.chain import Chain
 from wearwise_optimization.replacement.grid import Grid
-from wearwise_optimization.replacement.sets import Floats, Indices
 
 _RELATIVE_GAP = 1e-8
 _ROUNDING = 2e-14

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wearwise_optimization.replacement.sets import Floats
+from wearwise_optimization.arrays import Floats
 
 _BASIS_NUMBERS = 40_000_000
 _MOST_VECTORS = 300

@@ -12,10 +12,10 @@ import numpy as np
 from ortools.linear_solver.python import model_builder_helper as builder
 from scipy import sparse
 
+from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.interrupts import interruptibly
 from wearwise_optimization.replacement.grid import Grid
 from wearwise_optimization.replacement.moves import common_outcomes, part_matrix
-from wearwise_optimization.replacement.sets import Floats, Indices
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from wearwise_optimization.replacement.sets import Floats, Indices
+from wearwise_optimization.arrays import Floats, Indices
 
 _BLOCK = 16
 """Neighbouring parts move in one matrix product while they have no more joint levels than this."""

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.replacement.result import ComponentReplaced, SetReplaced, Solution
-from wearwise_optimization.replacement.sets import Floats, members
+from wearwise_optimization.replacement.sets import members
 
 MAX_LISTED_SETS = 255
 

@@ -6,9 +6,10 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf
 
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.replacement.grid import Grid
 from wearwise_optimization.replacement.iteration import Optimum
-from wearwise_optimization.replacement.sets import Floats, members
+from wearwise_optimization.replacement.sets import members
 from wearwise_optimization.result import Result
 
 

@@ -14,11 +14,11 @@ from typing import Literal
 import numpy as np
 
 from wearwise.words import listed
+from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.replacement.chain import Chain, LongRun
 from wearwise_optimization.replacement.grid import Grid
 from wearwise_optimization.replacement.iteration import Optimum
 from wearwise_optimization.replacement.result import Rule
-from wearwise_optimization.replacement.sets import Floats, Indices
 
 Thresholds = tuple[tuple[int, int], ...]
 """For each part, from 0: the level that calls a visit, and the level from which a visit replaces it."""

@@ -3,13 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.replacement.problem import ReplacementProblem
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 
 
 def totals(values: Sequence[float]) -> Floats:

@@ -15,7 +15,7 @@ from wearwise_optimization.account import Account
 from wearwise_optimization.visits import faults
 from wearwise_optimization.visits import problem as weekly
 from wearwise_optimization.visits.care import site_care
-from wearwise_optimization.visits.tasks import Agenda, DueWork, compatible, for_breakdown, last_done
+from wearwise_optimization.visits.tasks import AdvisedWork, DueWork, compatible, for_breakdown, last_done
 
 EARLY_WEEKS = 4
 """How long before it is due an inspection or an overhaul may be done, to share a visit."""
@@ -34,7 +34,7 @@ class SiteFacts:
 
     name: str
     machines: list[MachineHealth]
-    agendas: Mapping[str, list[Agenda]] = field(default_factory=dict)
+    advised_work: Mapping[str, list[AdvisedWork]] = field(default_factory=dict)
     holds: Sequence[dated.Hold] = ()
     previous: dated.SitePlan | None = None
 
@@ -53,7 +53,7 @@ class VisitAdvice:
         self._today = self._local(now)
         self._monday = self._today - timedelta(self._today.weekday())
         self._health = {each.machine: each for site in sites for each in site.machines if not each.retired}
-        self._agendas = {name: site.agendas.get(name, []) for site in sites for name in site.agendas}
+        self._advised_work = {name: site.advised_work.get(name, []) for site in sites for name in site.advised_work}
         self._done = {name: last_done(health) for name, health in self._health.items()}
         self._work = {due.job.id: due for name in self._health for due in self._due(name)}
 
@@ -120,8 +120,8 @@ class VisitAdvice:
         horizon = self._fleet.settings.costs.horizon_weeks + EARLY_WEEKS
         work = [
             due
-            for agenda in self._agendas.get(machine, [])
-            for due in agenda.work
+            for advised in self._advised_work.get(machine, [])
+            for due in advised.work
             if due.job.last_done == self._done[machine].get(due.job.id) and self._week(due.due) < horizon
         ]
         return compatible(work, self._account(machine)) if work else []
@@ -133,7 +133,7 @@ class VisitAdvice:
     def _machine(self, health: MachineHealth) -> weekly.VisitMachine:
         model = self._fleet.models[health.model]
         parts = {part.name: part for part in model.parts}
-        advised = (agenda.retire for agenda in self._agendas.get(health.machine, []) if agenda.retire)
+        advised = (advised.retire for advised in self._advised_work.get(health.machine, []) if advised.retire)
         retire = self._fleet.machines[health.machine].retired or next(advised, None)
         return weekly.VisitMachine(
             name=health.machine,
@@ -151,7 +151,9 @@ class VisitAdvice:
     def _part(self, health: MachineHealth, listed: Part, part: PartHealth) -> weekly.VisitPart:
         """A reading of its wear has already given a part its own age and life."""
         model, is_read = health.model, part.wear is not None
-        decisions = {name: due for each in self._agendas.get(health.machine, []) for name, due in each.by_wear.items()}
+        decisions = {
+            name: due for each in self._advised_work.get(health.machine, []) for name, due in each.by_wear.items()
+        }
         life = as_weibull(part.life)
         if (model, part.name) not in self._beliefs:
             life = weekly.Weibull(shape=1, scale_hours=life.scale_hours)
@@ -242,7 +244,7 @@ class VisitAdvice:
                 return self._for_breakdown(faults.as_job(fault, job, health, done))
         part = next(part for part in health.components if part.name == job.key)
         policy = next(
-            (a.policy_replaces for a in self._agendas.get(job.machine, []) if a.policy_replaces is not None), None
+            (a.policy_replaces for a in self._advised_work.get(job.machine, []) if a.policy_replaces is not None), None
         )
         dated_job = dated.Job(
             id=dated.job_id(job.machine, job.key, job.kind),
@@ -259,8 +261,11 @@ class VisitAdvice:
         return self._for_breakdown(dated_job) if job.kind == "repair" else dated_job
 
     def _for_breakdown(self, repair: dated.Job) -> dated.Job:
-        agendas, broken_since = self._agendas.get(repair.machine, []), self._account(repair.machine).broken_since
-        return for_breakdown(repair, agendas, broken_since, self._fleet.settings.currency)
+        advised_work, broken_since = (
+            self._advised_work.get(repair.machine, []),
+            self._account(repair.machine).broken_since,
+        )
+        return for_breakdown(repair, advised_work, broken_since, self._fleet.settings.currency)
 
     def _week(self, day: date) -> int:
         return max((day - self._monday).days // 7, 0)

@@ -13,12 +13,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import gamma, gammainc, gammaincc
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from wearwise_optimization.arrays import Floats
 
 MIN_SHAPE = 0.05
 """A smaller shape is taken as this one, whose mean life still fits a float."""

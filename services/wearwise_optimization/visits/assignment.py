@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Flags, Floats, Integers
+from wearwise_optimization.arrays import Flags, Floats, Integers
 from wearwise_optimization.visits.stock import HOURS, MONEY
 
 LEFT = -1

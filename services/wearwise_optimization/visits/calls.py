@@ -7,7 +7,7 @@ week to call.
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Flags, Floats, Integers
+from wearwise_optimization.arrays import Flags, Floats, Integers
 from wearwise_optimization.visits.assignment import SLACK
 from wearwise_optimization.visits.rhythm import Rhythm, usual_room
 from wearwise_optimization.visits.stock import HOURS, MONEY, Stock

@@ -18,15 +18,8 @@ import numpy as np
 from scipy.special import gamma
 
 from wearwise.lives import renewal
-from wearwise_optimization.visits.ageing import (
-    MIN_SHAPE,
-    Flags,
-    Floats,
-    Integers,
-    best_ages,
-    best_common_age,
-    remaining_life,
-)
+from wearwise_optimization.arrays import Flags, Floats, Integers
+from wearwise_optimization.visits.ageing import MIN_SHAPE, best_ages, best_common_age, remaining_life
 from wearwise_optimization.visits.payback import payback_hours
 from wearwise_optimization.visits.problem import LifeBelief, VisitPart, Weibull
 

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Flags, Floats, Integers
+from wearwise_optimization.arrays import Flags, Floats, Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment
 from wearwise_optimization.visits.stock import MONEY
 

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 from ortools.sat.python import cp_model
 
+from wearwise_optimization.arrays import Flags, Integers
 from wearwise_optimization.interrupts import interruptibly
-from wearwise_optimization.visits.ageing import Flags, Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment, Choice
 from wearwise_optimization.visits.stock import HOURS, MONEY
 

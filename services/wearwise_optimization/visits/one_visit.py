@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearwise_optimization.repair.knapsack import Item, best_at_each
+from wearwise_optimization.repair.knapsack import KnapsackItem, best_at_each
 from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment, Choice
 
 _UNITS = 10**12
@@ -18,7 +18,7 @@ def fill_one_visit(assignment: Assignment) -> Choice | None:
     [week] = weeks_with_value
     values = assignment.value[:, week] / assignment.value.max()
     pairs = zip(values.tolist(), assignment.share.tolist(), strict=True)
-    items = [Item(round(value * _UNITS), round(share * _UNITS), units=1) for value, share in pairs]
+    items = [KnapsackItem(round(value * _UNITS), round(share * _UNITS), units=1) for value, share in pairs]
     best = best_at_each(items, [round((1 + SLACK / 2) * _UNITS)], _MOST_STEPS)
     if best is None:
         return None

@@ -7,7 +7,7 @@ new one's, by D(t). If F are the chances that each has failed, D = (F_old − F_
 import numpy as np
 
 from wearwise.lives.renewal import cumulative_hazard
-from wearwise_optimization.visits.ageing import Floats
+from wearwise_optimization.arrays import Floats
 
 _STEPS = 16
 _SPAN = 1.5

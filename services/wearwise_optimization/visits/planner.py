@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Integers
+from wearwise_optimization.arrays import Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment
 from wearwise_optimization.visits.pricing import Prices
 from wearwise_optimization.visits.problem import Deferred, VisitPlan, VisitProblem

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import exprel
 
-from wearwise_optimization.visits.ageing import Flags, Floats, Integers
+from wearwise_optimization.arrays import Flags, Floats, Integers
 from wearwise_optimization.visits.assignment import Assignment
 from wearwise_optimization.visits.calls import STICKINESS, Calls
 from wearwise_optimization.visits.rhythm import LONGEST_WAIT, failures_per_week, find_rhythm

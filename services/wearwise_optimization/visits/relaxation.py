@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from wearwise_optimization.visits.ageing import Floats
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.visits.assignment import Assignment
 from wearwise_optimization.visits.stock import MONEY
 

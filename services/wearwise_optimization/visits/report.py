@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from wearwise.words import counted, spoken
-from wearwise_optimization.visits.ageing import Floats, Integers
+from wearwise_optimization.arrays import Floats, Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK
 from wearwise_optimization.visits.pricing import Prices
 from wearwise_optimization.visits.problem import Deferred, Job, Visit

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from wearwise_optimization.visits.ageing import Flags, Floats, Integers, best_ages
+from wearwise_optimization.arrays import Flags, Floats, Integers
+from wearwise_optimization.visits.ageing import best_ages
 from wearwise_optimization.visits.stock import HOURS, Stock
 
 LONGEST_WAIT = 260

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Integers
+from wearwise_optimization.arrays import Integers
 from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment, Choice, reaches
 from wearwise_optimization.visits.greedy import fill_weeks, follow_guide
 from wearwise_optimization.visits.one_visit import fill_one_visit

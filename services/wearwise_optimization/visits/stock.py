@@ -5,7 +5,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Floats, Integers, cumulative_hazard
+from wearwise_optimization.arrays import Floats, Integers
+from wearwise_optimization.visits.ageing import cumulative_hazard
 from wearwise_optimization.visits.forecast import Forecast
 from wearwise_optimization.visits.problem import Task, VisitProblem
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Flags, Floats, Integers
+from wearwise_optimization.arrays import Flags, Floats, Integers
 from wearwise_optimization.visits.forecast import CONFIDENCE
 from wearwise_optimization.visits.rhythm import LONGEST_WAIT, Rhythm
 from wearwise_optimization.visits.stock import NEVER, Stock

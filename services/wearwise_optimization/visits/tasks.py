@@ -34,7 +34,7 @@ class DueWork(BaseModel):
     looks_at: list[str] = []
 
 
-class Agenda(BaseModel):
+class AdvisedWork(BaseModel):
     """What one or more of the other models say of one machine."""
 
     work: list[DueWork] = []
@@ -66,7 +66,7 @@ def from_advice(
     *,
     inspections: bool = True,
     board_repairs: bool = False,
-) -> Agenda:
+) -> AdvisedWork:
     work = []
     if inspections and (inspection := advice.inspection) and inspection.due and inspection.saving > 0:
         work.append(_inspection(inspection, inspection.due, health, model, costs))
@@ -79,14 +79,14 @@ def from_advice(
             work.append(DueWork(job=job, due=health.as_of.date()))
     policy = advice.replacement
     replaces = policy.replace + policy.on_next_visit if policy else None
-    return Agenda(
+    return AdvisedWork(
         work=work, policy_replaces=replaces, by_wear=policy.by_wear if policy else {}, mends_board=mends_board
     )
 
 
 def from_lifecycle(
     plan: LifecycleAdvice, health: MachineHealth, model: MachineModel, costs: Costs, *, overhauls: bool = False
-) -> Agenda:
+) -> AdvisedWork:
     """The overhauls that are due, if the fleet wants them. Of two that share a part, the second waits."""
     account = Account(health, model, costs)
     work: list[DueWork] = []
@@ -94,7 +94,9 @@ def from_lifecycle(
         taken = {part for due in work for part in due.renews}
         if overhauls and overhaul.due and overhaul.saving > 0 and taken.isdisjoint(overhaul.parts):
             work.append(_overhaul(overhaul, plan, account))
-    return Agenda(work=work, retire=plan.retire if plan.retire_now else None, repair_or_replace=plan.repair_or_replace)
+    return AdvisedWork(
+        work=work, retire=plan.retire if plan.retire_now else None, repair_or_replace=plan.repair_or_replace
+    )
 
 
 def compatible(work: Sequence[DueWork], account: Account) -> list[DueWork]:
@@ -114,15 +116,17 @@ def compatible(work: Sequence[DueWork], account: Account) -> list[DueWork]:
     ]
 
 
-def for_breakdown(repair: Job, agendas: Sequence[Agenda], broken_since: datetime | None, currency: str) -> Job:
+def for_breakdown(
+    repair: Job, advised_work: Sequence[AdvisedWork], broken_since: datetime | None, currency: str
+) -> Job:
     """The repair of a broken part, with what the other models say of this very breakdown of its machine."""
-    for agenda in agendas:
-        board = agenda.mends_board
+    for advised in advised_work:
+        board = advised.mends_board
         if board and (board.component, board.broken_since) == (repair.component, repair.broken_since):
             # It keeps the repair's id, by which an operator's word on it holds.
             repair = board.model_copy(update={"id": repair.id, "last_done": repair.last_done})
-    for agenda in agendas:
-        choice = agenda.repair_or_replace
+    for advised in advised_work:
+        choice = advised.repair_or_replace
         if choice and choice.broken_since == broken_since:
             reason = f"{repair.reason} {choice.in_words(currency)}"
             repair = repair.model_copy(update={"reason": reason, "tipping_price": choice.tipping_price})

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Floats
+from wearwise_optimization.arrays import Floats
 from wearwise_optimization.visits.assignment import LEFT, Assignment, Choice
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.lives.renewal import renewal_function
-from wearwise_optimization.visits.ageing import Floats, Integers
+from wearwise_optimization.arrays import Floats, Integers
 from wearwise_simulator.backtest.world import Layout
 
 _LONGEST_BLOCK_WEEKS = 1560

@@ -10,7 +10,8 @@ Mathematics of Operations Research 27, 2002.)
 import numpy as np
 from scipy.special import gamma, gammaincc
 
-from wearwise_optimization.visits.ageing import Floats, Integers, cumulative_hazard
+from wearwise_optimization.arrays import Floats, Integers
+from wearwise_optimization.visits.ageing import cumulative_hazard
 from wearwise_simulator.backtest.world import Layout, Ledger, columns
 
 

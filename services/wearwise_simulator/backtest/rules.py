@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from wearwise_optimization.visits.ageing import Flags, Floats
+from wearwise_optimization.arrays import Flags, Floats
 from wearwise_optimization.visits.assignment import SLACK
 from wearwise_simulator.backtest.calendar import Calendar
 from wearwise_simulator.backtest.world import Layout, Simulation

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import gammainc, gammaincinv
 
 from wearwise.catalog.library import builtin_model
-from wearwise_optimization.visits.ageing import BestAges, Flags, Floats, Integers, best_ages
+from wearwise_optimization.arrays import Flags, Floats, Integers
+from wearwise_optimization.visits.ageing import BestAges, best_ages
 from wearwise_simulator.backtest.problem import BacktestFleet
 
 WEEKS_PER_YEAR = 52

@@ -73,7 +73,7 @@ def test_it_agrees_with_the_table_on_larger_boards():
     for seed in range(60):
         problem = random_problem(seed, 25, 6)
         board, plan = AgedBoard(problem), solve(problem)
-        best = board.plan(best_at_each(board.items, [board.room(problem.budget)], 10**7)[0], "optimal", 0)
+        best = board.plan(best_at_each(board.items, [board.capacity(problem.budget)], 10**7)[0], "optimal", 0)
         assert (plan.status, plan.objective, plan.cost) == ("optimal", best.objective, best.cost), seed
 
 

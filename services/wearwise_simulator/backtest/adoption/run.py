@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from wearwise_optimization.visits.ageing import Floats
+from wearwise_optimization.arrays import Floats
 from wearwise_simulator.backtest.adoption.ageing_fleet import AgeingFleet
 from wearwise_simulator.backtest.adoption.inspecting import Inspecting
 from wearwise_simulator.backtest.adoption.life_cycles import LifeCycles

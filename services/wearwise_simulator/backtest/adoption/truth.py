@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import exprel
 
-from wearwise_optimization.visits.ageing import Floats
+from wearwise_optimization.arrays import Floats
 from wearwise_simulator.backtest.problem import Component, WorldSpec
 
 _OLDEST_HAZARD = 60.0

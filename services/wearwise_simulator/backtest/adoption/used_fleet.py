@@ -10,7 +10,7 @@ inspections the life left is that of the very unit in place, and more of the luc
 import numpy as np
 
 from wearwise.lives.wear import WEARS_FROM_SHAPE
-from wearwise_optimization.visits.ageing import Floats, Integers
+from wearwise_optimization.arrays import Floats, Integers
 from wearwise_simulator.backtest.adoption.truth import true_life
 from wearwise_simulator.backtest.problem import WorldSpec
 from wearwise_simulator.backtest.world import (

@@ -9,15 +9,17 @@ from typing import Any, Literal, TypeVar, get_args
 from prometheus_client import Gauge, Histogram
 
 from wearwise.settings import Settings
-from wearwise_optimization import solves
+from wearwise_optimization import solver_calls
 from wearwise_optimization.solver_process import SolverError, SolverProcess
 
 Model = Literal["repair", "lifecycle", "replacement", "inspection", "visits", "capital"]
+"""The values of the metrics' label `model`."""
 T = TypeVar("T")
 
 _GRACE_SECONDS = 20
 """Past its own time limit, before a solve is taken to hang. It covers starting the process on a busy machine."""
 _IDLE_SECONDS = 4
+"""After which an unused process is ended, to free its memory."""
 
 _SECONDS = Histogram(
     "wearwise_solver_seconds",
@@ -28,8 +30,8 @@ _SECONDS = Histogram(
 _GAP = Gauge("wearwise_solver_gap", "How far the last plan may be from the best, as a share.", ["model"])
 
 
-class Solvers:
-    """Short solves have a process of their own, so that a long one never holds up a breakdown's work order."""
+class SolverPool:
+    """Two solver processes: one for quick solves, so that a long one never holds up a breakdown's work order."""
 
     def __init__(self, settings: Settings) -> None:
         for model in get_args(Model):  # So that a first failure shows as an increase.
@@ -39,14 +41,21 @@ class Solvers:
         self._long = SolverProcess(settings.solver_memory_mb)
 
     async def run(self) -> None:
+        """Warm up the quick process, and end either while it is idle. Runs until it is cancelled."""
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._quick.keep(_IDLE_SECONDS))
-            tasks.create_task(self._long.keep(_IDLE_SECONDS))
+            tasks.create_task(self._quick.end_when_idle(_IDLE_SECONDS))
+            tasks.create_task(self._long.end_when_idle(_IDLE_SECONDS))
             with suppress(SolverError):  # The first real solve will say what is wrong.
-                await self._quick.call(_GRACE_SECONDS, solves.warm_up)
+                await self._quick.call(_GRACE_SECONDS, solver_calls.warm_up)
 
     async def solve(self, model: Model, function: Callable[..., T], *arguments: Any, quick: bool = False) -> T:
-        """The function returns a result with `status` and `solve_seconds`, or a list of them."""
+        """Run `function(*arguments)` in a solver process, and record its time and gap under `model`.
+
+        The function must be importable, and return a result with `status` and `solve_seconds`, or a list of them.
+
+        Raises:
+            SolverError: If it fails, runs out of memory or overruns the time limit.
+        """
         started = time.perf_counter()
         try:
             process = self._quick if quick else self._long

@@ -1,4 +1,4 @@
-"""The calls that the solver process takes. OR-Tools is imported inside them, so that only that process holds it."""
+"""Calls for the solver process that need heavy libraries. They import them inside, so only that process holds them."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from wearwise_optimization.visits.problem import VisitPlan, VisitProblem
 
 
 def warm_up() -> None:
-    """Pay for the imports while the fleet is first being assessed."""
+    """Import the quick solvers and build their tables, while the fleet is first being assessed."""
     import wearwise_optimization.repair.advice
     import wearwise_optimization.repair.saving
     import wearwise_optimization.visits.planner  # noqa: F401
@@ -21,6 +21,7 @@ def warm_up() -> None:
 
 
 def repairs(machines: Sequence[tuple[MachineHealth, MachineModel]], costs: Costs) -> list[RepairAdvice]:
+    """Return each machine's best board repair, with what it would save."""
     from wearwise_optimization.repair.advice import advise, problem_for
     from wearwise_optimization.repair.saving import with_saving
 
@@ -30,6 +31,7 @@ def repairs(machines: Sequence[tuple[MachineHealth, MachineModel]], costs: Costs
 
 
 def visits(problem: VisitProblem, time_limit: float) -> VisitPlan:
+    """Return the visit plan, found within `time_limit` seconds."""
     from wearwise_optimization.visits.planner import solve
 
     return solve(problem, time_limit)
