@@ -46,8 +46,11 @@ def demo(
     machines = simulate_store(seed, sites, machines_per_site, start, now)
     print(f"A simulated store of {counted(len(machines), 'used machine')}, with assumed prices.")
     print(f"Its owner has {counted(days, 'day')} of card payments, clamps on the dryers, and notes of past repairs.")
-    fleet, ports = simulation.listing(machines).model_copy(update={"settings": SETTINGS}), {"reporting": port}
-    with suppress(KeyboardInterrupt), passing_stack(load_settings(), fleet, ports, forks, locked=False) as stack:
+    fleet = simulation.listing(machines).model_copy(update={"settings": SETTINGS})
+    with (
+        suppress(KeyboardInterrupt),
+        passing_stack(load_settings(), fleet, {"reporting": port}, forks, locked=False) as stack,
+    ):
         client = Client(stack.urls["ingestion"], stack.settings)
         paths = write_store_files(machines, start, now, stack.settings.data)
         show_tally(send_files(client, [open_file(path, FileOptions(), stack.fleet) for path in paths], listed=True))
