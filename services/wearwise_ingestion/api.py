@@ -19,7 +19,6 @@ from wearwise.service.web import RETRY_AFTER, allowing, correlation_id, problem
 from wearwise_ingestion import shapes
 from wearwise_ingestion.decoders import senml
 from wearwise_ingestion.feeds.table import vendor_status
-from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.outlet import Outlet
 from wearwise_ingestion.use.checks import RecordKind, without_excerpt
 
@@ -65,7 +64,7 @@ async def _take(
         raise ConflictError(f"import {quoted(imported)} has been undone. Send the file again, as a new one.")
     if imported:
         await Imports(request.app.state.bus).get(imported)
-    intake = Intake(fleet, datetime.now(UTC))
+    intake = outlet.new_intake(fleet, datetime.now(UTC))
     if kind == "samples":
         reasons = {index: reason for index, reason in enumerate(map(intake.sample, records)) if reason}
     else:

@@ -12,7 +12,6 @@ from wearwise.messages.readings import GatewayEntry
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_ingestion import api, fleet_api, imports_api
-from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.outlet import Outlet
 from wearwise_ingestion.uploads import api as uploads_api
 from wearwise_ingestion.uploads.held import HeldUploads
@@ -29,7 +28,7 @@ def wire(runtime: Runtime) -> FastAPI:
     outlet = Outlet(runtime.bus)
 
     async def on_gateway_entries(entries: list[GatewayEntry]) -> None:
-        intake = Intake(await runtime.fleet.current(), datetime.now(UTC))
+        intake = outlet.new_intake(await runtime.fleet.current(), datetime.now(UTC))
         for entry in entries:
             intake.document(entry.root)
         await outlet.publish(intake, "stream", new_correlation_id())

@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import chain
 from typing import Any, Literal
 
@@ -19,12 +19,11 @@ from wearwise.messages.readings import EARLIEST_MS, RANGES, ReadingsReceived, Re
 from wearwise.messages.use import UseReceived
 from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_ingestion.decoders import senml
-from wearwise_ingestion.decoders.rules import RuleDecoder
 from wearwise_ingestion.decoders.sample import Sample, bare_text, json_value, size_of_power
 from wearwise_ingestion.decoders.table import decode
 from wearwise_ingestion.feeds.table import vendor_status
-from wearwise_ingestion.placing import Placer
 from wearwise_ingestion.readings import Readings
+from wearwise_ingestion.routes import Routes
 from wearwise_ingestion.unknown_topics import unknown_topic
 from wearwise_ingestion.use.checks import RecordKind, UseChecker, UseRow, kind_of, without_excerpt
 
@@ -41,13 +40,13 @@ _BARE_NUMBER = re.compile(rb'\s*"?-?\d{1,12}(\.\d{0,20})?"?\s*')
 class Intake:
     """One batch. Each method takes one input, and returns its reason if it is rejected."""
 
-    def __init__(self, fleet: Fleet, received: datetime) -> None:
+    def __init__(self, fleet: Fleet, received: datetime, routes: Routes | None = None) -> None:
         self.received = received
+        self._routes = routes or Routes(fleet)
         self._checker = Checker(fleet, received, datetime.fromtimestamp(EARLIEST_MS / 1000, UTC))
         self._event_checker = EventChecker(fleet, received)
         self._destination = cache(partial(_destination, fleet))
-        self._readings = Readings(self._checker)
-        self._placer = Placer(fleet.names)
+        self._readings = Readings(self._checker, self._routes)
         self._use_checker = UseChecker(self._checker)
         self._use: dict[int, list[UseRow]] = defaultdict(list)
         self._rejections: dict[str, tuple[int, str]] = {}
@@ -96,8 +95,10 @@ class Intake:
 
     def sample(self, sample: Sample, received: datetime | None = None) -> str | None:
         """`received` is given for a live message, and is when it arrived."""
+        if not sample.parts:
+            return self._add_sample(self._routes.name_of(sample), sample, received) if sample.values else None
         reason = None
-        for name, each in self._placer.placed(sample):
+        for name, each in self._routes.placed(sample):
             if each.values:
                 reason = self._add_sample(name, each, received) or reason
         return reason
@@ -199,18 +200,14 @@ class Intake:
 
     def _decode(self, topic: str, payload: bytes) -> list[Sample] | None:
         """By the fleet's rules, else as a known format, else as watts if a bare number's topic names a device."""
-        samples = self._rules(topic, payload) if self._checker.fleet.settings.sources else None
+        samples = self._routes.rules(topic, payload) if self._checker.fleet.settings.sources else None
         if samples is None:
             samples = decode(topic, payload)
         if samples is None and _BARE_NUMBER.fullmatch(payload):
             entity = f"sensor.{topic.split('/')[-2]}" if topic.endswith("/state") else topic
             watts = Sample((topic, entity), None, {"power_w": float(bare_text(payload))})
-            return [watts] if self._placer.name_of(watts) else None
+            return [watts] if self._routes.name_of(watts) else None
         return samples
-
-    @cached_property
-    def _rules(self) -> RuleDecoder:
-        return RuleDecoder(self._checker.fleet.settings.sources)
 
     def _add_sample(self, name: str | None, sample: Sample, received: datetime | None) -> str | None:
         time, arrived = sample.time, received

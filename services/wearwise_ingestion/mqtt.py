@@ -17,7 +17,7 @@ from wearwise.bus.fleet_log import FleetLog
 from wearwise.errors import quoted
 from wearwise.logs import new_correlation_id
 from wearwise_ingestion.intake import Intake
-from wearwise_ingestion.mqtt_client import KEEP_ALIVE_SECONDS, Delivery, MqttConnection, mqtt_options
+from wearwise_ingestion.mqtt_client import KEEP_ALIVE_SECONDS, Delivery, MqttConnection, acknowledge, mqtt_options
 from wearwise_ingestion.outlet import Outlet
 
 MAX_PAYLOAD_BYTES = 2**20
@@ -142,8 +142,8 @@ class MqttSource:
             await self._until_redis_takes_input()
             batch = list(islice(self._waiting, _BATCH_MESSAGES))
             await self._store(batch)
-            for delivery in batch:
-                delivery.acknowledge()
+            acknowledge(batch)
+            for _ in batch:
                 self._waiting_bytes -= _size(self._waiting.popleft())
             self._has_room.set()
             if not self._waiting:
@@ -154,7 +154,7 @@ class MqttSource:
             await asyncio.sleep(_RETRY_SECONDS)
 
     async def _store(self, batch: list[Delivery]) -> None:
-        intake = Intake(await outlasting_outages(self._fleet_log.current), batch[-1].received)
+        intake = self._outlet.new_intake(await outlasting_outages(self._fleet_log.current), batch[-1].received)
         taken = sum(self._take(intake, delivery) for delivery in batch)
         _IGNORED.inc(len(batch) - taken)
         if taken or intake.unknown_topics:

@@ -3,7 +3,7 @@
 import asyncio
 import socket
 import ssl
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -24,6 +24,8 @@ _MAX_FILTER_BYTES = 65_535
 _MESSAGES_PER_READ = 500
 """After this many, the event loop's other tasks get a turn."""
 _QUIET_SECONDS = 1
+_LINGER_SECONDS, _MOST_LINGERS = 0.003, 30
+"""While more messages keep coming within that time, they are gathered, since a batch costs as much as 100 of them."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,21 @@ class Delivery(NamedTuple):
             self.client.ack(self.packet_id, self.qos)
 
 
+def acknowledge(deliveries: Sequence[Delivery]) -> None:
+    """Paho writes each acknowledgement by itself. Where the system can, it sends them as one packet."""
+    connection = deliveries[-1].client.socket()
+    _set_cork(connection, 1)
+    for delivery in deliveries:
+        delivery.acknowledge()
+    _set_cork(connection, 0)
+
+
+def _set_cork(connection: object, value: int) -> None:
+    if isinstance(connection, socket.socket) and hasattr(socket, "TCP_CORK"):
+        with suppress(OSError):  # The connection is lost, which its reader will find.
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, value)
+
+
 class MqttConnection:
     """A persistent session at QoS 1. Nothing is read but in `receive`, so a slow reader holds the broker back."""
 
@@ -133,7 +150,11 @@ class MqttConnection:
     async def receive(self, limit: int = _MESSAGES_PER_READ) -> list[Delivery]:
         """Up to `limit` messages, or none after a quiet second. Raises ConnectionError once the connection is lost."""
         await self._until_readable()
-        deliveries = self._read(limit)
+        for _ in range(_MOST_LINGERS):
+            if not self._read(limit) or len(self._arrived) >= limit:
+                break
+            await asyncio.sleep(_LINGER_SECONDS)
+        deliveries, self._arrived = self._arrived, []
         self._client.loop_misc()
         if self._client.want_write():
             self._client.loop_write()
@@ -141,7 +162,8 @@ class MqttConnection:
 
     def close(self) -> list[Delivery]:
         """Leave the session at the broker, and return the last messages to arrive."""
-        deliveries = self._read(_MESSAGES_PER_READ)
+        self._read(len(self._arrived) + _MESSAGES_PER_READ)
+        deliveries, self._arrived = self._arrived, []
         self._client.disconnect()
         if connection := self._client.socket():
             connection.close()
@@ -169,13 +191,14 @@ class MqttConnection:
             finally:
                 loop.remove_reader(watched)
 
-    def _read(self, limit: int) -> list[Delivery]:
-        for count in range(limit):
+    def _read(self, limit: int) -> int:
+        """Read what is there, until `limit` messages have arrived. Returns how many it added."""
+        before = len(self._arrived)
+        for count in range(before, limit):
             self._client.loop_read()
             if len(self._arrived) <= count:
                 break
-        deliveries, self._arrived = self._arrived, []
-        return deliveries
+        return len(self._arrived) - before
 
     def _on_connect(self, client: Client, _data: Any, flags: Any, reason: ReasonCode, _properties: Any) -> None:
         if reason.is_failure:

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from datetime import datetime
 
 import structlog
 from prometheus_client import Counter
@@ -10,9 +11,11 @@ from wearwise.bus.bus import Bus
 from wearwise.bus.events import publish_events
 from wearwise.bus.spans import STREAMED, ReadingSpans
 from wearwise.bus.topics import EVENTS, READINGS, REJECTIONS, USE
+from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
 from wearwise.messages.readings import InputRejected
 from wearwise_ingestion.intake import Intake
+from wearwise_ingestion.routes import Routes
 
 _RECHECK_SECONDS = 0.1
 _FULL = 0.85
@@ -31,6 +34,13 @@ class Outlet:
         self._bus = bus
         self._checked = -_RECHECK_SECONDS
         self._refusal: tuple[int, str] | None = None
+        self._routes = Routes(Fleet())
+
+    def new_intake(self, fleet: Fleet, received: datetime) -> Intake:
+        """A batch that starts with the names that earlier ones have looked up."""
+        if self._routes.fleet is not fleet:
+            self._routes = Routes(fleet)
+        return Intake(fleet, received, self._routes)
 
     async def publish(
         self,

@@ -2,49 +2,41 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
+from contextlib import suppress
 from datetime import UTC, datetime
-from functools import cache
 from itertools import chain
-from typing import Any, NamedTuple
+from operator import itemgetter
+from typing import Any
 
 from wearwise.bus.topics import partition_of
 from wearwise.errors import quoted
 from wearwise.files.times import as_time
 from wearwise.fleet.checks import Checker, RejectedError, number
-from wearwise.fleet.machine import Machine
 from wearwise.fleet.names import folded
 from wearwise.messages.readings import CLOCK_TOLERANCE_MINUTES, EARLIEST_MS, MOST_LEAD_MINUTES, RANGES
 from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_ingestion.decoders.sample import Sample, size_of_power
+from wearwise_ingestion.routes import Route, Routes
 
 Columns = dict[str, list[Any]]
 """Fields of `ReadingsReceived`, all of one length."""
 
 _PLAIN_FIELDS = {"machine", "time", *RANGES}
 _KNOWN_FIELDS = {*_PLAIN_FIELDS, "site", "channel"}
+_PUBLISHED_FIELDS = {"machine", "time_ms", "channel", "lead_minutes", *RANGES}
 _SIGNED = {"energy_kwh", "current_a"}
 """Beside power, what a reversed clamp may give as negative."""
 _MINUTE_MS = 60_000
 _MOST_ZONE_MINUTES = 15 * 60
 
 
-class _Route(NamedTuple):
-    """Where the readings under one name go."""
-
-    machine: Machine
-    id: str | None
-    """Of its telemetry, unless that depends on the reading's time."""
-    is_one_of_several: bool
-    """Whether the name is one of several devices on the machine, which are then its channels."""
-
-
 class Readings:
     """The readings of one batch. Each `add` raises RejectedError for one that cannot be used."""
 
-    def __init__(self, checker: Checker) -> None:
+    def __init__(self, checker: Checker, routes: Routes) -> None:
         self._checker = checker
-        self._route = cache(self._find_route)
+        self._route = routes.route
         self._ahead_ms = _ms(checker.received) + CLOCK_TOLERANCE_MINUTES * _MINUTE_MS
         self._rows: list[dict[str, Any]] = []
         self._tables: list[Columns] = []
@@ -53,7 +45,7 @@ class Readings:
 
     def add(self, record: Any) -> None:
         name = record.get("machine") if type(record) is dict else None
-        if type(name) is not str or record.get("site") is not None:
+        if type(name) is not str or not name or record.get("site") is not None:
             self._checker.machine(record)  # It gives the reason, if the record or its name is not fit for a route.
             name, site = str(record["machine"]), record.get("site")
             route = self._route(name, None if site is None else str(site))
@@ -87,10 +79,9 @@ class Readings:
         """Take them all, a column at a time, which is several times faster. If any needs more care, take none."""
         if set(map(type, records)) != {dict}:
             return False
-        fields = set(chain.from_iterable(records))
-        if not {"machine", "time", "power_w"} <= fields <= _PLAIN_FIELDS:
+        table = _as_columns(records, _PLAIN_FIELDS)
+        if not table.keys() >= {"machine", "time", "power_w"}:
             return False
-        table = {field: [record.get(field) for record in records] for field in fields}
         names, times = table.pop("machine"), table.pop("time")
         if None in table["power_w"] or not all(_is_plain(column, *RANGES[field]) for field, column in table.items()):
             return False
@@ -119,8 +110,7 @@ class Readings:
     def _by_machine(self) -> list[tuple[Columns, dict[str, list[int]]]]:
         """Each table, with the places of each machine's readings."""
         if self._rows:
-            fields = set(chain.from_iterable(self._rows))
-            self._tables.append({field: [row.get(field) for row in self._rows] for field in fields})
+            self._tables.append(_as_columns(self._rows, _PUBLISHED_FIELDS))
             self._rows = []
         for table in self._tables[len(self._grouped) :]:
             places = defaultdict(list)
@@ -129,7 +119,7 @@ class Readings:
             self._grouped.append((table, places))
         return self._grouped
 
-    def _append(self, name: str, route: _Route, time: datetime, row: dict[str, Any], channel: str | None) -> None:
+    def _append(self, name: str, route: Route, time: datetime, row: dict[str, Any], channel: str | None) -> None:
         fleet = self._checker.fleet
         row["machine"] = route.id or fleet.telemetry_id(self._checker.owner(name, route.machine, time).machine)
         row["time_ms"] = time_ms = round(time.timestamp() * 1000)
@@ -139,11 +129,6 @@ class Readings:
             row["channel"] = channel
         self._rows.append(row)
         self.count += 1
-
-    def _find_route(self, name: str, site: str | None) -> _Route:
-        fleet, machine = self._checker.fleet, self._checker.machine({"machine": name, "site": site})
-        id_ = None if fleet.names.spans_if_moved(name) else fleet.telemetry_id(machine.machine)
-        return _Route(machine, id_, len(machine.devices) > 1 and bool(fleet.names.device_spans(name)))
 
     def _plain_ids(self, names: list[Any]) -> list[str] | None:
         if set(map(type, names)) != {str}:
@@ -166,6 +151,15 @@ class Readings:
         if len(times_ms) < len(read) or min(times_ms.values()) < EARLIEST_MS or max(times_ms.values()) > self._ahead_ms:
             return None
         return list(map(times_ms.__getitem__, times))
+
+
+def _as_columns(rows: Sequence[Mapping[str, Any]], known: Set[str]) -> Columns:
+    """With None where a row lacks a field. Empty if any has a field that is not `known`."""
+    if rows[0].keys() <= known and len(set(map(len, rows))) == 1:
+        with suppress(KeyError):
+            return {field: list(map(itemgetter(field), rows)) for field in rows[0]}
+    fields = set(chain.from_iterable(rows))
+    return {field: [row.get(field) for row in rows] for field in fields} if fields <= known else {}
 
 
 def _is_plain(column: list[Any], low: float, high: float) -> bool:

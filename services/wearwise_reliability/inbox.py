@@ -20,6 +20,8 @@ _NUMBER_BYTES = 4
 _STAMPED = 1 << 31
 _WITH_CURRENT = 1 << 30
 _RAW_DEFLATE = -10
+_MEMORY_LEVEL = 4
+"""Of zlib's, the quickest for a window so small."""
 
 
 def cells_by_machine(batches: Sequence[ReadingsReceived]) -> dict[str, bytes]:
@@ -43,7 +45,8 @@ def cells_by_machine(batches: Sequence[ReadingsReceived]) -> dict[str, bytes]:
 
 
 def parcel(cells: bytes, withdrawals_seen: int) -> bytes:
-    packed = zlib.compress(cells, 1, _RAW_DEFLATE)
+    deflater = zlib.compressobj(1, zlib.DEFLATED, _RAW_DEFLATE, _MEMORY_LEVEL)
+    packed = deflater.compress(cells) + deflater.flush()
     head = len(packed) | _WITH_CURRENT
     if not withdrawals_seen:
         return head.to_bytes(_NUMBER_BYTES) + packed

@@ -9,9 +9,9 @@ from pydantic import BaseModel
 
 from wearwise.catalog.detection import Detection
 from wearwise.packing import pack_rows, unpack_rows
-from wearwise_reliability.usage.cells import CELL, Cells, by_day, joined, merge, pack, unpack
+from wearwise_reliability.usage.cells import CELL, CELL_MS, CELLS_PER_DAY, Cells, by_day, joined, merge, pack, unpack
 from wearwise_reliability.usage.cycle_table import CYCLE, NO_CYCLES, Cycles, in_order, taken
-from wearwise_reliability.usage.days import DAY, DAY_SECONDS, Days, read_days, rows_of
+from wearwise_reliability.usage.days import DAY, DAY_SECONDS, MARGIN_CELLS, Days, read_days, rows_of
 from wearwise_reliability.usage.spans import Span, outside
 
 DAYS_PER_PAGE = 16
@@ -77,8 +77,8 @@ class Posting:
         self._late = sum(len(cells) for day, cells in arrived.items() if day not in self._arrived)
         self._open |= self._arrived.keys()
         self._thresholds = hashlib.sha256(f"{detection.model_dump_json()}{voltage_v}".encode()).hexdigest()[:12]
-        altered = self._arrived.keys() | self._trimmed
-        self._stale = self._open & _around(altered) if self._thresholds == index.thresholds else self._open
+        reached = _around(self._trimmed).union(*map(self._days_reached, self._arrived))
+        self._stale = self._open & reached if self._thresholds == index.thresholds else self._open
 
     @property
     def days_to_summarize(self) -> int:
@@ -122,6 +122,19 @@ class Posting:
         cycles = in_order([taken(self._cycles, ~is_outdated), found])
         cycle_pages = {number: _cycle_page(cycles, number) for number in pages}
         return Changes(index, days, cycles, {day: pack(cells[day]) for day in altered}, pages, folded, cycle_pages)
+
+    def _days_reached(self, day: int) -> set[int]:
+        """Those whose summaries read the cells that have arrived for `day`."""
+        if day not in self._rows:
+            return _around([day])
+        first_ms, last_ms = np.frombuffer(self._rows[day], DAY)[["first_ms", "last_ms"]].item()
+        earliest, latest = self._arrived[day]["slot"][[0, -1]].tolist()
+        reached = {day}
+        if earliest <= max(day * CELLS_PER_DAY + MARGIN_CELLS, first_ms // CELL_MS):
+            reached.add(day - 1)
+        if latest >= min((day + 1) * CELLS_PER_DAY - MARGIN_CELLS, last_ms // CELL_MS):
+            reached.add(day + 1)
+        return reached
 
     def _touched_days(self) -> set[int]:
         """A span that ends just as a day's readings begin takes one cell of it, but not all of one without cells."""

@@ -20,6 +20,9 @@ class Ledger:
 
     def post(self, chosen, today=0, withdrawn=()):
         inbox = cells_of(SECONDS[chosen], WATTS[chosen]).tobytes() if len(chosen) else b""
+        return self.post_cells(inbox, today, withdrawn)
+
+    def post_cells(self, inbox, today=0, withdrawn=()):
         detection = builtin_model("washer").detection
         posting = Posting(self.index, self.pages.values(), inbox, detection, today, DETAIL_DAYS, withdrawn)
         changes = posting.post({day: self.cells[day] for day in posting.cells_needed()})
@@ -40,6 +43,16 @@ def test_shuffling_repeating_and_rebatching_change_nothing(seed, batches, repeat
         days = ledger.post(batch, today)
     assert days.tobytes() == WHOLE.tobytes()
     assert days["cycles"].sum() == 3
+
+
+@given(seed=st.integers(0, 2**32))
+def test_a_day_is_summarised_again_whenever_its_neighbours_readings_bear_on_it(seed):
+    chance, ledger = np.random.default_rng(seed), Ledger()
+    seconds = at().timestamp() + np.sort(chance.uniform(0, 3 * 86_400, 12))
+    cells = cells_of(seconds, chance.choice([1, 300], 12))
+    for place in chance.permutation(len(cells)):
+        days = ledger.post_cells(cells[place : place + 1].tobytes())
+    assert days.tobytes() == Ledger().post_cells(cells.tobytes()).tobytes()
 
 
 def test_folding_frees_the_detail_and_keeps_the_summaries():

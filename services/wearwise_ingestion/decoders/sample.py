@@ -9,6 +9,8 @@ from wearwise.fleet.checks import RejectedError, number
 
 _METER_NOISE_W = -20
 """A clamp reads down to this when idle."""
+_NUMBERS, _HUGE = (float, int), 1e15
+"""Those that need no closer check."""
 _NO_VALUE = ("", "unavailable", "unknown", "none", "null", "nan")
 
 
@@ -53,7 +55,7 @@ def as_object(name: str, value: object) -> dict[str, Any]:
 def measured(fields: Mapping[str, Any], wanted: Mapping[str, tuple[str, float]]) -> dict[str, float]:
     """The `wanted` fields that are present, each as its quantity and times its factor. An absent one is not zero."""
     return {
-        quantity: (value if type(value) is float else number(name, value)) * factor
+        quantity: (value if type(value) in _NUMBERS and -_HUGE < value < _HUGE else number(name, value)) * factor
         for name, (quantity, factor) in wanted.items()
         if (value := fields.get(name)) is not None
     }

@@ -146,9 +146,10 @@ def _phases(trace: Trace, detection: Detection) -> list[_Phase]:
 
 
 def _was_awake(trace: Trace, bursts: Bursts, detection: Detection) -> Flags:
-    """Whether the pause before each burst stayed above the idle level. Only a pause longer than a soak is looked at."""
+    """Whether the pause before each burst stayed above the idle level. It matters only for a long one after heating."""
     since, until = trace.end[bursts.last[:-1]], trace.start[bursts.first[1:]]
-    is_long = until - since > detection.soak_minutes * 60
+    heated_until = np.maximum.accumulate(bursts.heated_until)[:-1]
+    is_long = (until - since > detection.soak_minutes * 60) & (since - heated_until < _RINSE_SECONDS)
     if not (is_long & (until - since <= _LONGEST_SOAKS * detection.soak_minutes * 60)).any():
         return np.zeros(len(bursts.first), bool)
     awake = np.cumsum(trace.seconds * (trace.low_w >= _AWAKE_RATIO * trace.resting_w + _AWAKE_MARGIN_W))

@@ -40,7 +40,7 @@ BANDS = 14
 FULL_LOAD_SHARE = 0.05
 """The current at full load is that reached for this share of the running time: a heater's, and no starting surge."""
 
-_MARGIN_CELLS = 6 * 3600_000 // CELL_MS
+MARGIN_CELLS = 6 * 3600_000 // CELL_MS
 """How far past midnight a day looks to place its cycles: longer than any hold and soak together."""
 _CLOCK_CELLS = 20
 """The clock is judged by the last ten minutes of readings, so that setting it right shows soon."""
@@ -104,7 +104,7 @@ def read_days(
     for row, day in zip(rows, days, strict=True):
         row["day"] = day
         opens, closes = day * CELLS_PER_DAY, (day + 1) * CELLS_PER_DAY
-        margins = np.array([CELLS_PER_DAY, _MARGIN_CELLS, 0])
+        margins = np.array([CELLS_PER_DAY, MARGIN_CELLS, 0])
         (far, near, first), (far_end, near_end, end) = np.searchsorted(slots, [opens - margins, closes + margins])
         if first == end:
             continue
@@ -254,6 +254,8 @@ def _note_stress(
 
     def held(field: str, above: int) -> tuple[NDArray[Any], Floats]:
         measured = cells[field] > above
+        if not measured.any():
+            return cells[field][:0], time[:0]
         since = time[measured]
         until = np.minimum(np.append(since[1:], np.inf), since + detection.hold_minutes * 60)
         return cells[field][measured], running_from(since, until)

@@ -106,6 +106,7 @@ def counter_values(cells: Cells) -> tuple[Floats, Floats, float]:
     """
     (opened, first), (closed, last) = earliest(cells, "counter_first"), latest(cells, "counter_last")
     present = interleave(cells["counter_first"] != NO_STAMP, cells["counter_last"] != NO_STAMP)
+    present[1::2] &= (closed > opened) | (last != first)
     time, kwh = interleave(opened, closed)[present], interleave(first, last)[present] / STEPS_PER_KWH
     kept = kwh > 0
     risen = int(kept.argmax()) if len(kept) else 0

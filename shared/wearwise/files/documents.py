@@ -2,7 +2,6 @@
 
 import json
 import re
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -60,9 +59,10 @@ def read_document(path: Path) -> Any:
 
 def parse_json(data: bytes, place: str) -> Any:
     """JSON from a program: quickly if it is clean UTF-8 and under 200 levels deep, else as a file is read."""
-    with suppress(ValueError):
+    try:
         return from_json(data)
-    return parse_document(data, place, json_only=True)
+    except ValueError:
+        return parse_document(data, place, json_only=True)
 
 
 def parse_document(data: bytes, place: str, *, json_only: bool = False) -> Any:

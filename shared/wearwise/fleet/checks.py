@@ -2,7 +2,7 @@
 
 import math
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from wearwise.errors import InputError, quoted
@@ -46,7 +46,7 @@ class Checker:
         self.received = received
         self._earliest, self._latest = earliest, received + FUTURE_TOLERANCE
         self._clocks: dict[str, LocalClock] = {}
-        self._matching = cache(fleet.names.matching)
+        self._find = cache(partial(find_machine, fleet))
         self._spans_if_moved = cache(fleet.names.spans_if_moved)
 
     def machine(self, record: Any) -> Machine:
@@ -59,12 +59,7 @@ class Checker:
             given = "missing" if name in (None, "") else f"{quoted(name)}, which is no name"
             raise RejectedError("malformed", f"machine is {given}. Give the machine's name.")
         site = record.get("site")
-        found = self._matching(str(name), str(site) if site is not None else None)
-        if len(found) > 1:
-            raise RejectedError("ambiguous_machine", ambiguous(str(name), found))
-        if not found:
-            raise unknown_machine(str(name), site if self.fleet.names.named(str(name)) else None)
-        return found[0]
+        return self._find(str(name), str(site) if site is not None else None)
 
     def owner(self, name: str, machine: Machine, time: datetime) -> Machine:
         """The machine that had `name` at `time`, where `machine` has it now: plugs move, and machines are replaced."""
@@ -99,6 +94,16 @@ class Checker:
         if time > self._latest:
             raise RejectedError("future_time", f"time {time.isoformat()} is in the future. Set the device's clock.")
         return time
+
+
+def find_machine(fleet: Fleet, name: str, site: str | None) -> Machine:
+    """The one machine that has this name or device, or RejectedError."""
+    found = fleet.names.matching(name, site)
+    if len(found) > 1:
+        raise RejectedError("ambiguous_machine", ambiguous(name, found))
+    if not found:
+        raise unknown_machine(name, site if fleet.names.named(name) else None)
+    return found[0]
 
 
 def unknown_machine(name: str, site: object = None) -> RejectedError:

@@ -1,7 +1,5 @@
 import csv
-import gzip
 import json
-from collections import defaultdict
 from datetime import datetime
 
 import numpy as np
@@ -9,6 +7,7 @@ import pytest
 
 from tests.conftest import ROOT
 from tests.reliability.usage.readings import WASH, at, cells_of, days_of, programme, usage_of
+from tests.reliability.usage.traces import more_traces, runs, tracebase
 from wearwise.catalog.detection import Detection
 from wearwise.errors import InputError
 from wearwise.schema import validate
@@ -67,6 +66,15 @@ SOAKED = [(14, 1800), (6, 3), (16, 350)]
         ("washer", [(30, 2000), (5, 2)] * 2, 2, 60),
         ("washer", [(0.5, 2500), (3, 1)] * 40, 0, 0),
         ("washer", [(3, 40)], 0, 0),
+        ("washer", [*WASH, *[(1.5, 4), (0.5, 90)] * 15], 1, 30),
+        ("washer", [*WASH, *[(1.5, 4), (0.5, 90)] * 5, (1, 4), *WASH], 2, 60),
+        ("washer", [(12, 2000), *[(1.5, 4), (0.5, 90)] * 15, (5, 500)], 1, 47),
+        ("washer", [(3, 60), *[(1, 12), (1, 22), (1, 16)] * 12, (6, 160)], 1, 45),
+        ("washer", [*COLD_WASH, *[(1, 12), (1, 17)] * 5, *COLD_WASH], 2, 60),
+        ("washer", [(25, 150), (30, 15), (25, 150)], 2, 50),
+        ("washer", [(12, 2000), (35, 3), (6, 420)], 1, 53),
+        ("washer", [(12, 2000), (35, 1), *COLD_WASH], 2, 42),
+        ("dryer", [(0.5, 1400), (31.5, 240), (10, 2), (16, 240)], 2, 48),
         ("dryer", [(40, 300), (3, 2), (40, 300)], 2, 80),
         ("dryer", [(20, 2700), (1, 2), (20, 2700)], 1, 41),
         ("dryer", [(40, 2700), (5, 200), *[(2, 2), (1, 200)] * 20], 1, 45),
@@ -103,21 +111,21 @@ def test_levels_out_of_order_are_refused():
         validate(Detection, {"standby_w": 30}, "model.yaml")
 
 
-def test_real_traces_in_both_columns(public_data):
-    labels = defaultdict(list)
-    for label in csv.DictReader((public_data / "traces/labels.csv").read_text().splitlines()):
-        if label["flag"] == "clear":
-            labels[label["file"]].append(label)
-    assert labels
-    for file, cycles in labels.items():
-        rows = [
-            line.split(";")
-            for line in gzip.decompress((public_data / "traces" / file).read_bytes()).decode().splitlines()
-        ]
-        seconds = np.array([f"{t[6:10]}-{t[3:5]}-{t[:2]}T{t[11:]}" for t, _, _ in rows], "M8[s]").astype(float)
-        spans = [np.datetime64(cycle["end"]) - np.datetime64(cycle["start"]) for cycle in cycles if cycle["start"]]
-        hours = sum(span / np.timedelta64(1, "h") for span in spans)
-        for column in (1, 2):
-            usage = usage_of(seconds, [float(row[column]) for row in rows], model=cycles[0]["kind"])
-            assert (usage.cycles, usage.running_hours) == (len(spans), pytest.approx(hours, rel=0.04)), file
-            assert not any("kW" in warning for warning in usage.warnings)
+@pytest.fixture(scope="module")
+def real_traces(public_data):
+    return [*tracebase(public_data), *more_traces(public_data)]
+
+
+def test_real_traces_at_full_rate(real_traces, public_data):
+    assert len(real_traces) == 23
+    for trace in [*real_traces, *tracebase(public_data, column=2)]:
+        usage = usage_of(trace.seconds, trace.watts, model=trace.model)
+        assert (usage.cycles, usage.running_hours) == (trace.cycles, pytest.approx(trace.hours, rel=0.04)), trace.name
+        assert usage.warnings == []
+
+
+@pytest.mark.parametrize(("every", "counter_step_kwh"), [(15, None), (30, 0.01), (60, None)])
+def test_real_traces_as_a_slow_plug_would_report_them(real_traces, every, counter_step_kwh):
+    """Two of the ten offsets that the benchmark runs."""
+    outcomes = [right for trace in real_traces for right in runs(trace, every, counter_step_kwh, offsets=2)]
+    assert np.mean(outcomes) >= 0.95
