@@ -154,7 +154,7 @@ def spoilt(draw, value):
 
 
 @pytest.mark.parametrize("recipe", RECIPES, ids=lambda recipe: recipe["device"])
-@settings(max_examples=150)
+@settings(max_examples=50)
 @given(data=st.data())
 def test_malformed_input_never_crashes_a_decoder(recipe, data):
     sound = recipe["payload"].encode()

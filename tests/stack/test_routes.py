@@ -105,3 +105,26 @@ def test_a_fleet_file_can_be_sent_again(stack, wearwise, tmp_path):
 def test_up_keeps_a_daily_backup_and_its_own_redis_draws_no_warning(stack):
     assert eventually(lambda: list(stack.data.glob("backups/wearwise-*.jsonl.gz")))
     assert stack.get("status")["warnings"] == []
+
+
+def test_an_unknown_topic_is_listed_until_a_rule_reads_it(stack):
+    def unknown():
+        return {each["topic"]: each["numbers"] for each in stack.get("data-health")["unknown_topics"]}
+
+    def sent(time, watts):
+        return "modbus/7/data", {"ts": time.timestamp(), "kw": [watts / 2000, -watts / 2000], "key": "<secret>"}
+
+    publish_mqtt(stack.mqtt_port, [sent(START, 2000), *((f"noise/{n}", "1") for n in range(50))])
+    assert eventually(lambda: unknown().get("modbus/7/data")) == {"kw[0]": 1, "kw[1]": -1}
+    page = stack.http.get(f"{stack.reporting}/data-health").text
+    assert ("modbus/7/data" in page, "secret" in page) == (True, False)
+
+    stack.add("Modbus", "mb-7")
+    rules = [
+        {"topic": "modbus/+/data", "path": f"kw[{n}]", "unit": "kW", "device": "mb-{1}", "time": "ts"} for n in (0, 1)
+    ]
+    stack.http.patch(f"{stack.ingestion}/v1/fleet", json={"sources": rules}).raise_for_status()
+    assert "modbus/7/data" not in unknown()
+    publish_mqtt(stack.mqtt_port, [sent(*each) for each in DAY])
+    eventually(lambda: stack.machine("mb-7")["cycles"] == 2)
+    stack.http.patch(f"{stack.ingestion}/v1/fleet", json={"sources": None}).raise_for_status()

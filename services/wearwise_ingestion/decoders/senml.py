@@ -61,7 +61,7 @@ def _resolve(record: dict[str, Any], base: dict[str, Any]) -> Sample:
     base_name = str(base.get("bn", ""))
     name = base_name + str(record.get("n", ""))
     if not _NAME.fullmatch(name):
-        raise RejectedError("malformed", f"name {quoted(name)} is not allowed. Use letters, digits and - : . / _")
+        raise RejectedError("malformed", f"name {quoted(name)} is not allowed. Use - : . / _, letters and digits.")
     levels = _LAST_LEVEL.fullmatch(name)
     owner, last = levels.groups() if levels else (name, name)
     unit = str(record.get("u", base.get("bu", _UNIT_BY_NAME.get(last.lower()))))

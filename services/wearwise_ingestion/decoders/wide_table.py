@@ -30,7 +30,7 @@ _UNITS = {
     **dict.fromkeys(("kwh", "energy", _ROW_ENERGY), UNITS["kWh"]),
     "wh": UNITS["Wh"],
 }
-_LAST_WORD = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]+)[)\]]|[\s_.-]+([A-Za-z]{2,}|W))")
+_LAST_WORD = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]+)[)\]]|[\s_.-]+([A-Za-z]{2,}|[Ww]))")
 _NO_CLAMP = "no ct"
 _IOTAWATT_LIMIT = "IoTaWatt stopped here, at its limit of rows. Export again with limit=none."
 

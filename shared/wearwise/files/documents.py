@@ -88,6 +88,9 @@ def parse_document(data: bytes, place: str, *, json_only: bool = False) -> Any:
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise InputError(f"{place}: {line}not valid YAML ({error.problem}). Mend the text there.") from None
+    except yaml.reader.ReaderError as error:
+        line = str(text.count("\n", 0, error.position) + 1)
+        raise InputError(f"{place}: line {line} has a control character. Take it out, or save it again.") from None
     except (ValueError, yaml.YAMLError) as error:
         raise InputError(f"{place}: {error}") from None
 
