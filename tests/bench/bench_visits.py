@@ -9,11 +9,11 @@ from tests.bench.figures import Figure, timed
 from tests.conftest import ROOT
 from tests.optimization.visits.fleets import fleet, in_doubt
 from wearwise.files.documents import load
-from wearwise_optimization.visits.assignment import LEFT
-from wearwise_optimization.visits.milp import search
+from wearwise_optimization.visits.assignment import UNPLANNED
+from wearwise_optimization.visits.cp_sat import search
+from wearwise_optimization.visits.job_values import JobValues
 from wearwise_optimization.visits.planner import solve
-from wearwise_optimization.visits.pricing import Prices
-from wearwise_optimization.visits.stock import Stock
+from wearwise_optimization.visits.problem_data import ProblemData
 from wearwise_simulator.backtest.problem import BacktestFleet
 from wearwise_simulator.backtest.run import backtest
 
@@ -29,8 +29,8 @@ FLEETS = {
 def whole_model(problem):
     """The baseline's objective: one CP-SAT model of every job and week, on one worker, with no plan to start from."""
     deadline = time.perf_counter() + SECONDS
-    assignment = Prices(Stock(problem)).assignment().without_misfits()
-    nothing = np.full(len(assignment.site), LEFT)
+    assignment = JobValues(ProblemData(problem)).assignment().without_impossible_weeks()
+    nothing = np.full(len(assignment.site), UNPLANNED)
     return assignment.objective(search(assignment, assignment.value > 0, nothing, 1e9, deadline).weeks)
 
 

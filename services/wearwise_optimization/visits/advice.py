@@ -1,11 +1,12 @@
-"""From the fleet's health to a visit problem in weeks, and from its plan back to dated visits. Pure."""
+"""From the fleet's health to a visit problem in weeks, and from its plan back to dated visits."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
-from wearwise.catalog.model import Part
+from wearwise.catalog.model import HOURS_PER_WEEK, Part
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages import visits as dated
 from wearwise.messages.care import SiteCare
@@ -26,17 +27,34 @@ SETTLES_IN = timedelta(minutes=15)
 would make the plan depend on the order in which the data came."""
 
 _FRIDAY = 4
+"""As `date.weekday` counts. A visit is due by the Friday of its week."""
 
 
 @dataclass(frozen=True)
 class SiteFacts:
-    """What is known of one site."""
+    """What is known of one site.
+
+    Attributes:
+        machines: The health of each machine that has been assessed.
+        advised_work: By machine, what the other models advise.
+        holds: The jobs that the operator has postponed or cancelled.
+        previous: The plan that was last published.
+    """
 
     name: str
     machines: list[MachineHealth]
     advised_work: Mapping[str, list[AdvisedWork]] = field(default_factory=dict)
     holds: Sequence[dated.Hold] = ()
     previous: dated.SitePlan | None = None
+
+
+class _PossibleJob(NamedTuple):
+    """A job that a hold may name, with its `id` in dated plans and its `key` in the weekly problem."""
+
+    id: str
+    key: str
+    broken_since: datetime | None = None
+    reported_again: datetime | None = None
 
 
 class VisitAdvice:
@@ -53,18 +71,17 @@ class VisitAdvice:
         self._today = self._local(now)
         self._monday = self._today - timedelta(self._today.weekday())
         self._health = {each.machine: each for site in sites for each in site.machines if not each.retired}
-        self._advised_work = {name: site.advised_work.get(name, []) for site in sites for name in site.advised_work}
+        self._advised_work = {name: advised for site in sites for name, advised in site.advised_work.items()}
         self._done = {name: last_done(health) for name, health in self._health.items()}
         self._work = {due.job.id: due for name in self._health for due in self._due(name)}
 
     def problem(self, committed: Iterable[dated.Spending]) -> weekly.VisitProblem:
-        """`committed` is what has been spent, or is promised to sites outside this round."""
+        """Return the problem in weeks. `committed` is what is spent already, or reserved for other sites."""
         settings = self._fleet.settings
+        fees = {name: site.call_out_fee for name, site in settings.sites.items()}
         return weekly.VisitProblem(
             costs=settings.costs,
-            call_out_fees={
-                s.name: settings.sites[s.name].call_out_fee for s in self._sites if s.name in settings.sites
-            },
+            call_out_fees={site.name: fees[site.name] for site in self._sites if site.name in fees},
             machines=[self._machine(health) for health in self._health.values()],
             tasks=[self._task(due) for due in self._work.values()],
             holds=[hold for site in self._sites for hold in self._holds(site)],
@@ -86,6 +103,7 @@ class VisitAdvice:
         )
 
     def site_plans(self, plan: weekly.VisitPlan) -> list[dated.SitePlan]:
+        """Return the solution of `problem` as a dated plan for each site, in the order of the sites."""
         return [self._site_plan(site, plan) for site in self._sites]
 
     def _site_plan(self, site: SiteFacts, plan: weekly.VisitPlan) -> dated.SitePlan:
@@ -116,7 +134,10 @@ class VisitAdvice:
         return site_care(self._fleet, site.machines, max(day, self._today))
 
     def _due(self, machine: str) -> list[DueWork]:
-        """Advice that was given before its work was last done is out of date, and newer advice is on its way."""
+        """Return the other models' work on the machine that falls due within the horizon.
+
+        Advice that was given before its work was last done is out of date, and is left out.
+        """
         horizon = self._fleet.settings.costs.horizon_weeks + EARLY_WEEKS
         work = [
             due
@@ -138,9 +159,9 @@ class VisitAdvice:
         return weekly.VisitMachine(
             name=health.machine,
             site=health.site,
-            hours_per_week=min(health.hours_per_week, 168),
+            hours_per_week=min(health.hours_per_week, HOURS_PER_WEEK),
             lost_revenue_per_failure=self._account(health.machine).lost_revenue,
-            call_outs_per_week=min(health.call_out_rate / 1e6 * health.hours_per_week, 1000),
+            call_outs_per_week=min(health.call_out_rate / 1e6 * health.hours_per_week, weekly.MAX_CALL_OUTS_PER_WEEK),
             retires_week=self._week(retire) if retire else None,
             parts=[
                 *(self._part(health, parts[each.name], each) for each in health.components if each.name in parts),
@@ -149,23 +170,26 @@ class VisitAdvice:
         )
 
     def _part(self, health: MachineHealth, listed: Part, part: PartHealth) -> weekly.VisitPart:
-        """A reading of its wear has already given a part its own age and life."""
-        model, is_read = health.model, part.wear is not None
-        decisions = {
-            name: due for each in self._advised_work.get(health.machine, []) for name, due in each.by_wear.items()
-        }
         life = as_weibull(part.life)
-        if (model, part.name) not in self._beliefs:
+        if (health.model, part.name) not in self._beliefs:  # With no estimate yet, it is taken not to wear.
             life = weekly.Weibull(shape=1, scale_hours=life.scale_hours)
+        if part.wear is None:
+            age_hours, unrecorded_hours = part.recorded_hours, part.unrecorded_hours
+            new_life = due = None
+        else:  # A reading of its wear has already given the part its own age and life.
+            age_hours, unrecorded_hours = part.age_hours, 0
+            new_life = as_weibull(part.new_life)
+            advised_work = self._advised_work.get(health.machine, [])
+            due = {name: is_due for each in advised_work for name, is_due in each.by_wear.items()}.get(part.name)
         return weekly.VisitPart(
             name=part.name,
-            age_hours=part.age_hours if is_read else part.recorded_hours,
-            unrecorded_hours=0 if is_read else part.unrecorded_hours,
+            age_hours=age_hours,
+            unrecorded_hours=unrecorded_hours,
             wear=part.wear,
-            due=decisions.get(part.name) if is_read else None,
+            due=due,
             life=life,
-            new_life=as_weibull(part.new_life) if is_read else None,
-            belief=self._beliefs.get((model, part.name)),
+            new_life=new_life,
+            belief=self._beliefs.get((health.model, part.name)),
             price=listed.price,
             labour_hours=listed.labour_hours,
             co2_kg=listed.co2_kg,
@@ -194,36 +218,44 @@ class VisitAdvice:
         )
 
     def _holds(self, site: SiteFacts) -> Iterable[weekly.Hold]:
-        """A hold lapses when its day comes, and when its part is replaced or breaks.
+        """Yield the operator's holds that still stand, in weeks.
 
-        A cancelled repair also comes back when the failure is reported again.
+        A hold lapses when its day comes, and when its part is replaced or breaks. A cancelled repair also comes back
+        when the failure is reported again, and a cancelled task after CANCELLED_FOR.
         """
         holds = {hold.job: hold for hold in site.holds if hold.until is None or hold.until > self._today}
-        for health in site.machines if holds else ():
-            jobs = [
-                (dated.job_id(health.machine, part.name, "replacement"), part.name, part.broken_since)
-                for part in health.components
-            ]
-            reported = {part.name: part.reported_again for part in health.components}
-            for fault in health.faults:
-                key = faults.key_of(fault.component)
-                jobs = [each for each in jobs if each[1] != key]
-                jobs.append((dated.job_id(health.machine, fault.component, "repair"), key, fault.since))
-                reported[key] = fault.reported_again
-            jobs += [(id_, id_, None) for id_, due in self._work.items() if due.job.machine == health.machine]
-            for id_, key, broken_since in jobs:
-                hold = holds.get(id_)
-                if hold and (hold.last_done, hold.broken_since) == (last_done(health).get(id_), broken_since):
-                    if hold.until:
-                        first = math.ceil(((hold.until - self._monday).days - _FRIDAY) / 7)
-                        yield weekly.Hold(machine=health.machine, key=key, until_week=max(first, 1))
-                    elif (again := reported.get(key)) and again > hold.made:
-                        continue
-                    elif key != id_ or self._now - hold.made < CANCELLED_FOR:
-                        yield weekly.Hold(machine=health.machine, key=key)
+        if not holds:
+            return
+        for health in site.machines:
+            done = last_done(health)
+            for job in self._possible_jobs(health):
+                hold = holds.get(job.id)
+                if hold is None or (hold.last_done, hold.broken_since) != (done.get(job.id), job.broken_since):
+                    continue
+                if hold.until:
+                    first_week = math.ceil(((hold.until - self._monday).days - _FRIDAY) / 7)
+                    yield weekly.Hold(machine=health.machine, key=job.key, until_week=max(first_week, 1))
+                    continue
+                is_reported_again = job.reported_again is not None and job.reported_again > hold.made
+                is_old_task = job.key == job.id and self._now - hold.made >= CANCELLED_FOR
+                if not (is_reported_again or is_old_task):
+                    yield weekly.Hold(machine=health.machine, key=job.key)
+
+    def _possible_jobs(self, health: MachineHealth) -> list[_PossibleJob]:
+        """Return a job for each of the machine's parts, faults and tasks. A fault takes the place of its part."""
+        jobs = []
+        for part in health.components:
+            id_ = dated.job_id(health.machine, part.name, "replacement")
+            jobs.append(_PossibleJob(id_, part.name, part.broken_since, part.reported_again))
+        for fault in health.faults:
+            id_, key = dated.job_id(health.machine, fault.component, "repair"), faults.key_of(fault.component)
+            jobs = [job for job in jobs if job.key != key]
+            jobs.append(_PossibleJob(id_, key, fault.since, fault.reported_again))
+        tasks = (id_ for id_, due in self._work.items() if due.job.machine == health.machine)
+        return jobs + [_PossibleJob(id_, key=id_) for id_ in tasks]
 
     def _visit(self, visit: weekly.Visit) -> dated.Visit:
-        """A breakdown has been due since it happened; any other visit is due by its week's Friday."""
+        """Return the visit with its date. A breakdown has been due since it happened; any other visit by Friday."""
         jobs = [self._job(job) for job in visit.jobs]
         due = max(self._monday + timedelta(7 * visit.week + _FRIDAY), self._today)
         if visit.urgent and visit.week == 0:
@@ -243,22 +275,26 @@ class VisitAdvice:
                 done = self._done[job.machine].get(dated.job_id(job.machine, fault.component, "repair"))
                 return self._for_breakdown(faults.as_job(fault, job, health, done))
         part = next(part for part in health.components if part.name == job.key)
-        policy = next(
-            (a.policy_replaces for a in self._advised_work.get(job.machine, []) if a.policy_replaces is not None), None
-        )
         dated_job = dated.Job(
             id=dated.job_id(job.machine, job.key, job.kind),
             model=health.model,
             component=job.key,
             **job.model_dump(include={"machine", "kind", "reason", "cost", "hours", "risk", "saving"}),
             **job.model_dump(include={"chance", "failures", "payback_weeks"}),
-            basis=part.basis if job.kind == "replacement" else None,
             parts=[dated.PartNeeded(part=job.key, price=self._fleet.models[health.model].part(job.key).price)],
-            policy_agrees=None if policy is None or job.kind == "repair" else job.key in policy,
             broken_since=part.broken_since,
             last_done=part.last_worked_on,
         )
-        return self._for_breakdown(dated_job) if job.kind == "repair" else dated_job
+        if job.kind == "repair":
+            return self._for_breakdown(dated_job)
+        return dated_job.model_copy(update={"basis": part.basis, "policy_agrees": self._policy_agrees(job)})
+
+    def _policy_agrees(self, job: weekly.Job) -> bool | None:
+        """Tell whether the model's replacement policy would replace the part too. None if there is no policy."""
+        for advised in self._advised_work.get(job.machine, []):
+            if advised.policy_replaces is not None:
+                return job.key in advised.policy_replaces
+        return None
 
     def _for_breakdown(self, repair: dated.Job) -> dated.Job:
         advised_work, broken_since = (
@@ -283,15 +319,19 @@ def _unchanged_since(plan: dated.SitePlan) -> datetime:
 
 
 def _key(job: dated.Job) -> str:
-    return faults.key_of(job.component) if job.kind == "replacement" or job.broken_since else job.id
+    """Return the job's key in the weekly problem: its part's name, or for a task its id."""
+    if job.kind == "replacement" or job.broken_since:
+        return faults.key_of(job.component)
+    return job.id
 
 
 def as_weibull(life: Life) -> weekly.Weibull:
-    return weekly.Weibull(shape=min(life.shape, 100), scale_hours=min(life.scale_hours, MAX_AMOUNT))
+    """Return the life within the limits that the visit problem accepts."""
+    return weekly.Weibull(shape=min(life.shape, weekly.MAX_SHAPE), scale_hours=min(life.scale_hours, MAX_AMOUNT))
 
 
 def as_belief(estimate: LifeEstimate) -> weekly.LifeBelief | None:
-    """None for a life whose shape is not in doubt: a control board's, which is never replaced early."""
+    """Return the estimate's scenarios, or None for a life whose shape is not in doubt, such as a control board's."""
     low, high = estimate.shape_interval
     if low == high or not estimate.scenarios:
         return None

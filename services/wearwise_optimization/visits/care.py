@@ -1,4 +1,4 @@
-"""A site's list of routine care. It rides on visits that happen anyway, and is no part of the problem. Pure."""
+"""A site's list of routine care. It is done on visits that happen anyway, and is no part of the problem."""
 
 import re
 from collections import defaultdict
@@ -12,10 +12,11 @@ from wearwise.messages.health import MachineHealth
 from wearwise.words import counted
 
 _DIGITS = 9
+"""To which numbers in a name are padded for sorting."""
 
 
 def site_care(fleet: Fleet, machines: Iterable[MachineHealth], day: date) -> list[SiteCare]:
-    """What is due by `day`, the most frequent task first."""
+    """Return the care that is due on the machines by `day`, the most frequent task first."""
     due: dict[CareTask, list[CareMachine]] = defaultdict(list)
     for health in sorted(machines, key=lambda each: _in_numbered_order(fleet.name_of(each.machine))):
         tasks = {task.name: task for task in fleet.models[health.model].care_tasks}
@@ -38,10 +39,12 @@ def site_care(fleet: Fleet, machines: Iterable[MachineHealth], day: date) -> lis
 
 
 def _interval(task: CareTask) -> str:
-    by_date = f"Every {counted(task.days, 'day')}"
-    return f"{by_date} or {counted(task.cycles, 'cycle')}" if task.cycles else by_date
+    interval = f"Every {counted(task.days, 'day')}"
+    if task.cycles:
+        interval += f" or {counted(task.cycles, 'cycle')}"
+    return interval
 
 
 def _in_numbered_order(name: str) -> str:
-    """So that W2 comes before W10."""
+    """Return a key for natural sorting, in which W2 comes before W10."""
     return re.sub(r"[0-9]+", lambda number: number[0].zfill(_DIGITS), name)

@@ -1,4 +1,4 @@
-"""A fault that is not of a part in the model, as a broken part in the visit problem and as its job. Pure."""
+"""A fault that lies in no part of the machine's model, as a broken part in the visit problem and as its job."""
 
 from datetime import datetime
 
@@ -9,7 +9,7 @@ from wearwise.words import spoken
 from wearwise_optimization.visits import problem as weekly
 
 LABOUR_HOURS = 0.5
-"""To find a fault, or to fit a part of which the model knows nothing. Assumed."""
+"""The time to find a fault, or to fit a part of which the model knows nothing. Assumed."""
 
 _UNKNOWN = "unknown part"
 _NEVER_WEARS = weekly.Weibull(shape=1, scale_hours=1e9)
@@ -17,21 +17,26 @@ _NOTE_CHARACTERS = 200
 
 
 def key_of(component: str) -> str:
-    """What the visit problem calls it."""
+    """Return the name that the visit problem gives to a fault of this component, which may be empty."""
     return component or _UNKNOWN
 
 
 def as_part(fault: Fault) -> weekly.VisitPart:
+    """Return the fault as a broken part that costs only labour."""
     name = key_of(fault.component)
     return weekly.VisitPart(name=name, age_hours=0, life=_NEVER_WEARS, price=0, labour_hours=LABOUR_HOURS, broken=True)
 
 
 def as_job(fault: Fault, planned: weekly.Job, health: MachineHealth, last_done: datetime | None) -> dated.Job:
+    """Return the dated job for the repair that was `planned`, with the fault's note in its reason."""
     reason = "It is out of order, and the cause is not known."
     if fault.component:
         reason = f"The {spoken(fault.component)} failed."
     if fault.note:
-        reason += f" Reported: “{fault.note[:_NOTE_CHARACTERS]}{'…' if fault.note[_NOTE_CHARACTERS:] else ''}”."
+        note = fault.note[:_NOTE_CHARACTERS]
+        if note != fault.note:
+            note += "…"
+        reason += f" Reported: “{note}”."
     remarks = planned.reason.removeprefix(f"The {spoken(planned.key)} failed.")
     return dated.Job(
         id=dated.job_id(health.machine, fault.component, "repair"),

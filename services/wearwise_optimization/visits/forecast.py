@@ -19,25 +19,32 @@ from scipy.special import gamma
 
 from wearwise.lives import renewal
 from wearwise_optimization.arrays import Flags, Floats, Integers
-from wearwise_optimization.visits.ageing import MIN_SHAPE, best_ages, best_common_age, remaining_life
+from wearwise_optimization.visits.age_replacement import MIN_SHAPE, best_ages, best_common_age, remaining_life
 from wearwise_optimization.visits.payback import payback_hours
 from wearwise_optimization.visits.problem import LifeBelief, VisitPart, Weibull
 
 CONFIDENCE = 0.8
+"""The share of scenarios in which a job must pay for it to be planned."""
 
 CREDIBLE_HAZARD = math.log(1000)
 """One part in a thousand outlasts this cumulative hazard. An older one is more likely a gap in the records, or a
 wrong life, than certain to fail tomorrow, so it is priced at this age."""
 
 _LEAST_SCALE = 1e-3
+"""In hours. It keeps ages in units of the scale finite."""
 _LOOK_AHEAD = 0.1
-"""As a share of the scale: how far ahead a stand-in Weibull is made to have the right hazard."""
-_STAND_IN_SHAPES = (0.3, 20.0)
+"""As a share of the scale: how far ahead an equivalent Weibull life is made to have the right hazard."""
+_EQUIVALENT_SHAPES = (0.3, 20.0)
+"""The least and the greatest shape of an equivalent life."""
+_MAX_LOG_SCALE = 100
+"""Keeps an equivalent life's scale within the range of a float."""
 
 
-class Fitted(NamedTuple):
-    """A known age and Weibull life for each unit now in place. Where either is in doubt, they are a stand-in with the
-    expected hazard, now and some way ahead."""
+class CurrentLives(NamedTuple):
+    """A known age and one Weibull life for each part now in place, in running hours.
+
+    Where its age or its life is in doubt, these are chosen to give the expected hazard, now and some way ahead.
+    """
 
     age: Floats
     shape: Floats
@@ -45,35 +52,46 @@ class Fitted(NamedTuple):
 
 
 class Forecast:
-    """A row for each part, and a column for each scenario. `horizon_hours` are the running hours that are planned."""
+    """The gains of replacing parts early. Arrays have a row for each part, and a column for each scenario.
+
+    Args:
+        planned: The cost of each part's planned replacement.
+        penalty: What its failure costs beyond that.
+        horizon_hours: The hours that it will run within the plan's horizon.
+
+    Attributes:
+        new_shape, new_scale: The life of each part's successor.
+        best: The successor's best age of replacement, and its cost rate.
+        current: The age and life of the part now in place.
+        too_old: Whether its recorded age is past CREDIBLE_HAZARD in most scenarios.
+    """
 
     def __init__(self, parts: Sequence[VisitPart], planned: Floats, penalty: Floats, horizon_hours: Floats) -> None:
         self._planned, self._penalty, self._horizon_hours = planned, penalty, horizon_hours
-        rows = [
-            (
-                *(part.age_hours, part.unrecorded_hours, part.life.shape, part.life.scale_hours),
-                *(new.shape, new.scale_hours, part.belief is not None and new is part.life),
-            )
-            for part in parts
-            for new in (part.life if part.new_life is None or part.new_life == part.life else part.new_life,)
-        ]
-        self._since, self._before, shape, scale, new_shape, new_scale, follows = np.array(rows, float).reshape(-1, 7).T
-        self.new_shape, self.new_scale = np.maximum(new_shape, MIN_SHAPE), np.maximum(new_scale, _LEAST_SCALE)
+        lives = [part.life for part in parts]
+        new_lives = [_successor_life(part) for part in parts]
+        self._since = np.array([part.age_hours for part in parts], float)
+        self._before = np.array([part.unrecorded_hours for part in parts], float)
+        shape, scale = _shapes_and_scales(lives)
+        self.new_shape, self.new_scale = _shapes_and_scales(new_lives)
+        # The belief is about the successor, and about the part in place too unless that has a life of its own.
+        follows = np.array(
+            [part.belief is not None and new is part.life for part, new in zip(parts, new_lives, strict=True)], bool
+        )
         self.best = best_ages(self.new_shape, self.new_scale, planned, penalty)
         self._read_beliefs([part.belief for part in parts])
 
-        shape, scale = np.maximum(shape, MIN_SHAPE), np.maximum(scale, _LEAST_SCALE)
         self._shapes = np.where(follows[:, None], self._new_shapes, shape[:, None])
         self._scales = np.where(follows[:, None], self._new_scales, scale[:, None])
         self._oldest = self._scales * CREDIBLE_HAZARD ** (1 / self._shapes)
         self.too_old: Flags = (self._since[:, None] > self._oldest).mean(axis=1) > 0.5
-        self._in_doubt: Flags = (follows > 0) | (self._before > 0)
-        self.fitted = Fitted(np.minimum(self._since, self._oldest[:, 0]), shape, scale)
+        self._in_doubt: Flags = follows | (self._before > 0)
+        self.current = CurrentLives(np.minimum(self._since, self._oldest[:, 0]), shape, scale)
         if self._in_doubt.any():
-            self._stand_in(np.flatnonzero(self._in_doubt))
+            self._fit_equivalent_lives(np.flatnonzero(self._in_doubt))
 
     def gains(self, rows: Integers, hours: Floats) -> Floats:
-        """In each scenario, of replacing these parts once they have run so many hours more."""
+        """Return, in each scenario, the gain of replacing the parts in `rows` once they have run `hours` more."""
         shapes, scales = self._shapes[rows], self._scales[rows]
         since = self._since_after(rows, hours)
         left = np.empty_like(since)
@@ -88,7 +106,11 @@ class Forecast:
         return gains
 
     def safe_gains(self, shares: Floats) -> Floats:
-        """What is gained in CONFIDENCE of the scenarios, with a column for each of these shares of the horizon."""
+        """Return the gain that each part reaches in CONFIDENCE of the scenarios.
+
+        There is a column for each of `shares`, which are times as shares of the horizon. The gain is taken as linear in
+        time.
+        """
         rows = np.arange(len(self._since))
         rank = math.floor((1 - CONFIDENCE) * self._shapes.shape[1] + 1e-9)
         now, later = (np.sort(self.gains(rows, self._horizon_hours * end))[:, rank, None] for end in (0, 1))
@@ -96,6 +118,7 @@ class Forecast:
         return gains
 
     def expected_ages(self, rows: Integers) -> Floats:
+        """Return the expected age of the parts in `rows`, in running hours."""
         before, since, scales = self._before[rows, None], self._since[rows, None], self._scales[rows]
         if not before.any():
             return np.asarray(since[:, 0])
@@ -103,7 +126,10 @@ class Forecast:
         return ages
 
     def payback_hours(self, rows: Integers, hours: Floats, fees: Floats | float) -> Floats:
-        """From a replacement so many hours ahead, until the failures avoided have repaid it and `fees`."""
+        """Return the running hours until the failures avoided have repaid a replacement and `fees`.
+
+        They count from the replacement, which is `hours` ahead.
+        """
         planned = self._planned[rows]
         failures_to_repay = (planned + fees) / np.maximum(planned + self._penalty[rows], 1e-12)
         old = (self._shapes[rows], self._scales[rows], self._before[rows, None], self._since_after(rows, hours))
@@ -113,7 +139,7 @@ class Forecast:
         return np.asarray(np.minimum(self._since[rows, None], self._oldest[rows]) + hours[:, None])
 
     def _read_beliefs(self, beliefs: Sequence[LifeBelief | None]) -> None:
-        """A successor's figures are those of the one age of replacement that is best over all its scenarios."""
+        """Give each successor its scenarios, and the figures of the one age of replacement that is best over them."""
         groups: dict[tuple[int, float, float], list[int]] = {}
         for row, (belief, planned, penalty) in enumerate(zip(beliefs, self._planned, self._penalty, strict=True)):
             if belief is not None:
@@ -130,7 +156,8 @@ class Forecast:
             self._new_means[rows] = scales * gamma(1 + 1 / shapes)
             self.best.length[rows], self.best.failure_share[rows], self.best.cost_rate[rows] = best
 
-    def _stand_in(self, rows: Integers) -> None:
+    def _fit_equivalent_lives(self, rows: Integers) -> None:
+        """Fit one Weibull life to the expected hazard, now and _LOOK_AHEAD later, of each part in doubt."""
         shapes, scales = self._shapes[rows], self._scales[rows]
         ahead = _LOOK_AHEAD * self.new_scale[rows]
         before = self._before[rows, None] / scales
@@ -138,10 +165,11 @@ class Forecast:
             (renewal.hazard(shapes, before, self._since_after(rows, hours) / scales) / scales).mean(axis=1) + 1e-300
             for hours in (0 * ahead, ahead)
         )
+        # Any age would do, with a shape and scale to match. This one is near the truth, and never 0.
         age = np.minimum(self._since[rows] + self._before[rows], self.new_scale[rows]) + ahead / 10
-        shape = np.clip(1 + np.log(later / now) / np.log1p(ahead / age), *_STAND_IN_SHAPES)
-        scale = age * np.exp(np.clip(np.log(shape / (now * age)) / shape, -100, 100))
-        for column, values in zip(self.fitted, (age, shape, scale), strict=True):
+        shape = np.clip(1 + np.log(later / now) / np.log1p(ahead / age), *_EQUIVALENT_SHAPES)
+        scale = age * np.exp(np.clip(np.log(shape / (now * age)) / shape, -_MAX_LOG_SCALE, _MAX_LOG_SCALE))
+        for column, values in zip(self.current, (age, shape, scale), strict=True):
             column[rows] = values
 
 
@@ -149,8 +177,20 @@ class Forecast:
 def _scenarios(
     lives: tuple[Weibull, ...], count: int, planned: float, penalty: float
 ) -> tuple[Floats, Floats, tuple[float, float, float]]:
-    """Their shapes and scales, repeated evenly to make `count`, and the figures of their best common age."""
+    """Return the lives' shapes and scales, repeated evenly to make `count`, and their `best_common_age`."""
     chosen = [lives[column * len(lives) // count] for column in range(count)]
-    shapes = np.maximum([life.shape for life in chosen], MIN_SHAPE)
-    scales = np.maximum([life.scale_hours for life in chosen], _LEAST_SCALE)
+    shapes, scales = _shapes_and_scales(chosen)
     return shapes, scales, best_common_age(shapes, scales, planned, penalty)
+
+
+def _successor_life(part: VisitPart) -> Weibull:
+    """Return the life of the unit that would succeed the part. It is the very object `part.life` if they are equal."""
+    if part.new_life is None or part.new_life == part.life:
+        return part.life
+    return part.new_life
+
+
+def _shapes_and_scales(lives: Sequence[Weibull]) -> tuple[Floats, Floats]:
+    shapes = np.array([life.shape for life in lives], float)
+    scales = np.array([life.scale_hours for life in lives], float)
+    return np.maximum(shapes, MIN_SHAPE), np.maximum(scales, _LEAST_SCALE)

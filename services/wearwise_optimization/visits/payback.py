@@ -10,8 +10,9 @@ from wearwise.lives.renewal import cumulative_hazard
 from wearwise_optimization.arrays import Floats
 
 _STEPS = 16
+"""Of time, in which the renewal equation is solved by the trapezium rule."""
 _SPAN = 1.5
-"""Of the scale. By then D has all but stopped growing."""
+"""The time that they cover, in units of the scale. By then D has all but stopped growing."""
 
 
 def payback_hours(
@@ -23,9 +24,16 @@ def payback_hours(
     new_scales: Floats,
     failures: Floats,
 ) -> Floats:
-    """For each row, the running hours by which the mean of D over the columns' scenarios reaches `failures`.
+    """Return, for each part, the running hours by which the mean of D reaches `failures`; infinite if never.
 
-    It is infinite if that does not happen. `before` and `since` are the old part's, as in `wearwise.lives.renewal`.
+    Arrays have a row for each part and a column for each scenario.
+
+    Args:
+        shapes, scales: The old part's life.
+        before: The hours for which its place was run to failure with no record.
+        since: The hours for which it is known to have been in place after those.
+        new_shapes, new_scales: The new part's life.
+        failures: For each part, how many avoided failures repay its replacement.
     """
     step = _SPAN / _STEPS * np.exp(np.log(new_scales).mean(axis=1))
     hours = np.arange(_STEPS + 1)[:, None, None] * step[:, None]

@@ -14,17 +14,19 @@ from wearwise_optimization.result import Result
 
 MAX_PLANNED_PARTS = 400_000
 MAX_SCENARIOS = 100
+MAX_SHAPE = 100
+MAX_CALL_OUTS_PER_WEEK = 1000
 
 Week = Annotated[int, Field(ge=0, le=10**6)]
 TaskKind = Literal["inspection", "board_repair", "overhaul"]
-JobKind = Literal["repair", "replacement", "inspection", "board_repair", "overhaul"]
+JobKind = Literal["repair", "replacement", TaskKind]
 """A `repair` replaces a broken part, a `replacement` one that still works."""
 
 
 class Weibull(Schema):
     """A life in running hours: the chance of lasting to age t is exp(−(t / scale_hours)^shape)."""
 
-    shape: Annotated[float, Field(gt=0, le=100)]
+    shape: Annotated[float, Field(gt=0, le=MAX_SHAPE)]
     scale_hours: Positive
 
 
@@ -53,7 +55,7 @@ class VisitPart(Schema):
     wear: Share | None = None
     """As last read, for the job's reason. It is `life` that must allow for it."""
     due: bool | None = None
-    """Another model's word on whether to replace it on the next visit. It holds, if that very probably pays."""
+    """Another model's decision on whether to replace it on the next visit. It holds, if that very probably pays."""
     price: Amount
     labour_hours: Amount
     co2_kg: Amount = 0
@@ -67,7 +69,7 @@ class VisitMachine(Schema):
     site: Name
     hours_per_week: Annotated[float, Field(ge=0, le=HOURS_PER_WEEK)]
     lost_revenue_per_failure: Amount = 0
-    call_outs_per_week: Annotated[float, Field(ge=0, le=1000)] = 0
+    call_outs_per_week: Annotated[float, Field(ge=0, le=MAX_CALL_OUTS_PER_WEEK)] = 0
     """Faults that bring the technician and end no part's life, such as jams."""
     retires_week: Week | None = None
     parts: list[VisitPart]
@@ -96,11 +98,11 @@ class Task(JobKey):
     value: Amount = 0
     """What doing it saves, net of its cost."""
     chance: Share = 1
-    """That it pays. Of a site's tasks that may well not, only the best few are planned, as a trial."""
+    """The chance that it pays. Of a site's tasks that may well not, only the best few are planned, as a trial."""
     delay_cost: Amount = 0
-    """Of each week past `due_week`. If given, it calls a visit only when waiting for a breakdown costs more."""
+    """The cost of each week past `due_week`. If given, it calls a visit only when waiting costs more."""
     may_call: bool = False
-    """Whether it may call a visit of its own. Otherwise it only rides on one."""
+    """Whether it may call a visit of its own. Otherwise it only joins one that is made anyway."""
     renews: list[Name] = []
     """The machine's parts that it makes needless to replace."""
     looks_at: list[Name] = []
@@ -108,14 +110,14 @@ class Task(JobKey):
 
 
 class Hold(JobKey):
-    """An operator's word on a job, even on a repair. A hold on a job that does not exist is ignored."""
+    """An operator's decision to postpone or cancel a job, even a repair. One on no known job is ignored."""
 
     until_week: Week | None = None
     """The first week in which the job may be done. Left out, the job is cancelled."""
 
 
 class Reserved(Schema):
-    """Money and hours of one week that are spent, or promised to sites outside the problem."""
+    """Money and hours of one week that are spent, or set aside for sites outside the problem."""
 
     week: Week
     cost: Amount = 0
@@ -218,7 +220,7 @@ class Visit(_Output):
 
 
 class Deferred(_Output):
-    """A job that would be planned if there were room."""
+    """A job that would be planned but for a `limit`."""
 
     site: str
     job: Job

@@ -1,7 +1,8 @@
-"""The work that the other models advise for one machine, in the form that the visit plan takes it. Pure."""
+"""The work that the other models advise for one machine, in the form that the visit plan takes it."""
 
 from collections.abc import Sequence
 from datetime import date, datetime
+from functools import partial
 
 from pydantic import BaseModel
 
@@ -25,7 +26,13 @@ _LONGEST_BOARD_REPAIR_HOURS = 8
 
 
 class DueWork(BaseModel):
-    """`delay_cost` is of each week past `due`; with none, the job only rides on a visit that is made anyway."""
+    """A job that another model advises, and when.
+
+    Attributes:
+        delay_cost: The cost of each week past `due`. With none, the job only joins a visit that is made anyway.
+        renews: The parts that it makes needless to replace.
+        looks_at: The parts whose replacement waits for what it finds.
+    """
 
     job: Job
     due: date
@@ -35,19 +42,27 @@ class DueWork(BaseModel):
 
 
 class AdvisedWork(BaseModel):
-    """What one or more of the other models say of one machine."""
+    """What one or more of the other models say of one machine.
+
+    Attributes:
+        work: The jobs that they ask for.
+        policy_replaces: The parts that the replacement policy would replace on a visit. None if there is no policy.
+        by_wear: For each part whose wear has been read, whether to replace it on the next visit.
+        retire: When to retire the machine, if that is advised now.
+        repair_or_replace: The verdict on a broken machine.
+    """
 
     work: list[DueWork] = []
     policy_replaces: list[str] | None = None
     by_wear: dict[str, bool] = {}
     retire: date | None = None
     mends_board: Job | None = None
-    """To try in place of a new board, for one that has failed."""
+    """The repair to try in place of a new board, for one that has failed."""
     repair_or_replace: RepairOrReplace | None = None
 
 
 def last_done(health: MachineHealth) -> dict[str, datetime]:
-    """For each of the machine's possible jobs, by id, when it was last done."""
+    """Return when each of the machine's possible jobs was last done, by the job's id."""
     times: list[tuple[str, JobKind, datetime | None]] = [
         (INSPECTION, "inspection", health.last_inspection),
         (BOARD, "board_repair", health.board_repaired),
@@ -67,6 +82,10 @@ def from_advice(
     inspections: bool = True,
     board_repairs: bool = False,
 ) -> AdvisedWork:
+    """Return the work that a machine's board repair, replacement and inspection advice ask for.
+
+    `inspections` and `board_repairs` say whether the fleet wants such jobs.
+    """
     work = []
     if inspections and (inspection := advice.inspection) and inspection.due and inspection.saving > 0:
         work.append(_inspection(inspection, inspection.due, health, model, costs))
@@ -77,17 +96,17 @@ def from_advice(
             mends_board = job
         else:
             work.append(DueWork(job=job, due=health.as_of.date()))
-    policy = advice.replacement
-    replaces = policy.replace + policy.on_next_visit if policy else None
-    return AdvisedWork(
-        work=work, policy_replaces=replaces, by_wear=policy.by_wear if policy else {}, mends_board=mends_board
-    )
+    advised = AdvisedWork(work=work, mends_board=mends_board)
+    if policy := advice.replacement:
+        advised.policy_replaces = policy.replace + policy.on_next_visit
+        advised.by_wear = policy.by_wear
+    return advised
 
 
 def from_lifecycle(
     plan: LifecycleAdvice, health: MachineHealth, model: MachineModel, costs: Costs, *, overhauls: bool = False
 ) -> AdvisedWork:
-    """The overhauls that are due, if the fleet wants them. Of two that share a part, the second waits."""
+    """Return the overhauls that are due, if the fleet wants `overhauls`. Of two that share a part, the second waits."""
     account = Account(health, model, costs)
     work: list[DueWork] = []
     for overhaul in plan.overhauls:
@@ -100,10 +119,10 @@ def from_lifecycle(
 
 
 def compatible(work: Sequence[DueWork], account: Account) -> list[DueWork]:
-    """What can stand of a machine's work from several models, in its present state. No part is left in two jobs.
+    """Return the work that can stand together in the machine's present state, with no part in two jobs.
 
-    An overhaul gives way to a part that has broken or been renewed since it was advised. A look or a board repair
-    gives way to an overhaul of the same part, and a board repair to the board's failure.
+    An overhaul gives way to a part that has broken or been renewed since it was advised. An inspection or a board
+    repair gives way to an overhaul of the same part, and a board repair to the board's failure.
     """
     fresh = {name for name in account.parts if account.is_nearly_new(name)}
     standing = [due for due in work if fresh.isdisjoint(due.renews)]
@@ -119,11 +138,11 @@ def compatible(work: Sequence[DueWork], account: Account) -> list[DueWork]:
 def for_breakdown(
     repair: Job, advised_work: Sequence[AdvisedWork], broken_since: datetime | None, currency: str
 ) -> Job:
-    """The repair of a broken part, with what the other models say of this very breakdown of its machine."""
+    """Return the repair of a broken part, with what the other models say of this very breakdown."""
     for advised in advised_work:
         board = advised.mends_board
         if board and (board.component, board.broken_since) == (repair.component, repair.broken_since):
-            # It keeps the repair's id, by which an operator's word on it holds.
+            # It keeps the repair's id, by which an operator's hold names it.
             repair = board.model_copy(update={"id": repair.id, "last_done": repair.last_done})
     for advised in advised_work:
         choice = advised.repair_or_replace
@@ -152,36 +171,41 @@ def _overhaul(overhaul: PlannedOverhaul, plan: LifecycleAdvice, account: Account
 
 
 def _board_repair(repair: RepairAdvice, account: Account) -> Job:
-    board, labour_per_hour = account.parts[BOARD], account.costs.labour_per_hour
+    board = account.parts[BOARD]
     prices = {part.name: part.price for part in account.model.board.parts}
-    reason = f"New parts are assumed to lower the board's failure rate by {percent(repair.rate_reduction)}."
+    parts = [PartNeeded(part=f"{BOARD}/{name}", count=n, price=prices[name]) for name, n in repair.replace.items()]
+    hours = 0.0
+    if account.costs.labour_per_hour:
+        hours = min(repair.service_fee / account.costs.labour_per_hour, _LONGEST_BOARD_REPAIR_HOURS)
+    job = partial(
+        _job, account.health, BOARD, "board_repair", cost=repair.cost, hours=hours, saving=repair.saving, parts=parts
+    )
     if board.broken_since:
-        reason = (
-            "The control board failed. Try these parts first; if it is still dead, report it again for a new board."
+        return job(
+            reason="The control board failed. Try these parts first; if it is still dead, report it again for a new "
+            "board.",
+            risk=1,
+            chance=repair.mend_chance,
+            basis="assumed",
+            failures=0,
+            broken_since=board.broken_since,
         )
-    return _job(
-        account.health,
-        BOARD,
-        "board_repair",
-        reason=reason,
-        cost=repair.cost,
-        hours=min(repair.service_fee / labour_per_hour, _LONGEST_BOARD_REPAIR_HOURS) if labour_per_hour else 0,
-        risk=1 if board.broken_since else None,
-        saving=repair.saving,
-        chance=repair.mend_chance if board.broken_since else SURE_IN_EVERY_SCENARIO,
-        basis="assumed" if board.broken_since else board.basis,
-        failures=0 if board.broken_since else board.family_failures,
-        parts=[PartNeeded(part=f"{BOARD}/{name}", count=n, price=prices[name]) for name, n in repair.replace.items()],
-        broken_since=board.broken_since,
+    return job(
+        reason=f"New parts are assumed to lower the board's failure rate by {percent(repair.rate_reduction)}.",
+        risk=None,
+        chance=SURE_IN_EVERY_SCENARIO,
+        basis=board.basis,
+        failures=board.family_failures,
     )
 
 
 def _inspection(
     advice: InspectionAdvice, due: date, health: MachineHealth, model: MachineModel, costs: Costs
 ) -> DueWork:
-    """It only rides on a visit that is made anyway, since its saving rests on an assumed skill in judging wear."""
+    """Return the inspection as a job that calls no visit: its saving rests on an assumed skill in judging wear."""
     worth_a_look = {check.part: check for check in advice.checklist if check.gain > 0}
     parts = [part for part in health.components if part.name in worth_a_look]
+    bases = {part.basis for part in parts}
     reason = "Its inspection falls due."
     if unknown := [spoken(part.name) for part in parts if part.age_basis == "unknown" and part.wear is None]:
         reason = f"No age is on record for its {listed(unknown)}. A look costs less than replacing on a guess."
@@ -194,7 +218,7 @@ def _inspection(
         hours=model.inspection_hours,
         saving=advice.saving,
         chance=advice.chance,
-        basis=shared.pop() if len(shared := {part.basis for part in parts}) == 1 else "mixed",
+        basis=bases.pop() if len(bases) == 1 else "mixed",
         failures=sum(part.family_failures for part in parts),
         checklist={check.part: check.threshold for check in advice.checklist},
     )

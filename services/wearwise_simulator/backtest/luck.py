@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gamma, gammaincc
 
 from wearwise_optimization.arrays import Floats, Integers
-from wearwise_optimization.visits.ageing import cumulative_hazard
+from wearwise_optimization.visits.age_replacement import cumulative_hazard
 from wearwise_simulator.backtest.world import Layout, Ledger, columns
 
 

@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from wearwise_optimization.arrays import Flags, Floats
-from wearwise_optimization.visits.assignment import SLACK
+from wearwise_optimization.visits.assignment import TOLERANCE
 from wearwise_simulator.backtest.calendar import Calendar
 from wearwise_simulator.backtest.world import Layout, Simulation
 
@@ -84,7 +84,7 @@ def _serve(world: Simulation, due: Flags, due_age: Floats, failed: list[int], *,
     for part, site, cost, labour in zip(*(column.tolist() for column in jobs), strict=True):
         cost += 0 if shared and site in visited else layout.fleet.call_out_fee
         on_visit = min(labour, visit_hours) if shared else 0
-        if cost <= money and labour <= hours and on_visit <= left_on_visit[site] + SLACK:
+        if cost <= money and labour <= hours and on_visit <= left_on_visit[site] + TOLERANCE:
             money, hours = money - cost, hours - labour
             left_on_visit[site] -= on_visit
             visited.add(site)

@@ -10,7 +10,7 @@ from scipy.special import gammainc, gammaincinv
 
 from wearwise.catalog.library import builtin_model
 from wearwise_optimization.arrays import Flags, Floats, Integers
-from wearwise_optimization.visits.ageing import BestAges, best_ages
+from wearwise_optimization.visits.age_replacement import BestAges, best_ages
 from wearwise_simulator.backtest.problem import BacktestFleet
 
 WEEKS_PER_YEAR = 52

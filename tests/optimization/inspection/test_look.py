@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from wearwise_optimization.inspection.look import Part, look_at
-from wearwise_optimization.visits.ageing import best_ages
+from wearwise_optimization.visits.age_replacement import best_ages
 
 BELT = Part(tuple((3.2, scale) for scale in np.linspace(3900, 4100, 9)), 46, 215, 0, 0)
 

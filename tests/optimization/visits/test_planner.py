@@ -12,7 +12,7 @@ from tests.conftest import ROOT
 from tests.optimization.visits.fleets import PARTS, fleet, machine, part
 from wearwise.catalog.costs import Costs
 from wearwise.fleet.machine import FleetSettings
-from wearwise_optimization.visits.ageing import best_cycle
+from wearwise_optimization.visits.age_replacement import best_cycle
 from wearwise_optimization.visits.planner import solve
 from wearwise_optimization.visits.problem import (
     Hold,
@@ -134,7 +134,7 @@ def test_holds_postpone_and_cancel():
     assert (cancelled.visits, cancelled.notes) == ([], ["w has a broken door lock, whose repair is cancelled."])
 
 
-def test_a_rider_never_calls_a_visit_and_joins_one_that_is_made():
+def test_an_opportunistic_task_never_calls_a_visit_and_joins_one_that_is_made():
     waiting = plan(machine("w", []), tasks=[task(value=5000)])
     assert (waiting.visits, [job.key for job in waiting.while_you_are_there["a"]]) == ([], ["check"])
     tasks = [task(), task("soon", due_week=2, early_weeks=2), task("later", due_week=2)]

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from wearwise_optimization.visits import search
-from wearwise_optimization.visits.assignment import LEFT, Assignment
-from wearwise_optimization.visits.relaxation import relax
+from wearwise_optimization.visits.assignment import UNPLANNED, Assignment
+from wearwise_optimization.visits.lagrangian import relax
 from wearwise_optimization.visits.search import choose_weeks
 
 JOBS, SITES, WEEKS = 5, 2, 3
@@ -24,7 +24,7 @@ def random_assignment(seed, money, hours, visit_hours=math.inf):
         use=random.uniform((10, 0.1), (100, 2), (JOBS, 2)).round(2),
         charge=fee * random.uniform(0.5, 1, fee.shape),
         fee=fee,
-        room=random.uniform(0.3, 1, (WEEKS, 2)) * (money, hours),
+        capacity=random.uniform(0.3, 1, (WEEKS, 2)) * (money, hours),
         visit_hours=visit_hours,
     )
 
@@ -37,7 +37,7 @@ def gain(assignment, weeks):
         sites = {assignment.site[job] for job in jobs}
         money = sum(assignment.use[job, 0] for job in jobs) + sum(assignment.fee[site, week] for site in sites)
         hours = sum(assignment.use[job, 1] for job in jobs)
-        if money > assignment.room[week, 0] or hours > assignment.room[week, 1]:
+        if money > assignment.capacity[week, 0] or hours > assignment.capacity[week, 1]:
             return -math.inf
         for site in sites:
             on_visit = [assignment.use[job, 1] for job in jobs if assignment.site[job] == site]
@@ -48,7 +48,7 @@ def gain(assignment, weeks):
 
 
 def brute_force(assignment):
-    return max(gain(assignment, weeks) for weeks in itertools.product(range(LEFT, WEEKS), repeat=JOBS))
+    return max(gain(assignment, weeks) for weeks in itertools.product(range(UNPLANNED, WEEKS), repeat=JOBS))
 
 
 @pytest.mark.parametrize(

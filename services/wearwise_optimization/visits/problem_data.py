@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from wearwise_optimization.arrays import Floats, Integers
-from wearwise_optimization.visits.ageing import cumulative_hazard
+from wearwise_optimization.visits.age_replacement import cumulative_hazard
 from wearwise_optimization.visits.forecast import Forecast
 from wearwise_optimization.visits.problem import Task, VisitProblem
 
@@ -17,10 +17,29 @@ MONEY, HOURS = 0, 1
 """The columns of every array of what is used or left."""
 
 NEVER = 10**7
+"""A week beyond any plan."""
 
 
-class Stock:
-    """`given_up` holds the indices of tasks that found no room, and so make no part needless."""
+class ProblemData:
+    """A `VisitProblem` as arrays.
+
+    Args:
+        given_up: The indices of overhauls that did not fit the limits, and so make no part needless.
+
+    Attributes:
+        sites, fee: Each site's name and call-out fee.
+        parts: Each part, with its machine. The next arrays have a row for each.
+        site: The index of its site.
+        use: The MONEY and HOURS that replacing it takes.
+        planned: The cost of a planned replacement, with CO₂ at its price.
+        age, shape, scale: Its age and its Weibull life, in running hours.
+        first_week, last_week: Between which it may be replaced.
+        most_gain: The most that replacing it can gain before its machine retires or is overhauled.
+        replaceable: Whether replacing it early can ever pay.
+        repairs: The rows of the broken parts that are repaired within the horizon.
+        booked, booked_fee: By site and week, whether a repair brings a visit, and that visit's fee.
+        limited: Whether there is a weekly budget or a limit on hours.
+    """
 
     def __init__(self, problem: VisitProblem, given_up: Collection[int] = ()) -> None:
         self.problem = problem
@@ -33,7 +52,7 @@ class Stock:
         self.parts = [(machine, part) for machine in problem.machines for part in machine.parts]
         self._read_parts()
         self.call_outs: Floats = np.zeros(len(self.sites))
-        """Of each site in a week."""
+        """By site, the visits a week that jams and the like bring."""
         for machine in problem.machines:
             self.call_outs[self.site_index[machine.site]] += machine.call_outs_per_week
         self._read_holds()
@@ -42,59 +61,61 @@ class Stock:
         self._book_repairs()
 
     def per_site(self, values: Floats) -> Floats:
-        """The sums over each site's parts."""
+        """Sum `values`, which have a row for each part, over each site."""
         totals = np.zeros((len(self.sites), *values.shape[1:]))
         np.add.at(totals, self.site, values)
         return totals
 
     def last_useful_week(self, end: int) -> int:
-        """The last week in which to fit a part whose use ends in week `end`."""
+        """Return the last week in which to fit a part whose use ends in week `end`."""
         return end - max(self.horizon, LAST_WEEKS) - 1
 
     def first_week_for(self, task: Task) -> int:
+        """Return the first week in which the task may be done, given any hold on it."""
         return max(task.due_week - task.early_weeks, self._holds.get((task.machine, task.key), 0))
 
     def _read_parts(self) -> None:
         costs = self.problem.costs
-        rows = [
-            (
-                *(self.site_index[machine.site], machine.hours_per_week, machine.lost_revenue_per_failure),
-                *(part.price, part.labour_hours, part.co2_kg, part.broken, part.due is True, part.due is False),
-            )
-            for machine, part in self.parts
-        ]
-        site, pace, lost, price, hours, co2, broken, due, kept = np.array(rows, float).reshape(-1, 9).T
-        self.site: Integers = site.astype(np.int64)
-        self.pace: Floats = pace
-        """Running hours a week."""
-        self.broken = broken > 0
-        self.said_due, self._said_to_keep = due > 0, kept > 0
+        machines = [machine for machine, _ in self.parts]
+        parts = [part for _, part in self.parts]
+        self.site: Integers = np.array([self.site_index[machine.site] for machine in machines], np.int64)
+        self.hours_per_week: Floats = np.array([machine.hours_per_week for machine in machines], float)
+        self.broken = np.array([part.broken for part in parts], bool)
+        self.said_due = np.array([part.due is True for part in parts], bool)
+        self._said_to_keep = np.array([part.due is False for part in parts], bool)
+        lost = np.array([machine.lost_revenue_per_failure for machine in machines], float)
+        price = np.array([part.price for part in parts], float)
+        hours = np.array([part.labour_hours for part in parts], float)
+        co2 = np.array([part.co2_kg for part in parts], float)
         self.use: Floats = np.stack([price + hours * costs.labour_per_hour, hours], axis=1)
         self.planned: Floats = self.use[:, MONEY] + co2 * costs.carbon_price_per_kg
         self.penalty: Floats = lost + costs.emergency_fee
         """What a failure costs beyond a planned replacement."""
-        self.forecast = Forecast([part for _, part in self.parts], self.planned, self.penalty, pace * self.horizon)
-        self.age, self.shape, self.scale = self.forecast.fitted
+        self.forecast = Forecast(parts, self.planned, self.penalty, self.hours_per_week * self.horizon)
+        self.age, self.shape, self.scale = self.forecast.current
         self.new_shape, self.new_scale = self.forecast.new_shape, self.forecast.new_scale
         self.best = self.forecast.best
-        """With free visits: the floor against which every choice is priced."""
+        """Each part's best age of replacement if visits were free, which every choice is measured against."""
 
     def _read_holds(self) -> None:
+        """Set each part's first week. One that an inspection is to look at waits for what that finds."""
         self._holds: dict[tuple[str, str], int] = {}
         for hold in self.problem.holds:
-            until = NEVER if hold.until_week is None else hold.until_week
+            until = week_or_never(hold.until_week)
             self._holds[hold.machine, hold.key] = max(until, self._holds.get((hold.machine, hold.key), 0))
         self.first_week: Integers = np.zeros(len(self.parts), np.int64)
         if self._holds:
             self.first_week[:] = [self._holds.get((machine.name, part.name), 0) for machine, part in self.parts]
-        looks = [task for task in self.problem.tasks if task.looks_at and self.first_week_for(task) < self.horizon]
-        if awaited := {(task.machine, name) for task in looks for name in task.looks_at}:
+        inspections = [
+            task for task in self.problem.tasks if task.looks_at and self.first_week_for(task) < self.horizon
+        ]
+        if awaited := {(task.machine, name) for task in inspections for name in task.looks_at}:
             waits = [(machine.name, part.name) in awaited and not part.broken for machine, part in self.parts]
             self.first_week[waits] = NEVER
 
     def _read_ends_of_use(self) -> None:
-        """A part's use ends when its machine retires or an overhaul renews it. A new one must pay by then."""
-        end = np.array([NEVER if m.retires_week is None else m.retires_week for m, _ in self.parts], np.int64)
+        """Limit each part's weeks and gain by the end of its use, when its machine retires or an overhaul renews it."""
+        end = np.array([week_or_never(machine.retires_week) for machine, _ in self.parts], np.int64)
         renewals: dict[tuple[str, str], int] = {}
         for index, task in enumerate(self.problem.tasks):
             if index not in self.given_up:
@@ -104,30 +125,31 @@ class Stock:
         if renewals:
             end = np.minimum(end, [renewals.get((machine.name, part.name), NEVER) for machine, part in self.parts])
         self.last_week: Integers = end + self.last_useful_week(0)
-        hours = end * self.pace
+        hours = end * self.hours_per_week
         old = self.hazard_at(self.age + hours) - self.hazard_at(self.age)
         new = cumulative_hazard(hours, self.new_shape, self.new_scale)
         in_the_time_left = (self.planned + self.penalty) * (np.exp(-new) - np.exp(-old)) - self.planned
         self.most_gain: Floats = np.where(hours >= self.best.length, np.inf, in_the_time_left)
-        self.replaceable = (self.most_gain > 0) & (self.shape > 1) & (self.pace > 0) & ~self.broken
+        self.replaceable = (self.most_gain > 0) & (self.shape > 1) & (self.hours_per_week > 0) & ~self.broken
         self.replaceable &= ~self._said_to_keep
 
     def hazard_at(self, age: Floats) -> Floats:
+        """Return each part's cumulative hazard at `age`, in running hours."""
         return cumulative_hazard(age, self.shape, self.scale)
 
     def _read_limits(self) -> None:
         limits = (self.problem.costs.weekly_budget, self.problem.costs.technician_hours_per_week)
         self.limited = limits != (None, None)
-        self.allowance: Floats = np.tile(
+        self.weekly_limits: Floats = np.tile(
             [math.inf if limit is None else float(limit) for limit in limits], (self.horizon, 1)
         )
         """Each week's limits, less what is reserved."""
         for reserved in self.problem.reserved:
             if reserved.week < self.horizon:
-                self.allowance[reserved.week] -= (reserved.cost, reserved.hours)
+                self.weekly_limits[reserved.week] -= (reserved.cost, reserved.hours)
 
     def _book_repairs(self) -> None:
-        """Repairs are no choice. One that the operator has postponed is an ordinary visit in the week they named."""
+        """Book the repairs, which are no choice. A postponed one is an ordinary visit in the week that was named."""
         self.repairs: Integers = np.flatnonzero(self.broken & (self.first_week < self.horizon))
         self.booked = np.zeros((len(self.sites), self.horizon), bool)
         self.booked[self.site[self.repairs], self.first_week[self.repairs]] = True
@@ -135,7 +157,14 @@ class Stock:
         self.booked_fee[:, 0] = 0
         for name in dict.fromkeys(self.parts[row][0].name for row in self.repairs if self.first_week[row] == 0):
             self.booked_fee[self.site_index[self.machines[name].site], 0] += self.problem.costs.emergency_fee
-        self.room: Floats = self.allowance.copy()
-        """What repairs leave of each week's allowance. It is negative where they overrun it."""
-        np.subtract.at(self.room, self.first_week[self.repairs], self.use[self.repairs])
-        self.room[:, MONEY] -= self.booked_fee.sum(axis=0)
+        self.capacity: Floats = self.weekly_limits.copy()
+        """What repairs leave of each week's limits. It is negative where they overrun them."""
+        np.subtract.at(self.capacity, self.first_week[self.repairs], self.use[self.repairs])
+        self.capacity[:, MONEY] -= self.booked_fee.sum(axis=0)
+
+
+def week_or_never(week: int | None) -> int:
+    """Return the week, or NEVER in place of None."""
+    if week is None:
+        return NEVER
+    return week

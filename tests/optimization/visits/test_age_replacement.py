@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from wearwise_optimization.visits.ageing import best_ages, best_common_age, best_cycle, remaining_life
+from wearwise_optimization.visits.age_replacement import best_ages, best_common_age, best_cycle, remaining_life
 
 
 def cost_rate(shape, planned, penalty, age):

@@ -10,8 +10,8 @@ from ortools.sat.python import cp_model
 
 from wearwise_optimization.arrays import Flags, Integers
 from wearwise_optimization.interrupts import interruptibly
-from wearwise_optimization.visits.assignment import LEFT, SLACK, Assignment, Choice
-from wearwise_optimization.visits.stock import HOURS, MONEY
+from wearwise_optimization.visits.assignment import TOLERANCE, UNPLANNED, Assignment, BoundedSolution
+from wearwise_optimization.visits.problem_data import HOURS, MONEY
 
 _OBJECTIVE_STEPS = 1e7
 """The largest value or charge is this many whole units."""
@@ -20,18 +20,28 @@ _UNITS = 10_000
 """Money and hours are counted in ten-thousandths, rounded so that no limit is passed."""
 
 _Terms = list[tuple[cp_model.IntVar, int]]
+_LARGEST_AMOUNT = 1e12
+"""In those units. A larger limit is counted in coarser ones, so that sums stay within the solver's integers."""
+_ROUNDING = 1e-6
+"""Of a unit. An amount this near above a whole number is not rounded up."""
 
 
-def search(assignment: Assignment, allowed: Flags, start: Integers, effort: float, deadline: float) -> Choice:
-    """The best choice among the `allowed` jobs and weeks, or `start`. The bound holds among those."""
+def search(assignment: Assignment, allowed: Flags, start: Integers, effort: float, deadline: float) -> BoundedSolution:
+    """Return the best solution that CP-SAT finds, or `start` if it finds no better one.
+
+    Args:
+        allowed: By job and week, the choices that it may make. The bound holds only among those.
+        effort: The limit on its work, in CP-SAT's deterministic seconds.
+        deadline: On the clock of time.perf_counter.
+    """
     if effort <= 0 or time.perf_counter() >= deadline:
-        return Choice(start, math.inf)
+        return BoundedSolution(start, math.inf)
     model = _Model(assignment, allowed)
     model.each_job_is_done_once()
     model.jobs_need_a_visit()
     for resource in (MONEY, HOURS):
-        if np.isfinite(assignment.room[0, resource]):
-            model.weeks_stay_within_their_room(resource)
+        if np.isfinite(assignment.capacity[0, resource]):
+            model.weeks_stay_within_their_capacity(resource)
     if math.isfinite(assignment.visit_hours):
         model.visits_stay_within_their_size()
     scale = model.maximise_the_gain()
@@ -49,18 +59,20 @@ def search(assignment: Assignment, allowed: Flags, start: Integers, effort: floa
     solver.parameters.catch_sigint_signal = False
     status = interruptibly(partial(solver.solve, model.sat), solver.stop_search)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Choice(start, math.inf)
-    weeks = np.full(len(start), LEFT)
+        return BoundedSolution(start, math.inf)
+    weeks = np.full(len(start), UNPLANNED)
     for (job, week), done in model.done.items():
         if solver.boolean_value(done):
             weeks[job] = week
     weeks = max(start, weeks, key=assignment.objective)
     if status == cp_model.OPTIMAL:
-        return Choice(weeks, assignment.objective(weeks))
-    return Choice(weeks, solver.best_objective_bound / scale)
+        return BoundedSolution(weeks, assignment.objective(weeks))
+    return BoundedSolution(weeks, solver.best_objective_bound / scale)
 
 
 class _Model:
+    """The programme of `assignment`, with one method for each group of constraints. `done` is x, and `visited` y."""
+
     def __init__(self, assignment: Assignment, allowed: Flags) -> None:
         self._assignment = assignment
         self._site = assignment.site.tolist()
@@ -80,14 +92,18 @@ class _Model:
         for (job, week), done in self.done.items():
             self.sat.add_implication(done, self.visited[self._site[job], week])
 
-    def weeks_stay_within_their_room(self, resource: int) -> None:
-        """So does each visit alone. That follows, but saying it keeps the relaxation from paying part of a fee."""
-        room = self._assignment.room[:, resource]
-        units = min(_UNITS, 1e12 / max(room.max(), 1))
-        limits = np.floor((room + SLACK / 2) * units).astype(int).tolist()
+    def weeks_stay_within_their_capacity(self, resource: int) -> None:
+        """Limit each week's MONEY or HOURS.
+
+        Each visit alone gets the same limit. That follows, but stating it keeps the relaxation from paying part of a
+        fee.
+        """
+        capacity = self._assignment.capacity[:, resource]
+        units = min(_UNITS, _LARGEST_AMOUNT / max(capacity.max(), 1))
+        limits = np.floor((capacity + TOLERANCE / 2) * units).astype(int).tolist()
 
         def whole(amount: float) -> int:
-            return math.ceil(amount * units - 1e-6)
+            return math.ceil(amount * units - _ROUNDING)
 
         by_visit: defaultdict[tuple[int, int], _Terms] = defaultdict(list)
         for (job, week), done in self.done.items():
@@ -103,13 +119,13 @@ class _Model:
 
     def visits_stay_within_their_size(self) -> None:
         limit = self._assignment.visit_hours
-        units = min(_UNITS, 1e12 / limit)
-        whole = np.ceil(self._assignment.share * limit * units - 1e-6).astype(int).tolist()
+        units = min(_UNITS, _LARGEST_AMOUNT / limit)
+        whole = np.ceil(self._assignment.share * limit * units - _ROUNDING).astype(int).tolist()
         by_visit: defaultdict[tuple[int, int], _Terms] = defaultdict(list)
         for (job, week), done in self.done.items():
             by_visit[self._site[job], week].append((done, whole[job]))
         for visit, terms in by_visit.items():
-            self._keep_within(terms, math.ceil(limit * units - 1e-6), self.visited[visit])
+            self._keep_within(terms, math.ceil(limit * units - _ROUNDING), self.visited[visit])
 
     def _keep_within(self, terms: _Terms, limit: int, in_force: cp_model.IntVar | int) -> None:
         flags, amounts = zip(*terms, strict=True)
@@ -117,7 +133,7 @@ class _Model:
             self.sat.add(cp_model.LinearExpr.weighted_sum(flags, amounts) <= limit * in_force)
 
     def maximise_the_gain(self) -> float:
-        """Returns the whole units in 1 of the objective. Gains are rounded up, so that the solver's bound holds."""
+        """Set the objective, and return its scale. Gains are rounded up, so that the solver's bound holds."""
         gains = [float(self._assignment.value[key]) for key in self.done]
         gains += [-float(self._assignment.charge[key]) for key in self.visited]
         scale = _OBJECTIVE_STEPS / max(1e-9, *map(abs, gains))

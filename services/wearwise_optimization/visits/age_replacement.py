@@ -25,24 +25,38 @@ _HAZARD_RANGE = (1e-9, 30.0)
 _COMMON_AGES = np.append(np.geomspace(0.02, 5, 70), 1e9)
 """In units of the scale. The last stands for running to failure."""
 _SHORTEST = 1e-9
+"""The least length of a cycle, as a share of the youngest age tried. It keeps rates finite."""
+_BISECTIONS = 36
+"""Enough to find the best cumulative hazard to nine digits."""
+_MAX_LOG_HAZARD = 200.0
+_MAX_HAZARD_SURVIVED = 500.0
+"""These two keep exponentials within the range of a float."""
 
 
-class Cycle(NamedTuple):
-    """One life under age replacement. Times are in units of the Weibull scale."""
+class RenewalCycle(NamedTuple):
+    """One renewal cycle under age replacement. Times are in units of the Weibull scale."""
 
     age: float
-    """Infinite if the part is run until it fails."""
+    """At which the part is replaced. Infinite if it is run until it fails."""
     length: float
+    """The mean time from one renewal to the next."""
     failure_share: float
+    """The share of cycles that end in a failure."""
 
 
 @lru_cache(maxsize=4096)
-def best_cycle(shape: float, planned: float, penalty: float) -> Cycle:
-    """The cycle of the least long-run cost."""
+def best_cycle(shape: float, planned: float, penalty: float) -> RenewalCycle:
+    """Return the cycle of least long-run cost.
+
+    Args:
+        shape: Of the Weibull life.
+        planned: The cost of a planned replacement.
+        penalty: What a failure costs beyond that.
+    """
     mean = math.gamma(1 + 1 / shape)
 
-    def cycle(hazard: float) -> Cycle:
-        return Cycle(hazard ** (1 / shape), mean * float(gammainc(1 / shape, hazard)), -math.expm1(-hazard))
+    def cycle(hazard: float) -> RenewalCycle:
+        return RenewalCycle(hazard ** (1 / shape), mean * float(gammainc(1 / shape, hazard)), -math.expm1(-hazard))
 
     def is_past_best(hazard: float) -> bool:
         age, length, failure_share = cycle(hazard)
@@ -50,15 +64,18 @@ def best_cycle(shape: float, planned: float, penalty: float) -> Cycle:
 
     low, high = _HAZARD_RANGE
     if shape <= 1 or not is_past_best(high):
-        return Cycle(math.inf, mean, 1.0)
-    for _ in range(36):
+        return RenewalCycle(math.inf, mean, 1.0)
+    for _ in range(_BISECTIONS):
         middle = math.sqrt(low * high)
-        low, high = (low, middle) if is_past_best(middle) else (middle, high)
+        if is_past_best(middle):
+            high = middle
+        else:
+            low = middle
     return cycle(high)
 
 
 class BestAges(NamedTuple):
-    """Many parts, each replaced at its best age. Times are running hours."""
+    """The fields of `RenewalCycle` for many parts, in running hours, and the `cost_rate` of each per running hour."""
 
     age: Floats
     length: Floats
@@ -67,6 +84,7 @@ class BestAges(NamedTuple):
 
 
 def best_ages(shape: Floats, scale: Floats, planned: Floats, penalty: Floats) -> BestAges:
+    """Return the best cycle of each part. `scale` is in running hours, and the rest as in `best_cycle`."""
     kinds: dict[tuple[float, float, float], int] = {}
     keys = zip(shape.tolist(), planned.tolist(), penalty.tolist(), strict=True)
     kind = [kinds.setdefault(key, len(kinds)) for key in keys]
@@ -75,8 +93,13 @@ def best_ages(shape: Floats, scale: Floats, planned: Floats, penalty: Floats) ->
 
 
 def best_common_age(shapes: Floats, scales: Floats, planned: float, penalty: float) -> tuple[float, float, float]:
-    """For equally likely lives, all replaced at the one age of least expected cost: the `length`, `failure_share` and
-    `cost_rate` of BestAges. It costs more than each at its own best age would, which takes knowing the life."""
+    """Find the one age of replacement with the least expected cost over equally likely lives.
+
+    That costs more than each life's own best age would, which takes knowing the life.
+
+    Returns:
+        The `length`, `failure_share` and `cost_rate` of BestAges.
+    """
     ages = np.median(scales) * _COMMON_AGES[:, None]
     hazards = cumulative_hazard(ages, shapes, scales)
     lengths = np.maximum(scales * gamma(1 + 1 / shapes) * gammainc(1 / shapes, hazards), _SHORTEST * ages[:1])
@@ -87,12 +110,12 @@ def best_common_age(shapes: Floats, scales: Floats, planned: float, penalty: flo
 
 
 def cumulative_hazard(age: Floats, shape: Floats, scale: Floats) -> Floats:
-    """(age / scale)^shape, held below e^200."""
-    return np.exp(np.minimum(shape * np.log(np.maximum(age / scale, 1e-300)), 200.0))
+    """Return the Weibull cumulative hazard (age / scale)^shape, held short of overflow."""
+    return np.exp(np.minimum(shape * np.log(np.maximum(age / scale, 1e-300)), _MAX_LOG_HAZARD))
 
 
 def remaining_life(age: Floats, shape: Floats, scale: Floats) -> Floats:
-    """The mean running hours left to a part that has lasted to `age`."""
-    hazard = np.minimum(cumulative_hazard(age, shape, scale), 500.0)
+    """Return the mean residual life: the running hours left to a part that has lasted to `age`."""
+    hazard = np.minimum(cumulative_hazard(age, shape, scale), _MAX_HAZARD_SURVIVED)
     hours: Floats = scale * gamma(1 + 1 / shape) * gammaincc(1 / shape, hazard) * np.exp(hazard)
     return hours
