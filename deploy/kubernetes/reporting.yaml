@@ -30,6 +30,8 @@ spec:
               valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_TECHNICIAN_TOKEN, optional: true}}
             - name: WEARWISE_OPERATOR_TOKEN
               valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_OPERATOR_TOKEN}}
+            - name: WEARWISE_NOTIFY
+              valueFrom: {secretKeyRef: {name: wearwise, key: WEARWISE_NOTIFY, optional: true}}
           readinessProbe: {httpGet: {path: /healthz, port: http}, timeoutSeconds: 5}
           resources: {requests: {cpu: 250m, memory: 256Mi}, limits: {memory: 1Gi}}
           securityContext: {allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: {drop: [ALL]}}

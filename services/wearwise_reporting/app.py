@@ -32,6 +32,8 @@ from wearwise_reporting.dashboard import (
 )
 from wearwise_reporting.dashboard.rendering import STATIC
 from wearwise_reporting.names import NamesInReplies
+from wearwise_reporting.notifications.channels import open_channels
+from wearwise_reporting.notifications.notifier import Notifier
 from wearwise_reporting.orders.service import OrderService
 from wearwise_reporting.orders.webhook import CALLS_AT_ONCE, Webhook
 from wearwise_reporting.reports import SiteRow
@@ -104,6 +106,18 @@ def wire(runtime: Runtime) -> FastAPI:
     app.state.upload_path = "/import"
     app.mount("/static", StaticFiles(directory=STATIC))
     app.state.fleet_log, app.state.read, app.state.orders = runtime.fleet, read, order_service
-    app.state.alerts = alert_service
-    app.state.before_metrics = partial(metrics.refresh, bus, runtime.fleet, read, order_service.store)
+    app.state.alerts, app.state.notifier = alert_service, _wire_notifier(runtime, alert_service)
+    app.state.before_metrics = partial(metrics.refresh, bus, runtime.fleet, read, order_service.store, alert_service)
     return app
+
+
+def _wire_notifier(runtime: Runtime, alerts: AlertService) -> Notifier | None:
+    urls = runtime.bus.settings.notify
+    if not urls:
+        return None
+    notifier = Notifier(runtime.bus, runtime.fleet, alerts, open_channels(urls.get_secret_value()))
+    alerts.listeners.append(notifier.notice)
+    runtime.loops.append(notifier.keep_time)
+    for queue in notifier.queues.values():
+        runtime.work_through(queue, notifier.send)
+    return notifier

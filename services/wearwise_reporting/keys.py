@@ -4,7 +4,7 @@ from wearwise.bus.keys import EACH_PARTITION, Keys
 
 KEYS = (
     Keys("kept", "orders", "reporting", ("books", "open", "closed", "closing-times", "webhook")),
-    Keys("kept", "alerts", "reporting", ("reports", "verdicts")),
+    Keys("kept", "alerts", "reporting", ("reports", "verdicts", "notified", "outbox")),
     Keys("kept", "input", "reporting", ("counts", "examples", "devices", "heard", "topics", "topics-heard")),
     Keys("kept", "labels", "reporting", ("signing",)),
     Keys("temporary", "limits", "reporting", ("attempts:*",)),

@@ -1,6 +1,8 @@
 """The fleet's figures for Prometheus, read from Redis at each scrape."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from statistics import fmean, median
 from typing import get_args
 
 from prometheus_client import Gauge
@@ -10,6 +12,9 @@ from wearwise.bus.bus import Bus
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.warnings import current_warnings
+from wearwise.messages.alerts import BREAKDOWN, Alert
+from wearwise_reporting.alerts.downtime import Availability
+from wearwise_reporting.alerts.service import AlertService
 from wearwise_reporting.orders.store import OrderStore
 from wearwise_reporting.reports import State, offline_cutoff
 from wearwise_reporting.store import ReadModels
@@ -26,15 +31,19 @@ _RISK = Gauge("wearwise_expected_breakdowns", "Working machines expected to brea
 _JOBS = Gauge("wearwise_open_jobs", "Jobs on open work orders.", ["site"])
 _COST = Gauge("wearwise_planned_cost", "Of the coming visits, in the fleet's currency.", ["site"])
 _SAVING = Gauge("wearwise_planned_saving", "Expected of the coming visits, in the fleet's currency.", ["site"])
+_ALERTS = Gauge("wearwise_open_alerts", "Alerts that are neither cleared nor snoozed.", ["site", "kind"])
+_AVAILABILITY = Gauge("wearwise_availability", "The share of machine time in service, over 90 days.", ["site"])
+_REPAIR = Gauge("wearwise_time_to_repair_seconds", "The median length of the outages that ended in 90 days.", ["site"])
 
 
-async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: OrderStore) -> None:
+async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: OrderStore, alerts: AlertService) -> None:
     fleet = await fleet_log.current()
     _WARNINGS.set(len(await current_warnings(bus)))
     for stream, seconds in (await longest_waits(bus)).items():
         _WAIT.labels(stream).set(seconds)
     waiting, dead = await backlog(bus), await DeadLetters(bus).count()
     rows, plans, open_orders = await read.rows.all(), await read.sites.all(), await orders.orders("open")
+    open_alerts, availabilities = await alerts.open(), await alerts.availability()
     named = set(list(fleet.sites)[:MAX_SITE_LABELS])
 
     def label(site: str) -> str:
@@ -59,3 +68,23 @@ async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: Order
     for plan in plans.values():
         _COST.labels(label(plan.site)).inc(sum(visit.cost for visit in plan.visits))
         _SAVING.labels(label(plan.site)).inc(sum(visit.saving for visit in plan.visits))
+    _set_alerts(open_alerts, availabilities, fleet.sites, label)
+
+
+def _set_alerts(
+    alerts: Iterable[Alert], availabilities: Iterable[Availability], sites: Iterable[str], label: Callable[[str], str]
+) -> None:
+    """Sites that share a label are weighed by their machine hours, and by their repairs."""
+    for gauge in (_ALERTS, _AVAILABILITY, _REPAIR):
+        gauge.clear()
+    for site in set(map(label, sites)):
+        _ALERTS.labels(site, BREAKDOWN).set(0)
+    for alert in alerts:
+        _ALERTS.labels(label(alert.site), alert.kind).inc(alert.state == "open")
+    by_label = defaultdict(list)
+    for each in availabilities:
+        by_label[label(each.site)].append(each)
+    for site, own in by_label.items():
+        _AVAILABILITY.labels(site).set(fmean([each.availability for each in own], [each.machine_hours for each in own]))
+        if hours := [each.hours_to_repair or 0 for each in own for _ in range(each.repairs)]:
+            _REPAIR.labels(site).set(median(hours) * 3600)

@@ -2,13 +2,14 @@
 
 import ipaddress
 import re
+from datetime import time
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import AfterValidator, Field, SecretStr, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from wearwise.errors import InputError
+from wearwise.errors import InputError, quoted
 from wearwise.schema import describe
 
 ServiceName = Literal["ingestion", "reliability", "optimization", "reporting"]
@@ -18,6 +19,26 @@ DEFAULT_PORTS: dict[ServiceName, int] = {
     "optimization": 8003,
     "reporting": 8000,
 }
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+
+_CLOCK = r"\s*([01]?\d|2[0-4])(?::([0-5]\d))?\s*"
+
+
+def _hours(text: str) -> tuple[time, time]:
+    """From `22:30-07:00`, or `22-7`."""
+    found = re.fullmatch(f"{_CLOCK}[-–]{_CLOCK}", text)
+    if not found:
+        raise ValueError(f"{quoted(text)} is no span of hours. Write it like 22:00-07:00.")
+    start_hour, start_minute, end_hour, end_minute = map(int, found.groups("0"))
+    return time(start_hour % 24, start_minute), time(end_hour % 24, end_minute)
+
+
+def _checked_hours(text: str) -> str:
+    start, end = _hours(text)
+    if start == end:
+        raise ValueError(f"{quoted(text)} ends when it starts. To send nothing at all, unset WEARWISE_NOTIFY.")
+    return text
 
 
 def _web_origin(address: str) -> str:
@@ -63,6 +84,13 @@ class Settings(BaseSettings):
     mqtt_topics: str = "#"
     mqtt_client_id: str = "wearwise"
     webhook_url: SecretStr | None = None
+    notify: SecretStr | None = None
+    notify_quiet_hours: Annotated[str, AfterValidator(_checked_hours)] | None = None
+    notify_weekly: Annotated[Weekday, BeforeValidator(lambda day: str(day).strip().lower())] | None = None
+
+    @property
+    def quiet_hours(self) -> tuple[time, time] | None:
+        return _hours(self.notify_quiet_hours) if self.notify_quiet_hours else None
 
     @property
     def on_loopback(self) -> bool:

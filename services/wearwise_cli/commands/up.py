@@ -37,12 +37,15 @@ def up(
     from wearwise_cli.stack.store import load_fleet
     from wearwise_cli.views.stack import show_addresses
     from wearwise_ingestion.mqtt_client import mqtt_options
+    from wearwise_reporting.notifications.channels import open_channels
 
     settings = load_settings(data=data, redis_url=redis_url, host=host, mqtt_url=mqtt_url, models=models)
     for name in SERVICES:
         Tokens(settings).check_ready(name)
     if settings.mqtt_url:
         mqtt_options(settings)  # A fault in them is said once, before anything starts.
+    if settings.notify:
+        open_channels(settings.notify.get_secret_value())
     table = options.table_options("", day_first, decimal, encoding)
     machines = load_fleet(fleet, settings.models, table) if fleet else None
     configure_logs("supervisor", settings.log_level)

@@ -34,6 +34,7 @@ def passing_stack(
             update={
                 **dict.fromkeys(("mqtt_url", "webhook_url", "gateway_token", "viewer_token", "advertised_host")),
                 "technician_token": None,
+                "notify": None,
                 "operator_token": SecretStr(secrets.token_hex(16)) if locked else None,
                 "data": Path(folder),
                 "host": "127.0.0.1",

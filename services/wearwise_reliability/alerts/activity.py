@@ -21,7 +21,7 @@ from wearwise_reliability.usage.sources import Use
 from wearwise_reliability.usage.statuses import spans_in_use
 
 JUDGED_DAYS = 1100
-"""Of cycles, back from a machine's last: three years."""
+"""Of cycles and of breakdowns, back from a machine's last: three years."""
 LONG_RUN_SECONDS = 3 * HOUR
 """No shorter run can be a stuck machine's."""
 
@@ -110,7 +110,7 @@ def _heard(metered: Days, records: Records, within: float) -> list[Span]:
     is_status = records["kind"] >= AVAILABLE
     statuses = times_of(records)[is_status]
     polls = np.append(statuses[:1], statuses[records["kind"][is_status] != OFFLINE])
-    since, until = np.clip(opens, first, last), np.clip(opens + HOUR, first, last)
+    since, until = np.clip(opens, first, last), np.clip(opens + HOUR - 1, first, last)
     return Spans.joining(np.append(since, polls), np.append(until, polls), within).pairs()
 
 
@@ -177,13 +177,16 @@ def _breakdowns_and_work(
         else:
             known = feed.proved.get(first.id)
             found.append(Breakdown(began, known or began, ended, parts, first.note, by_feed=known is not None))
+    judged_from = found[-1].began - JUDGED_DAYS * DAY if found else 0
     mending = {spell.ended_by for spell in spells}
     work = [
         Work(_seconds(event.time), event.component, event.kind == "repair" or event in mending)
         for event in events
         if event.kind in _WORK
     ]
-    return found, sorted(work, key=lambda each: (each.time, each.part or "", each.mends))
+    return [each for each in found if each.ended >= judged_from], sorted(
+        work, key=lambda each: (each.time, each.part or "", each.mends)
+    )
 
 
 def _end(spell: Outage, broken: Collection[str], runs: Integers) -> int:

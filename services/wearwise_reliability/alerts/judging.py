@@ -65,7 +65,7 @@ def _in_service(finding: Finding) -> Finding | None:
 def _alert(kind: str, site: str, finding: Finding) -> Alert:
     machine = finding.machine.id if finding.machine else None
     # When a plug was last heard is later known only to the hour. A suspicion keeps its id through that.
-    began = (finding.began - 1) // HOUR if finding.is_suspicion or not machine else finding.began
+    began = finding.began // HOUR if finding.is_suspicion or not machine else finding.began
     return Alert(
         id=alert_id(kind, machine or site, began),
         kind=kind,

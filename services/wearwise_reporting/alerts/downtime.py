@@ -9,7 +9,7 @@ from pydantic import AwareDatetime, BaseModel
 
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import midnight
-from wearwise.messages.alerts import BREAKDOWN, AlertsFound
+from wearwise.messages.alerts import AlertsFound
 
 PERIOD = timedelta(days=90)
 
@@ -23,7 +23,8 @@ class Outage(BaseModel):
     """One alert's time out of use. It `is_known` if a failure is on record, and otherwise only suspected."""
 
     alert: str
-    machine: str
+    machine: str | None
+    """None for all of the site's."""
     began: AwareDatetime
     ended: AwareDatetime | None
     is_known: bool
@@ -44,10 +45,10 @@ class SiteOutages(BaseModel):
                 machine=alert.machine,
                 began=alert.began,
                 ended=alert.cleared,
-                is_known=alert.kind == BREAKDOWN,
+                is_known=not alert.is_suspicion,
             )
             for alert in found.alerts
-            if alert.is_downtime and alert.machine
+            if alert.is_downtime
         ]
         return cls(first_record=found.first_record, last_record=found.last_record, outages=outages)
 
@@ -82,9 +83,9 @@ def availability(
         machine_hours += max((min(retired, until) - max(midnight(machine.installed), since)) / _HOUR, 0)
     if not machine_hours or not (known.first_record or known.outages):
         return None
-    outages = [
-        each for each in known.outages if each.machine in machines and (each.is_known or each.alert not in dismissed)
-    ]
+    counted = [each for each in known.outages if each.is_known or each.alert not in dismissed]
+    outages = [each for each in counted if each.machine in machines]
+    outages += [each.model_copy(update={"machine": id_}) for each in counted if not each.machine for id_ in machines]
     spells = _joined(outages)
     hours_down = min(_hours_within(spells, since, until), machine_hours)
     hours_known = _hours_within(_joined(each for each in outages if each.is_known), since, until)
@@ -114,7 +115,7 @@ def _period(known: SiteOutages, now: datetime) -> tuple[datetime, datetime]:
 
 def _joined(outages: Iterable[Outage]) -> list[Outage]:
     """Those of one machine that meet are one: a silence, say, and the breakdown that was then recorded."""
-    by_machine: dict[str, list[Outage]] = defaultdict(list)
+    by_machine: dict[str | None, list[Outage]] = defaultdict(list)
     for outage in sorted(outages, key=lambda each: each.began):
         own = by_machine[outage.machine]
         if not own or (own[-1].ended and own[-1].ended < outage.began):

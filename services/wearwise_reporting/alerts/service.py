@@ -1,6 +1,6 @@
 """Listing alerts, taking people's reports, and confirming, dismissing and snoozing."""
 
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from datetime import datetime, timedelta
 
 from wearwise.bus.bus import Bus
@@ -9,6 +9,7 @@ from wearwise.bus.fleet_log import FleetLog
 from wearwise.errors import ConflictError, InputError, NotFoundError, quoted, unknown
 from wearwise.files.text import one_line
 from wearwise.fleet.fleet import Fleet
+from wearwise.logs import new_correlation_id
 from wearwise.messages.alerts import BREAKDOWN, REPORTED, Alert, AlertsFound, alert_id
 from wearwise.messages.events import Event
 from wearwise_reporting.alerts.downtime import Availability, availability
@@ -37,9 +38,13 @@ class AlertService:
     def __init__(self, bus: Bus, fleet_log: FleetLog, read: ReadModels) -> None:
         self._bus, self._fleet_log, self._read = bus, fleet_log, read
         self.store = AlertStore(bus)
+        self.listeners: list[Callable[[Sequence[Alert], str], Awaitable[None]]] = []
+        """Each is given alerts that may be new, with a correlation id. It may be given them again."""
 
     async def on_alerts(self, messages: list[AlertsFound]) -> None:
         await self.store.put_found(messages)
+        for message in messages:
+            await self._tell(message.alerts, message.correlation_id)
 
     async def open(self, *, site: str | None = None, machine: str | None = None) -> list[Alert]:
         """Those not cleared, the most pressing first and the snoozed last. It reads no history."""
@@ -82,7 +87,10 @@ class AlertService:
                 StoredReport(machine=machine, alert=id_, first=first, time=time, symptom=symptom, note=said, by=by)
             )
         alerts = await self._listed(listed.site, machine, only_open=True)
-        return next(alert for alert in alerts if alert.id == id_ or (alert.reports and not alert.cleared))
+        alert = next(alert for alert in alerts if alert.id == id_ or (alert.reports and not alert.cleared))
+        if alert.id == id_:
+            await self._tell([alert], new_correlation_id())
+        return alert
 
     async def decide(
         self, id_: str, action: Action, correlation_id: str, by: str | None = None, days: float = SNOOZE_DAYS
@@ -119,6 +127,10 @@ class AlertService:
         dismissed = {id_ for id_, verdict in verdicts.items() if verdict.action == "dismiss"}
         figures = (availability(name, known, dismissed, fleet, fleet.now()) for name, known in sites.items())
         return [each for each in figures if each]
+
+    async def _tell(self, alerts: Sequence[Alert], correlation_id: str) -> None:
+        for listener in self.listeners:
+            await listener(alerts, correlation_id)
 
     async def _listed(self, site: str | None, machine: str | None, *, only_open: bool) -> list[Alert]:
         fleet = await self._fleet_log.current()

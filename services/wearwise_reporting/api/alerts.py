@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel, ConfigDict, Field
 
 from wearwise.messages.alerts import Alert
@@ -10,6 +10,7 @@ from wearwise.service.web import allowing
 from wearwise_reporting.alerts.downtime import Availability
 from wearwise_reporting.alerts.service import MAX_SNOOZE_DAYS, SNOOZE_DAYS
 from wearwise_reporting.context import Ctx
+from wearwise_reporting.notifications.notifier import Notifier
 
 router = APIRouter(prefix="/v1")
 _READ, _DECIDE = [allowing("viewer")], [allowing("technician")]
@@ -22,6 +23,15 @@ class Alerts(BaseModel):
 
 class Availabilities(BaseModel):
     sites: list[Availability]
+
+
+class Delivery(BaseModel):
+    channel: str
+    sent: bool
+
+
+class Deliveries(BaseModel):
+    channels: list[Delivery]
 
 
 class Snooze(BaseModel):
@@ -81,3 +91,11 @@ async def reopen_alert(context: Ctx, id: str) -> None:
 async def list_availability(context: Ctx, site: str | None = None) -> Availabilities:
     """Each site's availability and time to repair, over 90 days."""
     return Availabilities(sites=await context.alerts.availability(context.site(site)))
+
+
+@router.post("/notifications/test", dependencies=[allowing()])
+async def send_test_notification(request: Request) -> Deliveries:
+    """Send a message to each address in WEARWISE_NOTIFY, if it is set."""
+    notifier: Notifier | None = request.app.state.notifier
+    taken = await notifier.test() if notifier else {}
+    return Deliveries(channels=[Delivery(channel=name, sent=sent) for name, sent in taken.items()])

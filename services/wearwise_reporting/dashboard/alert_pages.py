@@ -1,15 +1,17 @@
 """The Alerts page, and the buttons on an alert's card."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 
 from wearwise.service.web import allowing
 from wearwise_reporting.alerts.verdicts import Action
-from wearwise_reporting.context import Ctx
+from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.forms import settled
 from wearwise_reporting.dashboard.pages import PageNumber, paged
 from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link, page, see
+from wearwise_reporting.notifications.notifier import Notifier
 
 ALERTS_PER_PAGE = 25
 
@@ -18,7 +20,21 @@ router = APIRouter(route_class=PageRoute)
 
 @router.get("/alerts", dependencies=[allowing("viewer")])
 async def alerts_page(request: Request, context: Ctx, site: str = "", number: PageNumber = 1) -> Response:
+    return await _show(request, context, site, number)
+
+
+@router.post("/notifications/test", dependencies=[allowing()])
+async def send_test(request: Request, context: Ctx) -> Response:
+    notifier: Notifier | None = request.app.state.notifier
+    return await _show(request, context, "", 1, await notifier.test() if notifier else None)
+
+
+async def _show(
+    request: Request, context: Context, site: str, number: int, tested: Mapping[str, bool] | None = None
+) -> Response:
+    """`tested` has, for each channel, whether it took a test message."""
     alerts = await context.alerts.all(site=context.site(site) or None)
+    notifier: Notifier | None = request.app.state.notifier
     return page(
         request,
         "alerts.html",
@@ -26,6 +42,9 @@ async def alerts_page(request: Request, context: Ctx, site: str = "", number: Pa
         site=context.site(site),
         alerts=paged(alerts, number, ALERTS_PER_PAGE),
         past_losses=[alert for alert in alerts if alert.cleared and alert.lost],
+        channels=[channel.name for channel in notifier.channels.values()] if notifier else [],
+        settings=context.bus.settings,
+        tested=tested or {},
     )
 
 

@@ -54,6 +54,8 @@ async def site(request: Request, context: Ctx, name: str) -> Response:
         "site.html",
         context.fleet,
         name=name,
+        alerts=await context.alerts.open(site=name),
+        availability=next(iter(await context.alerts.availability(name)), None),
         plan=await context.read.plans.one(name),
         summary=await context.read.sites.one(name),
         takings=next(iter(takings_by_site(rows.values())), None),

@@ -1,6 +1,7 @@
-"""Telling another system of each new urgent order, at least once."""
+"""Telling another system of each breakdown, with its urgent order, at least once."""
 
 import asyncio
+import zlib
 from contextlib import suppress
 
 import httpx
@@ -41,22 +42,24 @@ class Webhook:
         self.queue = WorkQueue(bus, "webhook", hasty=False)
 
     async def notice(self, order: WorkOrder, correlation_id: str) -> None:
-        if order.urgent and not await self._bus.redis.hexists(self._attempts, _alarm(order)):
+        if order.urgent and None in (await self._unsent(order)).values():
             await self.queue.mark({order.id: correlation_id}, within=0)
 
     async def send(self, turn: list[Work]) -> None:
+        """One call tells of all the order's breakdowns so far."""
         [work] = turn
         order = await self._orders.find(work.name)
-        if order is None or await self._bus.redis.hget(self._attempts, _alarm(order)) == _SENT:
+        unsent = list(await self._unsent(order)) if order else []
+        if order is None or not unsent:
             return
         if order.status != "open" or not order.urgent:
-            await self._bus.redis.hdel(self._attempts, _alarm(order))
+            await self._bus.redis.hdel(self._attempts, *unsent)
             return
-        attempt = await self._bus.redis.hincrby(self._attempts, _alarm(order))
+        attempt = min(await self._bus.run(("HINCRBY", self._attempts, alarm, 1) for alarm in unsent))
         fault = await self._post(with_names(order, await self._fleet_log.current()))
         _CALLS.labels("failed" if fault else "sent").inc()
         if not fault:
-            await self._bus.redis.hset(self._attempts, _alarm(order), _SENT)
+            await self._bus.redis.hset(self._attempts, mapping=dict.fromkeys(unsent, _SENT))
         elif attempt >= MAX_ATTEMPTS:
             error = f"The webhook failed {attempt} times, the last with {fault}."
             await DeadLetters(self._bus).add("work", self.queue.name, 0, "reporting", order.id.encode(), error)
@@ -64,14 +67,25 @@ class Webhook:
             log.warning("the webhook failed", correlation_id=work.correlation_id, order=order.id, fault=fault)
             await self.queue.mark({order.id: work.correlation_id}, within=2 ** (attempt - 1))
 
+    async def _unsent(self, order: WorkOrder) -> dict[str, bytes | None]:
+        """The attempts so far at each of its alarms that has not got through.
+
+        Store version 1 named an alarm without its machine.
+        """
+        alarms = _alarms(order)
+        held = await self._bus.redis.hmget(self._attempts, [*alarms, *(each.rpartition("-")[0] for each in alarms)])
+        states = zip(alarms, held, held[len(alarms) :], strict=False)
+        return {alarm: attempts for alarm, attempts, earlier in states if _SENT not in (attempts, earlier)}
+
     async def _post(self, order: WorkOrder) -> str | None:
         """What went wrong, in words that leave out the address: it may hold a secret."""
         body = {"version": 1, "event": "urgent_work_order", "work_order": order.model_dump(mode="json")}
+        key = f"{order.id}-{zlib.crc32(' '.join(_alarms(order)).encode()):x}"
         try:
             async with (
                 asyncio.timeout(TIMEOUT_SECONDS),
                 httpx.AsyncClient(transport=httpx.AsyncHTTPTransport(proxy=self._proxy), timeout=None) as client,
-                client.stream("POST", self._url, json=body, headers={"Idempotency-Key": _alarm(order)}) as response,
+                client.stream("POST", self._url, json=body, headers={"Idempotency-Key": key}) as response,
             ):
                 return None if response.is_success else f"status {response.status_code}"
         except Exception as error:  # httpx lets the errors of TLS and of SOCKS through as they are.
@@ -86,7 +100,7 @@ def _web_address(text: str) -> httpx.URL:
     raise InputError("WEARWISE_WEBHOOK_URL is not a web address. Write it like https://host/path.")
 
 
-def _alarm(order: WorkOrder) -> str:
-    """Names the order and its first breakdown: after a false alarm, the same order may turn urgent again."""
-    since = min((job.broken_since for job in order.jobs if job.broken_since), default=order.opened)
-    return f"{order.id}-{since.timestamp():.0f}"
+def _alarms(order: WorkOrder) -> list[str]:
+    """A name for each of its breakdowns: the order, the time and the machine."""
+    broken = {(job.broken_since, job.machine) for job in order.jobs if job.broken_since} or {(order.opened, "")}
+    return sorted(f"{order.id}-{since.timestamp():.0f}-{zlib.crc32(machine.encode()):x}" for since, machine in broken)

@@ -1,0 +1,134 @@
+"""Sending each new alert to each channel, at least once, with those of one site in one message."""
+
+import asyncio
+from collections.abc import Iterable, Sequence
+
+import structlog
+from prometheus_client import Counter
+
+from wearwise.bus.bus import Bus, outlasting_outages
+from wearwise.bus.dead_letters import DeadLetters
+from wearwise.bus.fleet_log import FleetLog
+from wearwise.bus.queue import Work, WorkQueue
+from wearwise.bus.warnings import warn
+from wearwise.fleet.fleet import Fleet
+from wearwise.logs import new_correlation_id
+from wearwise.messages.alerts import Alert
+from wearwise_reporting.alerts.service import AlertService
+from wearwise_reporting.notifications import timing, wording
+from wearwise_reporting.notifications.channels import Channel
+from wearwise_reporting.notifications.outbox import Entry, Outbox
+
+MAX_ATTEMPTS = 35
+"""The waits between them double from one second to an hour, so the last comes about a day after the first."""
+
+_LONGEST_WAIT_SECONDS = 3600
+_WARN_FROM_ATTEMPT = 5
+_TICK_SECONDS = 60
+_SENT = Counter("wearwise_notifications", "Messages given to notification services.", ["outcome"])
+
+log = structlog.get_logger()
+
+
+class Notifier:
+    """Each channel has a queue, outside the backlog: a service that is down holds up no report and no other service."""
+
+    def __init__(self, bus: Bus, fleet_log: FleetLog, alerts: AlertService, channels: Sequence[Channel]) -> None:
+        self._bus, self._fleet_log, self._alerts = bus, fleet_log, alerts
+        self.channels = {channel.id: channel for channel in channels}
+        self._outbox = Outbox(bus)
+        self.queues = {id_: WorkQueue(bus, f"notify-{id_}", hasty=False) for id_ in self.channels}
+
+    async def notice(self, alerts: Iterable[Alert], correlation_id: str) -> None:
+        """Take on those that are news. Being given one again does no harm."""
+        now = (await self._fleet_log.current()).now()
+        news = {alert.id: alert for alert in alerts if timing.is_news(alert, now)}
+        entries = [Entry(channel, alert.id, alert.site) for alert in news.values() for channel in self.channels]
+        for entry in await self._outbox.add(entries, now) if entries else ():
+            await self._send_within(timing.delay_seconds(news[entry.subject]), entry, correlation_id)
+
+    async def send(self, turn: list[Work]) -> None:
+        [work] = turn
+        fleet = await self._fleet_log.current()
+        entries = [entry for entry in await self._outbox.waiting() if entry.group == work.name]
+        if not entries:
+            return
+        channel, site = self.channels[entries[0].channel], entries[0].site
+        if seconds := self._quiet_seconds_left(fleet, site):
+            await self._send_within(seconds, entries[0], work.correlation_id)
+        elif notification := await (self._of_alerts(entries, fleet) if site else self._summary(fleet)):
+            if await self._deliver(channel, notification):
+                await self._outbox.finish(entries)
+            else:
+                await self._try_later(work, channel)
+
+    async def test(self) -> dict[str, bool]:
+        """Send a message to each channel now, even in quiet hours. Returns whether each took it, by name."""
+        channels = self.channels.values()
+        taken = await asyncio.gather(*(self._deliver(channel, wording.TEST) for channel in channels))
+        return {channel.name: is_taken for channel, is_taken in zip(channels, taken, strict=True)}
+
+    async def keep_time(self) -> None:
+        """Take up what a restored store had waiting, and then add the weekly summary whenever it is due."""
+        await outlasting_outages(self.resume)
+        while self._bus.settings.notify_weekly:
+            await outlasting_outages(self.summarize_if_due)
+            await asyncio.sleep(_TICK_SECONDS)
+
+    async def resume(self) -> None:
+        """What waits for an address that is no longer in the settings is dropped."""
+        waiting = await self._outbox.waiting()
+        await self._outbox.forget([entry for entry in waiting if entry.channel not in self.channels])
+        for entry in waiting:
+            if entry.channel in self.channels:
+                await self._send_within(timing.SETTLING_SECONDS, entry, new_correlation_id())
+
+    async def summarize_if_due(self) -> None:
+        fleet = await self._fleet_log.current()
+        local = fleet.now().astimezone(fleet.zone_of())
+        if fleet.machines and timing.is_summary_due(self._bus.settings.notify_weekly or "", local):
+            entries = [Entry(channel, local.date().isoformat(), "") for channel in self.channels]
+            for entry in await self._outbox.add(entries, local):
+                await self._send_within(timing.SETTLING_SECONDS, entry, new_correlation_id())
+
+    async def _send_within(self, seconds: float, entry: Entry, correlation_id: str) -> None:
+        await self.queues[entry.channel].mark({entry.group: correlation_id}, within=seconds)
+
+    def _quiet_seconds_left(self, fleet: Fleet, site: str) -> float:
+        machine = next((fleet.machines[id_] for id_ in fleet.sites.get(site, ())), None)
+        return timing.quiet_seconds_left(self._bus.settings.quiet_hours, fleet.now().astimezone(fleet.zone_of(machine)))
+
+    async def _of_alerts(self, entries: Sequence[Entry], fleet: Fleet) -> wording.Notification | None:
+        """As they stand now. One that has vanished may yet return, as after a rebuild, so it is forgotten."""
+        listed = {alert.id: alert for alert in await self._alerts.all(site=entries[0].site)}
+        await self._outbox.forget([entry for entry in entries if entry.subject not in listed])
+        subjects = {entry.subject for entry in entries}
+        worth = [each for each in listed.values() if each.id in subjects and timing.is_still_worth_telling(each)]
+        if not worth:
+            await self._outbox.finish(entries)
+            return None
+        return wording.of_alerts(worth, fleet, self._bus.settings.public_url)
+
+    async def _summary(self, fleet: Fleet) -> wording.Notification:
+        alerts, sites = await self._alerts.all(), await self._alerts.availability()
+        return wording.weekly_summary(alerts, sites, fleet, fleet.now(), self._bus.settings.public_url)
+
+    async def _deliver(self, channel: Channel, notification: wording.Notification) -> bool:
+        is_taken = await channel.send(notification)
+        _SENT.labels("sent" if is_taken else "failed").inc()
+        return is_taken
+
+    async def _try_later(self, work: Work, channel: Channel) -> None:
+        entries = [entry for entry in await self._outbox.waiting() if entry.group == work.name]
+        attempt = await self._outbox.count_failure(entries)
+        wait = min(2 ** (attempt - 1), _LONGEST_WAIT_SECONDS)
+        log.warning("a notification failed", correlation_id=work.correlation_id, channel=channel.name, attempt=attempt)
+        if attempt >= MAX_ATTEMPTS:
+            error = f"A notification to {channel.name} failed {attempt} times."
+            queue = self.queues[channel.id].name
+            await DeadLetters(self._bus).add("work", queue, 0, "reporting", work.name.encode(), error)
+            return
+        if attempt >= _WARN_FROM_ATTEMPT:
+            text = f"Notifications to {channel.name} fail. Check WEARWISE_NOTIFY, and send a test from the Alerts page."
+            await warn(self._bus, text, wait + _TICK_SECONDS)
+        await self._send_within(wait, entries[0], work.correlation_id)

@@ -1,0 +1,77 @@
+"""What notifications say. Pure."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from wearwise.fleet.fleet import Fleet
+from wearwise.messages.alerts import Alert
+from wearwise.words import counted, money
+from wearwise_reporting.alerts.downtime import Availability
+
+_LISTED = 10
+"""Alerts or sites in one message. The rest are counted."""
+_WEEK = timedelta(weeks=1)
+
+
+class Notification(NamedTuple):
+    title: str
+    body: str
+    is_warning: bool = False
+
+
+TEST = Notification("wearwise: a test", "Notifications work. New alerts will come this way.")
+
+
+def of_alerts(alerts: Sequence[Alert], fleet: Fleet, dashboard: str | None) -> Notification:
+    """For some alerts of one site. `dashboard` is its address, if people can reach it."""
+    first = alerts[0]
+    subject = _heading(first, fleet) if len(alerts) == 1 else counted(len(alerts), "alert")
+    lines = [f"{_heading(alert, fleet)}. {_details(alert, fleet)}" for alert in alerts[:_LISTED]]
+    lines += _more(len(alerts)) + _link(dashboard)
+    return Notification(f"{first.site}: {subject}", "\n".join(lines), is_warning=True)
+
+
+def weekly_summary(
+    alerts: Sequence[Alert], sites: Sequence[Availability], fleet: Fleet, now: datetime, dashboard: str | None
+) -> Notification:
+    """`alerts` are all of them, cleared or not."""
+    still_open = [alert for alert in alerts if not alert.cleared]
+    raised = sum(now - alert.raised < _WEEK for alert in alerts)
+    cleared = sum(now - alert.cleared < _WEEK for alert in alerts if alert.cleared)
+    lines = [
+        f"In the last week: {counted(raised, 'new alert')}, and {cleared:,} cleared. Open now: {len(still_open):,}."
+    ]
+    for alert in still_open[:_LISTED]:
+        days = counted((now - alert.began).days, "day")
+        lines.append(f"{alert.site}: {_heading(alert, fleet)}, for {days}.{_lost(alert, fleet)}")
+    lines += _more(len(still_open))
+    if worst := sorted(sites, key=lambda each: each.availability)[:_LISTED]:
+        figures = ", ".join(f"{each.site} {each.availability:.1%}" for each in worst)
+        lines.append(f"Availability over 90 days, the lowest first: {figures}.")
+    return Notification("wearwise: your week", "\n".join(lines + _link(dashboard)))
+
+
+def _heading(alert: Alert, fleet: Fleet) -> str:
+    return f"{fleet.name_of(alert.machine)}, {alert.title.lower()}" if alert.machine else alert.title
+
+
+def _details(alert: Alert, fleet: Fleet) -> str:
+    notes = [f' "{report.note}"' for report in alert.reports if report.note]
+    ended = " It is back in service." if alert.cleared else ""
+    return alert.reason + "".join(notes[-1:]) + _lost(alert, fleet) + ended
+
+
+def _lost(alert: Alert, fleet: Fleet) -> str:
+    if not alert.loss or round(alert.lost or 0) < 1:
+        return ""
+    basis = ", at assumed takings" if alert.loss.assumed else ""
+    return f" About {money(alert.lost or 0, fleet.settings.currency)} lost{basis}."
+
+
+def _more(count: int) -> list[str]:
+    return [f"And {count - _LISTED:,} more."] if count > _LISTED else []
+
+
+def _link(dashboard: str | None) -> list[str]:
+    return [f"{dashboard.rstrip('/')}/alerts"] if dashboard else []
