@@ -16,7 +16,7 @@ from wearwise_reliability.alerts.site import Machine
 from wearwise_reliability.usage.cells import Floats, Integers
 from wearwise_reliability.usage.cycle_table import COUNT
 
-CHANCE_ALERTS_PER_YEAR = 0.9
+CHANCE_ALERTS_PER_YEAR = 0.8
 """Sets each machine's threshold: a busy one has more idle spells a year in which to be passed over by chance."""
 SHORTEST_SECONDS = 16 * HOUR
 """A machine may be blocked for some hours by a load that nobody has taken out."""
@@ -33,6 +33,8 @@ _LIKELIEST = 0.8
 _SCREEN = 0.8
 """Three terms of the series for -ln(1 - p) give at least this share of it, up to _LIKELIEST."""
 _THRESHOLDS = (5.5, 9.0)
+_FEWEST_MACHINES, _FORCED_CHOICE_POWER = 3, 2
+"""Fitted on simulated rooms, so that chance alerts are about as rare in a room of three as in a large one."""
 _HABIT_QUANTILE, _HABIT_MARGIN = 0.95, 1.5
 """Some machines are used in bursts, as at weekends. A spell must stand out from a machine's own longer ones too."""
 
@@ -57,8 +59,11 @@ class Choices:
         counts = [len(machine.starts) for machine in machines]
         self._first = dict(zip(machines, np.cumsum([0, *counts[:-1]]).tolist(), strict=True))
         is_timed = [machine.cycles["source"] != COUNT for machine in machines]
-        self._times = np.sort(np.concatenate([m.starts[timed] for m, timed in zip(machines, is_timed, strict=True)]))
-        pieces = [self._free(machine) for machine in machines]
+        # One customer's loads may be paid for in one second. They are taken in the order of the machines.
+        ranked = [each.starts[is_timed[rank]] * len(machines) + rank for rank, each in enumerate(machines)]
+        self._ranked = np.sort(np.concatenate(ranked))
+        self._times = self._ranked // len(machines)
+        pieces = [self._free(machine, rank) for rank, machine in enumerate(machines)]
         self._spell, self._from, self._to = (np.concatenate(column) for column in zip(*pieces, strict=True))
 
         place = np.arange(sum(counts))
@@ -81,8 +86,9 @@ class Choices:
         """In part of one idle spell. None unless the evidence sufficed."""
         spell += self._first[machine]
         first, end = np.searchsorted(self._times, [since, until])
-        times = self._watched[machine].among(self._times[first:end])
-        chance = np.minimum(self._popularity[spell] * self._inverse[np.searchsorted(self._times, times)], _LIKELIEST)
+        is_watched = self._watched[machine].hold(self._times[first:end])
+        times = self._times[first:end][is_watched]
+        chance = np.minimum(self._popularity[spell] * self._inverse[first:end][is_watched], _LIKELIEST)
         score = -np.cumsum(np.log1p(-chance))
         proved = (score >= self._threshold[spell]) & (times - since >= SHORTEST_SECONDS)
         if proved.any():
@@ -90,7 +96,7 @@ class Choices:
             proved &= score >= _HABIT_MARGIN * _long_but_usual(earlier)
         return PassedOver(int(times[proved.argmax()]), len(times), float(chance.sum())) if proved.any() else None
 
-    def _free(self, machine: Machine) -> tuple[Integers, Integers, Integers]:
+    def _free(self, machine: Machine, rank: int) -> tuple[Integers, Integers, Integers]:
         """Each piece of time in which it was free and watched: its idle spell, and the range of starts that it holds.
 
         A spell holds the machine's own next start. A stacked pair mostly has a pocket free, so it is never busy.
@@ -98,8 +104,9 @@ class Choices:
         following = np.append(machine.starts[1:], NEVER)
         free_from = machine.starts + 1 if machine.model.pockets > 1 else np.maximum(machine.ends, machine.starts + 1)
         spell, free = self._watched[machine].overlaps(np.minimum(free_from, following), following)
-        starts = np.searchsorted(self._times, free.since), np.searchsorted(self._times, free.until, "right")
-        return spell + self._first[machine], *starts
+        first = np.searchsorted(self._times, free.since)
+        end = np.searchsorted(self._ranked, free.until * len(self._watched) + rank, "right")
+        return spell + self._first[machine], first, end
 
     def _inverse_totals(self) -> Floats:
         """1 / W at each start."""
@@ -119,6 +126,8 @@ class Choices:
     def _thresholds(self, starts: Integers) -> Floats:
         """The score that each spell must reach. It is higher while the machine's popularity rests on few cycles."""
         per_year = (self._chosen + 1) * YEAR / (starts - starts[self._memory_from] + DAY)
+        # In a small room, a long wait is often ended by a customer who has no other machine to choose.
+        per_year *= (1 - 1 / max(len(self._watched), _FEWEST_MACHINES)) ** _FORCED_CHOICE_POWER
         surprise = np.clip(np.log(per_year / CHANCE_ALERTS_PER_YEAR), *_THRESHOLDS)
         known = self._chosen + _PRIOR_CYCLES
         return np.where(self._chosen >= _FEWEST_CYCLES, known * np.expm1(surprise / known), np.inf)

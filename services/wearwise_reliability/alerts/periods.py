@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from wearwise_reliability.usage.cells import Integers
 
@@ -59,10 +59,13 @@ class Spans(NamedTuple):
             return self
         return self.overlaps(np.append(0, cut.until), np.append(cut.since, NEVER))[1]
 
+    def hold(self, times: Integers) -> NDArray[np.bool_]:
+        """Whether each of `times` lies in a span."""
+        return np.asarray(np.searchsorted(self.since, times, "right") > np.searchsorted(self.until, times))
+
     def among(self, times: Integers) -> Integers:
         """Those of `times` that lie in a span."""
-        begun, ended = np.searchsorted(self.since, times, "right"), np.searchsorted(self.until, times)
-        return np.asarray(times[begun > ended])
+        return np.asarray(times[self.hold(times)])
 
     def seconds_before(self, times: Integers) -> Integers:
         """How much of the spans has passed by each of `times`."""
