@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 from structlog.testing import capture_logs
 
-from tests.servers import certificate, embedded_redis
+from tests.servers import certificate
 from wearwise.bus.bus import connect
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.queue import Work
@@ -21,12 +21,6 @@ from wearwise_reporting.orders.order import WorkOrder
 
 NOW = datetime.now(UTC)
 ORDER = WorkOrder(id="wo-1", site="Shop", due=NOW.date(), urgent=True, fee=90, jobs=[], opened=NOW)
-
-
-@pytest.fixture(scope="module")
-def redis_url(tmp_path_factory):
-    with embedded_redis(tmp_path_factory.mktemp("webhook")) as store:
-        yield store.url
 
 
 @pytest.fixture

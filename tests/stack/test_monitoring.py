@@ -9,7 +9,7 @@ import yaml
 
 from tests.conftest import ROOT
 from tests.servers import Server, eventually, free_port, program
-from tests.stacks import SERVICES, days_ago, readings
+from tests.stacks import SERVICES, days_ago, event, readings
 
 DASHBOARD = json.loads((ROOT / "deploy/grafana/dashboards/wearwise.json").read_text())
 RULES = yaml.safe_load((ROOT / "deploy/prometheus/alerts.yml").read_text())["groups"][0]["rules"]
@@ -20,6 +20,7 @@ QUERIES = [target["expr"] for panel in DASHBOARD["panels"] for target in panel["
 def query(stack, tmp_path_factory):
     binary, folder, port = program("prometheus"), tmp_path_factory.mktemp("prometheus"), free_port()
     stack.post("readings", [*readings("first", days_ago(1)), {"machine": "stray"}])
+    stack.post("events", [event("first", "failure", None, days_ago(1)), event("first", "repair")])
     stack.settle()
     job = {
         "job_name": "wearwise",

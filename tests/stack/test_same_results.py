@@ -66,7 +66,8 @@ def results(api):
         order["id"]: (order["due"], order["cost"], sorted(job["id"] for job in order["jobs"]))
         for order in api.get("work-orders?status=open")["work_orders"]
     }
-    return machines, orders
+    alerts = [(each["id"], each["raised"], each["cleared"]) for each in api.get("alerts")["alerts"]]
+    return machines, orders, alerts
 
 
 @pytest.fixture(scope="module")
@@ -79,8 +80,8 @@ def calm(fleet, tmp_path_factory):
     with Up(tmp_path_factory.mktemp("calm"), fleet) as up:
         for path, body in requests(0):
             assert up.post(path, body)["rejected"] == []
-        up.expected = machines, orders = results(up)
-        assert orders
+        up.expected = machines, orders, alerts = results(up)
+        assert orders and alerts
         assert all(usage[0] > 5 for usage, _ in machines.values())
         yield up
 
