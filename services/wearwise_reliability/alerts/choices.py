@@ -105,7 +105,8 @@ class Choices:
         free_from = machine.starts + 1 if machine.model.pockets > 1 else np.maximum(machine.ends, machine.starts + 1)
         spell, free = self._watched[machine].overlaps(np.minimum(free_from, following), following)
         first = np.searchsorted(self._times, free.since)
-        end = np.searchsorted(self._ranked, free.until * len(self._watched) + rank, "right")
+        last_rank = np.where(free.until == following[spell], rank, len(self._watched) - 1)
+        end = np.searchsorted(self._ranked, free.until * len(self._watched) + last_rank, "right")
         return spell + self._first[machine], first, end
 
     def _inverse_totals(self) -> Floats:
