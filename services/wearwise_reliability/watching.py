@@ -20,7 +20,7 @@ from wearwise_reliability.alerts.judging import Judgement, judge, site_of
 from wearwise_reliability.alerts.periods import HOUR
 
 _TICK_SECONDS = 2
-_TURNS_OF_ASSESSMENT = 4
+TURNS_OF_ASSESSMENT = 4
 """Under a steady stream, a site is judged once while its machines are assessed so many times."""
 _INLINE_BYTES = 200_000
 """A site with more packed cycles than this leaves the event loop, which must go on answering."""
@@ -58,7 +58,7 @@ class Watcher:
             causes[is_pressing][fleet.machines[work.name].site] = work.correlation_id
         between_assessments = self._bus.settings.coalesce_seconds * max(len(fleet.machines) / 1000, 1)
         await self.to_judge.mark(causes[True], within=1)
-        await self.to_judge.mark(causes[False], within=_TURNS_OF_ASSESSMENT * between_assessments)
+        await self.to_judge.mark(causes[False], within=TURNS_OF_ASSESSMENT * between_assessments)
 
     async def on_fleet(self, fleet: Fleet, correlation_id: str) -> None:
         """A site that has lost a machine is judged again, though none of those that stay is assessed."""

@@ -39,6 +39,10 @@ class Appliance:
     cycles_per_day: float
     installed: date = date.min
     faults: Sequence[Fault] = ()
+    cold_share: float | None = None
+    """Of its cycles, if not the usual share."""
+    pace: float = 1
+    """The length of its programme, against the usual."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,10 +117,11 @@ def _serve(
     place = free[int(np.searchsorted(likings, luck.random() * likings[-1]))]
     appliance = shop.appliances[place]
     phases = [
-        Phase(fewest + int(luck.random() * (most + 1 - fewest)), watts)
+        Phase(round(appliance.pace * (fewest + int(luck.random() * (most + 1 - fewest)))), watts)
         for fewest, most, watts in PROGRAMMES[appliance.programme]
     ]
-    if luck.random() < _COLD_SHARE[appliance.programme]:
+    cold_share = _COLD_SHARE[appliance.programme] if appliance.cold_share is None else appliance.cold_share
+    if luck.random() < cold_share:
         phases = unheated(phases)
     return place, Run(start, as_run(phases, appliance.faults, start, luck))
 

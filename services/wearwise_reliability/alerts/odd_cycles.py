@@ -12,7 +12,6 @@ from wearwise_reliability.usage.cells import Floats, Integers
 FEWEST_ODD = 4
 """One customer's cold loads, or a few doors opened early, are no fault."""
 
-_FEWEST_BEFORE = 4
 _MEMORY = 200
 """The cycles from which a machine's normal is learned."""
 _LAG = 6
@@ -27,8 +26,16 @@ _CHANCE_RUNS = 0.25
 _SOUND_IN_A_ROW = 3
 """These clear the alert."""
 
-IsOdd = Callable[[Floats, Floats], NDArray[np.bool_]]
-"""Says which cycles are odd, given a figure of each and the machine's usual figure before each."""
+
+class Oddness(NamedTuple):
+    """A cycle is odd if its figure is under the `limit`, given the mean and the standard deviation of earlier ones.
+
+    `faulty_share` of a faulty machine's cycles are odd. None is judged until it has `fewest_before` it.
+    """
+
+    limit: Callable[[Floats, Floats], Floats]
+    faulty_share: float
+    fewest_before: int
 
 
 class Run(NamedTuple):
@@ -46,37 +53,39 @@ class Run(NamedTuple):
     """Of so many cycles before it, `odd_before` were odd."""
 
 
-def odd_runs(machine: Machine, starts: Integers, values: Floats, is_odd: IsOdd, faulty_share: float) -> Iterator[Run]:
-    """`faulty_share` of a faulty machine's cycles are odd. A run ends with sound cycles, or with work on the machine.
+def odd_runs(machine: Machine, starts: Integers, values: Floats, oddness: Oddness) -> Iterator[Run]:
+    """A run ends with sound cycles, or with work on the machine.
 
-    The cycles of a run are then forgotten, so that a long fault does not become the machine's normal.
+    All but its first few cycles are then forgotten: a long fault must not become normal, but frequent short runs must.
     """
     kept = np.arange(len(values))
-    judged = 0
-    while len(kept) >= _FEWEST_BEFORE + FEWEST_ODD:
-        usual = _usual(values[kept])
-        odd = is_odd(values[kept], usual)
-        alarm = _first_alarm(odd, faulty_share, judged)
+    judged = oddness.fewest_before
+    while len(kept) >= judged + FEWEST_ODD:
+        usual, deviation = _usual(values[kept], oddness.fewest_before)
+        limits = oddness.limit(usual, deviation)
+        odd = values[kept] < limits
+        alarm = _first_alarm(odd, oddness.faulty_share, judged)
         if alarm is None:
             return
         first, raised = alarm
-        odd_since = is_odd(values[kept[first:]], usual[first : first + 1])
+        odd_since = values[kept[first:]] < limits[first]
         worked_on = machine.next_work(int(starts[kept[raised]]))
         end, cleared = _end(odd_since, starts[kept[first:]], raised - first, worked_on)
         before = odd[max(first - _MEMORY, 0) : first]
         odd_places = kept[first:][:end][odd_since[:end]]
-        if len(odd_places):
-            places = int(kept[first]), int(kept[raised]), int(kept[first + end - 1]) + 1
-            yield Run(*places, cleared, odd_places, float(usual[first]), int(before.sum()), len(before))
-        kept, judged = np.delete(kept, slice(first, first + end)), first
+        places = int(kept[first]), int(kept[raised]), int(kept[first + end - 1]) + 1
+        yield Run(*places, cleared, odd_places, float(usual[first]), int(before.sum()), len(before))
+        judged = first + FEWEST_ODD
+        kept = np.delete(kept, slice(judged, first + end))
 
 
-def _usual(values: Floats) -> Floats:
-    """For each cycle, the mean of those before it."""
-    totals = np.append(0, np.cumsum(values))
-    end = np.maximum(np.arange(len(values)) - _LAG, _FEWEST_BEFORE)
+def _usual(values: Floats, fewest: int) -> tuple[Floats, Floats]:
+    """For each cycle, the mean and the standard deviation of those before it."""
+    end = np.maximum(np.arange(len(values)) - _LAG, fewest)
     start = np.maximum(end - _MEMORY, 0)
-    return np.asarray((totals[end] - totals[start]) / (end - start))
+    totals, squares = (np.append(0, np.cumsum(each)) for each in (values, values**2))
+    mean = (totals[end] - totals[start]) / (end - start)
+    return mean, np.sqrt(np.maximum((squares[end] - squares[start]) / (end - start) - mean**2, 0))
 
 
 def _first_alarm(odd: NDArray[np.bool_], faulty_share: float, judged: int) -> tuple[int, int] | None:
@@ -88,7 +97,7 @@ def _first_alarm(odd: NDArray[np.bool_], faulty_share: float, judged: int) -> tu
     start = np.maximum(place - _MEMORY, 0)
     share = (counts[:-1] - counts[start] + _PRIOR_ODD) / (place - start + _PRIOR_ODD + _PRIOR_SOUND)
     evidence = np.log(np.where(odd, faulty_share / share, (1 - faulty_share) / (1 - share)))
-    evidence[(share > _MOST_ODD_SHARE) | (place < max(judged, _FEWEST_BEFORE))] = -_THRESHOLDS[-1]
+    evidence[(share > _MOST_ODD_SHARE) | (place < judged)] = -_THRESHOLDS[-1]
     total = np.cumsum(evidence)
     score = total - np.minimum.accumulate(total)
     first = np.maximum.accumulate(np.where(score <= 0, place, 0)) + 1

@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise_reliability.alerts.evidence import each_cycle
-from wearwise_reliability.alerts.odd_cycles import odd_runs
+from wearwise_reliability.alerts.odd_cycles import Oddness, odd_runs
 from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site
+from wearwise_reliability.usage.cells import Floats
 from wearwise_reliability.usage.cycle_table import POWER, STATUS, Cycles, ends_of, starts_of, taken
 
 _FAULTY_SHARE = 0.85
 """Of a faulty machine's cycles: a door lock or a drain may fail only most of the time."""
+_FEWEST_BEFORE = 12
+_DEVIATIONS = 1.3
+"""An odd cycle is also this far under the usual, since some machines' cycles vary widely with the load."""
 _WASHER_CAUSES = ("a drain that is slow or blocked", "the door lock", "worn shock absorbers, or the belt")
 _CAUSES = ("a thermostat that trips, often from lint", "the door switch", "a motor that overheats")
 
@@ -50,9 +54,11 @@ def find(site: Site, found: Findings) -> Iterator[Finding]:
 def _runs(machine: Machine, cycles: Cycles, sign: _Sign) -> Iterator[Finding]:
     """Figures are compared as logarithms, so that a few long cycles do not set the usual."""
     starts, values = starts_of(cycles), np.maximum(cycles[sign.field], 1) / sign.per_unit
-    for run in odd_runs(
-        machine, starts, np.log(values), lambda x, usual: x < usual + np.log(sign.below), _FAULTY_SHARE
-    ):
+
+    def limit(usual: Floats, deviation: Floats) -> Floats:
+        return usual + np.minimum(np.log(sign.below), -_DEVIATIONS * deviation)
+
+    for run in odd_runs(machine, starts, np.log(values), Oddness(limit, _FAULTY_SHARE, _FEWEST_BEFORE)):
         reason = (
             f"{len(run.odd):,} of {run.end - run.first:,} cycles {sign.fault}: about {np.median(values[run.odd]):,.0f} "
             f"{sign.unit}, against its usual {np.exp(run.usual):,.0f}. Of the {run.before} before them, "

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from wearwise.messages.use import UNKNOWN
 from wearwise_reliability.alerts.evidence import each_cycle
-from wearwise_reliability.alerts.odd_cycles import odd_runs
+from wearwise_reliability.alerts.odd_cycles import Oddness, odd_runs
 from wearwise_reliability.alerts.site import Finding, Findings, Site
 from wearwise_reliability.usage.cycle_table import ends_of, starts_of, taken
 
 HEATED_SECONDS = 60
 """Less is a motor's surge."""
 
-_COLD_SHARE = 0.98
-"""Of a faulty machine's cycles."""
+_COLD = Oddness(lambda usual, _: np.full_like(usual, HEATED_SECONDS), faulty_share=0.98, fewest_before=4)
 _CAUSES = ("the heater or its relay", "a tripped thermostat or thermal fuse")
 _IN_A_DRYER = ("lint that blocks the airflow", *_CAUSES)
 
@@ -23,7 +24,7 @@ def find(site: Site, _: Findings) -> Iterator[Finding]:
         is_whole = machine.cycles["seconds"] >= machine.model.detection.programme_minutes * 60
         cycles = taken(machine.cycles, is_whole & (machine.cycles["heating_s"] != UNKNOWN))
         starts, heating = starts_of(cycles), cycles["heating_s"].astype(float)
-        for run in odd_runs(machine, starts, heating, lambda seconds, _: seconds < HEATED_SECONDS, _COLD_SHARE):
+        for run in odd_runs(machine, starts, heating, _COLD):
             reason = (
                 f"{len(run.odd):,} of {run.end - run.first:,} cycles drew no heating power. "
                 f"Of the {run.before} before them, {run.before - run.odd_before} did heat."
