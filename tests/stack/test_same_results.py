@@ -66,7 +66,8 @@ def results(api):
         order["id"]: (order["due"], order["cost"], sorted(job["id"] for job in order["jobs"]))
         for order in api.get("work-orders?status=open")["work_orders"]
     }
-    alerts = [(each["id"], each["raised"], each["cleared"]) for each in api.get("alerts")["alerts"]]
+    not_by_the_clock = (each for each in api.get("alerts")["alerts"] if each["kind"] not in ("offline", "site_down"))
+    alerts = [(each["id"], each["raised"], each["cleared"]) for each in not_by_the_clock]
     return machines, orders, alerts
 
 

@@ -19,10 +19,8 @@ _LAG = 6
 _PRIOR_ODD, _PRIOR_SOUND = 0.5, 1.0
 _MOST_ODD_SHARE = 0.6
 """Where cycles are odd more often than this, one more is no evidence."""
-_THRESHOLDS = (6, 8)
-"""In nats, for a new machine and one with a long record: the more cycles are judged, the more runs come by chance."""
 _CHANCE_RUNS = 0.25
-"""Allowed for in the cycles seen so far, between those thresholds."""
+"""Allowed for in the cycles seen so far, between a rule's thresholds."""
 _SOUND_IN_A_ROW = 3
 """These clear the alert."""
 
@@ -31,11 +29,13 @@ class Oddness(NamedTuple):
     """A cycle is odd if its figure is under the `limit`, given the mean and the standard deviation of earlier ones.
 
     `faulty_share` of a faulty machine's cycles are odd. None is judged until it has `fewest_before` it.
+    The `thresholds` are in nats, for a new machine and for one with a long record, which has had more runs by chance.
     """
 
     limit: Callable[[Floats, Floats], Floats]
     faulty_share: float
     fewest_before: int
+    thresholds: tuple[float, float]
 
 
 class Run(NamedTuple):
@@ -64,7 +64,7 @@ def odd_runs(machine: Machine, starts: Integers, values: Floats, oddness: Oddnes
         usual, deviation = _usual(values[kept], oddness.fewest_before)
         limits = oddness.limit(usual, deviation)
         odd = values[kept] < limits
-        alarm = _first_alarm(odd, oddness.faulty_share, judged)
+        alarm = _first_alarm(odd, oddness, judged)
         if alarm is None:
             return
         first, raised = alarm
@@ -88,7 +88,7 @@ def _usual(values: Floats, fewest: int) -> tuple[Floats, Floats]:
     return mean, np.sqrt(np.maximum((squares[end] - squares[start]) / (end - start) - mean**2, 0))
 
 
-def _first_alarm(odd: NDArray[np.bool_], faulty_share: float, judged: int) -> tuple[int, int] | None:
+def _first_alarm(odd: NDArray[np.bool_], oddness: Oddness, judged: int) -> tuple[int, int] | None:
     """The places at which the first run begins and is proved. No run begins among the first `judged`."""
     counts = np.append(0, np.cumsum(odd))
     if counts[-1] - counts[judged] < FEWEST_ODD:
@@ -96,12 +96,12 @@ def _first_alarm(odd: NDArray[np.bool_], faulty_share: float, judged: int) -> tu
     place = np.arange(len(odd))
     start = np.maximum(place - _MEMORY, 0)
     share = (counts[:-1] - counts[start] + _PRIOR_ODD) / (place - start + _PRIOR_ODD + _PRIOR_SOUND)
-    evidence = np.log(np.where(odd, faulty_share / share, (1 - faulty_share) / (1 - share)))
-    evidence[(share > _MOST_ODD_SHARE) | (place < judged)] = -_THRESHOLDS[-1]
+    evidence = np.log(np.where(odd, oddness.faulty_share / share, (1 - oddness.faulty_share) / (1 - share)))
+    evidence[(share > _MOST_ODD_SHARE) | (place < judged)] = -oddness.thresholds[-1]
     total = np.cumsum(evidence)
     score = total - np.minimum.accumulate(total)
     first = np.maximum.accumulate(np.where(score <= 0, place, 0)) + 1
-    threshold = np.clip(np.log(first / _CHANCE_RUNS), *_THRESHOLDS)
+    threshold = np.clip(np.log(first / _CHANCE_RUNS), *oddness.thresholds)
     alarms = np.flatnonzero(odd & (score >= threshold) & (counts[1:] - counts[first] >= FEWEST_ODD))
     return (int(first[alarms[0]]), int(alarms[0])) if len(alarms) else None
 

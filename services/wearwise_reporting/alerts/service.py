@@ -166,9 +166,17 @@ def _is_current(alert: Alert, fleet: Fleet) -> bool:
     return alert.machine is None or fleet.machines[alert.machine].site == alert.site
 
 
-def _place(alert: Alert) -> tuple[bool, bool, bool, float, str]:
-    is_pressing = not alert.cleared and (alert.kind == BREAKDOWN or alert.machine is None)
-    return bool(alert.cleared), alert.state == "snoozed", not is_pressing, -alert.raised.timestamp(), alert.id
+def _place(alert: Alert) -> tuple[bool, bool, int, float, str]:
+    return bool(alert.cleared), alert.state == "snoozed", _rank(alert), -alert.raised.timestamp(), alert.id
+
+
+def _rank(alert: Alert) -> int:
+    """Among open alerts: what is surely down, what seems to be, what spoils loads, and then the rest."""
+    if alert.cleared or alert.kind == BREAKDOWN or alert.machine is None:
+        return 0
+    if alert.is_downtime or alert.kind == REPORTED:
+        return 1
+    return 2 if alert.loss else 3
 
 
 def _check(alert: Alert, action: Action, days: float) -> None:

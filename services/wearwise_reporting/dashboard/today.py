@@ -81,7 +81,8 @@ async def machines(request: Request, context: Ctx, q: str = "", state: str = "",
         texts = (f"{context.fleet.name_of(row.machine)} {row.site} {row.model} {row.state(cutoff)}" for row in rows)
         rows = [row for row, text in zip(rows, texts, strict=True) if word in text.casefold()]
     found = paged(sorted(rows, key=by_site_and_risk), number, MACHINES_PER_PAGE)
-    return page(request, "machines.html", context.fleet, machines=found, cutoff=cutoff, q=q, state=state)
+    alerts = await context.alerts.open()
+    return page(request, "machines.html", context.fleet, machines=found, alerts=alerts, cutoff=cutoff, q=q, state=state)
 
 
 @router.get("/sites")

@@ -107,11 +107,11 @@ class Notifier:
         if not worth:
             await self._outbox.finish(entries)
             return None
-        return wording.of_alerts(worth, fleet, None)
+        return wording.of_alerts(worth, fleet, self._bus.settings.public_url)
 
     async def _summary(self, fleet: Fleet) -> wording.Notification:
         alerts, sites = await self._alerts.all(), await self._alerts.availability()
-        return wording.weekly_summary(alerts, sites, fleet, fleet.now(), None)
+        return wording.weekly_summary(alerts, sites, fleet, fleet.now(), self._bus.settings.public_url)
 
     async def _deliver(self, channel: Channel, notification: wording.Notification) -> bool:
         is_taken = await channel.send(notification)

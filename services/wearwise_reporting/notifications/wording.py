@@ -74,4 +74,4 @@ def _more(count: int) -> list[str]:
 
 
 def _link(dashboard: str | None) -> list[str]:
-    return [f"{dashboard.rstrip('/')}/alerts"] if dashboard else []
+    return [f"{dashboard}/alerts"] if dashboard else []

@@ -14,6 +14,7 @@ from wearwise_reliability.usage.cycle_table import POWER, STATUS, Cycles, ends_o
 _FAULTY_SHARE = 0.85
 """Of a faulty machine's cycles: a door lock or a drain may fail only most of the time."""
 _FEWEST_BEFORE = 12
+_THRESHOLDS = (8, 9)
 _DEVIATIONS = 1.3
 """An odd cycle is also this far under the usual, since some machines' cycles vary widely with the load."""
 _WASHER_CAUSES = ("a drain that is slow or blocked", "the door lock", "worn shock absorbers, or the belt")
@@ -58,7 +59,7 @@ def _runs(machine: Machine, cycles: Cycles, sign: _Sign) -> Iterator[Finding]:
     def limit(usual: Floats, deviation: Floats) -> Floats:
         return usual + np.minimum(np.log(sign.below), -_DEVIATIONS * deviation)
 
-    for run in odd_runs(machine, starts, np.log(values), Oddness(limit, _FAULTY_SHARE, _FEWEST_BEFORE)):
+    for run in odd_runs(machine, starts, np.log(values), Oddness(limit, _FAULTY_SHARE, _FEWEST_BEFORE, _THRESHOLDS)):
         reason = (
             f"{len(run.odd):,} of {run.end - run.first:,} cycles {sign.fault}: about {np.median(values[run.odd]):,.0f} "
             f"{sign.unit}, against its usual {np.exp(run.usual):,.0f}. Of the {run.before} before them, "

@@ -13,7 +13,9 @@ from wearwise_reliability.usage.cycle_table import ends_of, starts_of, taken
 HEATED_SECONDS = 60
 """Less is a motor's surge."""
 
-_COLD = Oddness(lambda usual, _: np.full_like(usual, HEATED_SECONDS), faulty_share=0.98, fewest_before=4)
+_COLD = Oddness(
+    lambda usual, _: np.full_like(usual, HEATED_SECONDS), faulty_share=0.98, fewest_before=4, thresholds=(6, 8)
+)
 _CAUSES = ("the heater or its relay", "a tripped thermostat or thermal fuse")
 _IN_A_DRYER = ("lint that blocks the airflow", *_CAUSES)
 
