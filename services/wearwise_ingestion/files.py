@@ -10,7 +10,7 @@ from typing import Any, Literal, get_args
 
 from wearwise.errors import InputError, quoted
 from wearwise.files.documents import MAX_DOCUMENT_BYTES, parse_document, parse_json
-from wearwise.files.headers import find_columns
+from wearwise.files.headers import find_columns, key
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, MissingColumnError, Row, Table, TableOptions
 from wearwise.files.times import LocalClock, as_time, zone
@@ -36,6 +36,7 @@ _POWER = Column(
     units={"w": 1, "watt": 1, "watts": 1, "kw": 1e3, "kilowatts": 1e3},
 )
 _CURRENT = Column("current_a", "number", ("current", "amps"), units={"a": 1, "amps": 1, "ma": 1e-3})
+_CURRENT_HEADERS = {"current", "currenta", "currentma", "currentamps", "currentina", "amps", "ampsa"}
 _FAHRENHEIT = ("f", "degf", "fahrenheit")
 _TEMPERATURE = Column(
     "temperature_c",
@@ -152,6 +153,7 @@ class DataFile:
         options = self._options
         top = Table(self.source, _TELLING, options.table)
         names = {each.column.name for each in top.found}
+        has_current = not set(map(key, top.headers)).isdisjoint(_CURRENT_HEADERS)
         if "last_changed" in names and "entity_id" in names:
             self.table = Table(self.source, home_assistant.COLUMNS, options.table)
             return "readings", home_assistant.readings(self.table, self.fleet, options.machine, self.notes)
@@ -159,6 +161,7 @@ class DataFile:
             self.wide = wide_table.wide_table(self.source, options.table, top, self.fleet, kilowatts=options.kilowatts)
         if self.wide:
             self.table = self.wide.table
+            self.notes += self.wide.notes
             return "readings", self.wide.rows()
         if not names & {"power_w", "installed"} and not options.event_kind and (use := self._use.open_table()):
             self.table = self._use.table
@@ -166,7 +169,7 @@ class DataFile:
         if "power_w" not in names and ("installed" in names or ("time" not in names and self._lists_machines())):
             self.table = fleet_file.fleet_table(self.source, options.table, partial=bool(self.fleet.machines))
             return "fleet", iter(())
-        if "power_w" not in names and (options.event_kind or self._is_log(names)):
+        if "power_w" not in names and (options.event_kind or self._is_log(names, has_current)):
             own = self.source.path.with_name(BESIDE_A_LOG)
             words = read_words(own) if own.is_file() else None
             self.log = service_log.ServiceLog(
@@ -175,15 +178,17 @@ class DataFile:
             self.log.machine, self.log.site = options.machine, options.site
             self.table = self.log.table
             return "events", self.log.rows()
-        has_only_current = "power_w" not in names and find_columns(top.headers, [_CURRENT])
+        has_only_current = has_current and "power_w" not in names
         self.table = Table(self.source, _OF_A_CLAMP if has_only_current else _READING, options.table)
         return "readings", self.table.rows()
 
-    def _is_log(self, names: set[str]) -> bool:
+    def _is_log(self, names: set[str], has_current: bool) -> bool:
         """Any file may have a column for notes, so that alone makes a log only if they do not look like asides."""
         telling = names & {column.name for column in _OF_LOGS}
         if telling - {"note", "comment", "cost"} or not telling:
             return bool(telling)
+        if has_current:
+            return False
         looks = guess(self.source, self._options.table)
         return looks is None or looks.looks_like == "a service log" or looks.has_notes
 

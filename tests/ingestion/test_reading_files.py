@@ -45,6 +45,7 @@ def at_nine(file):
         ("time,power_w,Right\n2026-03-03 09:00,1,1980\n", "Right=power_w", {"power_w": 1980}),
         ("time,power,temp\n,W,°F\n2026-03-03 09:00,5,212\n", "", {"power_w": 5, "temperature_c": 100}),
         ("time,power,temp\n2026-03-03 09:00,5,32 °F\n", "", {"power_w": 5, "temperature_c": 0}),
+        ("time,amps,Notes\n2026-03-03 09:00,8.6,checked\n", "", {"current_a": 8.6}),
         ("time,channel,Current (mA)\n2026-03-03 09:00,L1,8600\n", "", {"channel": "L1", "current_a": 8.6}),
     ],
 )
@@ -66,6 +67,7 @@ def test_two_columns_under_one_name_are_refused(opened, columns):
             "",
         ),
         ("time;w power (kW);left_w\n03.03.2026 09:00;1,98;60\n03.03.2026 09:01;0;0\n", ""),
+        ("time,Shop Washer（kW）,left\n2026-03-03 09:00,1.98,60\n2026-03-03 09:01,0,0\n", ""),
         ("time,A,B\n2026-03-03 09:00,1980,60\n2026-03-03 09:01,0,0\n", "A=Shop-Washer,B=left"),
         (
             "Time Bucket (America/Chicago),Shop-Washer (kWhs),Shop-left (kWhs),Shop-right (kWhs)\n"

@@ -1,9 +1,12 @@
 """Readings with a column for each machine, as Emporia Vue and IoTaWatt export them."""
 
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -42,10 +45,13 @@ class _Circuit(NamedTuple):
 
 
 class WideTable:
-    """`circuits` are by header. The other columns are passed over."""
+    """`circuits` are by header. `others` are the headers that are passed over."""
 
-    def __init__(self, table: Table, circuits: dict[str, _Circuit], units: dict[str, Unit]) -> None:
+    def __init__(self, table: Table, circuits: dict[str, _Circuit], units: dict[str, Unit], others: list[str]) -> None:
         self.table = table
+        self.notes = (
+            [f"Columns that name no machine or device were left out: {quoted(', '.join(others))}."] if others else []
+        )
         self._circuits, self._units = circuits, units
 
     def rows(self) -> Iterator[Row]:
@@ -75,7 +81,10 @@ def wide_table(source: Source, options: TableOptions, top: Table, fleet: Fleet, 
     used = {place for each in top.found for place in (each.position, each.clock)}
     headers = [header for place, header in enumerate(top.headers) if header and place not in used]
     is_emporias = any(key(each.header).startswith("timebucket") for each in top.found)
-    circuits = {header: circuit for header in headers if (circuit := _circuit(header, fleet, is_emporias))}
+    find: Callable[[str], str | None] = partial(_known_name, fleet, _names_by_key(fleet))
+    if is_emporias and not fleet.machines:  # With no fleet to check against, every circuit is taken to be a machine.
+        find = str
+    circuits = {header: circuit for header in headers if (circuit := _circuit(header, find, is_emporias))}
     if is_emporias and not circuits:
         raise InputError(
             f"{source.name}: no circuit is on a machine; the header reads {quoted(', '.join(headers))}. "
@@ -91,25 +100,41 @@ def wide_table(source: Source, options: TableOptions, top: Table, fleet: Fleet, 
         return None
     units = {header: _UNITS.get(each.unit_key, UNITS["kW" if kilowatts else "W"]) for header, each in circuits.items()}
     by_row = [header for header, circuit in circuits.items() if circuit.unit_key == _ROW_ENERGY]
-    if is_emporias and (step is None or step > _LONGEST_BUCKET):
+    if is_emporias and (step > _LONGEST_BUCKET if step else by_row):
         raise InputError(f"{source.name}: its rows are too far apart to show cycles. Send the 1MIN or the 1SEC file.")
     if by_row and step:
         units |= dict.fromkeys(by_row, Unit("power_w", 3.6e6 / step.total_seconds()))
-    return WideTable(table, circuits, units)
+    return WideTable(table, circuits, units, [header for header in headers if header not in circuits])
 
 
-def _circuit(header: str, fleet: Fleet, is_emporias: bool) -> _Circuit | None:
+def _circuit(header: str, find: Callable[[str], str | None], is_emporias: bool) -> _Circuit | None:
     """A header is a machine's or a device's name, perhaps with a unit. Emporia puts its monitor's name before it."""
     name, unit_key = header, ""
-    while not fleet.names.matching(name) and (found := _LAST_WORD.fullmatch(name)):
+    while (is_emporias or not find(name)) and (found := _LAST_WORD.fullmatch(unicodedata.normalize("NFKC", name))):
         word = key(found[2] or found[3])
-        if word not in _UNITS and word != "power":
+        if (word not in _UNITS and word != "power") or (is_emporias and unit_key):
             break
         name, unit_key = found[1], unit_key or word.removeprefix("power")
-    names = (name, name.partition("-")[2]) if is_emporias else (name,)
-    if known := next(filter(fleet.names.matching, names), None):
-        return _Circuit(fleet.plain_name(known), unit_key)
-    return _Circuit(name, unit_key) if is_emporias and not fleet.machines else None
+    known = find(name) or (is_emporias and find(name.partition("-")[2]))
+    return _Circuit(known, unit_key) if known else None
+
+
+def _names_by_key(fleet: Fleet) -> dict[str, set[str]]:
+    names = defaultdict(set)
+    for machine in fleet.machines.values():
+        for name in (machine.name, *machine.devices):
+            names[key(name)].add(name)
+    return names
+
+
+def _known_name(fleet: Fleet, by_key: dict[str, set[str]], name: str) -> str | None:
+    """The fleet's, even if a header spaces or punctuates it in another way."""
+    if not fleet.names.matching(name):
+        alike = by_key.get(key(name), set())
+        if len(alike) != 1 or not key(name):
+            return None
+        (name,) = alike
+    return fleet.plain_name(name)
 
 
 def _step(table: Table) -> timedelta | None:

@@ -139,7 +139,7 @@ def zone(name: str) -> ZoneInfo:
 
 def split_zone(header: str) -> tuple[str, tzinfo | None]:
     """A header without the zone that it ends in, as in `Time (UTC)`, `time_utc` or `Date, Europe/Paris`; and that."""
-    if found := _ZONE_AT_END.fullmatch(header.strip()):
+    if found := _ZONE_AT_END.fullmatch(unicodedata.normalize("NFKC", header).strip()):
         with suppress(ValueError):
             named = found["name"]
             return found["rest"] or "", zone(named) if named else _offset(found["offset"].replace(" ", ""))
