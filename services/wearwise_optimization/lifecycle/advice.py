@@ -28,7 +28,7 @@ _REPLACE_NOW = "At the end of its economic life: plan its replacement now."
 
 
 def until(problem: MachineProblem, health: MachineHealth, retires: date | None) -> MachineProblem:
-    """The problem cut short at the season in which the operator means to retire the machine, if they have said."""
+    """Return the problem cut short at the season in which the operator means to retire the machine, if they do."""
     if retires is None:
         return problem
     seasons = season_of(midnight(retires)) - season_of(health.as_of)
@@ -36,25 +36,24 @@ def until(problem: MachineProblem, health: MachineHealth, retires: date | None) 
 
 
 def advise(outlook: LifecycleOutlook, health: MachineHealth, model: MachineModel) -> LifecycleAdvice:
-    """The outlook of `problem_for(health, model, ...)`, with period 0 as the season of `health.as_of`."""
+    """Return the outlook of `problem_for(health, model, ...)` in dates. Period 0 is the season of `health.as_of`."""
     now, best = season_of(health.as_of), outlook.best
     account = Account(health, model, outlook.problem.costs)
     tipping_price = round(max(outlook.worth - outlook.problem.resale_worn, 0), 2)
     breakdown = _repair_or_replace(outlook, account, tipping_price)
     scenarios = _scenarios(outlook, now)
-    is_scrapped = breakdown is not None and breakdown.verdict == "replace"
-    return LifecycleAdvice(
+    advice = LifecycleAdvice(
         status=outlook.status,
         solve_seconds=outlook.solve_seconds,
         gap=outlook.gap,
-        summary="Replace it rather than repair it." if is_scrapped else _summary(best, now),
-        overhauls=[] if is_scrapped else _overhauls(best, account, now),
-        retire=first_day(now if is_scrapped else now + best.lifespan),
-        outlasts_plan=best.lifespan == HORIZON and not is_scrapped,
-        retire_now=best.retires_now or is_scrapped,
+        summary=_summary(best, now),
+        overhauls=_overhauls(best, account, now),
+        retire=first_day(now + best.lifespan),
+        outlasts_plan=best.lifespan == HORIZON,
+        retire_now=best.retires_now,
         retire_without_overhaul=first_day(now + outlook.no_overhaul.lifespan),
         gain=best.gain,
-        wear=[] if is_scrapped else _corners(best, outlook.problem, now),
+        wear=_wear_curve(best, outlook.problem, now),
         trade_offs=[
             TradeOff(
                 priority=priority,
@@ -74,8 +73,21 @@ def advise(outlook: LifecycleOutlook, health: MachineHealth, model: MachineModel
         energy_cost_per_year=account.energy_cost_per_year,
     )
 
+    if breakdown and breakdown.verdict == "replace":
+        scrapped = {
+            "summary": "Replace it rather than repair it.",
+            "overhauls": [],
+            "retire": first_day(now),
+            "outlasts_plan": False,
+            "retire_now": True,
+            "wear": [],
+        }
+        return advice.model_copy(update=scrapped)
+    return advice
+
 
 def _overhauls(plan: ChosenPlan, account: Account, now: int) -> list[PlannedOverhaul]:
+    """Return the plan's overhauls, with its gain shared among them by cost."""
     kinds = {overhaul.name: overhaul for overhaul in account.model.life_cycle.overhauls}
     planned = [(start.period, kinds[start.operation]) for start in plan.schedule]
     total = sum(account.overhaul_cost(overhaul) for _, overhaul in planned)
@@ -113,18 +125,25 @@ def _scenarios(outlook: LifecycleOutlook, now: int) -> list[ScenarioPlan]:
 
 
 def _done_soon(plan: ChosenPlan) -> tuple[frozenset[str], bool]:
-    """Its overhauls within SOON, and whether it ends by then."""
+    """Return the plan's overhauls within SOON seasons, and whether it ends by then."""
     return frozenset(start.operation for start in plan.schedule if start.period <= SOON), plan.lifespan <= SOON
 
 
 def _repair_or_replace(outlook: LifecycleOutlook, account: Account, tipping_price: float) -> RepairOrReplace | None:
-    """A repair buys the mended machine's worth, and forgoes what the broken one would fetch."""
+    """Return the verdict on a broken machine, or None if it works.
+
+    A repair gains what the mended machine is worth, and forgoes what the broken one would sell for.
+    """
     if account.broken_since is None:
         return None
     at_best = max(scenario.worth for scenario in outlook.scenarios) - outlook.problem.resale_worn
-    verdict: Literal["repair", "close", "replace"] = "repair"
-    if account.repair_cost > tipping_price:
-        verdict = "replace" if account.repair_cost > at_best else "close"
+    verdict: Literal["repair", "close", "replace"]
+    if account.repair_cost <= tipping_price:
+        verdict = "repair"
+    elif account.repair_cost <= at_best:
+        verdict = "close"
+    else:
+        verdict = "replace"
     return RepairOrReplace(
         verdict=verdict, repair_cost=account.repair_cost, tipping_price=tipping_price, broken_since=account.broken_since
     )
@@ -139,7 +158,7 @@ def _summary(plan: ChosenPlan, now: int) -> str:
 
 
 def _steps(plan: ChosenPlan, now: int) -> str:
-    """Such as `overhaul now and in 2031, retire in 2040`."""
+    """Return the plan in words, such as `overhaul now and in 2031, retire in 2040`."""
     year = year_of(now + plan.lifespan)
     if plan.lifespan == HORIZON:
         end = f"last beyond {first_day(now + HORIZON).year}"
@@ -152,18 +171,21 @@ def _steps(plan: ChosenPlan, now: int) -> str:
     periods = sorted({start.period for start in plan.schedule})
     if not periods:
         return f"no overhaul, {end}"
-    *others, last = (f"in {year_of(now + period)}" if period else "now" for period in periods)
-    return f"overhaul {', '.join(others)}{' and ' if others else ''}{last}, {end}"
+    times = [f"in {year_of(now + period)}" if period else "now" for period in periods]
+    when = times[-1]
+    if len(times) > 1:
+        when = f"{', '.join(times[:-1])} and {when}"
+    return f"overhaul {when}, {end}"
 
 
-def _corners(plan: ChosenPlan, problem: MachineProblem, now: int) -> list[WearPoint]:
-    """Wear at middle lives: now, before and after each overhaul, and at the end."""
+def _wear_curve(plan: ChosenPlan, problem: MachineProblem, now: int) -> list[WearPoint]:
+    """Return the wear at middle lives: now, before and after each overhaul, and at the end."""
     operations = {overhaul.operation.name: overhaul.operation for overhaul in problem.overhauls}
     periods = sorted({0, plan.lifespan, *(start.period + step for start in plan.schedule for step in (0, 1))})
     lives = {assembly.name: assembly.lives[MIDDLE] for assembly in problem.assemblies}
     wear = {assembly.name: assembly.worn_hours / lives[assembly.name] for assembly in problem.assemblies}
     uses = dict.fromkeys(operations, 0)
-    corners, before = [], 0
+    points, before = [], 0
     for period in periods:
         wear = {name: wear[name] + (period - before) * problem.hours_per_season / life for name, life in lives.items()}
         for done in (start.operation for start in plan.schedule if start.period == period - 1):
@@ -172,6 +194,6 @@ def _corners(plan: ChosenPlan, problem: MachineProblem, now: int) -> list[WearPo
             }
             uses[done] += 1
         rounded = {name: round(level, 3) for name, level in wear.items()}
-        corners.append(WearPoint(date=first_day(now + period), wear=rounded))
+        points.append(WearPoint(date=first_day(now + period), wear=rounded))
         before = period
-    return corners
+    return points

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from statistics import NormalDist, fmean
+from typing import NamedTuple
 
 from pydantic import BaseModel
 
@@ -22,35 +23,49 @@ PARTS_SHARE = 0.75
 _MOST_LEARNED = math.log(2)
 """Learned lives at most halve or double an assembly's life."""
 _OLDEST_CREDIBLE = 1.0
-"""Standard deviations past its middle life. An older assembly that still works shows that life to be wrong."""
+"""In standard deviations past its middle life. An older assembly that works shows that life to be wrong."""
 _NORMAL = NormalDist()
 _SAME_TIME_HOURS = 1e-3
+"""A renewal this near to an overhaul was part of it."""
 
 
 class AssemblyState(BaseModel):
-    """Its wear is `worn_hours` over its life, in each scenario."""
+    """One assembly of one machine. Its wear in each scenario is `worn_hours` over its life in that scenario."""
 
     name: str
     worn_hours: float
     lives: ByScenario
-    """Given that it has lasted until now."""
+    """In hours, given that it has lasted until now."""
     new_lives: ByScenario
     """Of the same assembly in a new machine."""
     extra_cost_per_hour: float
 
 
+class _Regeneration(NamedTuple):
+    """Wear taken off an assembly `when` the machine had run so many hours: a share of its life, or some hours."""
+
+    when: float
+    share_of_life: float = 0.0
+    hours: float = 0.0
+
+
 def in_steps(amount: float) -> float:
-    """The nearest whole power of STEP."""
+    """Round a positive amount to the nearest whole power of STEP."""
     return math.pow(STEP, round(math.log(amount, STEP)))
 
 
 def regeneration_of(overhaul: Overhaul, use: int) -> dict[str, float]:
-    """The wear that it takes off each assembly at this use, counted from 0."""
+    """Return the wear that the overhaul takes off each assembly at this `use` of it, counted from 0."""
     return {name: max(0, first - use * overhaul.decay.get(name, 0)) for name, first in overhaul.regeneration.items()}
 
 
 def assembly_state(assembly: Assembly, account: Account, hours_ago: float, step_hours: float) -> AssemblyState:
-    """As it was `hours_ago` but with all work since, and with hours in whole steps."""
+    """Return the assembly's wear and lives.
+
+    Args:
+        hours_ago: The wear is taken as it was then, but with all the work that has been done since.
+        step_hours: Hours of wear are rounded to multiples of this.
+    """
     middle, spread = _learned_life(assembly, account)
     worn, most_worn = _worn_hours(assembly, account, middle)
     worn, most_worn = (round(max(hours - hours_ago, 0) / step_hours) * step_hours for hours in (worn, most_worn))
@@ -64,7 +79,7 @@ def assembly_state(assembly: Assembly, account: Account, hours_ago: float, step_
 
 
 def _learned_life(assembly: Assembly, account: Account) -> tuple[float, float]:
-    """The middle life and the spread of its logarithm. Both follow the mean of the assembly's parts' own."""
+    """Return the median life in hours and the spread of its logarithm. Both follow its parts' learned lives."""
     shifts = []
     for name in (name for name in account.parts if name in assembly.parts):
         part = account.model.part(name)
@@ -79,7 +94,7 @@ def _learned_life(assembly: Assembly, account: Account) -> tuple[float, float]:
 
 
 def _lives(middle: float, spread: float, lasted: float) -> ByScenario:
-    """The percentiles of a lognormal life, given that it is longer than `lasted`."""
+    """Return the PERCENTILES of a lognormal life, given that it is longer than `lasted` hours."""
     passed = 0.0
     if lasted > 0:
         middle = max(middle, lasted * math.exp(-_OLDEST_CREDIBLE * spread))
@@ -91,8 +106,9 @@ def _lives(middle: float, spread: float, lasted: float) -> ByScenario:
 
 
 def _worn_hours(assembly: Assembly, account: Account, life: float) -> tuple[float, float]:
-    """The hours of wear that it carries now, and the most that it has ever carried."""
-    work = sorted([*_overhauls(assembly, account), *_renewals(assembly, account), (account.total_hours, 0.0, 0.0)])
+    """Return the hours of wear that the assembly carries now, and the most that it has ever carried."""
+    now = _Regeneration(account.total_hours)
+    work = sorted([*_overhauls(assembly, account), *_renewals(assembly, account), now])
     worn = most_worn = before = 0.0
     for when, share_of_life, hours in work:
         worn += when - before
@@ -102,15 +118,15 @@ def _worn_hours(assembly: Assembly, account: Account, life: float) -> tuple[floa
     return worn, most_worn
 
 
-def _overhauls(assembly: Assembly, account: Account) -> Iterator[tuple[float, float, float]]:
-    """For each: the machine's hours, and what it took off as a share of the life and in hours."""
+def _overhauls(assembly: Assembly, account: Account) -> Iterator[_Regeneration]:
+    """Yield what each past overhaul took off the assembly."""
     for overhaul in account.model.life_cycle.overhauls:
         for use, when in enumerate(account.overhauls_done(overhaul)):
-            yield when, regeneration_of(overhaul, use).get(assembly.name, 0), 0.0
+            yield _Regeneration(when, share_of_life=regeneration_of(overhaul, use).get(assembly.name, 0))
 
 
-def _renewals(assembly: Assembly, account: Account) -> Iterator[tuple[float, float, float]]:
-    """The same for each part's last renewal. It takes off that part's share of the hours since new or overhauled.
+def _renewals(assembly: Assembly, account: Account) -> Iterator[_Regeneration]:
+    """Yield what each part's last renewal took off: that part's share of the hours since new or overhauled.
 
     Renewals that were never recorded take nothing off, as `life_hours` allows for routine repairs.
     """
@@ -122,11 +138,11 @@ def _renewals(assembly: Assembly, account: Account) -> Iterator[tuple[float, flo
         renewing = (overhaul for overhaul in account.model.life_cycle.overhauls if name in overhaul.parts)
         overhauled = (hours for overhaul in renewing for hours in account.overhauls_done(overhaul))
         since = max((hours for hours in overhauled if hours <= when + _SAME_TIME_HOURS), default=0.0)
-        yield when, 0.0, share * max(when - since, 0)
+        yield _Regeneration(when, hours=share * max(when - since, 0))
 
 
 def _shares(assembly: Assembly, account: Account) -> dict[str, float]:
-    """Each part's share of the assembly's wear: what its best overhaul regenerates, divided among them by cost."""
+    """Return each part's share of the assembly's wear: what its best overhaul regenerates, divided by cost."""
     costs = {name: account.fitting_cost(name) for name in account.parts if name in assembly.parts}
     regenerations = (overhaul.regeneration.get(assembly.name, 0) for overhaul in account.model.life_cycle.overhauls)
     whole = max(regenerations, default=0) or PARTS_SHARE

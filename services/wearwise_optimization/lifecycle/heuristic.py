@@ -3,12 +3,12 @@
 import operator
 from typing import NamedTuple
 
-from wearwise_optimization.lifecycle.prices import Prices
+from wearwise_optimization.lifecycle.objective import ObjectivePrices
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
-from wearwise_optimization.lifecycle.replay import Outcome, Start, replay
+from wearwise_optimization.lifecycle.replay import EvaluatedSchedule, Start, replay
 
 
-class _Period(NamedTuple):
+class _Step(NamedTuple):
     """A period of production, or all the periods of one operation, with the regeneration of each component."""
 
     operation: int | None = None
@@ -16,20 +16,21 @@ class _Period(NamedTuple):
     regeneration: tuple[float, ...] = ()
 
 
-_PRODUCING = _Period()
+_PRODUCING = _Step()
 
 
-def plan_by_heuristic(problem: LifecycleProblem, prices: Prices) -> Outcome:
-    """A feasible plan that does one operation at a time. With no operations it is the best plan.
+def plan_by_heuristic(problem: LifecycleProblem, prices: ObjectivePrices) -> EvaluatedSchedule:
+    """Return a feasible plan that does one operation at a time. With no operations, it is the best plan.
 
     Shifting can pull an operation that does not pay in front of the best end, so the end is also tried first.
     """
     greedy = _greedy(problem)
     _, paying = _choose_end(problem, prices, greedy)
-    orders = [greedy] if len(paying) == len(greedy) else [greedy, paying]
-    _, steps = min(
-        (_choose_end(problem, prices, _shift_left(problem, each)) for each in orders), key=lambda end: end[0]
-    )
+    orders = [greedy]
+    if len(paying) < len(greedy):
+        orders.append(paying)
+    ends = [_choose_end(problem, prices, _shift_left(problem, order)) for order in orders]
+    _, steps = min(ends, key=lambda end: end[0])
     schedule, period = [], 0
     for step in steps:
         if step.operation is not None:
@@ -38,8 +39,8 @@ def plan_by_heuristic(problem: LifecycleProblem, prices: Prices) -> Outcome:
     return replay(problem, schedule, period)
 
 
-def _after(problem: LifecycleProblem, wear: list[float], step: _Period) -> list[float]:
-    """The wear after `step`, below zero where regeneration is lost."""
+def _after(problem: LifecycleProblem, wear: list[float], step: _Step) -> list[float]:
+    """Return the wear after `step`. It is below zero where regeneration is lost."""
     if not step.duration:
         wear = [part.aged(level) for part, level in zip(problem.components, wear, strict=True)]
     if step.regeneration:
@@ -48,12 +49,14 @@ def _after(problem: LifecycleProblem, wear: list[float], step: _Period) -> list[
 
 
 def _floored(wear: list[float]) -> list[float]:
-    return wear if min(wear) >= 0 else [max(0.0, level) for level in wear]
+    if min(wear) >= 0:
+        return wear
+    return [max(0.0, level) for level in wear]
 
 
-def _greedy(problem: LifecycleProblem) -> list[_Period]:
+def _greedy(problem: LifecycleProblem) -> list[_Step]:
     """Produce while possible; else give the most worn component the highest regeneration per period stopped."""
-    steps: list[_Period] = []
+    steps: list[_Step] = []
     wear = [part.wear for part in problem.components]
     uses = [0] * len(problem.operations)
     left = problem.periods
@@ -62,7 +65,7 @@ def _greedy(problem: LifecycleProblem) -> list[_Period]:
         if max(ahead) > WEAR_LIMIT:
             worst = ahead.index(max(ahead))
             options = [
-                _Period(index, each.duration, tuple(each.regenerates(p.name, uses[index]) for p in problem.components))
+                _Step(index, each.duration, tuple(each.regenerates(p.name, uses[index]) for p in problem.components))
                 for index, each in enumerate(problem.operations)
                 if uses[index] < problem.possible_uses(each) and each.duration <= left
             ]
@@ -79,7 +82,7 @@ def _greedy(problem: LifecycleProblem) -> list[_Period]:
     return steps
 
 
-def _shift_left(problem: LifecycleProblem, steps: list[_Period]) -> list[_Period]:
+def _shift_left(problem: LifecycleProblem, steps: list[_Step]) -> list[_Step]:
     """Bring each operation forward to the first period in which none of its regeneration is lost."""
     steps = list(steps)
     pending = [index for index, step in enumerate(steps) if step is not _PRODUCING]
@@ -94,8 +97,8 @@ def _shift_left(problem: LifecycleProblem, steps: list[_Period]) -> list[_Period
     return steps
 
 
-def _choose_end(problem: LifecycleProblem, prices: Prices, steps: list[_Period]) -> tuple[float, list[_Period]]:
-    """The lowest score, less its constant, of retiring after some of the steps; and those steps."""
+def _choose_end(problem: LifecycleProblem, prices: ObjectivePrices, steps: list[_Step]) -> tuple[float, list[_Step]]:
+    """Return the lowest score, less its constant, of retiring after some of the steps; and those steps."""
     period_wear, end_wear = prices.period_wear.tolist(), prices.end_wear.tolist()
     wear = [part.wear for part in problem.components]
     spent, best = 0.0, (_dot(end_wear, wear), 0)

@@ -1,27 +1,40 @@
-"""Labels: partial plans, each just after a move, held as columns."""
+"""The labels of a label-setting search, and the dominance rules that thin them out."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from wearwise_optimization.arrays import Floats, Integers
-from wearwise_optimization.lifecycle.reach import any_component
+from wearwise_optimization.lifecycle.reachability import any_component
 
 _ROUNDING = 1e-13
+"""Wear or scores that differ by less are equal."""
 _MAX_PIVOTS = 48
+"""The most rounds of the dominance test."""
 _LEAST_STRUCK_SHARE = 0.02
 """A round that strikes out less than this share of the labels left is the last."""
 _HASH_MULTIPLIER = 0x5851F42D4C957F2D
+"""A large odd number. Sorting by a hash brings equal states together faster than sorting by each column."""
 
 
-class Labels(NamedTuple):
+class LabelSet(NamedTuple):
+    """Partial plans, each just after a move. Every array has a row for each label.
+
+    Attributes:
+        stage: Its place in `Stages`.
+        produced: The periods that it has produced.
+        wear: Of each component.
+        score: So far.
+        bound: No whole plan that begins so scores less.
+        parent: The number of the label that it extends.
+        move: The move by which it does.
+    """
+
     stage: Integers
     produced: Integers
     wear: Floats
     score: Floats
-    """So far."""
     bound: Floats
-    """On the score of any whole plan that begins so."""
     parent: Integers
     move: Integers
 
@@ -29,21 +42,26 @@ class Labels(NamedTuple):
     def size(self) -> int:
         return len(self.stage)
 
-    def select(self, rows: Integers) -> "Labels":
-        return Labels._make(column.take(rows, axis=0) for column in self)
+    def select(self, rows: Integers) -> "LabelSet":
+        """Return the labels in these rows."""
+        return LabelSet._make(column.take(rows, axis=0) for column in self)
 
-    def between(self, first: int, last: int) -> "Labels":
-        return Labels._make(column[first:last] for column in self)
-
-
-def joined(parts: list[Labels]) -> Labels:
-    return parts[0] if len(parts) == 1 else Labels(*map(np.concatenate, zip(*parts, strict=True)))
+    def between(self, first: int, last: int) -> "LabelSet":
+        """Return the labels from row `first` up to row `last`, without copying them."""
+        return LabelSet._make(column[first:last] for column in self)
 
 
-def cheapest_of_twins(stage: Integers, produced: Integers, wear: Floats, score: Floats) -> Integers:
-    """The rows to keep when, of those with the same stage, periods produced and wear, only the lowest score stays.
+def joined(parts: list[LabelSet]) -> LabelSet:
+    """Return the labels of all the parts."""
+    if len(parts) == 1:
+        return parts[0]
+    return LabelSet(*map(np.concatenate, zip(*parts, strict=True)))
 
-    An operation that makes a component new erases its past, so most labels have such twins.
+
+def cheapest_in_each_state(stage: Integers, produced: Integers, wear: Floats, score: Floats) -> Integers:
+    """Return the rows to keep when labels of equal stage, periods produced and wear are merged into the cheapest.
+
+    An operation that makes a component new erases its past, so most labels share their state with others.
     """
     if not len(stage):
         return stage
@@ -57,8 +75,8 @@ def cheapest_of_twins(stage: Integers, produced: Integers, wear: Floats, score: 
     return kept
 
 
-def undominated(labels: Labels) -> Labels:
-    """Without labels that another of the same stage and periods produced matches in every wear and in score.
+def undominated(labels: LabelSet) -> LabelSet:
+    """Drop each label that another of the same stage and periods produced matches in every wear and in score.
 
     Each round, the most promising label left in each group strikes out those that it dominates. Stopping early only
     leaves some labels that could have gone.

@@ -25,23 +25,31 @@ from wearwise_optimization.lifecycle.seasons import (
 )
 
 HORIZON = 30 * SEASONS_PER_YEAR
+"""In seasons."""
 FEWEST_FAILURES = 3
-"""On record, of an assembly's dearest part, before its overhaul can fall due."""
+"""An overhaul can fall due only once the fleet has had so many failures of its assembly's dearest part."""
 
 _LEAST_HOURS_PER_WEEK = 0.5
+"""An idle machine is taken to run so much, as use is rounded on a log scale."""
 _FINEST_STEP = 0.01
 """Of the shortest assembly's life. Hours of wear are rounded to a season's use, or to this if it is more."""
 
 
 class PossibleOverhaul(BaseModel):
+    """One of the model's overhauls, as it stands for this machine and for a new one."""
+
     operation: Operation
     """Its next uses on this machine."""
     when_new: Operation
     first_period: int
+    """The first season, from now, in which it may be done."""
 
 
 class MachineProblem(BaseModel):
-    """Rounded, and free of names and dates, so that like machines share it and it holds still between real changes."""
+    """One machine's life cycle from now on. Hours are running hours, and `periods` are seasons.
+
+    It is rounded, and free of names and dates, so that like machines share it and it holds still between real changes.
+    """
 
     periods: int
     dates: list[int]
@@ -62,7 +70,7 @@ class MachineProblem(BaseModel):
 
 
 def problem_for(health: MachineHealth, model: MachineModel, costs: Costs) -> MachineProblem:
-    """The machine at the start of the present season, with the work done since and its broken parts mended."""
+    """Return the machine as at the start of this season, with the work done since and its broken parts mended."""
     account, cycle = Account(health, model, costs), model.life_cycle
     use = in_steps(max(account.hours_per_week, _LEAST_HOURS_PER_WEEK) / model.hours_per_week)
     hours_per_season = WEEKS_PER_SEASON * model.hours_per_week * use
@@ -94,7 +102,7 @@ def problem_for(health: MachineHealth, model: MachineModel, costs: Costs) -> Mac
 
 
 def _operation(overhaul: Overhaul, done: int, account: Account) -> Operation:
-    """An overhaul takes hours of a season, so it has no duration."""
+    """Return the overhaul as an operation, after `done` uses. It takes only hours, so it has no duration."""
     return Operation(
         name=overhaul.name,
         duration=0,
@@ -107,19 +115,23 @@ def _operation(overhaul: Overhaul, done: int, account: Account) -> Operation:
 
 
 def _first_period(overhaul: Overhaul, account: Account) -> int:
-    """It is a year off at least if it would refit a broken or nearly new part, or if only assumptions call for it."""
+    """Return the first season in which the overhaul may be done.
+
+    That is a year off if it would refit a broken or nearly new part, or if only assumptions call for it.
+    """
     parts = [part.name for part in account.overhaul_parts(overhaul) if part.name in account.parts]
     assemblies = (each for each in account.model.life_cycle.assemblies if overhaul.regeneration.get(each.name))
-    witnesses = [name for assembly in assemblies for name in assembly.parts if name in account.parts]
-    dearest = account.parts[max(witnesses, key=account.fitting_cost)] if witnesses else None
-    has_evidence = dearest is not None and (dearest.basis == "learned" or dearest.family_failures >= FEWEST_FAILURES)
-    if has_evidence and not any(map(account.is_nearly_new, parts)):
+    worn_parts = [name for assembly in assemblies for name in assembly.parts if name in account.parts]
+    if not worn_parts or any(map(account.is_nearly_new, parts)):
+        return SEASONS_PER_YEAR
+    dearest = account.parts[max(worn_parts, key=account.fitting_cost)]
+    if dearest.basis == "learned" or dearest.family_failures >= FEWEST_FAILURES:
         return 0
     return SEASONS_PER_YEAR
 
 
 def _hours_this_season(health: MachineHealth) -> float:
-    """Estimated up to the last reading, so that neither steady use nor the passing of idle days moves the plan."""
+    """Estimate the hours run this season up to the last reading, so that neither use nor idle days move the plan."""
     last_seen = health.trade.last_seen if health.trade else health.last_reading
     if last_seen is None:
         return 0

@@ -8,15 +8,16 @@ from typing import Any
 from ortools.linear_solver import pywraplp
 
 from wearwise_optimization.interrupts import interruptibly
-from wearwise_optimization.lifecycle.prices import Prices
+from wearwise_optimization.lifecycle.objective import ObjectivePrices
 from wearwise_optimization.lifecycle.priorities import lifespan_bound
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, Component, LifecycleProblem, Operation, Weights
-from wearwise_optimization.lifecycle.replay import Attempt, BrokenRuleError, Outcome, Start, replay
+from wearwise_optimization.lifecycle.replay import BoundedSchedule, BrokenRuleError, EvaluatedSchedule, Start, replay
 
 MAX_TERMS = 1_000_000
 """A larger model would not fit in 1 GB, so it is not built."""
 
 _OBJECTIVE_SIZE = 1e6
+"""The objective is scaled to about this, which suits SCIP's tolerances."""
 _PRECISION = 1e-7
 """SCIP's feasibility tolerance, and so the relative precision of its proof."""
 _MOST_WEAR = 3
@@ -31,6 +32,10 @@ misc/catchctrlc = FALSE
 would take Ctrl-C for a limit and return its plan."""
 
 Variable = Any
+_TERMS_PER_VARIABLE = 4
+"""The memory of a variable, in terms of a constraint."""
+_LONGEST_SECONDS = 1e9
+"""A longer time limit would overflow the solver's milliseconds."""
 
 
 @dataclass
@@ -42,9 +47,14 @@ class _Link:
     starts: list[Variable]
 
 
-def solve_milp(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline: float) -> Attempt | None:
-    """Improve on `best`, the warm start, until it is proven or time runs out. None if the model cannot be built."""
-    prices = Prices.of(problem, weights)
+def solve_milp(
+    problem: LifecycleProblem, weights: Weights, best: EvaluatedSchedule, deadline: float
+) -> BoundedSchedule | None:
+    """Improve on `best`, the warm start, until it is proven or `deadline` passes.
+
+    Returns None if the model is too large, or cannot be built in time.
+    """
+    prices = ObjectivePrices.of(problem, weights)
     try:
         model = _Model(problem, prices, best, best.score(weights), deadline)
     except (TimeoutError, MemoryError):
@@ -62,12 +72,12 @@ def solve_milp(problem: LifecycleProblem, weights: Weights, best: Outcome, deadl
             model.forbid_plan()
             continue
         meets = best.score(weights) <= bound + 10 * _PRECISION * _OBJECTIVE_SIZE * model.unit
-        return Attempt(best, bound, proven=status == pywraplp.Solver.OPTIMAL and meets)
-    return Attempt(best, bound, proven=False)
+        return BoundedSchedule(best, bound, proven=status == pywraplp.Solver.OPTIMAL and meets)
+    return BoundedSchedule(best, bound, proven=False)
 
 
 def _chain(problem: LifecycleProblem, operation: Operation, uses: int) -> list[range]:
-    """The uses, in runs that regenerate alike. Only the last run is longer than one."""
+    """Split the uses into runs that regenerate alike. Only the last run is longer than one."""
     last = [operation.regenerates(part.name, uses - 1) for part in problem.components]
     for use in range(uses):
         if [operation.regenerates(part.name, use) for part in problem.components] == last:
@@ -80,10 +90,22 @@ def _gain(link: _Link, part: Component) -> float:
 
 
 class _Model:
-    """Each variable is made with its value in the warm start. Raises MemoryError past MAX_TERMS."""
+    """The MILP, with one method for each group of constraints. Numbers in brackets are the paper's equations.
+
+    Each variable is made with its value in the warm start `start`, whose objective is `score`.
+
+    Raises:
+        MemoryError: Past MAX_TERMS.
+        TimeoutError: At the deadline.
+    """
 
     def __init__(
-        self, problem: LifecycleProblem, prices: Prices, start: Outcome, score: float, deadline: float
+        self,
+        problem: LifecycleProblem,
+        prices: ObjectivePrices,
+        start: EvaluatedSchedule,
+        score: float,
+        deadline: float,
     ) -> None:
         self.problem, self.prices, self.start, self.deadline = problem, prices, start, deadline
         self.solver = pywraplp.Solver.CreateSolver("SCIP")
@@ -109,19 +131,21 @@ class _Model:
         self.solver.SetHint(self.solver.variables(), self.hints)
 
     def variable(self, hint: float, most: float = 1, integer: bool = False, price: float = 0) -> Variable:
-        self.spend(4)
+        """Add a variable from 0 to `most`, with `hint` as its warm start and `price` in the objective."""
+        self.count_terms(_TERMS_PER_VARIABLE)
         variable = self.solver.Var(0, most, integer, "")
         self.solver.Objective().SetCoefficient(variable, price / self.unit)
         self.hints.append(float(hint))
         return variable
 
     def require(self, terms: list[tuple[float, Variable]], least: float = -math.inf, most: float = math.inf) -> None:
-        self.spend(len(terms))
+        """Add the constraint least ≤ Σ coefficient · variable ≤ most."""
+        self.count_terms(len(terms))
         row = self.solver.RowConstraint(least, most, "")
         for coefficient, variable in terms:
             row.SetCoefficient(variable, coefficient)
 
-    def spend(self, terms: int) -> None:
+    def count_terms(self, terms: int) -> None:
         self.terms += terms
         if self.terms > MAX_TERMS:
             raise MemoryError
@@ -129,11 +153,13 @@ class _Model:
             raise TimeoutError
 
     def operations(self, budget: float) -> list[_Link]:
-        """Starts that end by the horizon, for as many uses as a plan better than the warm start can pay for."""
+        """Add the start variables, for as many uses as a plan better than the warm start can pay for."""
         links = []
         for operation, price in zip(self.problem.operations, self.prices.operations.tolist(), strict=True):
             done = [each.period for each in self.start.schedule if each.operation == operation.name]
-            uses = int(min(self.problem.useful_uses(operation), budget / price + 1 if price else math.inf))
+            uses = self.problem.useful_uses(operation)
+            if price:
+                uses = int(min(uses, budget / price + 1))
             for run in _chain(self.problem, operation, max(uses, len(done))):
                 hinted = done[run.start : run.stop]
                 periods = range(self.problem.periods - max(1, operation.duration) + 1)
@@ -169,7 +195,10 @@ class _Model:
                 after = successor.starts if len(successor.uses) > 1 else self.running_total(successor)
                 for t, later in enumerate(after):
                     before = t - max(1, link.operation.duration)
-                    self.require([(1, later), *([(-1.0, done[before])] if before >= 0 else [])], most=0)
+                    terms: list[tuple[float, Variable]] = [(1, later)]
+                    if before >= 0:
+                        terms.append((-1, done[before]))
+                    self.require(terms, most=0)
 
     def lifespan_within_regeneration(self, most: int) -> None:
         """Lemma 4.1, for all uses and for those chosen. Branching on these counts settles most of the objective."""
@@ -181,13 +210,14 @@ class _Model:
             self.require([(slowest, lifespan), *regained], most=WEAR_LIMIT - part.wear)
 
     def count(self, choices: list[Variable], most: int) -> Variable:
+        """Add a whole variable for the sum of `choices`, on which the solver branches first."""
         total = self.variable(sum(self.hints[each.index()] for each in choices), most, integer=True)
         total.SetBranchingPriority(1)
         self.require([*((1.0, each) for each in choices), (-1, total)], 0, 0)
         return total
 
     def running_total(self, link: _Link) -> list[Variable]:
-        """For each period, whether a single use has started by then."""
+        """Add, for each period, a variable for whether a single use has started by then."""
         totals: list[Variable] = []
         for x in link.starts:
             before = totals[-1:]
@@ -230,16 +260,18 @@ class _Model:
         return product
 
     def run(self, seconds: float) -> int:
+        """Solve for at most `seconds`, and return the solver's status."""
         parameters = pywraplp.MPSolverParameters()
         parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
         parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, _PRECISION)
-        self.solver.SetTimeLimit(math.ceil(min(seconds, 1e9) * 1000))
+        self.solver.SetTimeLimit(math.ceil(min(seconds, _LONGEST_SECONDS) * 1000))
         return int(interruptibly(lambda: self.solver.Solve(parameters), self.solver.InterruptSolve))
 
     def bound(self) -> float:
         return float(self.solver.Objective().BestBound() * self.unit + self.prices.end)
 
     def plan(self) -> tuple[list[Start], int]:
+        """Return the solution's schedule and its period of retirement."""
         schedule = [
             Start(period=t, operation=link.operation.name)
             for link in self.links
@@ -249,6 +281,8 @@ class _Model:
         return schedule, round(sum(each.solution_value() for each in self.serving))
 
     def forbid_plan(self) -> None:
-        choices = [(x.solution_value() > 0.5, x) for x in (*self.serving, *(x for k in self.links for x in k.starts))]
-        taken = sum(chosen for chosen, _ in choices)
-        self.solver.Add(self.solver.Sum([x if chosen else -x for chosen, x in choices]) <= taken - 1)
+        """Add a no-good cut, which rules out the last solution and no other."""
+        choices = [*self.serving, *(x for link in self.links for x in link.starts)]
+        taken = [x for x in choices if x.solution_value() > 0.5]
+        left = [x for x in choices if x.solution_value() <= 0.5]
+        self.solver.Add(self.solver.Sum(taken) - self.solver.Sum(left) <= len(taken) - 1)

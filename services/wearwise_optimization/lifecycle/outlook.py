@@ -15,16 +15,17 @@ from wearwise_optimization.lifecycle.replay import Start
 from wearwise_optimization.lifecycle.running_costs import EnergyState, energy_costs, failure_costs, new_failure_costs
 from wearwise_optimization.lifecycle.scenarios import Plans, ScenarioProblem, price_every_plan
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR
-from wearwise_optimization.result import Result
+from wearwise_optimization.result import Result, relative_gap, status_of
 
 NO_WEAR_CHANCE = 0.2
-"""That assemblies do not wear out at all, so that an overhaul's cost is simply lost. Assumed."""
+"""The chance that assemblies do not wear out at all, so that an overhaul's cost is simply lost. Assumed."""
 
 _OVERRIDING = 1e6
 """A price on a kg of CO₂, or on a season of life, that leaves money only to break ties."""
 _NEW_LIFE_PERIODS = 40
 """A new machine is planned in periods of which this many make the middle life of its strongest assembly."""
 _NEW_MACHINE_DATES = [0, *range(10, 61, 5), HORIZON]
+"""The periods in which it may be overhauled or retired: from a quarter of that life to one and a half."""
 _CACHED_MODELS = 256
 
 
@@ -38,6 +39,8 @@ class ChosenPlan(BaseModel):
 
 
 class ScenarioOutcome(BaseModel):
+    """What would be best in one scenario, and how the chosen plan does there."""
+
     own_plan: ChosenPlan
     """The best if this scenario were known to be true."""
     regret: float
@@ -45,7 +48,7 @@ class ScenarioOutcome(BaseModel):
     lifespan: int
     """In periods, under the plan of least expected cost."""
     worth: float
-    """Of keeping the working machine, against having none."""
+    """What keeping the working machine gains over having none."""
 
 
 class LifecycleOutlook(Result):
@@ -66,7 +69,7 @@ class LifecycleOutlook(Result):
 
 
 class _NewMachine(NamedTuple):
-    """Under its own best plan. The cost is of its price, overhauls and wear, less its resale."""
+    """A new machine under its own best plan. The cost is of its price, overhauls and wear, less its resale."""
 
     life_hours: float
     cost_per_hour: float
@@ -74,7 +77,10 @@ class _NewMachine(NamedTuple):
 
 
 def outlook(problem: MachineProblem) -> LifecycleOutlook:
-    """The plan of least expected cost among those that spend nothing now unless it pays in every scenario."""
+    """Return the plan of least expected cost, of those that spend nothing now unless it pays in every scenario.
+
+    The machine is the defender and a new one the challenger: each period of service earns what the new one would cost.
+    """
     started = time.perf_counter()
     new = _new_machine(_as_new(problem).model_dump_json())
     hours = problem.hours_per_season * np.arange(max(problem.periods, SEASONS_PER_YEAR) + 1, dtype=np.float64)
@@ -85,11 +91,12 @@ def outlook(problem: MachineProblem) -> LifecycleOutlook:
     plans = price_every_plan(whole.with_fewer_dates())
     choice = _Choice(plans, new.co2_kg_per_hour * problem.hours_per_season, problem.costs.carbon_price_per_kg)
     is_proven = plans.problem is whole
+    gap = 0.0
+    if not is_proven:
+        gap = relative_gap(float(whole.chances @ plans.money[:, choice.best]), whole.least_conceivable_cost())
     return LifecycleOutlook(
-        status="optimal" if is_proven else "feasible",
-        gap=0
-        if is_proven
-        else _gap(float(whole.chances @ plans.money[:, choice.best]), whole.least_conceivable_cost()),
+        status=status_of(is_proven),
+        gap=gap,
         problem=problem,
         best=choice.shown(choice.best),
         no_overhaul=choice.shown(choice.no_overhaul),
@@ -103,7 +110,10 @@ def outlook(problem: MachineProblem) -> LifecycleOutlook:
 
 
 def scenario_problem(problem: MachineProblem, cost_by_period: Floats) -> ScenarioProblem:
-    """The machine's assemblies and overhauls, with the other costs of its service summed up to each period."""
+    """Return the machine's assemblies and overhauls in each scenario.
+
+    `cost_by_period` holds the other costs of its service, summed up to each period.
+    """
     lives = np.array([assembly.lives for assembly in problem.assemblies]).T
     dates = [period for period in problem.dates if period < problem.periods]
     return ScenarioProblem(
@@ -123,7 +133,12 @@ def scenario_problem(problem: MachineProblem, cost_by_period: Floats) -> Scenari
 
 
 class _Choice:
-    """Plans are columns of the table. Costs count CO₂ at the operator's price."""
+    """Picks plans by their column in `plans`. Costs count CO₂ at the operator's price.
+
+    Attributes:
+        best: The plan of least expected cost, among those that are sure enough.
+        no_overhaul: The best of those with no overhaul, against which gains are measured.
+    """
 
     def __init__(self, plans: Plans, co2_put_off_per_period: float, carbon_price: float) -> None:
         self._plans, self._chances = plans, plans.problem.chances
@@ -136,6 +151,7 @@ class _Choice:
         self.no_overhaul = _least(self._expected, self._allowed & ~plans.overhauls_ever)
 
     def shown(self, plan: int, scenario: int = MIDDLE) -> ChosenPlan:
+        """Return the plan as it turns out in one scenario, with its expected gain."""
         figures = (self._plans.money, self._plans.lifespan, self._co2_kg)
         differences = (each[:, plan] - each[:, self.no_overhaul] for each in figures)
         money, periods, co2_kg = (float(self._chances @ each) for each in differences)
@@ -149,6 +165,7 @@ class _Choice:
         )
 
     def trade_offs(self) -> dict[str, int]:
+        """Return the best plan for each aim alone."""
         money = self._chances @ self._plans.money
         aims = {
             "cost": money,
@@ -171,15 +188,17 @@ class _Choice:
         return float(-self._expected[self._allowed & self._keeps].min())
 
     def losses_by_date(self) -> dict[int, float]:
+        """Return, for each date, what the best plan that retires then loses against the best of all."""
         retired_at, losses = self._plans.retired_at[self._allowed], self._expected[self._allowed]
         firsts = np.flatnonzero(np.diff(retired_at, prepend=-1))
         least = np.minimum.reduceat(losses, firsts) - self._expected[self.best]
         return dict(zip(retired_at[firsts].tolist(), least.tolist(), strict=True))
 
     def _sure_enough(self) -> Flags:
-        """Overhauling now must beat never overhauling in every scenario, and retiring now must beat keeping it.
+        """Tell which plans may be advised.
 
-        Overhauls must also gain enough to cover the chance that nothing wears out.
+        Overhauling now must beat never overhauling in every scenario, and gain enough to cover the chance that nothing
+        wears out. Retiring now must beat keeping the machine in every scenario.
         """
         plans = self._plans
         never = _least(self._expected, self._keeps & ~plans.overhauls_ever)
@@ -193,16 +212,12 @@ class _Choice:
 
 
 def _least(scores: Floats, among: Flags) -> int:
-    """Of equal plans, the first: it retires soonest and overhauls least."""
+    """Return the plan of least score `among` some. Of equal ones it is the first, which retires soonest."""
     return int(np.where(among, scores, np.inf).argmin())
 
 
-def _gap(cost: float, bound: float) -> float:
-    return (cost - bound) / (max(abs(cost), abs(bound)) or 1)
-
-
 def _as_new(problem: MachineProblem) -> MachineProblem:
-    """A new machine of the same model, without the costs that depend on its use and its parts."""
+    """Return a new machine of the same model, without the costs that depend on its use and its parts."""
     assemblies = [each.model_copy(update={"worn_hours": 0, "lives": each.new_lives}) for each in problem.assemblies]
     update = {
         "periods": HORIZON,
@@ -221,7 +236,7 @@ def _as_new(problem: MachineProblem) -> MachineProblem:
 
 @lru_cache(maxsize=_CACHED_MODELS)
 def _new_machine(problem_json: str) -> _NewMachine:
-    """The plan of least expected cost over expected life, which is the long-run cost of one machine after another."""
+    """Find the plan of least expected cost over expected life, the long-run cost of one machine after another."""
     problem = MachineProblem.model_validate_json(problem_json)
     plans = price_every_plan(scenario_problem(problem, np.zeros((len(SCENARIOS), HORIZON + 1))).with_fewer_dates())
     chances = plans.problem.chances

@@ -10,26 +10,29 @@ EMPHASIS: dict[Priority, dict[str, float]] = {
     "balanced": {},
     "environment": {"resources": 100, "waste": 100, "lifespan": 100},
 }
+"""For each priority, what the objectives' scaled weights are multiplied by, if not by 1."""
 
 
 def weights_of(problem: LifecycleProblem) -> Weights:
-    """The problem's own weights, or those of its priority."""
+    """Return the problem's own weights, or those of its priority."""
     return problem.weights or scaled(ranges(problem), EMPHASIS[problem.priority or "cost"])
 
 
 def scaled(spans: dict[str, float], emphasis: dict[str, float]) -> Weights:
-    """weight = emphasis · widest range / own range. An objective that cannot vary gets its emphasis alone."""
+    """Return weight = emphasis · widest range / own range. An objective that cannot vary gets its emphasis alone."""
     widest = max(spans.values())
-    return Weights(
-        **{
-            name: min(MAX_AMOUNT, emphasis.get(name, 1) * (widest / span if span else 1))
-            for name, span in spans.items()
-        }
-    )
+    weights = {}
+    for name, span in spans.items():
+        scale = widest / span if span else 1
+        weights[name] = min(MAX_AMOUNT, emphasis.get(name, 1) * scale)
+    return Weights(**weights)
 
 
 def lifespan_bound(problem: LifecycleProblem) -> int:
-    """Lemma 4.1: no plan produces for more than min over components of (1 − wear + all regeneration) / degradation."""
+    """Return the most periods that any plan produces for (Lemma 4.1).
+
+    That is the least, over the components, of (1 − wear + all regeneration) / degradation.
+    """
     bound = float(problem.periods)
     for part in problem.components:
         slowest = part.degradation + min(0, part.degradation_slope) * WEAR_LIMIT
@@ -44,7 +47,7 @@ def lifespan_bound(problem: LifecycleProblem) -> int:
 
 
 def ranges(problem: LifecycleProblem) -> dict[str, float]:
-    """Upper less lower bound of each objective, from the paper's table 2."""
+    """Return each objective's upper bound less its lower bound, from the paper's table 2."""
     parts, lifespan = problem.components, lifespan_bound(problem)
     uses = [(operation, _counted_uses(problem, operation)) for operation in problem.operations]
     return {
@@ -60,7 +63,7 @@ def ranges(problem: LifecycleProblem) -> dict[str, float]:
 
 
 def _counted_uses(problem: LifecycleProblem, operation: Operation) -> int:
-    """The paper counts every use, but a steady operation has no last one: count what its main component can take."""
+    """Return the uses to count. A steady operation has no last one, so count what its main component can take."""
     uses = problem.effective_uses(operation)
     if not uses:
         return 0

@@ -22,7 +22,11 @@ Count = Annotated[int, Field(ge=0, le=1_000_000)]
 
 
 class Component(Schema):
-    """A producing period adds `degradation` + `degradation_slope` · wear. Pairs run linearly from wear 0 to wear 1."""
+    """A part of the machine that wears, from 0 when new to 1 when worn out.
+
+    A producing period adds `degradation` + `degradation_slope` · wear. Resources are used in each producing period, and
+    salvage and waste arise at retirement. Each runs linearly from its `_new` value at wear 0 to its `_worn` value at 1.
+    """
 
     name: Name
     wear: Share = 0
@@ -36,7 +40,7 @@ class Component(Schema):
     waste_worn: Amount = 0
 
     def aged(self, wear: float) -> float:
-        """The wear after one producing period, before any regeneration."""
+        """Return the wear after one producing period, before any regeneration."""
         return wear + self.degradation + self.degradation_slope * wear
 
 
@@ -53,7 +57,7 @@ class Operation(Schema):
     max_uses: Count | None = None
 
     def regenerates(self, component: str, use: int) -> float:
-        """max(0, regeneration − use · decay), with uses counted from 0."""
+        """Return the wear that it takes off the component: max(0, regeneration − use · decay), with uses from 0."""
         return max(0.0, self.regeneration.get(component, 0) - use * self.decay.get(component, 0))
 
 
@@ -101,14 +105,16 @@ class LifecycleProblem(Schema):
         return self
 
     def possible_uses(self, operation: Operation) -> int:
-        """How often the rules and the horizon let `operation` be used."""
+        """Return how often the rules and the horizon let `operation` be used."""
         if operation.duration and not self.max_parallel:
             return 0
-        room = self.periods // max(1, operation.duration)
-        return room if operation.max_uses is None else min(room, operation.max_uses)
+        uses = self.periods // max(1, operation.duration)
+        if operation.max_uses is not None:
+            uses = min(uses, operation.max_uses)
+        return uses
 
     def effective_uses(self, operation: Operation) -> int:
-        """How many of those uses regenerate anything."""
+        """Return how many of the possible uses regenerate anything."""
         possible = self.possible_uses(operation)
         lasts = [
             amount / operation.decay[name] if operation.decay.get(name) else possible
@@ -118,7 +124,7 @@ class LifecycleProblem(Schema):
         return math.ceil(min(possible, max(lasts, default=0)))
 
     def useful_uses(self, operation: Operation) -> int:
-        """How many uses a best plan can need.
+        """Return how many uses a best plan can need.
 
         A spent operation still stops the machine, which can pay while operations of no duration do their work.
         """

@@ -26,8 +26,8 @@ class Start(BaseModel):
     operation: str
 
 
-class Outcome(BaseModel):
-    """A schedule and what comes of it."""
+class EvaluatedSchedule(BaseModel):
+    """A schedule, and the four objectives that it comes to. `lifespan` counts the producing periods."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -41,23 +41,30 @@ class Outcome(BaseModel):
     """For each component, at the start of periods 0 to `retired_at`."""
 
     def score(self, weights: Weights) -> float:
-        """weights · (resources, waste, cost, −lifespan)."""
+        """Return the objective: weights · (resources, waste, cost, −lifespan)."""
         spent = weights.resources * self.resources + weights.waste * self.waste + weights.cost * self.cost
         return spent - weights.lifespan * self.lifespan
 
 
-class Attempt(NamedTuple):
+Outcome = EvaluatedSchedule
+"""Its name in the first release."""
+
+
+class BoundedSchedule(NamedTuple):
     """What a method found: its best plan, a score that no plan beats, and whether the two are proven to meet."""
 
-    outcome: Outcome
+    outcome: EvaluatedSchedule
     bound: float
     proven: bool
 
 
-def replay(problem: LifecycleProblem, schedule: Iterable[Start], retired_at: int) -> Outcome:
-    """Follow W′ = max(0, W + producing · (degradation + slope · W) − regeneration) until `retired_at`.
+def replay(problem: LifecycleProblem, schedule: Iterable[Start], retired_at: int) -> EvaluatedSchedule:
+    """Return what the schedule comes to, for a machine that is retired in period `retired_at`.
 
-    Raises BrokenRuleError if the schedule breaks a rule.
+    In each period, wear becomes max(0, W + producing · (degradation + slope · W) − regeneration).
+
+    Raises:
+        BrokenRuleError: If the schedule breaks a rule.
     """
     ordered = sorted(schedule, key=lambda start: (start.period, start.operation))
     starts, stopped = _calendar(problem, ordered, retired_at)
@@ -68,11 +75,11 @@ def replay(problem: LifecycleProblem, schedule: Iterable[Start], retired_at: int
     cost = sum(operation.cost for operation in done) - problem.revenue * lifespan
     history = {}
     for part in problem.components:
-        wear, borne = part.wear, 0.0
+        wear, wear_while_producing = part.wear, 0.0
         history[part.name] = trace = [wear]
         for period in range(retired_at):
             if period not in stopped:
-                borne += wear
+                wear_while_producing += wear
                 wear = part.aged(wear)
             if period in starts:
                 wear -= sum(operation.regenerates(part.name, use) for operation, use in starts[period])
@@ -81,10 +88,10 @@ def replay(problem: LifecycleProblem, schedule: Iterable[Start], retired_at: int
             elif wear > WEAR_LIMIT + _ROUNDING:
                 raise BrokenRuleError(f"{quoted(part.name)} wears out in period {period}. Maintain or retire sooner.")
             trace.append(wear)
-        resources += part.resources_new * lifespan + (part.resources_worn - part.resources_new) * borne
+        resources += part.resources_new * lifespan + (part.resources_worn - part.resources_new) * wear_while_producing
         waste += part.waste_new + (part.waste_worn - part.waste_new) * wear
         cost -= part.salvage_new + (part.salvage_worn - part.salvage_new) * wear
-    return Outcome(
+    return EvaluatedSchedule(
         resources=resources,
         waste=waste,
         cost=cost,
@@ -98,7 +105,7 @@ def replay(problem: LifecycleProblem, schedule: Iterable[Start], retired_at: int
 def _calendar(
     problem: LifecycleProblem, schedule: list[Start], retired_at: int
 ) -> tuple[dict[int, list[tuple[Operation, int]]], Counter[int]]:
-    """The operations that start in each period with their use numbers, and how many are under way in each."""
+    """Return the operations that start in each period, with their use numbers; and how many are under way in each."""
     if not 0 <= retired_at <= problem.periods:
         raise BrokenRuleError(f"retired_at is {retired_at}. It should be from 0 to {problem.periods}.")
     operations = {operation.name: operation for operation in problem.operations}

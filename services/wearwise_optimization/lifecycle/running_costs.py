@@ -20,7 +20,9 @@ TREND_YEARS = 10
 _TREND_DEVIATIONS = (1.2816, 0.0, -1.2816)
 """Short lives go with the trend's 90th percentile, and long ones with its 10th."""
 _SHAPES = (0.2, 20.0)
+"""The least and the greatest Weibull shape that the renewal tables cover."""
 _AGE_STEPS_PER_LIFE = 10
+"""A part's age is rounded to so many steps in its mean life."""
 _OLDEST_HAZARD = 50.0
 """A part past this cumulative hazard is as good as certain to fail at once."""
 
@@ -43,21 +45,24 @@ class EnergyState(BaseModel):
 
 
 def part_state(name: str, account: Account, hours_ago: float) -> PartState:
-    """As it was `hours_ago`, or new if it has been fitted since."""
+    """Return the part as it was `hours_ago`, or new if it has been fitted since."""
     short, middle, long = map(in_steps, account.mean_lives(name))
     age, step = account.known_age(name), middle / _AGE_STEPS_PER_LIFE
+    if age is not None:
+        age = round(max(age - hours_ago, 0) / step) * step
     return PartState(
         failure_cost=account.failure_cost(name),
         shape=in_steps(min(max(account.parts[name].new_life.shape, _SHAPES[0]), _SHAPES[1])),
         mean_lives=(short, middle, long),
-        age_hours=None if age is None else round(max(age - hours_ago, 0) / step) * step,
+        age_hours=age,
     )
 
 
 def energy_state(account: Account) -> EnergyState:
-    """The measured trend is shrunk towards none, as far as its error calls for.
+    """Return what the machine's energy costs beyond a new machine's, now and as it rises.
 
-    Unless the model gives a new machine's energy, that is taken to be this one's when it was first measured.
+    The measured trend is shrunk towards none, as far as its error calls for. Unless the model gives a new machine's
+    energy, that is taken to be this one's when it was first measured.
     """
     energy = account.health.energy
     if energy is None:
@@ -68,15 +73,22 @@ def energy_state(account: Account) -> EnergyState:
         weight = prior_variance / (prior_variance + energy.yearly_change_error_kwh**2)
         trend, error = weight * energy.yearly_change_kwh, math.sqrt(weight) * energy.yearly_change_error_kwh
     when_new = account.model.life_cycle.new_kwh_per_cycle
-    excess = max(trend, 0) * energy.years if when_new is None else energy.kwh_per_cycle - when_new
+    excess = max(trend, 0) * energy.years
+    if when_new is not None:
+        excess = energy.kwh_per_cycle - when_new
     price_per_hour = account.costs.energy_price_per_kwh * energy.cycles_per_hour
-    rises = (trend + deviations * error if trend > error else 0 for deviations in _TREND_DEVIATIONS)
-    short, middle, long = (_signed_steps(max(rise, 0) * price_per_hour) for rise in rises)
+    rises = [0.0] * len(SCENARIOS)
+    if trend > error:
+        rises = [max(trend + deviations * error, 0) for deviations in _TREND_DEVIATIONS]
+    short, middle, long = (_signed_steps(rise * price_per_hour) for rise in rises)
     return EnergyState(now=_signed_steps(excess * price_per_hour), yearly_rise=(short, middle, long))
 
 
 def failure_costs(parts: Sequence[PartState], machine_hours: float, ahead: Floats) -> Floats:
-    """The expected cost of failures within each of the evenly spaced hours `ahead`, with a row for each scenario."""
+    """Return the expected cost of failures within each of the evenly spaced hours `ahead`, by scenario (row).
+
+    A part of unknown age is taken to have been run to failure for all the `machine_hours` so far.
+    """
     costs = np.zeros((len(SCENARIOS), len(ahead)))
     for part in parts:
         scales = np.array(part.mean_lives)[:, None] / mean_life_hours(part.shape, 1)
@@ -89,20 +101,23 @@ def failure_costs(parts: Sequence[PartState], machine_hours: float, ahead: Float
 
 
 def new_failure_costs(parts: Sequence[PartState], hours: float) -> Floats:
-    """The expected cost of a new machine's failures within so many hours, in each scenario."""
+    """Return the expected cost of a new machine's failures within so many hours, in each scenario."""
     unknown = [part.model_copy(update={"age_hours": None}) for part in parts]
     return failure_costs(unknown, 0, np.array([0, hours]))[:, 1]
 
 
 def energy_costs(energy: EnergyState, hours_per_season: float, seasons: int) -> Floats:
-    """The cost of the excess energy, summed up to each season, with a row for each scenario."""
+    """Return the cost of the excess energy, summed up to each season, with a row for each scenario."""
     years = np.minimum(np.arange(seasons) / SEASONS_PER_YEAR, TREND_YEARS)
     by_season = hours_per_season * (energy.now + np.outer(energy.yearly_rise, years))
     return np.hstack([np.zeros((len(SCENARIOS), 1)), by_season.cumsum(axis=1)])
 
 
 def _failures_from_age(shape: float, age: Floats, ahead: Floats) -> Floats:
-    """The present part's failure, taken at the middle of its step, and then a renewal process. Times are in scales."""
+    """Return the expected failures by each time `ahead`, in a place whose part has this age. Times are in scales.
+
+    It is a delayed renewal process. The present part's failure is taken at the middle of its step.
+    """
     age = np.minimum(age, _OLDEST_HAZARD ** (1 / shape))
     first_fails = -np.diff(np.exp(age**shape - (age + ahead) ** shape))
     thereafter = 1 + renewals_by(shape, (ahead[:, :-1] + ahead[:, 1:]) / 2)

@@ -21,11 +21,15 @@ MAX_SCHEDULES = 10_000
 """Past this many schedules of overhauls, their dates are thinned."""
 
 _SLOWEST_WEAR = 1e-12
+"""Stands for no wear in a division."""
 
 
 @dataclass(frozen=True)
 class ScenarioProblem:
-    """Arrays have a row for each scenario. Money is what keeping the machine costs, so a gain is negative."""
+    """One machine under several scenarios of its wear, with a row of each array for each scenario.
+
+    Money is what keeping the machine costs, so a gain is negative.
+    """
 
     chances: Floats
     assemblies: Sequence[str]
@@ -48,7 +52,7 @@ class ScenarioProblem:
     """For each operation, those of `dates` in which it may be done."""
 
     def with_fewer_dates(self) -> "ScenarioProblem":
-        """The problem itself if it has at most MAX_SCHEDULES, and otherwise one with an even choice of its dates."""
+        """Return the problem itself if it has at most MAX_SCHEDULES, else one with fewer, evenly spread dates."""
         problem = self
         most = max(map(len, self.operation_dates), default=0)
         while problem.schedule_count() > MAX_SCHEDULES:
@@ -57,13 +61,14 @@ class ScenarioProblem:
         return problem
 
     def schedule_count(self) -> int:
+        """Return the number of ways in which the overhauls can be put on their dates."""
         return math.prod(
             sum(math.comb(len(dates), uses) for uses in range(_most_uses(operation, dates) + 1))
             for operation, dates in zip(self.operations, self.operation_dates, strict=True)
         )
 
     def least_conceivable_cost(self) -> float:
-        """A bound on any plan's expected cost: that of a machine which never wears."""
+        """Return a lower bound on any plan's expected cost: that of a machine which never wears."""
         return float(self.chances @ self.cost_by_period.min(axis=1)) - self.resale_new
 
 
@@ -83,14 +88,16 @@ class Plans:
 
     @property
     def overhauls_ever(self) -> Flags:
+        """Whether each plan has any overhaul."""
         return np.asarray(self.starts.any(axis=0))
 
     @property
     def overhauls_now(self) -> Flags:
+        """Whether each plan has one on the first date."""
         return np.asarray((self.starts & 1).any(axis=0))
 
     def schedule(self, plan: int, scenario: int | None = None) -> list[Start]:
-        """The plan's overhauls in order of time; with a scenario, those that the machine lives to have in it."""
+        """Return the plan's overhauls in order of time; with a scenario, those that the machine lives to have in it."""
         end = self.retired_at[plan] if scenario is None else self.lifespan[scenario, plan]
         masks = self.starts[:, plan].tolist()
         return [
@@ -102,9 +109,10 @@ class Plans:
 
 
 def price_every_plan(problem: ScenarioProblem) -> Plans:
-    """Walks through the dates once, with all the schedules so far side by side.
+    """Return every plan with its cost in each scenario, by complete enumeration.
 
-    Of the plans that differ only after the machine has worn out in every scenario, one is listed.
+    It goes through the dates once, with all the schedules so far side by side. Of the plans that differ only after the
+    machine has worn out in every scenario, one is listed.
     """
     partial = _PartialPlans(problem)
     finished = []
@@ -141,6 +149,7 @@ class _PartialPlans:
         ]
 
     def retired(self, period: int) -> tuple[Integers, Integers, Floats, Floats, Floats]:
+        """Return the fields of `Plans` for retiring each schedule in this period."""
         problem = self._problem
         resale = problem.resale_new + (problem.resale_worn - problem.resale_new) * self._wear.mean(axis=1)
         money = self._money - resale * self._in_service
@@ -206,6 +215,6 @@ def _most_uses(operation: Operation, dates: Sequence[int]) -> int:
 
 
 def _spread(dates: Sequence[int], most: int) -> list[int]:
-    """At most so many of the dates, evenly from the first."""
+    """Return at most so many of the dates, evenly spread from the first."""
     count = min(most, len(dates))
     return [dates[index * len(dates) // count] for index in range(count)]

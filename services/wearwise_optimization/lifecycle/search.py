@@ -1,18 +1,19 @@
-"""The exact search: ever wider sweeps, until one gives up no label that could beat the best plan."""
+"""The exact label search: ever wider beam searches, until one gives up no label that could beat the best plan."""
 
 import time
 
 from wearwise.errors import quoted
-from wearwise_optimization.lifecycle.ageing import Ageing
-from wearwise_optimization.lifecycle.bounds import Bounds
-from wearwise_optimization.lifecycle.prices import Prices
+from wearwise_optimization.lifecycle.beam import BeamSearch
+from wearwise_optimization.lifecycle.bounds import CompletionBounds
+from wearwise_optimization.lifecycle.objective import ObjectivePrices
 from wearwise_optimization.lifecycle.problem import LifecycleProblem, Weights
-from wearwise_optimization.lifecycle.reach import Reach
-from wearwise_optimization.lifecycle.replay import Attempt, Outcome
-from wearwise_optimization.lifecycle.stages import build_stages, count_moves
-from wearwise_optimization.lifecycle.sweep import Sweep
+from wearwise_optimization.lifecycle.reachability import Reachability
+from wearwise_optimization.lifecycle.replay import BoundedSchedule, EvaluatedSchedule
+from wearwise_optimization.lifecycle.stages import Stages, build_stages, count_moves
+from wearwise_optimization.lifecycle.wear import WearModel
 
 MAX_MOVES = 256
+"""The most sets of operations that can start together. Each is an arc out of every stage."""
 
 # These three keep the search under 1 GB. Cells are array entries of 8 bytes.
 MAX_STAGES = 300_000
@@ -20,17 +21,19 @@ MAX_TABLE_CELLS = 32_000_000
 MAX_LABEL_CELLS = 24_000_000
 
 _FIRST_STAGES = 150
+"""The most promising stages that the first pass takes."""
 _FIRST_WIDTH = 128
+"""The labels that it keeps in each level. A narrow pass is quick, and its plan prunes the later ones."""
 _PROOF_WIDTH = 20_000
-"""Wider is slower: the sooner an exhaustive sweep follows labels to the end, the sooner a better plan prunes it."""
+"""The widest beam. The sooner an exhaustive pass follows labels to the end, the sooner a better plan prunes it."""
 _WIDENING = 8
 _STAGE_GROWTH = 16
-"""Each sweep may take this many times as many stages as the last, and _WIDENING times as many labels."""
+"""Each pass may take this many times as many stages as the last, and _WIDENING times as many labels."""
 
-_FEWEST_COLUMNS = 8
+_FEWEST_COLUMNS = 8  # Of a pooled table in `bounds`.
 _MOST_COLUMNS = 24
 _MOST_POOLS = 31
-# More and finer tables are worth their time only before a wide sweep. These are per label of its width.
+# More and finer tables are worth their time only before a wide pass. These are per label of its width.
 _TABLE_CELLS_PER_LABEL = 4000
 _LABELS_PER_COLUMN = 32
 _LABELS_PER_POOL = 160
@@ -41,10 +44,11 @@ _REACH_ARRAYS = 5
 _LABEL_FIELDS = 6
 """A label's cells, beside its wear."""
 _FEWEST_LEVELS = 8
+"""Memory is set aside for the labels of at least so many levels."""
 
 
-def obstacle(problem: LifecycleProblem, prices: Prices) -> str | None:
-    """Why the search cannot take this problem, if it cannot."""
+def why_unsupported(problem: LifecycleProblem, prices: ObjectivePrices) -> str | None:
+    """Return why the search cannot take this problem, or None if it can."""
     for part, pays in zip(problem.components, prices.wear_pays, strict=True):
         if pays:
             return f"component {quoted(part.name)} scores better worn than new"
@@ -55,47 +59,62 @@ def obstacle(problem: LifecycleProblem, prices: Prices) -> str | None:
     return None
 
 
-def search(problem: LifecycleProblem, weights: Weights, best: Outcome, deadline: float) -> Attempt:
-    """Improve on `best`, until it is proven or time or memory runs out. The problem must have no `obstacle`."""
-    prices = Prices.of(problem, weights)
-    ageing, tolerance = Ageing(problem, prices), prices.tolerance(problem.periods)
-    cutoff = best.score(weights) - tolerance
-    limit = min(MAX_STAGES, MAX_TABLE_CELLS // 2 // count_moves(problem))
-    everything = build_stages(problem, prices, ageing, cutoff, limit, (time.perf_counter() + deadline) / 2)
-    bound = min(everything.beyond, float(everything.prospect[0]))
+def search(problem: LifecycleProblem, weights: Weights, best: EvaluatedSchedule, deadline: float) -> BoundedSchedule:
+    """Improve on `best`, until it is proven, `deadline` passes or memory runs out.
 
-    components = len(problem.components)
-    cells_per_place = _COARSE_TABLES * _FEWEST_COLUMNS + _REACH_ARRAYS * components
-    most_stages = MAX_TABLE_CELLS // ((problem.periods + 1) * cells_per_place)
-    levels = max(len(everything.most_promising(cutoff, most_stages).levels), _FEWEST_LEVELS)
-    most_width = max(1, min(_PROOF_WIDTH, MAX_LABEL_CELLS // ((components + _LABEL_FIELDS) * levels)))
-    room, width, exhaustive = _FIRST_STAGES, _FIRST_WIDTH, False
+    The problem must be one for which `why_unsupported` gives None.
+    """
+    prices = ObjectivePrices.of(problem, weights)
+    wear_model, tolerance = WearModel(problem, prices), prices.tolerance(problem.periods)
+    cutoff = best.score(weights) - tolerance
+    stage_limit = min(MAX_STAGES, MAX_TABLE_CELLS // 2 // count_moves(problem))
+    halfway = (time.perf_counter() + deadline) / 2
+    all_stages = build_stages(problem, prices, wear_model, cutoff, stage_limit, halfway)
+    bound = min(all_stages.outside_bound, float(all_stages.through_bound[0]))
+    most_stages, most_width = _memory_limits(problem, all_stages, cutoff)
+
+    stage_count, width, exhaustive = _FIRST_STAGES, _FIRST_WIDTH, False
     bounds, built_for = None, None
     while bound < cutoff:
-        stages = everything.most_promising(cutoff, min(room, most_stages))
+        stages = all_stages.most_promising(cutoff, min(stage_count, most_stages))
         columns, pools = _table_sizes(len(stages) * (problem.periods + 1), width)
         if bounds is None or built_for != (len(stages), columns, pools):
             bounds = None  # Frees the old tables first.
             try:
-                bounds = Bounds(Reach(stages, prices, ageing, cutoff, deadline), columns, pools)
+                bounds = CompletionBounds(Reachability(stages, prices, wear_model, cutoff, deadline), columns, pools)
             except TimeoutError:
                 break
             built_for = len(stages), columns, pools
-        found, dropped = Sweep(problem, prices, ageing, stages, bounds, cutoff, width, exhaustive).run(deadline)
+        found, dropped = BeamSearch(problem, prices, wear_model, stages, bounds, cutoff, width, exhaustive).run(
+            deadline
+        )
         best = found or best
         cutoff = best.score(weights) - tolerance
-        bound = max(bound, min(stages.beyond, dropped))
-        more_stages = stages.beyond < min(cutoff, everything.beyond) and room < most_stages
-        if not more_stages and (exhaustive or dropped >= cutoff):
+        bound = max(bound, min(stages.outside_bound, dropped))
+        more_stages_may_help = (
+            stages.outside_bound < min(cutoff, all_stages.outside_bound) and stage_count < most_stages
+        )
+        more_width_may_help = not exhaustive and dropped < cutoff
+        if not (more_stages_may_help or more_width_may_help):
             break
         exhaustive = width * _WIDENING >= most_width
-        room *= _STAGE_GROWTH
+        stage_count *= _STAGE_GROWTH
         width = min(width * _WIDENING, most_width)
-    return Attempt(best, bound, proven=bound >= cutoff)
+    return BoundedSchedule(best, bound, proven=bound >= cutoff)
+
+
+def _memory_limits(problem: LifecycleProblem, stages: Stages, cutoff: float) -> tuple[int, int]:
+    """Return the most stages whose tables fit in memory, and the widest beam whose labels do."""
+    components = len(problem.components)
+    cells_per_place = _COARSE_TABLES * _FEWEST_COLUMNS + _REACH_ARRAYS * components
+    most_stages = MAX_TABLE_CELLS // ((problem.periods + 1) * cells_per_place)
+    levels = max(len(stages.most_promising(cutoff, most_stages).levels), _FEWEST_LEVELS)
+    labels_per_level = MAX_LABEL_CELLS // ((components + _LABEL_FIELDS) * levels)
+    return most_stages, max(1, min(_PROOF_WIDTH, labels_per_level))
 
 
 def _table_sizes(places: int, width: int) -> tuple[int, int]:
-    """The columns of each pooled table, and the number of tables, for a sweep of this width."""
+    """Return the columns of each pooled table, and the number of tables, for a beam of this width."""
     cells_per_place = min(MAX_TABLE_CELLS, _TABLE_CELLS_PER_LABEL * width) // places
     columns = max(_FEWEST_COLUMNS, min(cells_per_place, _MOST_COLUMNS, width // _LABELS_PER_COLUMN))
     pools = max(1, min(cells_per_place // columns, _MOST_POOLS, width // _LABELS_PER_POOL))

@@ -6,34 +6,38 @@ SEASONS_PER_YEAR = 4
 WEEKS_PER_SEASON = 365.25 / 7 / SEASONS_PER_YEAR
 _NAMES = ("spring", "summer", "autumn", "winter")
 _MARCH = 2
+"""The month in which spring begins, with January as 0."""
 _DECISION_YEARS = ((5, 1), (11, 2), (23, 4))
 """Up to so many years ahead, a plan may act every so many years."""
 
 
 def season_of(moment: datetime) -> int:
-    """Seasons since the spring of year 0."""
+    """Return the number of the moment's season, counted from the spring of year 0."""
     moment = moment.astimezone(UTC)
     return (moment.year * 12 + moment.month - 1 - _MARCH) // 3
 
 
 def first_day(season: int) -> date:
+    """Return the day on which the season begins, within the years that a date can hold."""
     year, month = divmod(season * 3 + _MARCH, 12)
     return date(min(max(year, date.min.year), date.max.year), month + 1, 1)
 
 
 def season_name(season: int) -> str:
-    """Such as spring 2029, or winter 2029/30."""
+    """Return a name such as spring 2029, or winter 2029/30."""
     year, index = divmod(season, SEASONS_PER_YEAR)
-    return f"{_NAMES[index]} {year}" + (f"/{(year + 1) % 100:02}" if _NAMES[index] == "winter" else "")
+    if _NAMES[index] == "winter":
+        return f"winter {year}/{(year + 1) % 100:02}"
+    return f"{_NAMES[index]} {year}"
 
 
 def year_of(season: int) -> int:
-    """The calendar year that holds most of the season: a winter counts to the year in which it ends."""
+    """Return the calendar year that holds most of the season: a winter counts to the year in which it ends."""
     return (season + 1) // SEASONS_PER_YEAR
 
 
 def decision_seasons(now: int) -> list[int]:
-    """The periods from `now` in which a plan may act: at once, and then in spring, in years ever further apart.
+    """Return the periods from `now` in which a plan may act: at once, then in spring, in years ever further apart.
 
     They are fixed in the calendar, so that a planned date comes nearer as time passes.
     """

@@ -5,18 +5,18 @@ from typing import Literal
 
 from wearwise.errors import InputError
 from wearwise_optimization.lifecycle.heuristic import plan_by_heuristic
-from wearwise_optimization.lifecycle.prices import Prices
+from wearwise_optimization.lifecycle.objective import ObjectivePrices
 from wearwise_optimization.lifecycle.priorities import lifespan_bound, weights_of
 from wearwise_optimization.lifecycle.problem import LifecycleProblem, Weights
-from wearwise_optimization.lifecycle.replay import Attempt, Outcome
-from wearwise_optimization.lifecycle.search import obstacle, search
-from wearwise_optimization.result import Result
+from wearwise_optimization.lifecycle.replay import BoundedSchedule, EvaluatedSchedule
+from wearwise_optimization.lifecycle.search import search, why_unsupported
+from wearwise_optimization.result import Result, relative_gap, status_of
 
 Method = Literal["auto", "search", "milp", "heuristic"]
 
 
-class LifecyclePlan(Outcome, Result):
-    """Retiring at once is always allowed, so a plan is never infeasible."""
+class LifecyclePlan(EvaluatedSchedule, Result):
+    """The best plan found, and how sure that is. Retiring at once is always allowed, so none is infeasible."""
 
     objective: float
     bound: float
@@ -28,17 +28,26 @@ class LifecyclePlan(Outcome, Result):
 
 
 def solve(problem: LifecycleProblem, method: Method = "auto", time_limit: float = 60) -> LifecyclePlan:
-    """`auto` is the search, and the MILP where the search does not apply or runs out of memory."""
+    """Return the plan of least weighted score.
+
+    Args:
+        method: `auto` is the label search, and then the MILP if the search does not apply or runs out of memory. Both
+            start from the heuristic's plan.
+        time_limit: In seconds. After it, the best plan so far is returned with a bound.
+
+    Raises:
+        InputError: If `search` is asked for and cannot take the problem.
+    """
     started = time.perf_counter()
     deadline = started + time_limit
     weights = weights_of(problem)
-    prices = Prices.of(problem, weights)
-    reason = obstacle(problem, prices)
+    prices = ObjectivePrices.of(problem, weights)
+    reason = why_unsupported(problem, prices)
     if reason and method == "search":
         raise InputError(f"the search cannot solve this problem: {reason}. Use the method auto or milp.")
 
     used: Method = "heuristic"
-    attempt = Attempt(plan_by_heuristic(problem, prices), prices.ideal(lifespan_bound(problem)), proven=False)
+    attempt = BoundedSchedule(plan_by_heuristic(problem, prices), prices.ideal(lifespan_bound(problem)), proven=False)
     if method in ("auto", "search") and not reason:
         used, attempt = "search", _improved(attempt, search(problem, weights, attempt.outcome, deadline))
     if method in ("auto", "milp") and not attempt.proven and time.perf_counter() < deadline:
@@ -53,15 +62,15 @@ def solve(problem: LifecycleProblem, method: Method = "auto", time_limit: float 
     bound = objective if proven else min(attempt.bound, objective)
     return LifecyclePlan(
         **dict(attempt.outcome),
-        status="optimal" if proven else "feasible",
+        status=status_of(proven),
         objective=objective,
         bound=bound,
-        gap=(objective - bound) / (max(abs(objective), abs(bound)) or 1),
+        gap=relative_gap(objective, bound),
         method=used,
         weights=weights,
         solve_seconds=time.perf_counter() - started,
     )
 
 
-def _improved(before: Attempt, after: Attempt) -> Attempt:
+def _improved(before: BoundedSchedule, after: BoundedSchedule) -> BoundedSchedule:
     return after._replace(bound=max(before.bound, after.bound))

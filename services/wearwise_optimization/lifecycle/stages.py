@@ -14,17 +14,21 @@ from typing import Self
 import numpy as np
 
 from wearwise_optimization.arrays import Flags, Floats, Integers
-from wearwise_optimization.lifecycle.ageing import Ageing
-from wearwise_optimization.lifecycle.prices import Prices
+from wearwise_optimization.lifecycle.objective import ObjectivePrices
 from wearwise_optimization.lifecycle.problem import WEAR_LIMIT, LifecycleProblem
+from wearwise_optimization.lifecycle.wear import LEAST_RATE, WearModel
 
 NOWHERE = -1
+"""The target of a move that is not allowed."""
 _MAX_LEVEL_CELLS = 8_000_000
+"""The most array entries that the moves out of one level may take."""
+_MOST_REGENERATION = 4
+"""More than the greatest wear and a period's ageing together. Any more is always lost, and would only cost digits."""
 
 
 @dataclass(frozen=True)
 class Stages:
-    """Stages in rising `level`, which every move raises. Stage 0 is the start."""
+    """The graph of stages, in order of rising `level`, which every move raises. Stage 0 is the start."""
 
     moves: Flags
     """Move by operation: whether the move starts it."""
@@ -32,15 +36,16 @@ class Stages:
     """Stage by move: where it leads, or NOWHERE."""
     level: Integers
     stopped: Integers
+    """The periods for which the machine has been stopped."""
     busy: Flags
     """Whether an operation is still under way."""
     regenerated: Floats
     """Stage by component: all regeneration so far, lost or not."""
     price: Floats
     """Of the operations so far."""
-    closing: Floats
+    retirement_bound: Floats
     """No plan that retires in the stage scores less."""
-    beyond: float
+    outside_bound: float
     """No plan that leaves this graph scores less."""
 
     def __len__(self) -> int:
@@ -48,21 +53,25 @@ class Stages:
 
     @cached_property
     def levels(self) -> list[slice]:
+        """The stages of each level, in order."""
         edges = [0, *(np.flatnonzero(np.diff(self.level)) + 1).tolist(), len(self)]
         return list(itertools.starmap(slice, itertools.pairwise(edges)))
 
     @cached_property
-    def prospect(self) -> Floats:
+    def through_bound(self) -> Floats:
         """No plan that passes through the stage and retires in this graph scores less."""
-        best = np.append(self.closing, np.inf)
+        best = np.append(self.retirement_bound, np.inf)
         for level in reversed(self.levels):
             best[level] = np.minimum(best[level], best[self.target[level]].min(axis=1, initial=np.inf))
         return best[:-1]
 
     def most_promising(self, cutoff: float, limit: int) -> Self:
-        """The start, and at most `limit` stages in all, of those that may lead to a score under `cutoff`."""
-        order = np.argsort(self.prospect, kind="stable")
-        count = max(1, min(limit, int((self.prospect < cutoff).sum())))
+        """Return the graph cut down to the `limit` stages with the best bounds, of those under `cutoff`.
+
+        The start is always kept.
+        """
+        order = np.argsort(self.through_bound, kind="stable")
+        count = max(1, min(limit, int((self.through_bound < cutoff).sum())))
         if count == len(self):
             return self
         kept = np.sort(order[:count])
@@ -71,37 +80,47 @@ class Stages:
         return replace(
             self,
             target=number[self.target[kept]],
-            beyond=min(self.beyond, float(self.prospect[order[count]])),
+            outside_bound=min(self.outside_bound, float(self.through_bound[order[count]])),
             **{name: getattr(self, name)[kept] for name in _COLUMNS},
         )
 
 
-_COLUMNS = ("level", "stopped", "busy", "regenerated", "price", "closing")
+_COLUMNS = ("level", "stopped", "busy", "regenerated", "price", "retirement_bound")
 
 
 def count_moves(problem: LifecycleProblem) -> int:
-    """How many sets of operations may start in one period."""
+    """Return how many sets of operations may start in one period."""
     lasting = sum(1 for operation in problem.operations if operation.duration)
     together = sum(math.comb(lasting, size) for size in range(min(lasting, problem.max_parallel) + 1))
     return together << (len(problem.operations) - lasting)
 
 
 def build_stages(
-    problem: LifecycleProblem, prices: Prices, ageing: Ageing, cutoff: float, limit: int, deadline: float
+    problem: LifecycleProblem,
+    prices: ObjectivePrices,
+    wear_model: WearModel,
+    cutoff: float,
+    limit: int,
+    deadline: float,
 ) -> Stages:
-    """Every stage whose operations leave room for a score under `cutoff`, until there are `limit` of them."""
+    """Return the graph of every stage whose operations still allow a score under `cutoff`.
+
+    It is built level by level, until it has `limit` stages or `deadline` passes. `outside_bound` then covers what is
+    left out.
+    """
     rules = _Rules(problem, prices)
     pending = {0: [(np.zeros((1, 2 * len(problem.operations) + 1), np.int16), np.array([NOWHERE]))]}
     found: list[np.ndarray] = []
     arcs: list[tuple[Integers, Integers]] = []
-    count, beyond = 0, math.inf
+    count, outside_bound = 0, math.inf
     while pending:
         rows, origins = map(np.concatenate, zip(*pending.pop(min(pending)), strict=True))
-        _, first, inverse = np.unique(rows.view(f"V{rows[0].nbytes}").ravel(), return_index=True, return_inverse=True)
+        as_bytes = rows.view(f"V{rows[0].nbytes}").ravel()  # Far faster to sort than rows of numbers.
+        _, first, inverse = np.unique(as_bytes, return_index=True, return_inverse=True)
         rows = rows[first]
         too_many = count + len(rows) > limit or rows.size * len(rules.moves) > _MAX_LEVEL_CELLS
         if count and (too_many or time.perf_counter() > deadline):
-            beyond = min(beyond, float(rules.ideal(rows).min()))
+            outside_bound = min(outside_bound, float(rules.ideal(rows).min()))
             continue
         found.append(rows)
         arcs.append((origins, inverse + count))
@@ -118,7 +137,7 @@ def build_stages(
     rows = np.concatenate(found)
     uses, running, stopped = rules.split(rows)
     busy, price, regenerated = running.any(axis=1), uses @ prices.operations, rules.regenerated(uses)
-    closing = price + _least_service(prices, ageing, regenerated, problem.periods - stopped)
+    retirement_bound = price + _least_service(prices, wear_model, regenerated, problem.periods - stopped)
     return Stages(
         moves=rules.moves,
         target=target.reshape(count, len(rules.moves)),
@@ -127,24 +146,24 @@ def build_stages(
         busy=np.asarray(busy),
         regenerated=regenerated,
         price=price,
-        closing=np.where(busy, np.inf, closing),
-        beyond=beyond,
+        retirement_bound=np.where(busy, np.inf, retirement_bound),
+        outside_bound=outside_bound,
     )
 
 
-def _least_service(prices: Prices, ageing: Ageing, regenerated: Floats, periods: Integers) -> Floats:
-    """A bound on the score of producing and retiring, with wear priced only at the end and either unfloored or nil."""
-    wear = ageing.start - regenerated
-    lasts = ((WEAR_LIMIT - wear) / np.maximum(ageing.rate, 1e-100)).min(axis=1)
+def _least_service(prices: ObjectivePrices, wear_model: WearModel, regenerated: Floats, periods: Integers) -> Floats:
+    """Return a bound on the score of producing and retiring. Wear is priced only at the end, unfloored or nil."""
+    wear = wear_model.start - regenerated
+    lasts = ((WEAR_LIMIT - wear) / np.maximum(wear_model.rate, LEAST_RATE)).min(axis=1)
     lifespan = np.floor(np.minimum(periods, lasts + 1e-6))
-    unfloored = wear @ prices.end_wear + lifespan * min(0, prices.period + ageing.rate @ prices.end_wear)
+    unfloored = wear @ prices.end_wear + lifespan * min(0, prices.period + wear_model.rate @ prices.end_wear)
     return np.asarray(prices.end + np.maximum(unfloored, lifespan * min(0, prices.period)))
 
 
 class _Rules:
     """The rules of the model, on stages written as rows of uses, periods to run and periods stopped."""
 
-    def __init__(self, problem: LifecycleProblem, prices: Prices) -> None:
+    def __init__(self, problem: LifecycleProblem, prices: ObjectivePrices) -> None:
         self.problem, self.prices = problem, prices
         operations = problem.operations
         self.durations = np.array([min(each.duration, problem.periods + 1) for each in operations], np.int16)
@@ -160,6 +179,7 @@ class _Rules:
         self.moves: Flags = np.array([[index in each for index in range(len(operations))] for each in sets], bool)
 
     def split(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, Integers]:
+        """Return each stage's uses, its periods still to run, and its periods stopped."""
         count = len(self.durations)
         return rows[:, :count], rows[:, count:-1], rows[:, -1].astype(np.int64)
 
@@ -168,7 +188,7 @@ class _Rules:
         return np.asarray(uses.sum(axis=1) + (stopped if self.overlapping else 0))
 
     def ideal(self, rows: np.ndarray) -> Floats:
-        """The score if the machine went on to the horizon with no wear at all."""
+        """Return each stage's score if the machine went on to the horizon with no wear at all."""
         uses, _, stopped = self.split(rows)
         earned = (self.problem.periods - stopped) * min(0, self.prices.period)
         return np.asarray(uses @ self.prices.operations + earned + self.prices.end)
@@ -177,13 +197,15 @@ class _Rules:
         names = [part.name for part in self.problem.components]
         total = np.zeros((len(uses), len(names)))
         for operation, count in zip(self.problem.operations, uses.T, strict=True):
-            # More than the greatest wear and a period's ageing is always lost, and would only cost digits.
-            each = [[min(4, operation.regenerates(name, use)) for name in names] for use in range(count.max())]
+            each = [
+                [min(_MOST_REGENERATION, operation.regenerates(name, use)) for name in names]
+                for use in range(count.max())
+            ]
             total += np.cumsum([[0.0] * len(names), *each], axis=0)[count]
         return total
 
     def follow(self, rows: np.ndarray, cutoff: float) -> tuple[np.ndarray, Integers]:
-        """The stages one move on, and for each the number of its move: row · moves + move."""
+        """Return the stages one move on, and for each the number of its arc: row · moves + move."""
         uses, running, _ = self.split(rows)
         stage, move = np.nonzero(~(((uses >= self.max_uses) | (running > 0)) @ self.moves.T))
         uses, running, stopped = self.split(rows[stage])

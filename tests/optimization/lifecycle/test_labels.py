@@ -1,6 +1,6 @@
 import numpy as np
 
-from wearwise_optimization.lifecycle.labels import cheapest_of_twins
+from wearwise_optimization.lifecycle.labels import cheapest_in_each_state
 
 
 def test_of_labels_in_one_state_only_the_cheapest_is_kept():
@@ -9,6 +9,6 @@ def test_of_labels_in_one_state_only_the_cheapest_is_kept():
     wear, score = chance.integers(0, 3, (500, 2)) / 10, chance.integers(0, 20, 500).astype(float)
     states = list(zip(stage.tolist(), produced.tolist(), map(tuple, wear.tolist()), strict=True))
     least = {state: min(score[[each == state for each in states]]) for state in set(states)}
-    kept = cheapest_of_twins(stage, produced, wear, score)
+    kept = cheapest_in_each_state(stage, produced, wear, score)
     assert len(kept) == len(least) < 100
     assert {states[row]: score[row] for row in kept} == least

@@ -8,10 +8,15 @@ import numpy as np
 from wearwise_optimization.arrays import Flags, Floats
 from wearwise_optimization.lifecycle.problem import LifecycleProblem, Weights
 
+_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True)
-class Prices:
-    """score = Σ producing periods (period + period_wear · W) + Σ operations + end + end_wear · W at retirement."""
+class ObjectivePrices:
+    """The coefficients of the score, which a plan minimises. With W the wear of each component,
+
+    score = Σ over producing periods (period + period_wear · W) + Σ operations + end + end_wear · W at retirement.
+    """
 
     period: float
     period_wear: Floats
@@ -21,6 +26,7 @@ class Prices:
 
     @classmethod
     def of(cls, problem: LifecycleProblem, weights: Weights) -> Self:
+        """Return the coefficients of the problem's four objectives, summed by these weights."""
         parts = problem.components
         new = np.array([weights.waste * part.waste_new - weights.cost * part.salvage_new for part in parts])
         worn = np.array([weights.waste * part.waste_worn - weights.cost * part.salvage_worn for part in parts])
@@ -44,15 +50,15 @@ class Prices:
         return (self.period_wear < 0) | (self.end_wear < 0)
 
     def ideal(self, lifespan: int) -> float:
-        """A score that no plan of at most `lifespan` producing periods beats: free upkeep, and the best wear."""
+        """Return a score that no plan of at most `lifespan` producing periods beats: no upkeep, and the best wear."""
         period = self.period + np.minimum(self.period_wear, 0).sum()
         return float(lifespan * min(period, 0) + self.end + np.minimum(self.end_wear, 0).sum())
 
     def size(self, periods: int) -> float:
-        """The scale of the terms that a score is summed from."""
+        """Return the scale of the terms that a score is summed from."""
         each_period = abs(self.period) + np.abs(self.period_wear).sum()
         return float(periods * each_period + abs(self.end) + np.abs(self.end_wear).sum())
 
     def tolerance(self, periods: int) -> float:
-        """Scores closer than this are equal but for rounding."""
-        return 1e-12 * self.size(periods)
+        """Return the difference within which two scores are equal but for rounding."""
+        return _ROUNDING * self.size(periods)
