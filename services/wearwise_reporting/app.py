@@ -81,9 +81,7 @@ def wire(runtime: Runtime) -> FastAPI:
         await read.plans.put((each.plan.site, each.revision, each.plan) for each in messages)
         for message in messages:
             order = await order_service.take_plan(message)
-            await read.sites.put(
-                [(message.plan.site, message.revision, SiteRow.of(message.plan, order.id if order else None))]
-            )
+            await read.sites.put([(message.plan.site, message.revision, SiteRow.of(message.plan, order))])
             if order and webhook:
                 await webhook.notice(order, message.correlation_id)
 

@@ -1,11 +1,35 @@
 """The fleet's figures by site and in all, for Today and the list of sites. Pure."""
 
+import heapq
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NotRequired
 
-from wearwise_reporting.reports import MachineRow
+from pydantic import TypeAdapter
+from typing_extensions import TypedDict
+
+
+class _Takings(TypedDict):
+    takings_per_day: float | None
+
+
+class Brief(TypedDict):
+    """What the figures need of a stored MachineRow. Reading only this is several times as quick."""
+
+    machine: str
+    site: str
+    retired: bool
+    broken: list[str]
+    broken_since: datetime | None
+    last_reading: datetime | None
+    risk_30d: float
+    hours_warnings: NotRequired[list[str]]
+    trade: NotRequired[_Takings | None]
+
+
+_BRIEF = TypeAdapter(Brief)
 
 
 @dataclass
@@ -20,39 +44,56 @@ class Totals:
     takings_per_day: float | None = None
     """Of those whose takings are known."""
 
-    def add(self, other: "Totals") -> None:
-        self.machines += other.machines
-        self.broken += other.broken
-        self.offline += other.offline
-        self.expected_breakdowns += other.expected_breakdowns
-        if other.takings_per_day is not None:
-            self.takings_per_day = (self.takings_per_day or 0) + other.takings_per_day
+    def add(self, row: Brief, silent_since: datetime) -> None:
+        self.machines += 1
+        if row["broken"]:
+            self.broken += 1
+        else:
+            self.expected_breakdowns += row["risk_30d"]
+            self.offline += row["last_reading"] is not None and row["last_reading"] < silent_since
+        trade = row.get("trade")
+        if trade and trade["takings_per_day"] is not None:
+            self.takings_per_day = (self.takings_per_day or 0) + trade["takings_per_day"]
 
 
-def totals_by_site(rows: Iterable[MachineRow], silent_since: datetime) -> dict[str, Totals]:
-    """The sites that most need attention come first. A plug last heard before `silent_since` is offline."""
-    by_site = defaultdict(list)
-    for row in rows:
-        if not row.retired:
-            by_site[row.site].append(row)
-    totals = {site: _totals(own, silent_since) for site, own in by_site.items()}
-    return dict(sorted(totals.items(), key=lambda item: (-item[1].broken, -item[1].expected_breakdowns, item[0])))
+@dataclass
+class Overview:
+    """Of the machines in service."""
+
+    totals: Totals = field(default_factory=Totals)
+    sites: dict[str, Totals] = field(default_factory=dict)
+    """Those that most need attention first."""
+    broken: list[Brief] = field(default_factory=list)
+    """The latest to break first."""
+    riskiest: list[Brief] = field(default_factory=list)
+    doubtful: list[Brief] = field(default_factory=list)
+    """Those with a warning about their hours."""
+    has_use: bool = False
+    """Whether any has a record of use."""
 
 
-def fleet_totals(sites: Iterable[Totals]) -> Totals:
-    whole = Totals()
-    for site in sites:
-        whole.add(site)
-    return whole
+def overview(stored_rows: Iterable[bytes], silent_since: datetime, riskiest: int = 0) -> Overview:
+    """From the JSON of each MachineRow, in one pass that keeps few of them.
 
-
-def _totals(rows: list[MachineRow], silent_since: datetime) -> Totals:
-    working = [row for row in rows if not row.broken]
-    takings = [row.trade.takings_per_day for row in rows if row.trade and row.trade.takings_per_day is not None]
-    return Totals(
-        machines=len(rows),
-        broken=len(rows) - len(working),
-        offline=sum(row.is_offline(silent_since) for row in working),
-        expected_breakdowns=sum(row.risk_30d for row in working),
-        takings_per_day=sum(takings) if takings else None,
-    )
+    A plug last heard before `silent_since` is offline. `riskiest` is how many working machines to list by risk.
+    """
+    found = Overview()
+    sites: dict[str, Totals] = defaultdict(Totals)
+    risks: list[tuple[float, str, Brief]] = []
+    for row in map(_BRIEF.validator.validate_json, stored_rows):
+        if row["retired"]:
+            continue
+        found.totals.add(row, silent_since)
+        sites[row["site"]].add(row, silent_since)
+        found.has_use |= row.get("trade") is not None
+        if row.get("hours_warnings"):
+            found.doubtful.append(row)
+        if row["broken"]:
+            found.broken.append(row)
+        else:
+            keep = heapq.heappush if len(risks) < riskiest else heapq.heappushpop
+            keep(risks, (row["risk_30d"], row["machine"], row))
+    found.broken.sort(key=lambda row: row["broken_since"] or silent_since, reverse=True)
+    found.riskiest = [row for _, _, row in sorted(risks, reverse=True)]
+    found.sites = dict(sorted(sites.items(), key=lambda item: (-item[1].broken, -item[1].expected_breakdowns, item[0])))
+    return found

@@ -15,6 +15,7 @@ from wearwise.messages.readings import UnknownTopic, UnmappedDevice
 from wearwise.messages.replacement import ReplacementPolicy
 from wearwise.messages.use import Trade
 from wearwise.messages.visits import SitePlan, Visit, payback_weeks
+from wearwise_reporting.orders.order import WorkOrder
 
 State = Literal["broken", "offline", "working", "no_plug", "retired"]
 
@@ -98,20 +99,22 @@ class SiteRow(BaseModel):
 
     site: str
     order: str | None
+    order_due: date | None = None
+    """One that is under way is due at once."""
+    order_urgent: bool = False
     visits: list[VisitRow]
-    waiting_jobs: int
-    """On its list for the next breakdown."""
     deferred_jobs: int
     care_tasks: int = 0
     """Of routine care that is due."""
 
     @classmethod
-    def of(cls, plan: SitePlan, order: str | None) -> "SiteRow":
+    def of(cls, plan: SitePlan, order: WorkOrder | None) -> "SiteRow":
         return cls(
             site=plan.site,
-            order=order,
+            order=order.id if order else None,
+            order_due=order and (date.min if order.under_way else order.due),
+            order_urgent=bool(order and order.urgent),
             visits=[VisitRow.of(visit) for visit in plan.visits],
-            waiting_jobs=len(plan.while_you_are_there),
             deferred_jobs=len(plan.deferred),
             care_tasks=len(plan.care),
         )

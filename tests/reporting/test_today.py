@@ -35,7 +35,7 @@ def test_it_says_what_is_down_then_what_to_do_then_how_the_fleet_is_and_stays_sh
     home = viewer.get("/")
     assert re.search(
         "What is down 7 machines out of order.*Reported.*1 more alert What to do this week.*All 10,.*Later: 2 visits"
-        ".*How the fleet is doing.*hours of 4 machines are in doubt.*may report kilowatts.*Of 50 machines",
+        ".*How the fleet is doing.*hours of 4 machines are in doubt.*may report kilowatts.*Machines in service ?50",
         text_of(home),
     )
     assert (home.text.count("<li>"), home.text.count("<article")) == (20, 3)

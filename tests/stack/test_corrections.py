@@ -79,7 +79,7 @@ def test_history_and_orders_follow_a_name_that_two_sites_share(stack):
     assert (report["machine"], report["cycles"], report["history"]["events"][0]["machine"]) == ("N1", 2, "N1")
     [renamed] = stack.orders("East")
     assert (renamed["id"], {job["machine"] for job in renamed["jobs"]}) == (order["id"], {"N1"})
-    pages = ("?q=east", "site?name=East", "machines/N1?site=East", "work-orders", f"work-orders/{order['id']}")
+    pages = ("machines?q=east", "site?name=East", "machines/N1?site=East", "work-orders", f"work-orders/{order['id']}")
     for path in (*pages, "v1/sites", "v1/work-orders.csv", "v1/work-orders.ics"):
         page = stack.http.get(f"{stack.reporting}/{path}")
         shown = re.sub(r'<input type="hidden"[^>]*>', "", page.text)

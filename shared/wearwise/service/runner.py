@@ -67,6 +67,12 @@ async def serve(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings:
         await running
 
 
+def tune_garbage_collection() -> None:
+    """For once a service has started: what it has made so far is there to stay."""
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+
+
 async def _run(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings: Settings) -> None:
     async with connect(settings, wait=True) as bus:
         for warning in await outlasting_outages(partial(redis_warnings, bus)):
@@ -88,8 +94,7 @@ async def _run(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings: 
         http = asyncio.create_task(server.serve([listener]))
         runtime.loops += (runtime.consumer.run, partial(presence.announce, bus, service))
         tasks = [asyncio.create_task(loop()) for loop in runtime.loops]
-        gc.freeze()
-        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+        tune_garbage_collection()
         log.info("started", url=url)
         try:
             ended, _ = await asyncio.wait([http, *tasks], return_when=asyncio.FIRST_EXCEPTION)
