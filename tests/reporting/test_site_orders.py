@@ -3,9 +3,12 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from wearwise.messages.visits import Job, SitePlan, Visit, VisitsPlanned, WorkDecided
+from wearwise.messages.visits import Job, JobResult, SitePlan, Visit, VisitsPlanned, WorkDecided
 from wearwise_reporting.orders.site_orders import SiteOrders
+from wearwise_reporting.orders.undo import undo_of
 
 NOW = datetime(2026, 3, 2, 9, tzinfo=UTC)
 
@@ -91,3 +94,39 @@ def test_work_is_stamped_after_the_failure_that_it_mends_and_before_the_next(sit
     site.order.jobs[0] = site.order.jobs[0].model_copy(update={"broken_since": ahead})
     decide(site, "done", "belt", "heater")
     assert [job.closed for job in site.newly_closed[0].jobs] == [ahead, NOW - timedelta(seconds=1)]
+
+
+PARTS = st.lists(st.sampled_from(["belt", "heater", "pump"]), unique=True)
+ACTIONS = st.sampled_from(["plan", "as_planned", "waiting", None, "cancel", "reopen"])
+
+
+@settings(max_examples=150)
+@given(st.lists(st.tuples(ACTIONS, PARTS, st.integers(0, 3)), min_size=8, max_size=25))
+def test_after_any_steps_one_order_is_open_and_just_the_done_jobs_have_events_and_spending(steps):
+    site, orders, replaced = SiteOrders(site="Shop"), {}, set()
+    for number, (action, parts, which) in enumerate(steps, 1):
+        now = NOW + timedelta(minutes=number)
+        site.loaded, site.newly_closed = {id_: each for id_, each in orders.items() if each.closed}, []
+        common = {"id": str(number), "time": now, "site": "Shop"}
+        if action == "plan" or not orders:
+            site.take_plan(plan(number, *parts, commitments=site.commitments_revision, events_sent=now), now)
+        elif action == "reopen":
+            order = list(orders.values())[which % len(orders)]
+            undo = undo_of(order, parts or None)
+            taken_back = {"jobs": undo.jobs, "undoes": undo.decisions, "withdraws": undo.events}
+            site.take_decision(WorkDecided(order=order.id, action=action, **common, **taken_back), now.date())
+            replaced -= set(undo.events)
+        elif order := site.order:
+            said = {"action": "cancel"}
+            if action != "cancel":
+                said = {"action": "done", "results": dict.fromkeys(parts, JobResult(outcome=action))}
+            site.take_decision(WorkDecided(order=order.id, jobs=parts, **common, **said), now.date())
+            replaced |= {event for event in order.events_of(str(number)) if event.kind == "replacement"}
+        orders |= {each.id: each for each in (*site.newly_closed, site.order) if each}
+        assert [each for each in orders.values() if each.status == "open"] == ([site.order] if site.order else [])
+        done = [job for each in orders.values() for job in each.all_jobs if job.status == "done"]
+        assert {event for job in done for event in job.events()} == replaced
+        assert len(site.spent) == len(site.finished) == len(done)
+        for each in orders.values():
+            assert len({job.id for job in each.open_jobs}) == len(each.open_jobs)
+            assert bool(each.open_jobs) == (each.status == "open")

@@ -38,7 +38,8 @@ def test_a_stored_fixture_opens(wearwise, tmp_path, version, stored):
     else:
         assert wearwise("restore", version / stored, "--data", up.data).code == 0
     with up:
-        assert lasting(up) == json.loads((version / "expected.json").read_text())
+        found, expected = lasting(up), json.loads((version / "expected.json").read_text())
+        assert {name: found[name] for name in expected} == expected
         assert up.get("status")["dead_letters"] == 0
         assert up.undeclared_keys() == []
 

@@ -88,7 +88,7 @@ async def report(
     if symptom not in SYMPTOMS or len(note) > MAX_REPORT_NOTE:
         fault = f"Pick what is wrong, and keep the note to {MAX_REPORT_NOTE} characters."
         return _public(request, 400, name=machine.name, fault=fault, note=note[:MAX_REPORT_NOTE])
-    for limit, subject in ((REPORTS_PER_LABEL, machine.machine), (REPORTS_PER_ADDRESS, client_address(request))):
+    for limit, subject in ((REPORTS_PER_ADDRESS, client_address(request)), (REPORTS_PER_LABEL, machine.machine)):
         if wait := await limit.take(context.bus, subject):
             fault = f"Too many reports have come in. Please tell the staff, or try again in {minutes(wait)} min."
             response = _public(request, 429, name=machine.name, fault=fault, note=note)
