@@ -38,7 +38,7 @@ def test_it_says_what_is_down_then_what_to_do_then_how_the_fleet_is_and_stays_sh
         ".*How the fleet is doing.*hours of 4 machines are in doubt.*may report kilowatts.*Machines in service ?50",
         text_of(home),
     )
-    assert (home.text.count("<li>"), home.text.count("<article")) == (20, 3)
+    assert (home.text.count("<li>"), home.text.count("<article")) == (15, 3)
 
 
 def test_each_link_leads_to_what_it_promises(viewer):
