@@ -1,6 +1,7 @@
 """Evidence as people read it: small charts, and lengths of time in words."""
 
 from datetime import date, datetime, timedelta, tzinfo
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,29 @@ from wearwise.messages.alerts import AlertChart
 from wearwise.words import counted
 from wearwise_reliability.alerts.periods import DAY, HOUR, Spans
 from wearwise_reliability.alerts.site import Machine
-from wearwise_reliability.usage.cells import Integers
+from wearwise_reliability.usage.cells import Floats, Integers
+from wearwise_reliability.usage.cycle_table import Cycles
 
 _DAYS_BEFORE, _DAYS_AFTER = 14, 14
 _CYCLES_BEFORE, _CYCLES_AFTER = 20, 12
+
+
+class Measure(NamedTuple):
+    """A `field` of a cycle, of which `per_unit` make a `unit`. `label` heads its chart."""
+
+    field: str
+    per_unit: int
+    unit: str
+    label: str
+
+    def of(self, cycles: Cycles) -> Floats:
+        """In its unit, and above zero."""
+        return np.asarray(np.maximum(cycles[self.field], 1) / self.per_unit)
+
+
+LENGTH = Measure("seconds", 60, "minutes", "Minutes, each cycle")
+ENERGY = Measure("energy_wh", 1, "Wh", "Watt-hours, each cycle")
+SPIN = Measure("spin_w", 1, "W", "Watts at the spin, each cycle")
 
 
 def in_words(seconds: float) -> str:

@@ -1,6 +1,6 @@
 """What a rule is given, and what it gives back."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from functools import cached_property
@@ -92,6 +92,15 @@ class Findings(dict[str, list[Finding]]):
             return machine.cycles
         inside = [(machine.starts >= began) & (machine.starts < cleared) for began, cleared in spans]
         return np.asarray(machine.cycles[~np.any(inside, axis=0)])
+
+
+def one_at_a_time(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Where several signs of one machine's fault overlap, only the first to be raised."""
+    cleared = 0
+    for finding in sorted(findings, key=lambda each: each.raised):
+        if finding.began >= cleared:
+            cleared = finding.cleared
+            yield finding
 
 
 Rule = Callable[[Site, Findings], Iterable[Finding | Recheck]]

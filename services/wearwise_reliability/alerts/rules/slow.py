@@ -1,12 +1,11 @@
 """`slow`: a machine's cycles have drifted up in length or in energy, as with a blocked vent or drain."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from wearwise_reliability.alerts.evidence import each_cycle
-from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site
+from wearwise_reliability.alerts.evidence import ENERGY, LENGTH, Measure, each_cycle
+from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site, one_at_a_time
 from wearwise_reliability.usage.cells import Floats, Integers
 from wearwise_reliability.usage.cycle_table import PAYMENT, POWER, STATUS, Cycles, ends_of, starts_of, taken
 
@@ -20,22 +19,8 @@ _LEAST_SHARE_ABOVE = 0.75
 """Of the latest cycles, above the usual: a few very long ones are no drift."""
 _DRYER_CAUSES = ("a blocked vent or lint screen", "weak heat", "washers that leave the loads too wet")
 _CAUSES = ("a slow drain", "blocked inlet screens", "a scaled heater")
-
-
-class _Sign(NamedTuple):
-    """The `field` must have risen by this `factor`. `per_unit` of the field make a `unit`."""
-
-    field: str
-    factor: float
-    verb: str
-    unit: str
-    per_unit: int
-    label: str
-
-
-_LENGTH = _Sign("seconds", 1.2, "took", "minutes", 60, "Minutes, each cycle")
-_ENERGY = _Sign("energy_wh", 1.3, "used", "Wh", 1, "Watt-hours, each cycle")
-"""Its factor is greater, since colder water in winter takes more energy too."""
+_LEAST_RISE = {LENGTH: 1.2, ENERGY: 1.3}
+"""As a factor. Energy's is greater, since colder water in winter takes more of it too."""
 
 
 def find(site: Site, found: Findings) -> Iterator[Finding]:
@@ -44,22 +29,18 @@ def find(site: Site, found: Findings) -> Iterator[Finding]:
         cycles = found.outside(machine, "no_heat", "cut_short", "stuck")
         if len(cycles) < _FEWEST_BEFORE + _WINDOWS[0]:
             continue
-        findings = list(_drifts(machine, taken(cycles, cycles["energy_wh"] > 0), _ENERGY))
+        findings = list(_drifts(machine, taken(cycles, cycles["energy_wh"] > 0), ENERGY))
         for source in (POWER, STATUS, PAYMENT) if machine.kind == "dryer" else (POWER, STATUS):
             is_measured = (cycles["source"] == source) & ~cycles["assumed"] & (cycles["seconds"] > 0)
-            findings += _drifts(machine, taken(cycles, is_measured), _LENGTH)
-        cleared = 0
-        for finding in sorted(findings, key=lambda each: each.raised):
-            if finding.began >= cleared:
-                cleared = finding.cleared
-                yield finding
+            findings += _drifts(machine, taken(cycles, is_measured), LENGTH)
+        yield from one_at_a_time(findings)
 
 
-def _drifts(machine: Machine, cycles: Cycles, sign: _Sign) -> Iterator[Finding]:
+def _drifts(machine: Machine, cycles: Cycles, measure: Measure) -> Iterator[Finding]:
     """The cycles of a drift are then forgotten, so that it does not become the machine's normal."""
-    least_rise, judged = float(np.log(sign.factor)), 0
+    least_rise, judged = float(np.log(_LEAST_RISE[measure])), 0
     while len(cycles) >= _FEWEST_BEFORE + _WINDOWS[0]:
-        starts, values = starts_of(cycles), cycles[sign.field] / sign.per_unit
+        starts, values = starts_of(cycles), measure.of(cycles)
         logs = np.log(values)
         alarms = [alarm for window in _WINDOWS if (alarm := _first_alarm(logs, window, least_rise, judged))]
         if not alarms:
@@ -69,8 +50,8 @@ def _drifts(machine: Machine, cycles: Cycles, sign: _Sign) -> Iterator[Finding]:
         first = raised - int(np.cumsum(excess[judged : raised + 1][::-1]).argmax())
         end, cleared = _end(excess, starts, raised, machine.next_work(int(starts[raised])))
         lately = np.exp(logs[max(first, end - _WINDOWS[0]) : end].mean())
-        reason = f"Its cycles {sign.verb} about {lately:,.0f} {sign.unit}, against its usual {np.exp(usual):,.0f}."
-        chart = each_cycle(sign.label, starts, values, first, end, machine.zone)
+        reason = f"Its cycles took about {lately:,.0f} {measure.unit}, against its usual {np.exp(usual):,.0f}."
+        chart = each_cycle(measure.label, starts, values, first, end, machine.zone)
         causes = _DRYER_CAUSES if machine.kind == "dryer" else _CAUSES
         times = int(starts[first]), int(ends_of(cycles)[raised]), cleared
         yield Finding(machine, *times, "Slowing down", reason, causes, chart)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wearwise_reliability.alerts.evidence import each_cycle, in_words
+from wearwise_reliability.alerts.evidence import LENGTH, each_cycle, in_words
 from wearwise_reliability.alerts.periods import DAY, HOUR
 from wearwise_reliability.alerts.silences import unusual_after
 from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site
@@ -40,5 +40,5 @@ def _stuck(machine: Machine) -> Iterator[Finding]:
         reason = f"It was in use for {in_words(run.seen - run.since)} on end. A cycle takes about {in_words(usual)}."
         starts = np.append(machine.starts[:before], run.since)
         minutes = np.append(machine.cycles["seconds"][:before], run.seen - run.since) / 60
-        chart = each_cycle("Minutes, each cycle", starts, minutes, before, before + 1, machine.zone)
+        chart = each_cycle(LENGTH.label, starts, minutes, before, before + 1, machine.zone)
         yield Finding(machine, run.since, raised, cleared, "Stuck in use", reason, _CAUSES, chart, stopped=[machine])
