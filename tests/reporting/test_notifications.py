@@ -155,7 +155,7 @@ def test_the_summary_goes_once_on_its_day(scenario):
             await service.notifier.summarize_if_due()
             sent.append(await send())
         assert [len(each) for each in sent] == [0, 1, 0, 0, 1]
-        assert "North: w1, silent, for 9 days. About €90 lost." in sent[1][0][2] and "North 95.0%" in sent[1][0][2]
+        assert "North: w1, silent, since 21 Feb. About €90 lost." in sent[1][0][2] and "North 95.0%" in sent[1][0][2]
 
     scenario(steps, notify_weekly="Monday")
 

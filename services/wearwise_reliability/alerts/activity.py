@@ -63,7 +63,7 @@ class Activity(BaseModel):
     cycles: str = ""
     """Packed."""
     heard: list[Span] = []
-    """When its plug or its status feed told of it, with no silence longer than the fleet's `offline_after_hours`."""
+    """When its plug or its status feed told of it, with no silence longer than `offline_after_hours`, or an hour."""
     first_payment: int | None = None
     counted: list[Span] = []
     """From each count to the next."""
@@ -88,7 +88,7 @@ def activity_of(
     """All but its `cycles`. `metered` are its plug's days, and `records` its starts, counts and statuses."""
     breakdowns, work = _breakdowns_and_work([*logged, *feed.events], feed, use.cycles, health)
     return Activity(
-        heard=_heard(metered, records, fleet.settings.offline_after_hours * HOUR),
+        heard=_heard(metered, records, max(fleet.settings.offline_after_hours, 1) * HOUR),
         first_payment=next(iter(records["time"][records["kind"] == START][:1].tolist()), None),
         counted=_counted(use),
         long_runs=_long_runs(metered, use.cycles, records, Habits.of(fleet.models[health.model])),

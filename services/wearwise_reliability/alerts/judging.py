@@ -91,6 +91,7 @@ def _loss(finding: Finding) -> Loss | None:
         return Loss(
             takings_per_day=round(sum(amount for amount, _ in takings), 2),
             lost_share=finding.machine.activity.lost_share if finding.machine else 1,
+            known_until=_moment(finding.known_until) if finding.known_until else None,
             assumed=any(is_assumed for _, is_assumed in takings),
         )
     if finding.machine and len(finding.spoiled):

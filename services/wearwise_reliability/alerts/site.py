@@ -70,6 +70,8 @@ class Finding(NamedTuple):
     """The machines that it takes out of use."""
     spoiled: Cycles = NO_CYCLES
     """The cycles that went wrong."""
+    known_until: int | None = None
+    """The end of the records that show the machine stopped, if nothing else says that it still is."""
 
 
 class Recheck(NamedTuple):

@@ -42,7 +42,7 @@ def standing(alert: Alert, verdict: Verdict | None, now: datetime) -> Alert:
     # Once it is confirmed, the days out are counted by the breakdown's own alert.
     is_counted_elsewhere = alert.is_downtime and update["state"] == "confirmed"
     if alert.loss and not is_counted_elsewhere and update["state"] != "dismissed":
-        days = max((end - alert.began) / _DAY, 0)
+        days = max((min(end, alert.loss.known_until or end) - alert.began) / _DAY, 0)
         update["lost"] = round(alert.loss.takings_per_day * alert.loss.lost_share * days + alert.loss.spoiled, 2)
     return alert.model_copy(update=update)
 

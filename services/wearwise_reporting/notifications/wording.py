@@ -43,8 +43,8 @@ def weekly_summary(
         f"In the last week: {counted(raised, 'new alert')}, and {cleared:,} cleared. Open now: {len(still_open):,}."
     ]
     for alert in still_open[:_LISTED]:
-        days = counted((now - alert.began).days, "day")
-        lines.append(f"{alert.site}: {_heading(alert, fleet)}, for {days}.{_lost(alert, fleet)}")
+        began = alert.began.astimezone(fleet.zone_of())
+        lines.append(f"{alert.site}: {_heading(alert, fleet)}, since {began.day} {began:%b}.{_lost(alert, fleet)}")
     lines += _more(len(still_open))
     if worst := sorted(sites, key=lambda each: each.availability)[:_LISTED]:
         figures = ", ".join(f"{each.site} {each.availability:.1%}" for each in worst)

@@ -38,6 +38,8 @@ class Loss(Record):
     """What a machine that has stopped would usually take."""
     lost_share: float = 1
     """Of those takings: the rest goes to its neighbours."""
+    known_until: AwareDatetime | None = None
+    """For a suspicion, the end of the records that show it stopped. Later days are not counted."""
     spoiled: float = 0
     """What customers paid for cycles that went wrong."""
     assumed: bool = False

@@ -20,6 +20,7 @@ from tests.reliability.alerts.sites import (
 from tests.reliability.use import stored
 from wearwise.messages.events import Event
 from wearwise_reliability.assessment import Facts
+from wearwise_reporting.alerts.verdicts import standing
 from wearwise_simulator import use
 from wearwise_simulator.faults import Fault
 from wearwise_simulator.shop import Appliance
@@ -58,6 +59,12 @@ def test_it_is_raised_when_the_evidence_first_sufficed_whatever_comes_later(with
     [at_the_time] = judged(until(with_outage, later.raised), later.raised).alerts
     assert (at_the_time.id, at_the_time.raised, at_the_time.cleared) == (later.id, later.raised, None)
     assert judged(until(with_outage, later.raised - timedelta(seconds=1)), day(45)).alerts == []
+
+
+def test_an_old_export_that_ends_in_a_silence_is_not_priced_beyond_its_end(with_outage):
+    [alert] = judged(until(with_outage, day(35)), day(400)).alerts
+    assert alert.cleared is None
+    assert standing(alert, None, day(400)).lost == pytest.approx(5 * alert.loss.takings_per_day, rel=0.1)
 
 
 def test_a_failure_on_record_takes_over_from_the_suspicion(with_outage):

@@ -31,7 +31,7 @@ def find(site: Site, _: Findings) -> Iterator[Finding]:
                 f"{len(run.odd):,} of {run.end - run.first:,} cycles drew no heating power. "
                 f"Of the {run.before} before them, {run.before - run.odd_before} did heat."
             )
-            chart = each_cycle("Minutes of heating, each cycle", starts, heating / 60, run.first, run.end, machine.zone)
+            chart = each_cycle("Minutes heating, each cycle", starts, heating / 60, run.first, run.end, machine.zone)
             causes = _IN_A_DRYER if machine.kind == "dryer" else _CAUSES
             times = int(starts[run.first]), int(ends_of(cycles)[run.raised]), run.cleared
             yield Finding(machine, *times, "No heat", reason, causes, chart, spoiled=cycles[run.odd])

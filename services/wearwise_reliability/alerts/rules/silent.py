@@ -53,7 +53,8 @@ def _judged(
     elif missed:
         reason += f". It usually has {missed.per_day:.1f} a day, and has missed about {missed.expected:,.0f}."
     chart = daily_starts(machine, since, min(until, known_until))
-    yield Finding(machine, since, min(proofs), until, "Not being used", reason, _CAUSES, chart, stopped=[machine])
+    finding = Finding(machine, since, min(proofs), until, "Not being used", reason, _CAUSES, chart)
+    yield finding._replace(stopped=[machine], known_until=min(until, known_until))
 
 
 def _paid_spans(site: Site) -> Spans:

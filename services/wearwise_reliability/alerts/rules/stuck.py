@@ -41,4 +41,5 @@ def _stuck(machine: Machine) -> Iterator[Finding]:
         starts = np.append(machine.starts[:before], run.since)
         minutes = np.append(machine.cycles["seconds"][:before], run.seen - run.since) / 60
         chart = each_cycle(LENGTH.label, starts, minutes, before, before + 1, machine.zone)
-        yield Finding(machine, run.since, raised, cleared, "Stuck in use", reason, _CAUSES, chart, stopped=[machine])
+        finding = Finding(machine, run.since, raised, cleared, "Stuck in use", reason, _CAUSES, chart)
+        yield finding._replace(stopped=[machine], known_until=run.seen)
