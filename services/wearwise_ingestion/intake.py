@@ -213,6 +213,8 @@ class Intake:
         time, arrived = sample.time, received
         if time is None or isinstance(time, timedelta):
             time, arrived = (received or self.received) + (time or timedelta()), None
+        if name is None and received and sample.values.keys() == {"voltage_v"}:  # It may be any battery's.
+            return None
         try:
             if name is None:
                 # A plug with one relay has only channel 0, and is known by its bare name.

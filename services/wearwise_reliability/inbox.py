@@ -12,8 +12,8 @@ from itertools import chain
 
 import numpy as np
 
-from wearwise.messages.readings import RANGES, ReadingsReceived
-from wearwise_reliability.usage.cells import CELL, channel_number, from_short, to_cells
+from wearwise.messages.readings import ReadingsReceived
+from wearwise_reliability.usage.cells import CELL, Floats, channel_number, from_short, to_cells
 from wearwise_reliability.usage.spans import Span, outside
 
 _NUMBER_BYTES = 4
@@ -30,10 +30,13 @@ def cells_by_machine(batches: Sequence[ReadingsReceived]) -> dict[str, bytes]:
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
     machine = np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
     times = np.fromiter(chain.from_iterable(batch.time_ms for batch in batches), np.int64, len(names))
-    power, energy, temperature, voltage, current, lead = (
-        np.concatenate([np.array(getattr(b, name) or np.full(len(b.machine), np.nan), float) for b in batches])
-        for name in (*RANGES, "lead_minutes")
-    )
+
+    def column(field: str) -> Floats:
+        return np.concatenate([np.array(getattr(b, field) or np.full(len(b.machine), np.nan), float) for b in batches])
+
+    power, energy, temperature, voltage = map(column, ("power_w", "energy_kwh", "temperature_c", "voltage_v"))
+    current = column("current_a") if any(batch.current_a for batch in batches) else None
+    lead = column("lead_minutes") if any(batch.lead_minutes for batch in batches) else None
     channel = None
     if any(batch.channel for batch in batches):
         labels = chain.from_iterable(batch.channel or [None] * len(batch.machine) for batch in batches)

@@ -54,7 +54,7 @@ def doubts_of_hours(days: Days) -> list[str]:
         )
     if week["cycles"].sum() > 1 and week["running_s"].sum() > _SPARSE_SECONDS * week["running_cells"].sum():
         found.append(
-            "Readings are too far apart to tell one cycle from the next. Have the plug report at least once a minute."
+            "Readings are too far apart to tell one cycle from the next. Have the plug report every 30 seconds."
         )
     elif _shows(week, Sign.LONG_RUN) or ((week["running_s"] > DAY_SECONDS - 1) & (week["cycles"] == 0)).any():
         found.append(

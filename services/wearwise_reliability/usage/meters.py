@@ -130,6 +130,8 @@ def _mark_unseen_work(trace: Trace, counter: Counter, detection: Detection) -> N
     running_w = detection.running_w + trace.floor_w
     counted_w = counter.mean_w(counter.rises)
     is_busy = (counted_w >= running_w) & (counted_w < detection.heating_w)
+    if not (is_busy & (counter.mean_w(counter.by_power) < running_w)).any():
+        return
     places = np.searchsorted(trace.start, counter.moved_at)
     seen = np.append(0, np.cumsum((trace.high_w >= running_w) | trace.broken))
     is_unseen = is_busy & (np.diff(seen[places]) == 0)
