@@ -60,14 +60,14 @@ class Api:
         assert response.status_code == 200, response.text
         return response.json()
 
-    def settle(self, seconds=90):
+    def settle(self, seconds=90, pause=0.06):
         def is_settled():
             with suppress(httpx.TransportError):
                 response = self.http.get(f"{self.reporting}/v1/status")
                 return response.status_code == 200 and response.json()["backlog"] == 0
             return False
 
-        eventually(is_settled, seconds, 0.06)
+        eventually(is_settled, seconds, pause)
 
     def add(self, site, *names, model="washer", **fields):
         """Young machines, which need no work, unless `fields` say otherwise."""

@@ -150,7 +150,7 @@ class MachineHandlers:
         await self._store.candidates.put((work.name, work.revision, candidates[work.name]) for work in batch)
         await self._publish(fleet, known, [_planned(work, long_view=views[work.name]) for work in batch])
         if batch:
-            await self._queues.replan_capital(batch[-1].correlation_id)
+            await self._queues.replan_capital(fleet, batch[-1].correlation_id)
 
     async def _is_applied(self, policies: PoliciesPlanned, lives: LivesEstimated) -> bool:
         """Tell whether the model's machines have already been queued for advice under these policies and lives."""

@@ -20,6 +20,7 @@ class Queues:
     """
 
     def __init__(self, bus: Bus) -> None:
+        self._settings = bus.settings
         self.policies = WorkQueue(bus, "policies")
         self.advice = WorkQueue(bus, "advice")
         self.life_cycles = WorkQueue(bus, "life-cycles")
@@ -28,9 +29,10 @@ class Queues:
         self.capital = WorkQueue(bus, "capital", after=(self.life_cycles,))
         self.fleet = WorkQueue(bus, "fleet-visits", after=(*inputs, self.sites))
 
-    async def replan_capital(self, correlation_id: str) -> None:
+    async def replan_capital(self, fleet: Fleet, correlation_id: str) -> None:
         """Ask for a new capital plan."""
-        await self.capital.mark({"fleet": correlation_id})
+        wait = self._settings.coalesce_seconds_for(len(fleet.machines))
+        await self.capital.mark({"fleet": correlation_id}, within=wait)
 
     async def replan_visits(self, fleet: Fleet, sites: Mapping[str, str]) -> None:
         """Ask for new visit plans: site by site, or for the whole fleet if its sites share limits.
@@ -38,7 +40,8 @@ class Queues:
         `sites` gives the correlation id of the cause for each site.
         """
         if sites and shares_limits(fleet):
-            await self.fleet.mark({"fleet": next(iter(sites.values()))})
+            wait = self._settings.coalesce_seconds_for(len(fleet.machines))
+            await self.fleet.mark({"fleet": next(iter(sites.values()))}, within=wait)
         else:
             await self.sites.mark(sites)
 

@@ -43,11 +43,10 @@ class VisitHandlers:
 
         Most changes also bring new health, but a machine that is deleted, or has left its site, brings none.
         """
-        await self._queues.replan_capital(changes[-1].correlation_id)
+        fleet, cause = await self._fleet_log.current(), changes[-1].correlation_id
+        await self._queues.replan_capital(fleet, cause)
         sites = await self._store.plans.json.all()
-        await self._queues.replan_visits(
-            await self._fleet_log.current(), dict.fromkeys(sites, changes[-1].correlation_id)
-        )
+        await self._queues.replan_visits(fleet, dict.fromkeys(sites, cause))
 
     async def plan_site(self, batch: list[Work]) -> None:
         """Plan one site's visits quickly, within what the other sites' plans leave of any shared limits."""

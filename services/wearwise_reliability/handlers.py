@@ -66,9 +66,7 @@ class Handlers:
         causes = {
             id_: each.correlation_id for each in batches for name in set(each.machine) for id_ in fleet.lineage(name)
         }
-        # A larger fleet is assessed less often, so that a steady stream costs the same share of the time.
-        thousands = len(fleet.machines) / 1000
-        await self.to_assess.mark(causes, within=self._bus.settings.coalesce_seconds * max(thousands, 1))
+        await self.to_assess.mark(causes, within=self._bus.settings.coalesce_seconds_for(len(fleet.machines)))
 
     async def on_events(self, messages: list[EventsRecorded]) -> None:
         await self._store.record_events(messages)
@@ -114,7 +112,8 @@ class Handlers:
         await self._bus.publish_all(HEALTH, messages)
         await self._store.put_evidence(evidence)
         await self.watcher.on_assessed(fleet, activities)
-        await self.to_learn.mark({_FLEET: turn[-1].correlation_id})
+        wait = self._bus.settings.coalesce_seconds_for(len(fleet.machines))
+        await self.to_learn.mark({_FLEET: turn[-1].correlation_id}, within=wait)
 
     async def learn_lives(self, turn: list[Work]) -> None:
         [work] = turn

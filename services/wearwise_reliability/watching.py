@@ -56,7 +56,7 @@ class Watcher:
         for work, activity in assessed:
             is_pressing = any(breakdown.ended > lately for breakdown in activity.breakdowns)
             causes[is_pressing][fleet.machines[work.name].site] = work.correlation_id
-        between_assessments = self._bus.settings.coalesce_seconds * max(len(fleet.machines) / 1000, 1)
+        between_assessments = self._bus.settings.coalesce_seconds_for(len(fleet.machines))
         await self.to_judge.mark(causes[True], within=1)
         await self.to_judge.mark(causes[False], within=TURNS_OF_ASSESSMENT * between_assessments)
 

@@ -47,6 +47,9 @@ def _web_origin(address: str) -> str:
     return address.rstrip("/")
 
 
+_MACHINES_AT_FULL_PACE = 1000
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="WEARWISE_", env_ignore_empty=True, frozen=True)
 
@@ -95,6 +98,13 @@ class Settings(BaseSettings):
     @property
     def on_loopback(self) -> bool:
         return is_loopback(self.host)
+
+    def coalesce_seconds_for(self, machines: int) -> float:
+        """Return how long work waits under steady input, in a fleet of so many machines.
+
+        A larger fleet waits longer, so that a steady stream costs the same share of the time.
+        """
+        return self.coalesce_seconds * max(machines / _MACHINES_AT_FULL_PACE, 1)
 
     def as_environment(self) -> dict[str, str]:
         """The variables that give a child process these settings."""

@@ -15,7 +15,7 @@ from wearwise_cli.main import main
 
 
 def seconds_to_run(*command):
-    return statistics.median(timed(subprocess.run, command, capture_output=True, check=True)[1] for _ in range(9))
+    return statistics.median(timed(subprocess.run, command, capture_output=True, check=True)[1] for _ in range(5))
 
 
 def send(path, url):
@@ -26,9 +26,21 @@ def send(path, url):
         assert not stopped.code
 
 
+def one_reading():
+    imports = seconds_to_run(sys.executable, "-c", "import faststream.redis, fastapi, numpy")
+    with tempfile.TemporaryDirectory() as folder:
+        fleet, path = Path(folder, "fleet.csv"), Path(folder, "reading.csv")
+        fleet.write_text("machine,site,model,installed\nw-1,Shop,washer,2020-01-01\n")
+        path.write_text(f"machine,time,power_w\nw-1,{days_ago(1).isoformat()},5\n")
+        seconds = seconds_to_run(*WEARWISE, "run", "--fleet", fleet, path)
+    measured = f"{seconds:.1f} s, or {seconds / imports:.1f} times one import of FastStream, FastAPI and NumPy"
+    return Figure("wearwise run on one reading", measured, "5 times", seconds <= 5 * imports)
+
+
 def run():
     bare, helping = seconds_to_run(sys.executable, "-c", "pass"), seconds_to_run(*WEARWISE, "--help")
     yield Figure("wearwise --help", f"{helping:.2f} s; Python alone {bare:.2f} s", "at most 0.3", helping <= 0.3)
+    yield one_reading()
     with tempfile.TemporaryDirectory() as folder:
         fleet, path, start, peaks = Path(folder, "fleet.csv"), Path(folder, "readings.csv"), days_ago(200), []
         fleet.write_text("machine,site,model,installed\nw-1,Shop,washer,2020-01-01\n")

@@ -119,7 +119,7 @@ def by_mqtt(load, peer):
             publish(broker.port, packets)
             accepted = f'wearwise_readings_accepted_total{{route="mqtt"}} {len(packets)}.0'
             eventually(lambda: accepted in up.metrics("ingestion"), 600, 0.25)
-            up.settle(600)
+            up.settle(600, pause=0.25)
             rate = len(packets) / (time.perf_counter() - start)
     measured = f"{rate:,.0f} a second, or {rate / peer:.1f} times FastStream's"
     yield Figure("MQTT to the report, one reading a message", measured, "3 times", rate >= 3 * peer)

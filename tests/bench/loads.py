@@ -54,9 +54,8 @@ class Load:
         with tempfile.TemporaryDirectory() as folder:
             fleet = write_files(self.machines, TODAY, TODAY, Path(folder)).fleet
             with Up(folder, fleet, **settings) as up:
-                up.peak_mb = 0
-                threading.Thread(target=_watch_memory, args=[up], daemon=True).start()
-                up.settle(1800)
+                threading.Thread(target=watch_memory, args=[up], daemon=True).start()
+                up.settle(1800, pause=0.25)
                 yield up
 
     def send(self, up, days_ago):
@@ -71,24 +70,30 @@ class Load:
         start = time.perf_counter()
         with ThreadPoolExecutor(2) as senders:
             accepted = sum(senders.map(lambda each: post(*each), ((d, b) for d in days_ago for b in self._bodies)))
-        up.settle(1800)
+        up.settle(1800, pause=0.25)
         seconds = time.perf_counter() - start
         assert accepted == self.readings_per_day * len(days_ago)
         assert up.get("status")["dead_letters"] == 0
         return seconds
 
 
-def resident_mb(up):
-    """The sum over the stack's processes, in which a shared library counts once for each."""
-    total = 0
+def memory_mb(up):
+    """Resident and proportional sizes, summed over the stack's processes. A shared page counts once in the second."""
+    resident = proportional = 0
     for process in (psutil.Process(up.process.pid), *up.children()):
         with suppress(psutil.Error):
-            total += process.memory_info().rss
-    return total / 1e6
+            sizes = process.memory_full_info()
+            resident += sizes.rss
+            proportional += getattr(sizes, "pss", sizes.rss)
+    return resident / 1e6, proportional / 1e6
 
 
-def _watch_memory(up):
+def watch_memory(up):
+    """Keeps the highest of each as `peak_mb` and `peak_proportional_mb`, until the stack ends."""
+    up.peak_mb = up.peak_proportional_mb = 0
     with suppress(psutil.Error):
         while up.process.poll() is None:
-            up.peak_mb = max(up.peak_mb, resident_mb(up))
-            time.sleep(0.5)
+            resident, proportional = memory_mb(up)
+            up.peak_mb = max(up.peak_mb, resident)
+            up.peak_proportional_mb = max(up.peak_proportional_mb, proportional)
+            time.sleep(1)
