@@ -10,7 +10,7 @@ import numpy as np
 
 from tests.bench.figures import Figure, isolated, timed
 from wearwise.files.documents import load
-from wearwise_optimization.replacement.grid import Grid
+from wearwise_optimization.replacement.grid import StateGrid
 from wearwise_optimization.replacement.problem import ReplacementProblem
 from wearwise_optimization.replacement.solve import solve
 
@@ -41,13 +41,13 @@ def with_mdpsolver(problem):
     """Only the allowed actions, with their rows built once by SciPy and shared."""
     import mdpsolver
 
-    from wearwise_optimization.replacement.lp import allowed_actions, transitions
+    from wearwise_optimization.replacement.lp import allowed_actions, transition_matrix
 
-    grid = Grid(problem)
+    grid = StateGrid(problem)
     states, decisions = allowed_actions(grid)
     order = np.argsort(states, kind="stable")
     choices = [each.tolist() for each in np.split(decisions[order], np.cumsum(np.bincount(states))[:-1])]
-    matrix, rewards = transitions(grid), (-grid.costs).tolist()
+    matrix, rewards = transition_matrix(grid), (-grid.costs).tolist()
     chances, columns = (
         [row.tolist() for row in np.split(a, matrix.indptr[1:-1])] for a in (matrix.data, matrix.indices)
     )
@@ -59,7 +59,7 @@ def with_mdpsolver(problem):
     )
     model.solve(criterion="average", tolerance=PEER_TOLERANCE)
     values = -np.array(model.getValueVector())
-    return float(np.median(grid.best(grid.costs + grid.moves.expect(values))[0] - values))
+    return float(np.median(grid.best(grid.costs + grid.transitions.expect(values))[0] - values))
 
 
 def with_pymdptoolbox(problem):
@@ -67,11 +67,11 @@ def with_pymdptoolbox(problem):
     from mdptoolbox import util
     from mdptoolbox.mdp import RelativeValueIteration
 
-    from wearwise_optimization.replacement.lp import transitions
+    from wearwise_optimization.replacement.lp import transition_matrix
 
     util.check = lambda *_: None  # its check of the input makes each matrix dense, and would hold it to 4 parts
-    grid = Grid(problem)
-    matrix, bits = transitions(grid), np.arange(len(grid.strides))[:, None]
+    grid = StateGrid(problem)
+    matrix, bits = transition_matrix(grid), np.arange(len(grid.strides))[:, None]
     actions = [grid.strides @ np.where(chosen >> bits & 1, grid.last, grid.levels) for chosen in range(2 ** len(bits))]
     rewards = np.column_stack([-grid.costs[decisions] for decisions in actions])
     model = RelativeValueIteration([matrix[decisions] for decisions in actions], rewards, PEER_TOLERANCE, 100_000)

@@ -3,7 +3,13 @@
 from rich.table import Table
 
 from wearwise_cli.output import show, table
-from wearwise_optimization.inspection.problem import InspectionPlan, InspectionProblem, Performance, Simulated, Step
+from wearwise_optimization.inspection.problem import (
+    InspectionPlan,
+    InspectionProblem,
+    Performance,
+    SequentialStep,
+    Simulated,
+)
 
 
 def show_plan(problem: InspectionProblem, plan: InspectionPlan) -> None:
@@ -56,7 +62,7 @@ def _comparison(rows: dict[str, Performance]) -> Table:
     )
 
 
-def _steps(steps: list[Step]) -> Table:
+def _steps(steps: list[SequentialStep]) -> Table:
     return table(
         [">Step", "Element added", ">Replace at wear", ">Period, h", ">Cost per hour", ">Hours between failures"],
         (

@@ -11,29 +11,31 @@ from wearwise.messages.inspection import Check, InspectionAdvice, InspectionPoli
 from wearwise.messages.replacement import ReplacementAdvice
 from wearwise.schema import MAX_AMOUNT
 from wearwise_optimization.account import Account, failure_penalty, fitting_cost, inspection_cost, mean_life_hours
-from wearwise_optimization.inspection.look import Part, look_at
-from wearwise_optimization.inspection.problem import Element, InspectionProblem
+from wearwise_optimization.inspection.problem import MAX_SHAPE, MIN_SHAPE, Element, InspectionProblem
+from wearwise_optimization.inspection.value_of_information import InspectedPart, value_of_reading
 
 PROOF_GAP = 0.05
 """The service stops its proof here: the lives that it starts from are far less certain."""
 
 _ROUNDING_STEP = 1.02
+"""Shapes and mean lives are rounded to powers of this."""
 _FARTHEST_DAYS = 3653
+"""Ten years. An inspection further off has no date."""
 _LEAST_GAIN = 1.0
-"""A part whose reading is worth less stays in the visit plan, and does not wait for it."""
+"""In money. A part whose reading is worth less stays in the visit plan, and does not wait for it."""
 
 
 def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: Costs) -> InspectionProblem:
-    """The model's parts with their estimated Weibull lives, or the assumed ones where there is no estimate.
+    """Return the problem for the model's parts, with their estimated Weibull lives, or else the assumed ones.
 
     A service costs the part and its labour. A failure costs the emergency fee and the lost revenue as well. An
-    inspection costs only its labour, since it rides on a visit that the whole site shares.
+    inspection costs only its labour, since it is done on a visit that the whole site shares.
     """
     lives = {estimate.name: estimate.life for estimate in estimates}
     elements = []
     for part in model.parts:
         life = lives.get(part.name, part)
-        shape = _rounded(life.shape, 0.2, 100)
+        shape = _rounded(life.shape, MIN_SHAPE, MAX_SHAPE)
         renewal = fitting_cost(part, costs)
         elements.append(
             Element(
@@ -50,27 +52,37 @@ def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: C
 
 
 def _rounded(value: float, least: float, most: float) -> float:
-    """To steps of 2%, so that the problem changes only when an estimate has really moved."""
+    """Round to steps of 2%, so that the problem changes only when an estimate has really moved."""
     steps = round(math.log(min(max(value, least), most), _ROUNDING_STEP))
     return min(max(float(f"{_ROUNDING_STEP**steps:.4g}"), least), most)
 
 
 def policy_for(problem: InspectionProblem, time_limit: float) -> InspectionPolicy:
-    """The cheapest policy that keeps the floor, or the cheapest of all if none can."""
+    """Return the cheapest policy that keeps the floor on MTBF, or the cheapest of all if none can.
+
+    `time_limit` is in seconds, for the solves with and without the floor together.
+    """
     # Imported here so that only the process that solves pays for SciPy.
     from wearwise_optimization.inspection.solve import solve
 
-    solves = 2 if problem.min_mtbf else 1
-    cheapest = solve(problem.model_copy(update={"min_mtbf": 0}), time_limit=time_limit / solves, gap=PROOF_GAP)
-    with_floor = cheapest
+    if problem.min_mtbf:
+        time_limit /= 2
+    cheapest = solve(problem.model_copy(update={"min_mtbf": 0}), time_limit=time_limit, gap=PROOF_GAP)
+    with_floor, seconds = cheapest, cheapest.solve_seconds
     if cheapest.mtbf < problem.min_mtbf:
-        with_floor = solve(problem, time_limit=time_limit / solves, gap=PROOF_GAP)
-    keeps_floor = with_floor.cost_rate is not None
-    plan, unserviced = with_floor if keeps_floor else cheapest, cheapest.run_to_failure
-    cost_rate, least_cost_rate = (each.cost_rate or 0 for each in (plan, cheapest))
+        with_floor = solve(problem, time_limit=time_limit, gap=PROOF_GAP)
+        seconds += with_floor.solve_seconds
+    floor_cost = best_mtbf = None
+    if with_floor.cost_rate is None:  # The floor is out of reach.
+        plan, best_mtbf = cheapest, with_floor.best_mtbf
+    else:
+        plan = with_floor
+        if problem.min_mtbf:
+            floor_cost = 1000 * max(with_floor.cost_rate - (cheapest.cost_rate or 0), 0)
+    cost_rate, unserviced = plan.cost_rate or 0, cheapest.run_to_failure
     return InspectionPolicy(
         status=with_floor.status,
-        solve_seconds=cheapest.solve_seconds + (0 if with_floor is cheapest else with_floor.solve_seconds),
+        solve_seconds=seconds,
         gap=plan.gap,
         period_hours=plan.period,
         thresholds=plan.thresholds,
@@ -80,10 +92,8 @@ def policy_for(problem: InspectionProblem, time_limit: float) -> InspectionPolic
         mtbf_hours_without=unserviced.mtbf,
         saving_per_inspection=(unserviced.cost_rate - cost_rate) * (plan.period or 0),
         min_mtbf_hours=problem.min_mtbf or None,
-        floor_cost_per_1000_hours=1000 * max(cost_rate - least_cost_rate, 0)
-        if problem.min_mtbf and keeps_floor
-        else None,
-        best_mtbf_hours=None if keeps_floor else with_floor.best_mtbf,
+        floor_cost_per_1000_hours=floor_cost,
+        best_mtbf_hours=best_mtbf,
     )
 
 
@@ -94,10 +104,14 @@ def advise(
     retires: date | None = None,
     replacement: ReplacementAdvice | None = None,
 ) -> InspectionAdvice:
-    """When this machine is next inspected, what to look for, and what that is worth.
+    """Return when this machine is next inspected, what to look for, and what that is worth.
 
-    The policy sets the period. A machine with parts of unknown age is due for a first look at once, if that pays.
-    A part that `replacement` has already found worn needs no other look.
+    The policy sets the period. A machine with parts of unknown age is due for a first inspection at once, if that pays.
+
+    Args:
+        estimates: The lives of its model's parts.
+        retires: The operator's date for retiring it, if any.
+        replacement: Its replacement advice. A part that this has already found worn is not looked at again.
     """
     health = account.health
     if health.retired:
@@ -129,19 +143,21 @@ def advise(
         when = f"Inspect by {due.isoformat()}"
     else:
         when = f"Too little used to set a date: inspect after {hours_left:,.0f} more running hours"
-    worth = "" if saving else " As its parts stand that would not pay, so it is on no order."
+    summary = f"{when}, then every {policy.period_hours:,.0f} running hours."
+    if not saving:
+        summary += " As its parts stand that would not pay, so it is on no order."
     return InspectionAdvice(
         due=due,
         overdue=hours_left <= 0,
         period_hours=policy.period_hours,
         checklist=checklist,
         saving=saving,
-        summary=f"{when}, then every {policy.period_hours:,.0f} running hours.{worth}",
+        summary=summary,
     )
 
 
 def _inspectable(account: Account) -> list[PartHealth]:
-    """The working parts whose wear a technician can judge."""
+    """Return the working parts whose wear a technician can judge."""
     names = (part.name for part in account.model.parts if part.inspectable)
     return [account.parts[name] for name in names if name in account.parts and name not in account.broken]
 
@@ -153,15 +169,20 @@ def _checklist(
     estimates: Sequence[LifeEstimate],
     hours_ahead: float,
 ) -> list[Check]:
-    """For an inspection so many running hours ahead. A floor that binds brings in the policy's own thresholds."""
+    """Return each part's threshold and gain, for an inspection so many running hours ahead.
+
+    Where the floor on MTBF binds, no threshold is above the policy's own.
+    """
     lives = {estimate.name: estimate for estimate in estimates}
     for_floor = policy.thresholds if policy.floor_cost_per_1000_hours else {}
     checklist = []
     for part in parts:
         estimate = lives.get(part.name)
-        scenarios = estimate.scenarios if estimate and estimate.scenarios else [part.new_life]
-        look = look_at(
-            Part(
+        scenarios, wear_chance = [part.new_life], 1.0
+        if estimate:
+            scenarios, wear_chance = estimate.scenarios or scenarios, estimate.wear_chance
+        value = value_of_reading(
+            InspectedPart(
                 lives=tuple((life.shape, life.scale_hours) for life in scenarios),
                 fitting_cost=account.fitting_cost(part.name),
                 failure_penalty=account.failure_penalty,
@@ -174,16 +195,16 @@ def _checklist(
         checklist.append(
             Check(
                 part=part.name,
-                threshold=min(look.threshold, for_floor.get(part.name, 1)),
-                gain=round(look.gain, 2) if look.gain >= _LEAST_GAIN else 0,
-                chance=estimate.wear_chance if estimate else 1,
+                threshold=min(value.threshold, for_floor.get(part.name, 1)),
+                gain=round(value.gain, 2) if value.gain >= _LEAST_GAIN else 0,
+                chance=wear_chance,
             )
         )
     return checklist
 
 
 def _hours_left(period: float, health: MachineHealth) -> float:
-    """Running hours to the next inspection; negative from when it falls due until it is done.
+    """Return the running hours to the next inspection, negative from when it falls due until it is done.
 
     A machine that has had none is due at the first multiple of the period that its meter reaches under telemetry. That
     spreads an old fleet's first inspections over one period.
@@ -194,7 +215,7 @@ def _hours_left(period: float, health: MachineHealth) -> float:
 
 
 def _due(hours_left: float, health: MachineHealth) -> date | None:
-    """At the machine's rate of use. One that is overdue is due today, and one over ten years away has no date."""
+    """Return the date at the machine's rate of use: today if it is overdue, and None if over ten years away."""
     today = health.as_of.date()
     if hours_left <= 0:
         return today

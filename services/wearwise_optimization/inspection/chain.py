@@ -8,15 +8,21 @@ left side the smaller bound the rate from below. Time is in mean lives.
 import numpy as np
 
 from wearwise_optimization.arrays import Floats, Indices
-from wearwise_optimization.inspection.phases import COARSE, Grid, Lifetime, Resolution, grids
+from wearwise_optimization.inspection.phases import COARSE, Lifetime, PhaseGrid, Resolution, grids
 
 
 def rates(family: Indices, form: Floats, period: Floats, threshold: Floats, resolution: Resolution) -> Floats:
-    """Failures and services per mean life, on a new first axis."""
+    """Return each row's failures and services per mean life, on a new first axis.
+
+    Args:
+        family, form: Its life, as `lives.life_of` gives it.
+        period: The time between inspections, in mean lives.
+        threshold: The wear from which it is serviced. 1 is never.
+    """
     counts = np.ones((2, len(form)))
     for rows, grid in grids(family, form, period[None], threshold, resolution, threshold < 1):
         life = Lifetime(grid, period[rows], threshold[rows], grid.lattice(period[rows]))
-        chances = life.landings().sum(axis=1).T
+        chances = life.renewal_chances().sum(axis=1).T
         gains, _ = _gains(chances, life.mean_stay().T, per_life=np.array([0, 1]), per_failure=np.array([1, 0]))
         counts[:, rows] = gains.T
     # No element stays longer than it lives, and none is serviced more than once a period.
@@ -28,7 +34,7 @@ def rates(family: Indices, form: Floats, period: Floats, threshold: Floats, reso
 def least_rates(
     family: Indices, form: Floats, periods: Floats, thresholds: Floats, costs: Floats, resolution: Resolution
 ) -> Floats:
-    """Lines in log T that stay below the cost and the failures per mean life, over boxes of periods and thresholds.
+    """Return lines in log T below the cost and the failures per mean life, over boxes of periods and thresholds.
 
     `periods` and `thresholds` hold the lows and the highs, and `costs` those of a service and of a failure. The axes
     of the result are cost or failures, the short or the long end of the line, and the box.
@@ -46,17 +52,18 @@ def least_rates(
     return lines
 
 
-def _chain_lines(grid: Grid, periods: Floats, thresholds: Floats, per_life: Floats, per_failure: Floats) -> Floats:
-    """Solve a hopeful chain at each end of the periods, and lower the line between them until it is a bound.
+def _chain_lines(grid: PhaseGrid, periods: Floats, thresholds: Floats, per_life: Floats, per_failure: Floats) -> Floats:
+    """Solve an optimistic chain at each end of the periods, and lower the line between them until it is a bound.
 
     Failures are fewest at the low threshold and waste is least at the high one. Each term of either is log-concave in
     log T (Prékopa's theorem), so has a line below it. With P, D, g and h all lines, h + g D ≤ r + P h can fail in two
     ways, and g is lowered for both: the products of lines bow, and a failure that P leaves out may be a gain.
     """
     lattices = [(period, grid.lattice(period)) for period in periods]
-    strict, lax = ([Lifetime(grid, period, level, lattice) for period, lattice in lattices] for level in thresholds)
+    strict = [Lifetime(grid, period, thresholds[0], lattice) for period, lattice in lattices]
+    lax = [Lifetime(grid, period, thresholds[1], lattice) for period, lattice in lattices]
     serviced = thresholds[1] < 1
-    chances = line_below(*(life.landings() for life in strict)).sum(axis=2).transpose(0, 3, 2, 1)
+    chances = line_below(*(life.renewal_chances() for life in strict)).sum(axis=2).transpose(0, 3, 2, 1)
     stay = (1 - line_below(*(life.waste() for life in lax)).sum(axis=1) * serviced).transpose(0, 2, 1)
     stay = np.maximum(stay, 1e-12)
     gains, values = _gains(chances, stay, per_life, per_failure)
@@ -72,7 +79,7 @@ def _chain_lines(grid: Grid, periods: Floats, thresholds: Floats, per_life: Floa
 
 
 def line_below(first: Floats, last: Floats) -> Floats:
-    """The ends of a line below every log-concave function with these ends.
+    """Return the ends of a line below every log-concave function with these ends.
 
     It is the tangent to the exponential between them at its middle, or the lower end where that one is too steep.
     """
@@ -86,12 +93,12 @@ def line_below(first: Floats, last: Floats) -> Floats:
 
 
 def higher(lines: Floats, others: Floats) -> Floats:
-    """Of each two lines, the one that is higher in the middle. Their ends are on the second axis."""
+    """Return, of each two lines, the one that is higher in the middle. Their ends are on the second axis."""
     return np.where(others.mean(axis=1, keepdims=True) > lines.mean(axis=1, keepdims=True), others, lines)
 
 
 def _gains(chances: Floats, stay: Floats, per_life: Floats, per_failure: Floats) -> tuple[Floats, Floats]:
-    """g and h for each thing counted (the last axis), with r = per_life + per_failure × the chance of failing."""
+    """Solve for g and h of each thing counted (the last axis), with r = per_life + per_failure · P(failing)."""
     system = np.eye(stay.shape[-1]) - chances
     system[..., -1] = stay
     rewards = per_life + per_failure * chances.sum(axis=-1, keepdims=True)

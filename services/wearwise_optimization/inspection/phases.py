@@ -3,7 +3,7 @@
 Time is in mean lives. An element renewed a share d of the period T before an inspection is inspected at the ages
 a_k = (d + k) T. With threshold u, it fails before inspection k if its life L lies in the window (a_(k−1) / u, a_k],
 and its successor then starts at phase (a_k − L) / T. Any other life ends in a service, and its successor starts at
-phase 1. The phase is kept on a grid of nodes, each landing being shared between its two neighbours so that its mean
+phase 1. The phase is kept on a grid of nodes, each renewal being shared between its two neighbours so that its mean
 is exact; the error falls as the square of the spacing.
 
 The last axis of every array is the row: one element under one policy. Before it come the inspection k and the node.
@@ -18,16 +18,20 @@ from numpy.typing import NDArray
 from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.inspection.lives import FAMILIES, Family, extents
 
-# Work is counted in values of the array of landings. Only speed depends on these three.
+# Work is counted in values of the array of renewal chances. Only speed depends on these three.
 _BATCH_WORK = 400_000
 _BATCH_OVERHEAD = 50_000
 _LATTICE_WORK = 20
 _ROW_VALUES = 2_000_000
+"""The most values for one row, which bounds the memory."""
 _NODE_COUNTS = np.array([8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512])
+"""The sizes of grid in use. They are few, so that rows can share a batch."""
 
 
 @dataclass(frozen=True)
 class Resolution:
+    """How fine a grid of phases is, which trades time for accuracy."""
+
     fewest_nodes: int
     most_nodes: int
     nodes_per_spread: float
@@ -36,7 +40,7 @@ class Resolution:
     """Inspections that are summed one by one, over the spread of log L; an integral stands for the later ones."""
 
     def nodes_wanted(self, family: Indices, form: Floats, period: Floats, threshold: Floats) -> Floats:
-        """A low threshold squeezes the ages of service together, and so needs more."""
+        """Return the nodes that each row needs. A low threshold squeezes the ages of service, and needs more."""
         median, spread, _ = extents(family, form)
         squeeze = np.clip(2 * threshold, 1 / 4, 1)
         wanted: Floats = self.nodes_per_spread * period / (median * np.minimum(spread, 1) * squeeze)
@@ -49,8 +53,12 @@ FINE = Resolution(64, 512, 48, 12)
 
 
 @dataclass(frozen=True)
-class Grid:
-    """Rows that share a family and the sizes of their arrays."""
+class PhaseGrid:
+    """The grid of phases for a batch of rows that share a family and the sizes of their arrays.
+
+    `oldest` is the age past which each life is cut off, and `windows` the number of inspections before which it can
+    fail.
+    """
 
     family: Family
     form: Floats
@@ -61,14 +69,14 @@ class Grid:
     """The age at each inspection from each node, in spacings."""
 
     def lattice(self, period: Floats) -> tuple[Floats, Floats]:
-        """The life's F and G at every whole number of spacings."""
+        """Return the life's F and G at every whole number of spacings."""
         return self.family.cumulative(self.form, np.arange(self.steps[-1, -1] + 1)[:, None] * period / self.nodes)
 
 
 class Lifetime:
     """What becomes of an element that starts at each node of a grid."""
 
-    def __init__(self, grid: Grid, period: Floats, threshold: Floats, lattice: tuple[Floats, Floats]) -> None:
+    def __init__(self, grid: PhaseGrid, period: Floats, threshold: Floats, lattice: tuple[Floats, Floats]) -> None:
         self._grid, self._period, self._threshold = grid, period, np.maximum(threshold, 1e-100)
         self._spacing, self._lattice_integral = period / grid.nodes, lattice[1]
         self._end = grid.steps[..., None] * self._spacing
@@ -80,8 +88,8 @@ class Lifetime:
         self.failed_by_start, self._integral_at_start = np.zeros((2, *self._start.shape))
         self.failed_by_start[1:], self._integral_at_start[1:] = grid.family.cumulative(grid.form, self._start[1:])
 
-    def landings(self) -> Floats:
-        """The chance of failing in each window, by the node of the renewal (a new first axis).
+    def renewal_chances(self) -> Floats:
+        """Return the chance of failing in each window, by the node of the renewal (a new first axis).
 
         Sharing between neighbours makes it a difference of the window's distribution function, averaged over cells.
         """
@@ -102,7 +110,10 @@ class Lifetime:
         return chances[:-1] - chances[1:]
 
     def mean_stay(self) -> Floats:
-        """D = Σ_k ∫ P(L > max(s, a_(k−1) / u)) ds over each interval (a_(k−1), a_k]."""
+        """Return the mean time until the element is renewed, from each node.
+
+        D = Σ_k ∫ P(L > max(s, a_(k−1) / u)) ds, over each interval (a_(k−1), a_k].
+        """
         window = self._end - self._start
         lost = self._integral_at_end - self._integral_at_start - self.failed_by_start * window
         stays = (1 - self.failed_by_start) * np.minimum(self._end, self._period) - lost * (window > 0)
@@ -110,7 +121,7 @@ class Lifetime:
         return stay
 
     def _later_stay(self) -> Floats:
-        """The intervals past the last one summed, where nothing fails, by the Euler–Maclaurin formula."""
+        """Return the intervals past the last one summed, where nothing fails, by the Euler–Maclaurin formula."""
         grid = self._grid
         ages = np.minimum(np.stack([self._end[-1] - self._period / 2, self._end[-1]]) / self._threshold, grid.oldest)
         failed, integral = grid.family.cumulative(grid.form, ages)
@@ -119,7 +130,7 @@ class Lifetime:
         return later
 
     def waste(self) -> Floats:
-        """The mean life thrown away by a service at each inspection, and last at all later ones: 1 − D in all."""
+        """Return the mean life thrown away by a service at each inspection, and last at all later ones: 1 − D in all."""
         mean_by_start = self._start * self.failed_by_start - self._integral_at_start
         mean_by_end = self._end * self.failed_by_end - self._integral_at_end
         chance = self.failed_by_start[1:] - np.maximum(self.failed_by_start, self.failed_by_end)[:-1]
@@ -135,8 +146,8 @@ def grids(
     threshold: Floats,
     resolution: Resolution,
     wanted: NDArray[np.bool_],
-) -> Iterator[tuple[Indices, Grid]]:
-    """The wanted rows in batches that stay in the processor's cache. Each row's grid suits all its `periods`."""
+) -> Iterator[tuple[Indices, PhaseGrid]]:
+    """Yield the `wanted` rows in batches that stay in the processor's cache, with a grid for all their `periods`."""
     _, spread, oldest = extents(family, form)
     within_life = oldest * threshold / periods.min(axis=0) + 3
     windows = np.minimum(threshold / np.where(threshold < 1, 1 - threshold, 1) + 2, within_life).astype(np.intp)
@@ -151,11 +162,14 @@ def grids(
         work = (windows * node_count + _LATTICE_WORK * terms) * node_count
         for rows in _batches(alike, work[alike]):
             steps = np.arange(terms[rows].max())[:, None] * node_count + np.arange(node_count + 1)
-            yield rows, Grid(FAMILIES[member], form[rows], oldest[rows], node_count, int(windows[rows].max()), steps)
+            yield (
+                rows,
+                PhaseGrid(FAMILIES[member], form[rows], oldest[rows], node_count, int(windows[rows].max()), steps),
+            )
 
 
 def _batches(rows: Indices, work: Indices) -> Iterator[Indices]:
-    """Heaviest first. Lighter rows join a batch, at its size, while that wastes less than starting another would."""
+    """Yield batches, heaviest first. Lighter rows join one, at its size, while that wastes less than a new batch."""
     order = np.argsort(-work, kind="stable")
     rows, work = rows[order], work[order]
     while len(rows):

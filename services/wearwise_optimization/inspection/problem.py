@@ -11,6 +11,7 @@ from wearwise_optimization.result import Result
 
 MAX_ELEMENTS = 2000
 MAX_SERVICEABLE = 200
+MIN_SHAPE, MAX_SHAPE = 0.2, 100
 MAX_THRESHOLD = 0.999
 """The work of an evaluation grows as 1 / (1 − threshold)."""
 
@@ -18,13 +19,16 @@ Method = Literal["joint", "sequential"]
 
 
 class Element(Schema):
-    """A part whose failure stops the machine. Without a `service_cost` it cannot be serviced."""
+    """A part whose failure stops the machine. Without a `service_cost` it cannot be serviced.
+
+    Its life has the mean `mttf`, in running hours, and the coefficient of variation `cv`.
+    """
 
     name: Name
     distribution: Literal["inverse_gaussian", "weibull"] = "inverse_gaussian"
     mttf: Annotated[float, Field(ge=1e-3, le=MAX_AMOUNT)]
     cv: Annotated[float, Field(ge=0.01, le=10)] | None = None
-    shape: Annotated[float, Field(ge=0.2, le=100)] | None = None
+    shape: Annotated[float, Field(ge=MIN_SHAPE, le=MAX_SHAPE)] | None = None
     """A Weibull life may give this in place of `cv`."""
     failure_cost: Amount
     service_cost: Amount | None = None
@@ -98,6 +102,7 @@ class InspectionProblem(Schema):
 
     @property
     def serviceable(self) -> list[Element]:
+        """The elements that an inspection can renew."""
         return [element for element in self.elements if element.service_cost is not None]
 
 
@@ -122,7 +127,7 @@ class ElementOutcome(_Figures):
     cost_rate: float
 
 
-class Outcome(Performance):
+class EvaluatedPolicy(Performance):
     """A policy and what comes of it. With no `period`, the machine runs to failure."""
 
     period: float | None
@@ -130,12 +135,17 @@ class Outcome(Performance):
     elements: list[ElementOutcome]
 
 
-class Step(Performance):
+class SequentialStep(Performance):
     """The sequential search after it has added `element`."""
 
     element: str
     threshold: float
     period: float | None
+
+
+# Their names in the first release.
+Outcome = EvaluatedPolicy
+Step = SequentialStep
 
 
 class Simulated(Performance):
@@ -148,7 +158,10 @@ class Simulated(Performance):
 
 
 class InspectionPlan(Result):
-    """When no policy reaches the floor, `cost_rate` is None and `mtbf` is `best_mtbf`."""
+    """The best policy found and its long-run figures, as docs/inspection.md lists them.
+
+    When no policy reaches the floor, `cost_rate` is None and `mtbf` is `best_mtbf`.
+    """
 
     method: Method | Literal["given"]
     period: float | None = None
@@ -164,5 +177,5 @@ class InspectionPlan(Result):
     """1 − lower_bound / cost_rate."""
     reason: str | None = None
     elements: list[ElementOutcome] = []
-    steps: list[Step] = []
+    steps: list[SequentialStep] = []
     simulation: Simulated | None = None

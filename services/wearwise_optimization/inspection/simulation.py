@@ -8,7 +8,9 @@ from wearwise_optimization.inspection.machine import LONGEST_MTBF
 from wearwise_optimization.inspection.problem import Element, InspectionProblem, Policy, Simulated
 
 _RUNS = 200
+"""Independent replications, whose scatter gives the confidence intervals."""
 _WARM_UP_LIVES = 20
+"""Left out at the start of each run."""
 _STUDENT_99 = 2.601
 """The two-sided 99% point of Student's t for that many runs."""
 _RARE_EVENTS = 5.3
@@ -16,7 +18,10 @@ _RARE_EVENTS = 5.3
 
 
 def simulate(problem: InspectionProblem, policy: Policy, seed: int = 0, lives: int = 200_000) -> Simulated:
-    """Estimates from `lives` lives of each serviced element. One never serviced fails at 1 / MTTF and is not drawn."""
+    """Estimate a policy's cost per hour and MTBF, from `lives` simulated lives of each serviced element.
+
+    An element that is never serviced fails at the rate 1 / MTTF, and is not simulated.
+    """
     thresholds = {name: level for name, level in policy.thresholds.items() if level < 1}
     serviced = [element for element in problem.elements if element.name in thresholds]
     others = [element for element in problem.elements if element.name not in thresholds]
@@ -26,9 +31,9 @@ def simulate(problem: InspectionProblem, policy: Policy, seed: int = 0, lives: i
     if serviced and policy.period:
         levels = np.array([thresholds[element.name] for element in serviced])
         failures, hours = _runs(serviced, policy.period, levels, lives_per_run, np.random.default_rng(seed))
-        service_cost, failure_cost = np.array([[each.service_cost, each.failure_cost] for each in serviced]).T[
-            ..., None
-        ]
+        service_cost = np.array([[element.service_cost] for element in serviced])
+        failure_cost = np.array([[element.failure_cost] for element in serviced])
+        # Ratio estimators of cost and of failures per hour, with their errors by the delta method.
         totals = np.stack([failure_cost * failures + service_cost * (lives_per_run - failures), failures])
         ratios = totals.sum(axis=2, keepdims=True) / hours.sum(axis=1, keepdims=True)
         errors = (totals - ratios * hours) / hours.mean(axis=1, keepdims=True)
@@ -51,7 +56,7 @@ def simulate(problem: InspectionProblem, policy: Policy, seed: int = 0, lives: i
 def _runs(
     elements: list[Element], period: float, levels: Floats, lives: int, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """The failures and the hours of each element in each independent run."""
+    """Return the failures and the hours of each element (row) in each run (column)."""
     failures, hours = np.zeros((2, len(elements), _RUNS))
     to_inspection = period * (1 - random.random(hours.shape))
     laws = [(element.mttf, *life_of(element)) for element in elements]

@@ -30,6 +30,7 @@ from wearwise_optimization.replacement.solve import solve
 MAX_POLICY_PARTS = 7
 
 _MOST_STATES = 20_000
+"""Keeps the solve, and the table that is published, small."""
 _MOST_LEVELS = 7
 """Six working levels spread a life about as widely as a Weibull shape of 2.6."""
 _MOST_LEVELS_BY_WEAR = 10
@@ -37,6 +38,10 @@ _MOST_LEVELS_BY_WEAR = 10
 _LIFE_STEP = 1.05
 """Mean lives are rounded to powers of this, so that a small move in an estimate leaves the problem as it was."""
 _NODES, _WEIGHTS = laggauss(16)
+_MOST_PERIODS_PER_LIFE = 10_000
+"""Of the shortest mean life. Shorter periods would make wear so slow that rounding matters."""
+_MAX_LOG_HAZARD = 600
+"""Keeps exponentials within the range of a float."""
 
 
 class PolicyProblem(Record):
@@ -49,10 +54,11 @@ class PolicyProblem(Record):
     mean_life_hours: list[float] = []
     left_out: list[str] = []
     by_wear: "PolicyProblem | None" = None
+    """A finer problem, for the parts of which any has had its wear read."""
 
 
 def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: Costs) -> PolicyProblem:
-    """The problem for the wearing parts that fail soonest. A part with no estimate has its assumed life.
+    """Return the problem for the wearing parts that fail soonest. A part with no estimate has its assumed life.
 
     A failure's visit pays the emergency fee and the lost revenue in place of the call-out.
     """
@@ -65,7 +71,7 @@ def problem_for(model: MachineModel, estimates: Sequence[LifeEstimate], costs: C
 
 
 def _problem(model: MachineModel, means: Mapping[str, float], costs: Costs, most_levels: int) -> PolicyProblem:
-    """For the parts whose mean lives are given."""
+    """Return the problem for the parts whose mean lives, in hours, are given."""
     soonest = sorted(means, key=lambda name: means[name])[:MAX_POLICY_PARTS]
     parts = [part for part in model.parts if part.name in soonest]
     left_out = [part.name for part in model.parts if part.name not in soonest]
@@ -74,7 +80,7 @@ def _problem(model: MachineModel, means: Mapping[str, float], costs: Costs, most
     levels = min(most_levels, int(_MOST_STATES ** (1 / len(parts))))
     # Parts that fail in one period share a visit, so a period is a week, or less if a chance would pass one half.
     shortest = means[soonest[0]]
-    period = min(max(model.hours_per_week, shortest / 10_000), shortest / (2 * levels))
+    period = min(max(model.hours_per_week, shortest / _MOST_PERIODS_PER_LIFE), shortest / (2 * levels))
     components = [
         Component(
             name=part.name,
@@ -100,7 +106,7 @@ def _problem(model: MachineModel, means: Mapping[str, float], costs: Costs, most
 
 
 def policy_for(problem: PolicyProblem, time_limit: float) -> ReplacementPolicy:
-    """The optimal policy, or the best found in `time_limit` seconds."""
+    """Return the optimal policy, or the best found in `time_limit` seconds, with its rates per 1,000 running hours."""
     if problem.problem is None:
         return ReplacementPolicy(model=problem.model, status="optimal", solve_seconds=0, left_out=problem.left_out)
     if problem.by_wear:
@@ -108,7 +114,8 @@ def policy_for(problem: PolicyProblem, time_limit: float) -> ReplacementPolicy:
     plan = solve(problem.problem, time_limit=time_limit, calendars=False)
     assert plan.solution is not None, "replacing every part keeps any floor"
     grid, optimum = plan.solution.grid, plan.solution.optimum
-    _, on_a_visit = grid.best(optimum.worth + problem.problem.visit_fee * (grid.sets == 0))
+    # With the visit fee charged for doing nothing too, it no longer counts against replacing.
+    _, on_a_visit = grid.best(optimum.q_values + problem.problem.visit_fee * (grid.sets == 0))
 
     def per_1000_hours(rate: float | None) -> float:
         return (rate or 0) * 1000 / problem.period_hours
@@ -146,7 +153,7 @@ def policy_for(problem: PolicyProblem, time_limit: float) -> ReplacementPolicy:
 
 
 def advise(policy: ReplacementPolicy, health: MachineHealth) -> ReplacementAdvice:
-    """What the policy does with this machine as it is. A part of which `health` says nothing counts as new."""
+    """Return what the policy does with this machine as it is. A part that `health` omits counts as new."""
     if health.retired:
         return ReplacementAdvice(summary="Replace nothing: the machine is retired.")
     fitted = {part.name: part for part in health.components}
@@ -157,28 +164,34 @@ def advise(policy: ReplacementPolicy, health: MachineHealth) -> ReplacementAdvic
     if by_wear:
         now = [name for name in now if by_wear.get(name, True)]
         on_a_visit = [name for name in fitted if by_wear.get(name, name in on_a_visit)]
-    early = [name for name in (on_a_visit if broken else now) if name not in broken]
-    if broken:
-        summary = f"Replace {listed(broken)}, which {'has' if len(broken) == 1 else 'have'} failed"
-        summary += f", and on the same visit {listed(early)}." if early else ", and nothing else."
-    elif early:
-        summary = f"Replace {listed(early)} now."
-    elif on_a_visit:
-        summary = f"Replace nothing now; if a technician comes anyway, replace {listed(on_a_visit)}."
-    else:
-        summary = "Replace nothing now."
+    if broken:  # The technician is coming anyway.
+        now = on_a_visit
+    early = [name for name in now if name not in broken]
     return ReplacementAdvice(
         levels=levels,
         max_level=policy.max_level,
         replace=broken + early,
         on_next_visit=[] if broken or early else on_a_visit,
         by_wear=by_wear,
-        summary=summary,
+        summary=_summary(broken, early, on_a_visit),
     )
 
 
+def _summary(broken: list[str], early: list[str], on_a_visit: list[str]) -> str:
+    if broken:
+        failed = f"Replace {listed(broken)}, which {'has' if len(broken) == 1 else 'have'} failed"
+        if early:
+            return f"{failed}, and on the same visit {listed(early)}."
+        return f"{failed}, and nothing else."
+    if early:
+        return f"Replace {listed(early)} now."
+    if on_a_visit:
+        return f"Replace nothing now; if a technician comes anyway, replace {listed(on_a_visit)}."
+    return "Replace nothing now."
+
+
 def decide_by_wear(policy: ReplacementPolicy, fitted: Mapping[str, PartHealth]) -> dict[str, bool]:
-    """For each working part with a reading, whether the finer policy replaces it when a technician is there."""
+    """Tell, for each working part with a reading, whether the finer policy replaces it on a visit."""
     if policy.by_wear is None:
         return {}
     levels = _levels(policy.by_wear, fitted)
@@ -188,14 +201,15 @@ def decide_by_wear(policy: ReplacementPolicy, fitted: Mapping[str, PartHealth]) 
 
 
 def _levels(policy: ReplacementPolicy, fitted: Mapping[str, PartHealth]) -> dict[str, int]:
-    return {
-        part.name: _level(fitted[part.name], part.mean_life_hours, policy.max_level) if part.name in fitted else 1
-        for part in policy.parts
-    }
+    levels = {part.name: 1 for part in policy.parts}
+    for part in policy.parts:
+        if part.name in fitted:
+            levels[part.name] = _level(fitted[part.name], part.mean_life_hours, policy.max_level)
+    return levels
 
 
 def _actions(policy: ReplacementPolicy, levels: Mapping[str, int]) -> tuple[list[str], list[str]]:
-    """The parts to replace now, and those to replace if the call-out is paid already."""
+    """Return the parts to replace now, and those to replace if the call-out is paid already."""
     if policy.table is None:
         return [], []
     state = 0
@@ -208,7 +222,7 @@ def _actions(policy: ReplacementPolicy, levels: Mapping[str, int]) -> tuple[list
 
 
 def _level(part: PartHealth, mean_hours: float, max_level: int) -> int:
-    """At level l, (L − l) / (L − 1) of the mean life remains. Only a broken part is at level L."""
+    """Return the part's level l, at which (L − l) / (L − 1) of the mean life remains. Only a broken part is at L."""
     if part.broken_since:
         return max_level
     levels_left = round((max_level - 1) * _mean_remaining(part.life, part.age_hours) / mean_hours)
@@ -220,10 +234,13 @@ def _mean_life(life: Life) -> float:
 
 
 def _mean_remaining(life: Life, age_hours: float) -> float:
-    """∫ e^(−u) · scale · (H + u)^(1 / shape) du − age, where H = (age / scale)^shape, by Gauss–Laguerre."""
+    """Return the mean residual life in hours, by Gauss–Laguerre quadrature.
+
+    It is ∫ e^(−u) · scale · (H + u)^(1 / shape) du − age, where H = (age / scale)^shape.
+    """
     if age_hours <= 0:
         return _mean_life(life)
-    log_hazard = min(max(life.shape * math.log(age_hours / life.scale_hours), -600), 600)
+    log_hazard = min(max(life.shape * math.log(age_hours / life.scale_hours), -_MAX_LOG_HAZARD), _MAX_LOG_HAZARD)
     if log_hazard < 0:
         return life.scale_hours * float(_WEIGHTS @ (math.exp(log_hazard) + _NODES) ** (1 / life.shape)) - age_hours
     return age_hours * float(_WEIGHTS @ np.expm1(np.log1p(_NODES * math.exp(-log_hazard)) / life.shape))
@@ -234,6 +251,7 @@ def _rounded(hours: float) -> float:
 
 
 def _packed(sets: Indices) -> str:
+    """Return a set of parts for each state, as compressed text for a message."""
     return base64.b64encode(zlib.compress(sets.astype(np.uint8).tobytes())).decode()
 
 

@@ -14,19 +14,21 @@ from scipy import sparse
 
 from wearwise_optimization.arrays import Floats, Indices
 from wearwise_optimization.interrupts import interruptibly
-from wearwise_optimization.replacement.grid import Grid
-from wearwise_optimization.replacement.moves import common_outcomes, part_matrix
+from wearwise_optimization.replacement.grid import StateGrid
+from wearwise_optimization.replacement.transitions import common_outcomes, part_matrix
 
 
 @dataclass(frozen=True)
 class LpSolution:
+    """The least cost per period, and the dual solution."""
+
     cost_rate: float
     values: Floats
     """The duals of the balance equations, which are relative values in the states that the optimum visits."""
 
 
-def solve_lp(grid: Grid, deadline: float) -> LpSolution | None:
-    """The optimum, or None if GLOP has not found it by the deadline."""
+def solve_lp(grid: StateGrid, deadline: float) -> LpSolution | None:
+    """Return the optimum, or None if GLOP has not found it by the deadline."""
     states, decisions = allowed_actions(grid)
     scale = grid.dearest or 1.0
     rows = sparse.vstack([_balance(grid, states, decisions), _shares_sum_to_one(len(states))], format="csr")
@@ -43,8 +45,8 @@ def solve_lp(grid: Grid, deadline: float) -> LpSolution | None:
     return LpSolution(scale * solver.objective_value(), scale * np.asarray(solver.dual_values()[:-1], np.float64))
 
 
-def allowed_actions(grid: Grid) -> tuple[Indices, Indices]:
-    """The state and the decision of each variable."""
+def allowed_actions(grid: StateGrid) -> tuple[Indices, Indices]:
+    """Return the state and the decision of each of the programme's variables."""
     own = np.arange(grid.last + 1)
     early = own[:-1] if grid.problem.opportunistic else own[:0]
     states = grid.summed(np.append(own, early) * stride for stride in grid.strides)
@@ -53,8 +55,8 @@ def allowed_actions(grid: Grid) -> tuple[Indices, Indices]:
     return states[allowed], decisions[allowed]
 
 
-def transitions(grid: Grid) -> sparse.csr_matrix:
-    """The chance of each next state (column) after each decision (row)."""
+def transition_matrix(grid: StateGrid) -> sparse.csr_matrix:
+    """Return the chance of each next state (column) after each decision (row)."""
     levels = grid.last + 1
     if grid.problem.dependence == "independent":
         parts = [sparse.csr_matrix(part_matrix(chance, levels)) for chance in grid.chances]
@@ -63,16 +65,16 @@ def transitions(grid: Grid) -> sparse.csr_matrix:
     return sparse.csr_matrix(sum(outcomes[1:], outcomes[0]))
 
 
-def _balance(grid: Grid, states: Indices, decisions: Indices) -> sparse.csr_matrix:
+def _balance(grid: StateGrid, states: Indices, decisions: Indices) -> sparse.csr_matrix:
     """For each state, the flow out less the flow in is 0 (3.1b)."""
-    return sparse.csr_matrix((_one_in_each_row(grid, states) - transitions(grid)[decisions]).T)
+    return sparse.csr_matrix((_one_in_each_row(grid, states) - transition_matrix(grid)[decisions]).T)
 
 
 def _shares_sum_to_one(variables: int) -> sparse.csr_matrix:
-    """(3.1c)."""
+    """The shares of all periods sum to 1 (3.1c)."""
     return sparse.csr_matrix(np.ones((1, variables)))
 
 
-def _one_in_each_row(grid: Grid, columns: Indices) -> sparse.csr_matrix:
+def _one_in_each_row(grid: StateGrid, columns: Indices) -> sparse.csr_matrix:
     rows = len(columns)
     return sparse.csr_matrix((np.ones(rows), columns, np.arange(rows + 1)), shape=(rows, grid.size))

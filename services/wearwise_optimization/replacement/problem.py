@@ -25,14 +25,14 @@ class Component(Schema):
 
     name: Name
     rate: Annotated[float, Field(ge=0, le=1000)]
-    """Of wear, per period. Below MIN_RATE, the part does not wear."""
+    """Its rate of wear, per period. Below MIN_RATE, the part does not wear."""
     cost: Amount
     co2: Amount = 0
     """Kilograms embodied in a new one."""
     weight: Amount = 1
-    """In the machine's performance."""
+    """Its weight in the machine's performance."""
     failure_cost: Amount = 0
-    """Of reaching the last level, beyond the replacement that must follow."""
+    """The cost of reaching the last level, beyond the replacement that must follow."""
 
     @property
     def wears(self) -> bool:
@@ -49,7 +49,11 @@ class GivenCalendar(Schema):
 
 
 class ReplacementProblem(ReplacementTerms):
-    """The input of `wearwise solve replacement`."""
+    """A machine whose parts wear from level 1 to `max_level`. The input of `wearwise solve replacement`.
+
+    `step` sets how likely a part is to drop a level (see `drop_chance`). `visit_fee` is paid in each period in which
+    anything is replaced. Unless it is `opportunistic`, only parts at `max_level` are replaced.
+    """
 
     components: Annotated[list[Component], Field(min_length=1)]
     max_level: Annotated[int, Field(ge=2)]
@@ -69,9 +73,13 @@ class ReplacementProblem(ReplacementTerms):
         return int(self.max_level ** len(self.components))
 
     def drop_chance(self, part: Component) -> float:
-        """q = (1 − e^(−rate)) / (1 − step): the chance that a part which is kept drops one level in a period."""
-        chance = -math.expm1(-part.rate) / (1 - self.step) if part.wears else 0.0
-        return 1.0 if abs(chance - 1) <= _ROUNDING else chance
+        """Return the chance that a part which is kept drops one level in a period: (1 − e^(−rate)) / (1 − step)."""
+        if not part.wears:
+            return 0.0
+        chance = -math.expm1(-part.rate) / (1 - self.step)
+        if abs(chance - 1) <= _ROUNDING:
+            return 1.0
+        return chance
 
     @model_validator(mode="after")
     def _fits_the_limits(self) -> Self:
@@ -82,8 +90,11 @@ class ReplacementProblem(ReplacementTerms):
         count = f"{self.states:,}" if digits < 18 else f"about 10^{digits:.0f}"
         most_levels = min(MAX_LEVELS, int(MAX_STATES ** (1 / parts) + _ROUNDING))
         most_parts = min(MAX_COMPONENTS, int(math.log(MAX_STATES, levels)))
-        remedies = [f"max_level to {most_levels}"] if parts <= MAX_COMPONENTS else []
-        remedies += [f"the components to {most_parts}"] if levels <= MAX_LEVELS else []
+        remedies = []
+        if parts <= MAX_COMPONENTS:
+            remedies.append(f"max_level to {most_levels}")
+        if levels <= MAX_LEVELS:
+            remedies.append(f"the components to {most_parts}")
         raise ValueError(
             f"{parts} components at {levels} levels make {count} states. The limits are {MAX_STATES:,} states, "
             f"{MAX_COMPONENTS} components and {MAX_LEVELS} levels. Reduce {', or '.join(remedies) or 'both'}."

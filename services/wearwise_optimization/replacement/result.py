@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf
 
 from wearwise_optimization.arrays import Floats
-from wearwise_optimization.replacement.grid import Grid
+from wearwise_optimization.replacement.grid import StateGrid
 from wearwise_optimization.replacement.iteration import Optimum
 from wearwise_optimization.replacement.sets import members
 from wearwise_optimization.result import Result
@@ -58,9 +58,15 @@ class Rule(_Entry):
     """The extra cost as a share of the optimum's; None if that is 0 and this is not."""
 
 
-class Visit(_Entry):
+class CalendarVisit(_Entry):
+    """One visit of a calendar: its time in periods from the start of the cycle, and the parts to replace."""
+
     time: float
     replace: list[str]
+
+
+Visit = CalendarVisit
+"""Its name in the first release."""
 
 
 class Calendar(_Entry):
@@ -74,7 +80,7 @@ class Calendar(_Entry):
     """Each part's longest time in service."""
     overdue: list[str] = []
     """Parts that it keeps past their mean life."""
-    visits: list[Visit] | None
+    visits: list[CalendarVisit] | None
     """Of one cycle; None if there are too many to list."""
     base: float | None = None
     status: Literal["optimal", "feasible"] | None = None
@@ -83,7 +89,7 @@ class Calendar(_Entry):
 
 
 class Calendars(_Entry):
-    """The first two are None if no part wears."""
+    """The best calendar of each kind, and the user's own. The first two are None if no part wears."""
 
     power_of_two: Calendar | None
     common_cycle: Calendar | None
@@ -94,20 +100,23 @@ class Calendars(_Entry):
 class Solution:
     """The whole policy, however large."""
 
-    grid: Grid
+    grid: StateGrid
     optimum: Optimum
     shares: Floats
     """Of periods that start in each state."""
 
     def actions(self) -> Iterator[tuple[list[int], list[str]]]:
-        """Each state's levels and the parts to replace there. The last part's level runs fastest."""
+        """Yield each state's levels and the parts to replace there. The last part's level runs fastest."""
         names = self.grid.problem.names
         for levels, chosen in zip(self.grid.levels.T + 1, self.grid.sets[self.optimum.policy], strict=True):
             yield levels.tolist(), members(int(chosen), names)
 
 
 class ReplacementPlan(Result):
-    """When `status` is `infeasible`, `reason` says why and the figures are None."""
+    """The best policy and its long-run figures, as docs/replacement-policy.md lists them.
+
+    When `status` is `infeasible`, `reason` says why and the figures are None.
+    """
 
     method: Literal["iteration", "lp"]
     states: int

@@ -9,7 +9,7 @@ from wearwise_optimization.replacement.problem import ReplacementProblem
 
 
 def totals(values: Sequence[float]) -> Floats:
-    """For every set, the sum of its members' values."""
+    """Return, for every set, the sum of its members' values."""
     sums = np.zeros(1)
     for value in values:
         sums = np.concatenate([sums, sums + value])
@@ -17,10 +17,11 @@ def totals(values: Sequence[float]) -> Floats:
 
 
 def members(chosen: int, names: Sequence[str]) -> list[str]:
+    """Return the names of the parts in the set `chosen`."""
     return [name for bit, name in enumerate(names) if chosen >> bit & 1]
 
 
-class Prices:
+class SetCosts:
     """What replacing each set takes: `money`, `co2`, and `cost`, which is the money with the CO₂ at its price."""
 
     def __init__(self, problem: ReplacementProblem) -> None:

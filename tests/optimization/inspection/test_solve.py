@@ -4,7 +4,7 @@ import pytest
 from tests.optimization.inspection.machines import case, random_machine, single
 from tests.optimization.inspection.test_evaluation import EXPECTED
 from wearwise_optimization.inspection.bound import lower_bound
-from wearwise_optimization.inspection.machine import Machine, evaluate
+from wearwise_optimization.inspection.machine import MachineArrays, evaluate
 from wearwise_optimization.inspection.problem import Policy
 from wearwise_optimization.inspection.solve import solve
 
@@ -24,12 +24,12 @@ def test_the_reference_cases_are_proved(name):
 
 def brute_force(problem, around):
     """The least cost over every pair of thresholds and every period of a grid."""
-    machine = Machine.of(problem)
+    machine = MachineArrays.of(problem)
     periods, levels = around * np.geomspace(0.5, 2, 60), np.append(np.arange(18, 55) / 60, [6 / 7, 7 / 8, 1])
     first, second = (machine.rates(np.array(element), periods[:, None], levels) for element in (0, 1))
     costs, failures = first[..., None] + second[:, :, None]
     return np.where(
-        failures <= machine.allowance, costs + problem.inspection_cost / periods[:, None, None], np.inf
+        failures <= machine.max_failure_rate, costs + problem.inspection_cost / periods[:, None, None], np.inf
     ).min()
 
 
@@ -45,7 +45,7 @@ def test_brute_force_finds_nothing_cheaper(seed, floor_ratio):
 def test_a_false_claim_is_never_proved(min_mtbf):
     problem = single(min_mtbf=min_mtbf)
     least = solve(problem, time_limit=AMPLE, gap=0.5).cost_rate
-    assert 0.99 * least < lower_bound(Machine.of(problem), 1.003 * least, np.inf).cost_rate <= 1.0002 * least
+    assert 0.99 * least < lower_bound(MachineArrays.of(problem), 1.003 * least, np.inf).cost_rate <= 1.0002 * least
 
 
 def test_a_floor_out_of_reach_gives_the_best_mtbf():

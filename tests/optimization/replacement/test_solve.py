@@ -8,7 +8,7 @@ from pytest import approx
 from tests.optimization.replacement import oracles
 from tests.optimization.replacement.oracles import CASES, case, problems, table, with_chances
 from wearwise.errors import InputError
-from wearwise_optimization.replacement.grid import Grid
+from wearwise_optimization.replacement.grid import StateGrid
 from wearwise_optimization.replacement.lp import solve_lp
 from wearwise_optimization.replacement.solve import solve
 
@@ -41,7 +41,7 @@ def test_the_thesis_frequencies_and_co2():
 @given(problems())
 def test_both_methods_a_second_solver_and_a_simulation_agree(problem):
     least = oracles.least_cost(problem)
-    assert solve_lp(Grid(problem), math.inf).cost_rate == approx(least, rel=1e-6, abs=1e-9)
+    assert solve_lp(StateGrid(problem), math.inf).cost_rate == approx(least, rel=1e-6, abs=1e-9)
     for method in "lp", "iteration":
         plan = solve(problem, method, calendars=False)
         assert (plan.status, plan.method, plan.settled) == ("optimal", method, True)

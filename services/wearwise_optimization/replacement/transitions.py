@@ -14,26 +14,28 @@ _TILE = 8_000
 """So many numbers stay in the processor's cache."""
 
 
-class Moves(Protocol):
+class Transitions(Protocol):
+    """The transition probabilities from decisions to states, as a linear operator and its transpose."""
+
     any_drop: float
     """The chance that some part drops when none is replaced."""
 
     def expect(self, values: Floats) -> Floats:
-        """For each decision, the mean of `values` over the states that follow it."""
+        """Return, for each decision, the mean of `values` over the states that follow it."""
 
     def spread(self, shares: Floats) -> Floats:
-        """The distribution of states that follows a distribution of decisions."""
+        """Return the distribution of states that follows a distribution of decisions."""
 
 
 def part_matrix(chance: float, levels: int) -> Floats:
-    """One part's move, from a decision (row) to a level (column)."""
+    """Return one part's transition matrix, from a decision (row) to a level (column)."""
     matrix: Floats = (1 - chance) * np.eye(levels) + chance * np.eye(levels, k=1)
     matrix[-1] = np.eye(levels)[0]
     return matrix
 
 
 def common_outcomes(chances: list[float], levels: int) -> list[tuple[float, Indices]]:
-    """Each range of the one draw: its chance, and the state that it leads to from each decision."""
+    """Return, for each range of the one draw, its chance and the state that it leads to from each decision."""
     outcomes = []
     edges = sorted({0.0, 1.0, *chances})
     for low, high in pairwise(edges):
@@ -45,8 +47,8 @@ def common_outcomes(chances: list[float], levels: int) -> list[tuple[float, Indi
     return outcomes
 
 
-class IndependentMoves:
-    """The transition is the Kronecker product of the parts' own, so each acts along its own axis."""
+class IndependentTransitions:
+    """Each part has its own draw. The transition is then the Kronecker product of the parts' own matrices."""
 
     def __init__(self, chances: list[float], levels: int) -> None:
         self.any_drop = reduce(lambda so_far, chance: so_far + (1 - so_far) * chance, chances)
@@ -67,7 +69,7 @@ class IndependentMoves:
 
 
 def _kronecker_product(factors: list[tuple[Floats, Floats]], vector: Floats) -> Floats:
-    """The Kronecker product of the matrices (each given with its transpose), times `vector`."""
+    """Return the Kronecker product of the matrices (each given with its transpose), times `vector`."""
     tile = len(vector)
     for matrix, transposed in factors:
         size = len(matrix)
@@ -79,7 +81,7 @@ def _kronecker_product(factors: list[tuple[Floats, Floats]], vector: Floats) -> 
     return vector.ravel()
 
 
-class CommonMoves:
+class CommonTransitions:
     """One uniform draw decides all parts, so n parts have at most n + 1 outcomes."""
 
     def __init__(self, chances: list[float], levels: int) -> None:

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from wearwise_optimization.inspection.look import Part, look_at
+from wearwise_optimization.inspection.value_of_information import InspectedPart, value_of_reading
 from wearwise_optimization.visits.age_replacement import best_ages
 
-BELT = Part(tuple((3.2, scale) for scale in np.linspace(3900, 4100, 9)), 46, 215, 0, 0)
+BELT = InspectedPart(tuple((3.2, scale) for scale in np.linspace(3900, 4100, 9)), 46, 215, 0, 0)
 
 
 def test_the_gain_is_that_of_acting_on_noisy_readings_over_acting_on_none():
@@ -22,13 +22,13 @@ def test_the_gain_is_that_of_acting_on_noisy_readings_over_acting_on_none():
         return max(((215 - rate * (hours - wait)) * (hours > wait)).sum() for wait in range(0, 4000, 100))
 
     gain = (sum(best_total(left[readings == reading]) for reading in range(11)) - best_total(left)) / len(left)
-    look = look_at(BELT._replace(unrecorded_hours=11_000))
+    look = value_of_reading(BELT._replace(unrecorded_hours=11_000))
     assert look.gain == pytest.approx(gain, rel=0.1)
     assert 0.4 < look.threshold < 0.9
 
 
 def test_a_look_is_worth_little_at_a_new_part_one_just_seen_or_one_that_does_not_wear():
     old = BELT._replace(unrecorded_hours=11_000)
-    assert look_at(BELT._replace(recorded_hours=50)).gain < 0.1 * look_at(old).gain
-    assert look_at(old._replace(last_wear=0.3)).gain < 0.3 * look_at(old).gain
-    assert look_at(old._replace(lives=((1.0, 4000),))).gain < 0.1
+    assert value_of_reading(BELT._replace(recorded_hours=50)).gain < 0.1 * value_of_reading(old).gain
+    assert value_of_reading(old._replace(last_wear=0.3)).gain < 0.3 * value_of_reading(old).gain
+    assert value_of_reading(old._replace(lives=((1.0, 4000),))).gain < 0.1

@@ -12,26 +12,33 @@ _NEVER = 1e-10
 """A share of all visits this small is rounding error."""
 
 
-class Outcomes:
+class PolicyStatistics:
+    """The long-run frequencies of a policy's replacements.
+
+    Attributes:
+        visit_rate: Visits per period.
+        co2_saved: By set, the kg per period saved against replacing every part on those visits.
+    """
+
     def __init__(self, solution: Solution) -> None:
         grid = self._grid = solution.grid
         sets = grid.sets[solution.optimum.policy]
-        self.frequencies: Floats = np.asarray(np.bincount(sets, solution.shares, len(grid.prices.cost)), np.float64)
+        self.frequencies: Floats = np.asarray(np.bincount(sets, solution.shares, len(grid.set_costs.cost)), np.float64)
         """Of each set, per period."""
         self.visit_rate = float(self.frequencies[1:].sum())
-        self.co2_saved: Floats = self.frequencies * (grid.prices.co2[-1] - grid.prices.co2)
+        self.co2_saved: Floats = self.frequencies * (grid.set_costs.co2[-1] - grid.set_costs.co2)
         self.co2_saved[0] = 0
         visits = np.flatnonzero(sets)
         self._sets, self._shares, self._levels = sets[visits], solution.shares[visits], grid.levels[:, visits]
 
     def sets(self) -> list[SetReplaced]:
-        """The most frequent first."""
+        """Return the sets of parts that are replaced together, the most frequent first."""
         order = 1 + np.argsort(-self.frequencies[1:], kind="stable")[:MAX_LISTED_SETS]
         return [
             SetReplaced(
                 components=members(chosen, self._grid.problem.names),
                 frequency=self.frequencies[chosen],
-                cost=self._grid.prices.cost[chosen],
+                cost=self._grid.set_costs.cost[chosen],
                 co2_saved=self.co2_saved[chosen],
             )
             for chosen in order.tolist()
@@ -39,12 +46,15 @@ class Outcomes:
         ]
 
     def component(self, index: int) -> ComponentReplaced:
+        """Return how often one part is replaced, and how worn it is by then."""
         grid = self._grid
         by_level = np.bincount(self._levels[index], self._shares * (self._sets >> index & 1), grid.last + 1)
         frequency = float(by_level.sum())
 
         def mean(values: Floats) -> float | None:
-            return float(by_level @ values) / frequency if frequency > _NEVER * self.visit_rate else None
+            if frequency <= _NEVER * self.visit_rate:
+                return None
+            return float(by_level @ values) / frequency
 
         return ComponentReplaced(
             name=grid.problem.components[index].name,
@@ -55,6 +65,7 @@ class Outcomes:
         )
 
     def performance_at_replacement(self) -> float | None:
+        """Return the machine's mean performance just before a visit, or None if there are no visits."""
         if not self.visit_rate:
             return None
         lost = sum(loss[levels] @ self._shares for loss, levels in zip(self._grid.losses, self._levels, strict=True))

@@ -9,15 +9,28 @@ import numpy as np
 from wearwise_optimization.arrays import Floats
 
 _BASIS_NUMBERS = 40_000_000
+"""The most numbers in the Krylov basis, which bounds its memory."""
 _MOST_VECTORS = 300
 _FEW_VECTORS = 20
 """Past so many, or in a stiff system, one pass of Gram–Schmidt no longer keeps the basis orthogonal."""
+_BREAKDOWN = 1e-14
+"""A new basis vector this short is rounding error: the solution is already in the space."""
 
 
 def gmres(
     apply: Callable[[Floats], Floats], target: Floats, tolerance: float, deadline: float, *, stiff: bool
 ) -> Floats:
-    """One cycle: an x with ‖apply(x) − target‖₂ ≤ `tolerance`, or the nearest when the basis or the time runs out."""
+    """Solve apply(x) = target, with no restart.
+
+    Args:
+        apply: A linear map.
+        tolerance: For ‖apply(x) − target‖₂.
+        deadline: On the clock of time.perf_counter.
+        stiff: Whether the system is ill-conditioned.
+
+    Returns:
+        An x within the tolerance, or the nearest when the basis or the time runs out.
+    """
     norm = float(np.linalg.norm(target))
     if norm <= tolerance:
         return np.zeros_like(target)
@@ -29,17 +42,18 @@ def gmres(
     z = np.ones(most + 1)
     for used in range(1, most + 1):
         vector, column = apply(basis[used - 1]), hessenberg[: used + 1, used - 1]
-        for _ in range(2 if stiff or used > _FEW_VECTORS else 1):
+        passes = 2 if stiff or used > _FEW_VECTORS else 1
+        for _ in range(passes):
             overlap = basis[:used] @ vector
             vector -= overlap @ basis[:used]
             column[:used] += overlap
         column[used] = math.sqrt(vector @ vector)
-        if column[used] < 1e-14 or time.perf_counter() > deadline:
+        if column[used] < _BREAKDOWN or time.perf_counter() > deadline:
             break
         z[used] = -(z[:used] @ column[:used]) / column[used]
         if norm <= tolerance * np.linalg.norm(z[: used + 1]):
             break
         np.divide(vector, float(column[used]), out=basis[used])
-    weights = np.linalg.lstsq(hessenberg[: used + 1, :used], norm * np.eye(used + 1)[0], rcond=1e-14)[0]
+    weights = np.linalg.lstsq(hessenberg[: used + 1, :used], norm * np.eye(used + 1)[0], rcond=_BREAKDOWN)[0]
     solution: Floats = weights.astype(basis.dtype) @ basis[:used]
     return solution
