@@ -18,7 +18,7 @@ from wearwise.messages.plans import Advice, LongView, MachinePlanned, PoliciesPl
 from wearwise.messages.repair import RepairAdvice
 from wearwise.messages.replacement import ReplacementPolicy
 from wearwise_optimization import solver_calls
-from wearwise_optimization.account import Account
+from wearwise_optimization.asset import Asset
 from wearwise_optimization.capital.advice import ReplacementCandidate, candidate
 from wearwise_optimization.inspection import advice as inspection
 from wearwise_optimization.lifecycle import advice as lifecycle
@@ -102,9 +102,9 @@ class MachineHandlers:
         advice = dict.fromkeys(known, Advice())
         advised_work = dict.fromkeys(known, AdvisedWork())
         for (health, model), repair in zip(active, repairs, strict=True):
-            name, account = health.machine, Account(health, model, settings.costs)
+            name, asset = health.machine, Asset(health, model, settings.costs)
             retires = fleet.machines[name].retired
-            advice[name] = _advice(account, repair, policies.get(health.model), lives.get(health.model), retires)
+            advice[name] = _advice(asset, repair, policies.get(health.model), lives.get(health.model), retires)
             advised_work[name] = from_advice(
                 advice[name],
                 health,
@@ -143,7 +143,7 @@ class MachineHandlers:
             plan = lifecycle.advise(outlooks[key], health, model)
             views[name] = LongView(lifecycle=plan)
             advised_work[name] = from_lifecycle(plan, health, model, costs, overhauls=fleet.settings.overhauls)
-            candidates[name] = candidate(outlooks[key], plan, Account(health, model, costs), retires)
+            candidates[name] = candidate(outlooks[key], plan, Asset(health, model, costs), retires)
             await asyncio.sleep(0)  # A breakdown's plan may be waiting.
         batch = [work for work in batch if work.name in known]
         await self._store.life_cycle_work.put((work.name, work.revision, advised_work[work.name]) for work in batch)
@@ -168,7 +168,7 @@ class MachineHandlers:
 
 
 def _advice(
-    account: Account,
+    asset: Asset,
     repair: RepairAdvice,
     policies: PoliciesPlanned | None,
     lives: LivesEstimated | None,
@@ -177,10 +177,10 @@ def _advice(
     """Apply the model's policies, as far as it has any yet, to one machine."""
     to_replace = to_inspect = None
     if policies and policies.replacement:
-        to_replace = replacement.advise(policies.replacement, account.health)
+        to_replace = replacement.advise(policies.replacement, asset.health)
     if policies and policies.inspection:
         estimates = lives.parts if lives else []
-        to_inspect = inspection.advise(policies.inspection, account, estimates, retires, to_replace)
+        to_inspect = inspection.advise(policies.inspection, asset, estimates, retires, to_replace)
     return Advice(repair=repair, replacement=to_replace, inspection=to_inspect)
 
 

@@ -6,7 +6,7 @@ from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import MachineModel
 from wearwise.messages.health import MachineHealth
 from wearwise.messages.repair import RepairAdvice
-from wearwise_optimization.account import Account
+from wearwise_optimization.asset import Asset
 from wearwise_optimization.visits.problem import VisitPlan, VisitProblem
 
 
@@ -25,9 +25,7 @@ def repairs(machines: Sequence[tuple[MachineHealth, MachineModel]], costs: Costs
     from wearwise_optimization.repair.advice import advise, problem_for
     from wearwise_optimization.repair.saving import with_saving
 
-    return [
-        with_saving(advise(problem_for(health, model)), Account(health, model, costs)) for health, model in machines
-    ]
+    return [with_saving(advise(problem_for(health, model)), Asset(health, model, costs)) for health, model in machines]
 
 
 def visits(problem: VisitProblem, time_limit: float) -> VisitPlan:

@@ -9,7 +9,7 @@ from wearwise.catalog.costs import Costs
 from wearwise.catalog.library import BUILTIN, builtin_model
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
-from wearwise_optimization.account import Account
+from wearwise_optimization.asset import Asset
 from wearwise_optimization.capital.advice import candidate, problem_for
 from wearwise_optimization.capital.solve import solve
 from wearwise_optimization.lifecycle import advice as lifecycle
@@ -38,14 +38,14 @@ def used_fleet(years_old):
     healths = [
         assessed(fleet, name).health.model_copy(update={"hours_per_week": draw.uniform(14, 36)}) for name in machines
     ]
-    return [Account(health, models[health.model], Costs()) for health in healths]
+    return [Asset(health, models[health.model], Costs()) for health in healths]
 
 
-def candidates_of(accounts):
+def candidates_of(assets):
     found = []
-    for account in accounts:
-        outlook = lifecycle.outlook(lifecycle.problem_for(account.health, account.model, account.costs))
-        found.append(candidate(outlook, lifecycle.advise(outlook, account.health, account.model), account, None))
+    for asset in assets:
+        outlook = lifecycle.outlook(lifecycle.problem_for(asset.health, asset.model, asset.costs))
+        found.append(candidate(outlook, lifecycle.advise(outlook, asset.health, asset.model), asset, None))
     return [each for each in found if each.losses]
 
 

@@ -18,7 +18,7 @@ from wearwise.messages.capital import CAPITAL_YEARS
 from wearwise.messages.plans import Advice
 from wearwise.messages.visits import JobResult
 from wearwise_optimization import solver_calls
-from wearwise_optimization.account import Account
+from wearwise_optimization.asset import Asset
 from wearwise_optimization.capital import advice as capital
 from wearwise_optimization.capital.solve import solve as solve_capital
 from wearwise_optimization.inspection import advice as inspection
@@ -56,12 +56,12 @@ def planned(fleet, healths, knowledge=None):
     lives = estimates(model, knowledge)
     advice, plans, agendas, candidates = {}, {}, {}, []
     for health in healths:
-        name, account = health.machine, Account(health, model, settings.costs)
+        name, asset = health.machine, Asset(health, model, settings.costs)
         [repair] = solver_calls.repairs([(health, model)], settings.costs)
-        advice[name] = Advice(repair=repair, inspection=inspection.advise(inspection_policy(), account, lives, None))
+        advice[name] = Advice(repair=repair, inspection=inspection.advise(inspection_policy(), asset, lives, None))
         outlook = lifecycle.outlook(lifecycle.problem_for(health, model, settings.costs))
         plans[name] = lifecycle.advise(outlook, health, model)
-        candidates.append(capital.candidate(outlook, plans[name], account, fleet.machines[name].retired))
+        candidates.append(capital.candidate(outlook, plans[name], asset, fleet.machines[name].retired))
         agendas[name] = [
             from_advice(advice[name], health, model, settings.costs, board_repairs=settings.board_repairs),
             from_lifecycle(plans[name], health, model, settings.costs, overhauls=settings.overhauls),
@@ -106,9 +106,9 @@ def random_fleet(seed):
         ]
         events += [event for event in lately if draw.random() < 0.3]
     knowledge, healths = learned(fleet, events)
-    return {
-        health.machine: Account(health, fleet.models["washer"], fleet.settings.costs) for health in healths
-    }, planned(fleet, healths, knowledge)
+    return {health.machine: Asset(health, fleet.models["washer"], fleet.settings.costs) for health in healths}, planned(
+        fleet, healths, knowledge
+    )
 
 
 SEEDS = range(5)
@@ -121,7 +121,7 @@ def test_the_random_fleets_have_every_kind_of_job():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_part_is_in_two_jobs_and_so_no_failure_is_claimed_twice(seed):
-    accounts, plan = random_fleet(seed)
+    assets, plan = random_fleet(seed)
     jobs = {job.id: job for job in (*plan.site.while_you_are_there, *plan.jobs)}.values()
     fitted = [(job.machine, part) for job in jobs for part in {each.part.split("/")[0] for each in job.parts}]
     looked_at = [
@@ -135,12 +135,12 @@ def test_no_part_is_in_two_jobs_and_so_no_failure_is_claimed_twice(seed):
     assert len(plan.jobs) == len({job.id for job in plan.jobs})
     for job in jobs:
         if job.kind == "overhaul":
-            assert not any(accounts[job.machine].is_nearly_new(each.part) for each in job.parts)
+            assert not any(assets[job.machine].is_nearly_new(each.part) for each in job.parts)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_only_a_repair_is_advised_without_a_saving_and_each_figure_is_the_machines_own(seed):
-    accounts, plan = random_fleet(seed)
+    assets, plan = random_fleet(seed)
     for job in (*plan.jobs, *plan.site.while_you_are_there):
         life, board = plan.lives[job.machine], plan.advice[job.machine].repair
         assert job.kind in ("repair", "care") or job.saving > 0
@@ -150,7 +150,7 @@ def test_only_a_repair_is_advised_without_a_saving_and_each_figure_is_the_machin
         elif job.kind == "board_repair":
             assert (job.cost, job.saving) == (board.cost, board.saving)
         elif job.kind in ("repair", "replacement"):
-            assert job.cost == pytest.approx(accounts[job.machine].fitting_cost(job.component))
+            assert job.cost == pytest.approx(assets[job.machine].fitting_cost(job.component))
         assert job.tipping_price == (life.tipping_price if job.mends_breakdown else None)
     for visit in plan.site.visits:
         assert visit.cost == pytest.approx(visit.fee + sum(job.cost for job in visit.jobs))
@@ -161,14 +161,14 @@ def test_only_a_repair_is_advised_without_a_saving_and_each_figure_is_the_machin
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_renewed_part_never_adds_wear_and_takes_none_off_another_assembly(seed):
-    for account in random_fleet(seed)[0].values():
-        before = lifecycle.problem_for(account.health, account.model, account.costs).assemblies
+    for asset in random_fleet(seed)[0].values():
+        before = lifecycle.problem_for(asset.health, asset.model, asset.costs).assemblies
         for name in SIX_PARTS:
             new = {"age_basis": "renewed", "age_hours": 0}
-            parts = [part.model_copy(update=new) if part.name == name else part for part in account.health.components]
-            health = account.health.model_copy(update={"components": parts})
-            after = lifecycle.problem_for(health, account.model, account.costs).assemblies
-            for assembly, old, renewed in zip(account.model.life_cycle.assemblies, before, after, strict=True):
+            parts = [part.model_copy(update=new) if part.name == name else part for part in asset.health.components]
+            health = asset.health.model_copy(update={"components": parts})
+            after = lifecycle.problem_for(health, asset.model, asset.costs).assemblies
+            for assembly, old, renewed in zip(asset.model.life_cycle.assemblies, before, after, strict=True):
                 assert renewed.worn_hours <= old.worn_hours if name in assembly.parts else renewed == old
 
 

@@ -11,7 +11,7 @@ from tests.stacks import readings
 from wearwise.catalog.costs import Costs
 from wearwise.messages.events import Event
 from wearwise.messages.use import CYCLE_ROW, unpack_cycles
-from wearwise_optimization.account import Account
+from wearwise_optimization.asset import Asset
 from wearwise_reliability.inbox import parcel
 from wearwise_reliability.knowledge import learn
 from wearwise_reliability.usage.cycle_table import CYCLE, NO_CYCLES
@@ -209,10 +209,10 @@ def test_measured_takings_and_free_neighbours_price_a_breakdown(apart_minutes, l
 
     knowledge = learn(fleet, [found(name).evidence for name in "ab"])
     mine = found("a", knowledge)
-    account = Account(mine.health, fleet.models["washer"], Costs())
+    asset = Asset(mine.health, fleet.models["washer"], Costs())
     assert (mine.health.trade.takings, mine.health.trade.lost_share) == (2640, lost_share)
-    assert account.revenue_per_hour == 22
+    assert asset.revenue_per_hour == 22
     # It takes 44 a day, which is twice what the model assumes, and the model's breakdown loses 75.
-    assert account.failure_penalty - 140 == pytest.approx(2 * 75 * lost_share, rel=0.03)
-    assert knowledge.losses["washer"] == pytest.approx(account.lost_revenue, rel=0.03)
+    assert asset.failure_penalty - 140 == pytest.approx(2 * 75 * lost_share, rel=0.03)
+    assert knowledge.losses["washer"] == pytest.approx(asset.lost_revenue, rel=0.03)
     assert len(unpack_cycles(mine.cycles)) == 240

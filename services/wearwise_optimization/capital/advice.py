@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from wearwise.fleet.machine import midnight
 from wearwise.messages.capital import CAPITAL_YEARS, CapitalPlan, CapitalYear, MachineReplacement, ReplacementReason
 from wearwise.messages.lifecycle import LifecycleAdvice
-from wearwise_optimization.account import CHANCES, LONG, MIDDLE, PERCENTILES, SHORT, Account
+from wearwise_optimization.asset import LONG, MIDDLE, PERCENTILES, SCENARIO_WEIGHTS, SHORT, Asset
 from wearwise_optimization.capital.problem import CapitalProblem, CapitalSchedule, Purchase
 from wearwise_optimization.lifecycle.outlook import LifecycleOutlook
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR, season_of, year_of
@@ -31,13 +31,13 @@ class ReplacementCandidate(BaseModel):
 
 
 def candidate(
-    outlook: LifecycleOutlook, plan: LifecycleAdvice, account: Account, retires: date | None
+    outlook: LifecycleOutlook, plan: LifecycleAdvice, asset: Asset, retires: date | None
 ) -> ReplacementCandidate:
     """Return when the machine is due for replacement, and what replacing it in each other year would lose.
 
     `retires` is the operator's own date for the machine, which the budget does not move.
     """
-    health = account.health
+    health = asset.health
     now = season_of(health.as_of)
     first = year_of(now)
     reason = _reason(outlook, plan, retires)
@@ -58,8 +58,8 @@ def candidate(
         due_year=due,
         soonest_year=years[SHORT],
         latest_year=years[LONG],
-        cost=account.model.price,
-        co2_kg=account.model.co2_kg,
+        cost=asset.model.price,
+        co2_kg=asset.model.co2_kg,
         chance=_chance_of_ending_by((first + CAPITAL_YEARS) * SEASONS_PER_YEAR - now, lifespans, reason),
     )
     if due >= first + CAPITAL_YEARS:
@@ -70,7 +70,7 @@ def candidate(
     springs = {year: year * SEASONS_PER_YEAR - now for year in range(first + 1, first + CAPITAL_YEARS + 1)}
     by_period = outlook.loss_if_retired_at
     early = {year: by_period[period] for year, period in springs.items() if year < due and period in by_period}
-    takings = account.revenue_per_hour * outlook.problem.hours_per_season * SEASONS_PER_YEAR
+    takings = asset.revenue_per_hour * outlook.problem.hours_per_season * SEASONS_PER_YEAR
     late = {year: LOST_SHARE * takings * _years_out_of_service(years, due, year) for year in springs if year > due}
     losses = early | {due: 0} | late
     rounded = {year: round(min(max(loss, 0), _MOST_LOSS), 2) for year, loss in losses.items()}
@@ -147,7 +147,7 @@ def _years_out_of_service(ends: Sequence[int], due: int, replaced: int) -> float
 
     `ends` has the year in which it wears out, in each scenario.
     """
-    return sum(chance * max(replaced - max(end, due), 0) for chance, end in zip(CHANCES, ends, strict=True))
+    return sum(chance * max(replaced - max(end, due), 0) for chance, end in zip(SCENARIO_WEIGHTS, ends, strict=True))
 
 
 def _first_year(today: date) -> int:

@@ -10,7 +10,7 @@ from wearwise.messages.health import LifeEstimate, MachineHealth, PartHealth
 from wearwise.messages.inspection import Check, InspectionAdvice, InspectionPolicy
 from wearwise.messages.replacement import ReplacementAdvice
 from wearwise.schema import MAX_AMOUNT
-from wearwise_optimization.account import Account, failure_penalty, fitting_cost, inspection_cost, mean_life_hours
+from wearwise_optimization.asset import Asset, failure_penalty, fitting_cost, inspection_cost, mean_life_hours
 from wearwise_optimization.inspection.problem import MAX_SHAPE, MIN_SHAPE, Element, InspectionProblem
 from wearwise_optimization.inspection.value_of_information import InspectedPart, value_of_reading
 
@@ -99,7 +99,7 @@ def policy_for(problem: InspectionProblem, time_limit: float) -> InspectionPolic
 
 def advise(
     policy: InspectionPolicy,
-    account: Account,
+    asset: Asset,
     estimates: Sequence[LifeEstimate],
     retires: date | None = None,
     replacement: ReplacementAdvice | None = None,
@@ -113,14 +113,14 @@ def advise(
         retires: The operator's date for retiring it, if any.
         replacement: Its replacement advice. A part that this has already found worn is not looked at again.
     """
-    health = account.health
+    health = asset.health
     if health.retired:
         return InspectionAdvice(summary="Retired: no more inspections.")
-    cost = inspection_cost(account.model, account.costs)
+    cost = inspection_cost(asset.model, asset.costs)
     found_worn = replacement.by_wear if replacement else {}
-    parts = [part for part in _inspectable(account) if not found_worn.get(part.name)]
+    parts = [part for part in _inspectable(asset) if not found_worn.get(part.name)]
     if not health.last_inspection and any(part.age_basis == "unknown" for part in parts):
-        checklist = _checklist(policy, account, parts, estimates, hours_ahead=0)
+        checklist = _checklist(policy, asset, parts, estimates, hours_ahead=0)
         if (saving := sum(check.gain for check in checklist) - cost) > 0:
             return InspectionAdvice(
                 due=health.as_of.date(),
@@ -135,7 +135,7 @@ def advise(
     due = _due(hours_left, health)
     if due and retires and due >= retires:
         return InspectionAdvice(summary="No inspection falls due before it retires.")
-    checklist = _checklist(policy, account, parts, estimates, hours_ahead=max(hours_left, 0))
+    checklist = _checklist(policy, asset, parts, estimates, hours_ahead=max(hours_left, 0))
     saving = max(sum(check.gain for check in checklist) - cost, 0)
     if hours_left <= 0:
         when = "Inspect now"
@@ -156,15 +156,15 @@ def advise(
     )
 
 
-def _inspectable(account: Account) -> list[PartHealth]:
+def _inspectable(asset: Asset) -> list[PartHealth]:
     """Return the working parts whose wear a technician can judge."""
-    names = (part.name for part in account.model.parts if part.inspectable)
-    return [account.parts[name] for name in names if name in account.parts and name not in account.broken]
+    names = (part.name for part in asset.model.parts if part.inspectable)
+    return [asset.parts[name] for name in names if name in asset.parts and name not in asset.broken]
 
 
 def _checklist(
     policy: InspectionPolicy,
-    account: Account,
+    asset: Asset,
     parts: Sequence[PartHealth],
     estimates: Sequence[LifeEstimate],
     hours_ahead: float,
@@ -184,8 +184,8 @@ def _checklist(
         value = value_of_reading(
             InspectedPart(
                 lives=tuple((life.shape, life.scale_hours) for life in scenarios),
-                fitting_cost=account.fitting_cost(part.name),
-                failure_penalty=account.failure_penalty,
+                fitting_cost=asset.fitting_cost(part.name),
+                failure_penalty=asset.failure_penalty,
                 unrecorded_hours=part.unrecorded_hours,
                 recorded_hours=part.recorded_hours + hours_ahead,
                 last_wear=part.wear,

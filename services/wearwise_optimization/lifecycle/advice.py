@@ -14,7 +14,7 @@ from wearwise.messages.lifecycle import (
     TradeOff,
     WearPoint,
 )
-from wearwise_optimization.account import CHANCES, MIDDLE, SCENARIOS, Account
+from wearwise_optimization.asset import MIDDLE, SCENARIO_WEIGHTS, SCENARIOS, Asset
 from wearwise_optimization.lifecycle.machine import HORIZON, MachineProblem, problem_for
 from wearwise_optimization.lifecycle.outlook import NO_WEAR_CHANCE, ChosenPlan, LifecycleOutlook, outlook
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR, first_day, season_name, season_of, year_of
@@ -38,16 +38,16 @@ def until(problem: MachineProblem, health: MachineHealth, retires: date | None) 
 def advise(outlook: LifecycleOutlook, health: MachineHealth, model: MachineModel) -> LifecycleAdvice:
     """Return the outlook of `problem_for(health, model, ...)` in dates. Period 0 is the season of `health.as_of`."""
     now, best = season_of(health.as_of), outlook.best
-    account = Account(health, model, outlook.problem.costs)
+    asset = Asset(health, model, outlook.problem.costs)
     tipping_price = round(max(outlook.worth - outlook.problem.resale_worn, 0), 2)
-    breakdown = _repair_or_replace(outlook, account, tipping_price)
+    breakdown = _repair_or_replace(outlook, asset, tipping_price)
     scenarios = _scenarios(outlook, now)
     advice = LifecycleAdvice(
         status=outlook.status,
         solve_seconds=outlook.solve_seconds,
         gap=outlook.gap,
         summary=_summary(best, now),
-        overhauls=_overhauls(best, account, now),
+        overhauls=_overhauls(best, asset, now),
         retire=first_day(now + best.lifespan),
         outlasts_plan=best.lifespan == HORIZON,
         retire_now=best.retires_now,
@@ -70,7 +70,7 @@ def advise(outlook: LifecycleOutlook, health: MachineHealth, model: MachineModel
         tipping_price=tipping_price,
         repair_or_replace=breakdown,
         failure_cost_per_year=round(outlook.failure_cost_per_year, 2),
-        energy_cost_per_year=account.energy_cost_per_year,
+        energy_cost_per_year=asset.energy_cost_per_year,
     )
 
     if breakdown and breakdown.verdict == "replace":
@@ -86,23 +86,23 @@ def advise(outlook: LifecycleOutlook, health: MachineHealth, model: MachineModel
     return advice
 
 
-def _overhauls(plan: ChosenPlan, account: Account, now: int) -> list[PlannedOverhaul]:
+def _overhauls(plan: ChosenPlan, asset: Asset, now: int) -> list[PlannedOverhaul]:
     """Return the plan's overhauls, with its gain shared among them by cost."""
-    kinds = {overhaul.name: overhaul for overhaul in account.model.life_cycle.overhauls}
+    kinds = {overhaul.name: overhaul for overhaul in asset.model.life_cycle.overhauls}
     planned = [(start.period, kinds[start.operation]) for start in plan.schedule]
-    total = sum(account.overhaul_cost(overhaul) for _, overhaul in planned)
+    total = sum(asset.overhaul_cost(overhaul) for _, overhaul in planned)
     overhauls = []
     for period, overhaul in planned:
-        cost = account.overhaul_cost(overhaul)
+        cost = asset.overhaul_cost(overhaul)
         share = cost / total if total else 1 / len(planned)
         overhauls.append(
             PlannedOverhaul(
                 name=overhaul.name,
                 date=first_day(now + period),
                 cost=cost,
-                price=account.overhaul_price(overhaul),
+                price=asset.overhaul_price(overhaul),
                 labour_hours=overhaul.labour_hours,
-                parts=[part.name for part in account.overhaul_parts(overhaul)],
+                parts=[part.name for part in asset.overhaul_parts(overhaul)],
                 saving=round((1 - NO_WEAR_CHANCE) * share * plan.gain.money - NO_WEAR_CHANCE * cost, 2),
                 due=period == 0,
             )
@@ -120,7 +120,7 @@ def _scenarios(outlook: LifecycleOutlook, now: int) -> list[ScenarioPlan]:
             retire=first_day(now + outcome.own_plan.lifespan),
             regret=round(outcome.regret, 2),
         )
-        for lives, chance, outcome in zip(SCENARIOS, CHANCES, outlook.scenarios, strict=True)
+        for lives, chance, outcome in zip(SCENARIOS, SCENARIO_WEIGHTS, outlook.scenarios, strict=True)
     ]
 
 
@@ -129,23 +129,23 @@ def _done_soon(plan: ChosenPlan) -> tuple[frozenset[str], bool]:
     return frozenset(start.operation for start in plan.schedule if start.period <= SOON), plan.lifespan <= SOON
 
 
-def _repair_or_replace(outlook: LifecycleOutlook, account: Account, tipping_price: float) -> RepairOrReplace | None:
+def _repair_or_replace(outlook: LifecycleOutlook, asset: Asset, tipping_price: float) -> RepairOrReplace | None:
     """Return the verdict on a broken machine, or None if it works.
 
     A repair gains what the mended machine is worth, and forgoes what the broken one would sell for.
     """
-    if account.broken_since is None:
+    if asset.broken_since is None:
         return None
     at_best = max(scenario.worth for scenario in outlook.scenarios) - outlook.problem.resale_worn
     verdict: Literal["repair", "close", "replace"]
-    if account.repair_cost <= tipping_price:
+    if asset.repair_cost <= tipping_price:
         verdict = "repair"
-    elif account.repair_cost <= at_best:
+    elif asset.repair_cost <= at_best:
         verdict = "close"
     else:
         verdict = "replace"
     return RepairOrReplace(
-        verdict=verdict, repair_cost=account.repair_cost, tipping_price=tipping_price, broken_since=account.broken_since
+        verdict=verdict, repair_cost=asset.repair_cost, tipping_price=tipping_price, broken_since=asset.broken_since
     )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pydantic import BaseModel
 
 from wearwise.catalog.life_cycle import Assembly, Overhaul
-from wearwise_optimization.account import LONG, MIDDLE, PERCENTILES, SHORT, Account, ByScenario, mean_life_hours
+from wearwise_optimization.asset import LONG, MIDDLE, PERCENTILES, SHORT, Asset, ByScenario, mean_life_hours
 
 STEP = 1.1
 """Rates of use and learned lives move in steps of 10%, so that a plan holds still between real changes."""
@@ -59,15 +59,15 @@ def regeneration_of(overhaul: Overhaul, use: int) -> dict[str, float]:
     return {name: max(0, first - use * overhaul.decay.get(name, 0)) for name, first in overhaul.regeneration.items()}
 
 
-def assembly_state(assembly: Assembly, account: Account, hours_ago: float, step_hours: float) -> AssemblyState:
+def assembly_state(assembly: Assembly, asset: Asset, hours_ago: float, step_hours: float) -> AssemblyState:
     """Return the assembly's wear and lives.
 
     Args:
         hours_ago: The wear is taken as it was then, but with all the work that has been done since.
         step_hours: Hours of wear are rounded to multiples of this.
     """
-    middle, spread = _learned_life(assembly, account)
-    worn, most_worn = _worn_hours(assembly, account, middle)
+    middle, spread = _learned_life(assembly, asset)
+    worn, most_worn = _worn_hours(assembly, asset, middle)
     worn, most_worn = (round(max(hours - hours_ago, 0) / step_hours) * step_hours for hours in (worn, most_worn))
     return AssemblyState(
         name=assembly.name,
@@ -78,13 +78,13 @@ def assembly_state(assembly: Assembly, account: Account, hours_ago: float, step_
     )
 
 
-def _learned_life(assembly: Assembly, account: Account) -> tuple[float, float]:
+def _learned_life(assembly: Assembly, asset: Asset) -> tuple[float, float]:
     """Return the median life in hours and the spread of its logarithm. Both follow its parts' learned lives."""
     shifts = []
-    for name in (name for name in account.parts if name in assembly.parts):
-        part = account.model.part(name)
+    for name in (name for name in asset.parts if name in assembly.parts):
+        part = asset.model.part(name)
         assumed = mean_life_hours(part.shape, part.scale_hours)
-        shifts.append([math.log(hours / assumed) for hours in account.mean_lives(name)])
+        shifts.append([math.log(hours / assumed) for hours in asset.mean_lives(name)])
     if not shifts:
         return assembly.life_hours, OWN_SPREAD
     short, middle, long = (fmean(shift[scenario] for shift in shifts) for scenario in (SHORT, MIDDLE, LONG))
@@ -105,10 +105,10 @@ def _lives(middle: float, spread: float, lasted: float) -> ByScenario:
     return short, median, long
 
 
-def _worn_hours(assembly: Assembly, account: Account, life: float) -> tuple[float, float]:
+def _worn_hours(assembly: Assembly, asset: Asset, life: float) -> tuple[float, float]:
     """Return the hours of wear that the assembly carries now, and the most that it has ever carried."""
-    now = _Regeneration(account.total_hours)
-    work = sorted([*_overhauls(assembly, account), *_renewals(assembly, account), now])
+    now = _Regeneration(asset.total_hours)
+    work = sorted([*_overhauls(assembly, asset), *_renewals(assembly, asset), now])
     worn = most_worn = before = 0.0
     for when, share_of_life, hours in work:
         worn += when - before
@@ -118,33 +118,33 @@ def _worn_hours(assembly: Assembly, account: Account, life: float) -> tuple[floa
     return worn, most_worn
 
 
-def _overhauls(assembly: Assembly, account: Account) -> Iterator[_Regeneration]:
+def _overhauls(assembly: Assembly, asset: Asset) -> Iterator[_Regeneration]:
     """Yield what each past overhaul took off the assembly."""
-    for overhaul in account.model.life_cycle.overhauls:
-        for use, when in enumerate(account.overhauls_done(overhaul)):
+    for overhaul in asset.model.life_cycle.overhauls:
+        for use, when in enumerate(asset.overhauls_done(overhaul)):
             yield _Regeneration(when, share_of_life=regeneration_of(overhaul, use).get(assembly.name, 0))
 
 
-def _renewals(assembly: Assembly, account: Account) -> Iterator[_Regeneration]:
+def _renewals(assembly: Assembly, asset: Asset) -> Iterator[_Regeneration]:
     """Yield what each part's last renewal took off: that part's share of the hours since new or overhauled.
 
     Renewals that were never recorded take nothing off, as `life_hours` allows for routine repairs.
     """
-    for name, share in _shares(assembly, account).items():
-        age = account.known_age(name)
+    for name, share in _shares(assembly, asset).items():
+        age = asset.known_age(name)
         if age is None:
             continue
-        when = account.total_hours - age
-        renewing = (overhaul for overhaul in account.model.life_cycle.overhauls if name in overhaul.parts)
-        overhauled = (hours for overhaul in renewing for hours in account.overhauls_done(overhaul))
+        when = asset.total_hours - age
+        renewing = (overhaul for overhaul in asset.model.life_cycle.overhauls if name in overhaul.parts)
+        overhauled = (hours for overhaul in renewing for hours in asset.overhauls_done(overhaul))
         since = max((hours for hours in overhauled if hours <= when + _SAME_TIME_HOURS), default=0.0)
         yield _Regeneration(when, hours=share * max(when - since, 0))
 
 
-def _shares(assembly: Assembly, account: Account) -> dict[str, float]:
+def _shares(assembly: Assembly, asset: Asset) -> dict[str, float]:
     """Return each part's share of the assembly's wear: what its best overhaul regenerates, divided by cost."""
-    costs = {name: account.fitting_cost(name) for name in account.parts if name in assembly.parts}
-    regenerations = (overhaul.regeneration.get(assembly.name, 0) for overhaul in account.model.life_cycle.overhauls)
+    costs = {name: asset.fitting_cost(name) for name in asset.parts if name in assembly.parts}
+    regenerations = (overhaul.regeneration.get(assembly.name, 0) for overhaul in asset.model.life_cycle.overhauls)
     whole = max(regenerations, default=0) or PARTS_SHARE
     total = sum(costs.values())
     return {name: whole * (cost / total if total else 1 / len(costs)) for name, cost in costs.items()}

@@ -12,7 +12,7 @@ from wearwise.catalog.life_cycle import Overhaul
 from wearwise.catalog.model import MachineModel
 from wearwise.messages.health import MachineHealth
 from wearwise.schema import MAX_AMOUNT
-from wearwise_optimization.account import Account
+from wearwise_optimization.asset import Asset
 from wearwise_optimization.lifecycle.assemblies import AssemblyState, assembly_state, in_steps, regeneration_of
 from wearwise_optimization.lifecycle.problem import Operation
 from wearwise_optimization.lifecycle.running_costs import EnergyState, PartState, energy_state, part_state
@@ -71,60 +71,60 @@ class MachineProblem(BaseModel):
 
 def problem_for(health: MachineHealth, model: MachineModel, costs: Costs) -> MachineProblem:
     """Return the machine as at the start of this season, with the work done since and its broken parts mended."""
-    account, cycle = Account(health, model, costs), model.life_cycle
-    use = in_steps(max(account.hours_per_week, _LEAST_HOURS_PER_WEEK) / model.hours_per_week)
+    asset, cycle = Asset(health, model, costs), model.life_cycle
+    use = in_steps(max(asset.hours_per_week, _LEAST_HOURS_PER_WEEK) / model.hours_per_week)
     hours_per_season = WEEKS_PER_SEASON * model.hours_per_week * use
     step_hours = max(hours_per_season, _FINEST_STEP * min(assembly.life_hours for assembly in cycle.assemblies))
-    hours_ago = min(_hours_this_season(health), account.total_hours)
+    hours_ago = min(_hours_this_season(health), asset.total_hours)
     return MachineProblem(
         periods=HORIZON,
         dates=decision_seasons(season_of(health.as_of)),
         hours_per_season=hours_per_season,
-        total_hours=round((account.total_hours - hours_ago) / step_hours) * step_hours,
+        total_hours=round((asset.total_hours - hours_ago) / step_hours) * step_hours,
         price=model.price,
         co2_kg=model.co2_kg,
         resale_new=model.price * cycle.resale_new,
         resale_worn=model.price * cycle.resale_worn,
-        breakdown_cost=account.failure_penalty,
+        breakdown_cost=asset.failure_penalty,
         costs=costs,
-        assemblies=[assembly_state(assembly, account, hours_ago, step_hours) for assembly in cycle.assemblies],
+        assemblies=[assembly_state(assembly, asset, hours_ago, step_hours) for assembly in cycle.assemblies],
         overhauls=[
             PossibleOverhaul(
-                operation=_operation(overhaul, len(account.overhauls_done(overhaul)), account),
-                when_new=_operation(overhaul, 0, account),
-                first_period=_first_period(overhaul, account),
+                operation=_operation(overhaul, len(asset.overhauls_done(overhaul)), asset),
+                when_new=_operation(overhaul, 0, asset),
+                first_period=_first_period(overhaul, asset),
             )
             for overhaul in cycle.overhauls
         ],
-        parts=[part_state(name, account, hours_ago) for name in account.parts],
-        energy=energy_state(account),
+        parts=[part_state(name, asset, hours_ago) for name in asset.parts],
+        energy=energy_state(asset),
     )
 
 
-def _operation(overhaul: Overhaul, done: int, account: Account) -> Operation:
+def _operation(overhaul: Overhaul, done: int, asset: Asset) -> Operation:
     """Return the overhaul as an operation, after `done` uses. It takes only hours, so it has no duration."""
     return Operation(
         name=overhaul.name,
         duration=0,
-        cost=min(account.overhaul_cost(overhaul), MAX_AMOUNT),
-        waste=min(account.overhaul_co2_kg(overhaul), MAX_AMOUNT),
+        cost=min(asset.overhaul_cost(overhaul), MAX_AMOUNT),
+        waste=min(asset.overhaul_co2_kg(overhaul), MAX_AMOUNT),
         regeneration=regeneration_of(overhaul, done),
         decay=overhaul.decay,
         max_uses=max(0, overhaul.max_uses - done),
     )
 
 
-def _first_period(overhaul: Overhaul, account: Account) -> int:
+def _first_period(overhaul: Overhaul, asset: Asset) -> int:
     """Return the first season in which the overhaul may be done.
 
     That is a year off if it would refit a broken or nearly new part, or if only assumptions call for it.
     """
-    parts = [part.name for part in account.overhaul_parts(overhaul) if part.name in account.parts]
-    assemblies = (each for each in account.model.life_cycle.assemblies if overhaul.regeneration.get(each.name))
-    worn_parts = [name for assembly in assemblies for name in assembly.parts if name in account.parts]
-    if not worn_parts or any(map(account.is_nearly_new, parts)):
+    parts = [part.name for part in asset.overhaul_parts(overhaul) if part.name in asset.parts]
+    assemblies = (each for each in asset.model.life_cycle.assemblies if overhaul.regeneration.get(each.name))
+    worn_parts = [name for assembly in assemblies for name in assembly.parts if name in asset.parts]
+    if not worn_parts or any(map(asset.is_nearly_new, parts)):
         return SEASONS_PER_YEAR
-    dearest = account.parts[max(worn_parts, key=account.fitting_cost)]
+    dearest = asset.parts[max(worn_parts, key=asset.fitting_cost)]
     if dearest.basis == "learned" or dearest.family_failures >= FEWEST_FAILURES:
         return 0
     return SEASONS_PER_YEAR

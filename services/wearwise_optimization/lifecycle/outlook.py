@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import BaseModel
 
 from wearwise.messages.lifecycle import Gain
-from wearwise_optimization.account import CHANCES, MIDDLE, SCENARIOS
 from wearwise_optimization.arrays import Flags, Floats
+from wearwise_optimization.asset import MIDDLE, SCENARIO_WEIGHTS, SCENARIOS
 from wearwise_optimization.lifecycle.machine import HORIZON, MachineProblem
 from wearwise_optimization.lifecycle.replay import Start
 from wearwise_optimization.lifecycle.running_costs import EnergyState, energy_costs, failure_costs, new_failure_costs
@@ -117,7 +117,7 @@ def scenario_problem(problem: MachineProblem, cost_by_period: Floats) -> Scenari
     lives = np.array([assembly.lives for assembly in problem.assemblies]).T
     dates = [period for period in problem.dates if period < problem.periods]
     return ScenarioProblem(
-        chances=np.array(CHANCES),
+        chances=np.array(SCENARIO_WEIGHTS),
         assemblies=[assembly.name for assembly in problem.assemblies],
         wear=np.array([assembly.worn_hours for assembly in problem.assemblies]) / lives,
         degradation=problem.hours_per_season / lives,

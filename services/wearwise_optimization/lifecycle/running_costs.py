@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import BaseModel
 
 from wearwise.lives.renewal import renewals_by
-from wearwise_optimization.account import SCENARIOS, Account, ByScenario, mean_life_hours
 from wearwise_optimization.arrays import Floats
+from wearwise_optimization.asset import SCENARIOS, Asset, ByScenario, mean_life_hours
 from wearwise_optimization.lifecycle.assemblies import in_steps
 from wearwise_optimization.lifecycle.seasons import SEASONS_PER_YEAR
 
@@ -44,27 +44,27 @@ class EnergyState(BaseModel):
     yearly_rise: ByScenario = (0, 0, 0)
 
 
-def part_state(name: str, account: Account, hours_ago: float) -> PartState:
+def part_state(name: str, asset: Asset, hours_ago: float) -> PartState:
     """Return the part as it was `hours_ago`, or new if it has been fitted since."""
-    short, middle, long = map(in_steps, account.mean_lives(name))
-    age, step = account.known_age(name), middle / _AGE_STEPS_PER_LIFE
+    short, middle, long = map(in_steps, asset.mean_lives(name))
+    age, step = asset.known_age(name), middle / _AGE_STEPS_PER_LIFE
     if age is not None:
         age = round(max(age - hours_ago, 0) / step) * step
     return PartState(
-        failure_cost=account.failure_cost(name),
-        shape=in_steps(min(max(account.parts[name].new_life.shape, _SHAPES[0]), _SHAPES[1])),
+        failure_cost=asset.failure_cost(name),
+        shape=in_steps(min(max(asset.parts[name].new_life.shape, _SHAPES[0]), _SHAPES[1])),
         mean_lives=(short, middle, long),
         age_hours=age,
     )
 
 
-def energy_state(account: Account) -> EnergyState:
+def energy_state(asset: Asset) -> EnergyState:
     """Return what the machine's energy costs beyond a new machine's, now and as it rises.
 
     The measured trend is shrunk towards none, as far as its error calls for. Unless the model gives a new machine's
     energy, that is taken to be this one's when it was first measured.
     """
-    energy = account.health.energy
+    energy = asset.health.energy
     if energy is None:
         return EnergyState()
     prior_variance = (TREND_SPREAD * energy.kwh_per_cycle) ** 2
@@ -72,11 +72,11 @@ def energy_state(account: Account) -> EnergyState:
     if energy.yearly_change_kwh is not None and prior_variance:
         weight = prior_variance / (prior_variance + energy.yearly_change_error_kwh**2)
         trend, error = weight * energy.yearly_change_kwh, math.sqrt(weight) * energy.yearly_change_error_kwh
-    when_new = account.model.life_cycle.new_kwh_per_cycle
+    when_new = asset.model.life_cycle.new_kwh_per_cycle
     excess = max(trend, 0) * energy.years
     if when_new is not None:
         excess = energy.kwh_per_cycle - when_new
-    price_per_hour = account.costs.energy_price_per_kwh * energy.cycles_per_hour
+    price_per_hour = asset.costs.energy_price_per_kwh * energy.cycles_per_hour
     rises = [0.0] * len(SCENARIOS)
     if trend > error:
         rises = [max(trend + deviations * error, 0) for deviations in _TREND_DEVIATIONS]

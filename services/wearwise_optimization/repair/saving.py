@@ -11,7 +11,7 @@ from wearwise.catalog.model import BOARD
 from wearwise.lives.board import rate_factor, rate_factors
 from wearwise.messages.health import BoardPartHealth
 from wearwise.messages.repair import RepairAdvice
-from wearwise_optimization.account import CHANCES, WEEKS_PER_YEAR, Account
+from wearwise_optimization.asset import SCENARIO_WEIGHTS, WEEKS_PER_YEAR, Asset
 
 YEARS_COUNTED = 5
 """For how long avoided failures are counted. A machine may not last longer."""
@@ -24,32 +24,32 @@ _STEPS = 20
 """Of the midpoint rule over YEARS_COUNTED."""
 
 
-def with_saving(advice: RepairAdvice, account: Account) -> RepairAdvice:
+def with_saving(advice: RepairAdvice, asset: Asset) -> RepairAdvice:
     """Return the advice with what its plan would do for the machine's board, and whether that pays."""
-    if not advice.replace or BOARD not in account.parts:
+    if not advice.replace or BOARD not in asset.parts:
         return advice
-    before = account.health.board
+    before = asset.health.board
     after = _repaired(before, advice.replace)
-    share = account.model.board.ageing_share
+    share = asset.model.board.ageing_share
     update: dict[str, float | bool] = {"rate_reduction": 1 - rate_factor(after, share) / rate_factor(before, share)}
-    if BOARD in account.broken:
+    if BOARD in asset.broken:
         chance = LISTED_SHARE * _share_of_rate(before, advice.replace)
-        second_visit = account.costs.call_out_fee + account.lost_revenue
-        saving = chance * account.model.part(BOARD).price - (1 - chance) * second_visit - advice.cost
+        second_visit = asset.costs.call_out_fee + asset.lost_revenue
+        saving = chance * asset.model.part(BOARD).price - (1 - chance) * second_visit - advice.cost
         update |= {
             "mend_chance": chance,
             "saving": round(saving, 2),
-            "pays": saving > 0 and not _was_just_tried(account),
+            "pays": saving > 0 and not _was_just_tried(asset),
         }
     else:
-        savings = account.failure_cost(BOARD) * _failures_avoided(before, after, account) - advice.cost
-        update |= {"saving": round(float(savings @ CHANCES), 2), "pays": bool((savings > 0).all())}
+        savings = asset.failure_cost(BOARD) * _failures_avoided(before, after, asset) - advice.cost
+        update |= {"saving": round(float(savings @ SCENARIO_WEIGHTS), 2), "pays": bool((savings > 0).all())}
     return advice.model_copy(update=update)
 
 
-def _was_just_tried(account: Account) -> bool:
+def _was_just_tried(asset: Asset) -> bool:
     """Tell whether the board failed so soon after a repair that another is not worth trying."""
-    repaired, failed = account.health.board_repaired, account.parts[BOARD].broken_since
+    repaired, failed = asset.health.board_repaired, asset.parts[BOARD].broken_since
     return bool(repaired and failed and failed - repaired < _REPAIR_HOLDS)
 
 
@@ -72,14 +72,14 @@ def _share_of_rate(parts: Sequence[BoardPartHealth], replace: Mapping[str, int])
 
 
 def _failures_avoided(
-    before: Sequence[BoardPartHealth], after: Sequence[BoardPartHealth], account: Account
+    before: Sequence[BoardPartHealth], after: Sequence[BoardPartHealth], asset: Asset
 ) -> NDArray[np.float64]:
     """Return the expected failures avoided in each scenario, until the board fails or YEARS_COUNTED pass."""
-    share = account.model.board.ageing_share
-    step = YEARS_COUNTED * WEEKS_PER_YEAR * account.hours_per_week / _STEPS
+    share = asset.model.board.ageing_share
+    step = YEARS_COUNTED * WEEKS_PER_YEAR * asset.hours_per_week / _STEPS
     ahead = (np.arange(_STEPS) + 0.5) * step
     factors_before, factors_after = rate_factors(before, share, ahead), rate_factors(after, share, ahead)
-    unrepaired_rates = 1 / np.array(account.mean_lives(BOARD))[:, None] / rate_factor(before, share)
+    unrepaired_rates = 1 / np.array(asset.mean_lives(BOARD))[:, None] / rate_factor(before, share)
     hazards = unrepaired_rates * factors_after * step
     hours_lasted = step * np.exp(hazards - hazards.cumsum(axis=1)) * exprel(-hazards)
     return np.asarray((unrepaired_rates * (factors_before - factors_after) * hours_lasted).sum(axis=1))

@@ -21,8 +21,8 @@ from wearwise.messages.health import Life, LifeEstimate, MachineHealth, PartHeal
 from wearwise.messages.replacement import PolicyPart, PolicyRule, PolicyTable, ReplacementAdvice, ReplacementPolicy
 from wearwise.schema import MAX_AMOUNT
 from wearwise.words import listed
-from wearwise_optimization.account import failure_penalty, fitting_cost, mean_life_hours
 from wearwise_optimization.arrays import Indices
+from wearwise_optimization.asset import failure_penalty, fitting_cost, mean_life_hours
 from wearwise_optimization.replacement.problem import Component, ReplacementProblem
 from wearwise_optimization.replacement.sets import members
 from wearwise_optimization.replacement.solve import solve

@@ -12,7 +12,7 @@ from wearwise.messages import visits as dated
 from wearwise.messages.care import SiteCare
 from wearwise.messages.health import Life, LifeEstimate, MachineHealth, PartHealth
 from wearwise.schema import MAX_AMOUNT
-from wearwise_optimization.account import Account
+from wearwise_optimization.asset import Asset
 from wearwise_optimization.visits import faults
 from wearwise_optimization.visits import problem as weekly
 from wearwise_optimization.visits.care import site_care
@@ -145,11 +145,11 @@ class VisitAdvice:
             for due in advised.work
             if due.job.last_done == self._done[machine].get(due.job.id) and self._week(due.due) < horizon
         ]
-        return compatible(work, self._account(machine)) if work else []
+        return compatible(work, self._asset(machine)) if work else []
 
-    def _account(self, machine: str) -> Account:
+    def _asset(self, machine: str) -> Asset:
         health = self._health[machine]
-        return Account(health, self._fleet.models[health.model], self._fleet.settings.costs)
+        return Asset(health, self._fleet.models[health.model], self._fleet.settings.costs)
 
     def _machine(self, health: MachineHealth) -> weekly.VisitMachine:
         model = self._fleet.models[health.model]
@@ -160,7 +160,7 @@ class VisitAdvice:
             name=health.machine,
             site=health.site,
             hours_per_week=min(health.hours_per_week, HOURS_PER_WEEK),
-            lost_revenue_per_failure=self._account(health.machine).lost_revenue,
+            lost_revenue_per_failure=self._asset(health.machine).lost_revenue,
             call_outs_per_week=min(health.call_out_rate / 1e6 * health.hours_per_week, weekly.MAX_CALL_OUTS_PER_WEEK),
             retires_week=self._week(retire) if retire else None,
             parts=[
@@ -299,7 +299,7 @@ class VisitAdvice:
     def _for_breakdown(self, repair: dated.Job) -> dated.Job:
         advised_work, broken_since = (
             self._advised_work.get(repair.machine, []),
-            self._account(repair.machine).broken_since,
+            self._asset(repair.machine).broken_since,
         )
         return for_breakdown(repair, advised_work, broken_since, self._fleet.settings.currency)
 

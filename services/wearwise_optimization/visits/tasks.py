@@ -15,7 +15,7 @@ from wearwise.messages.plans import Advice
 from wearwise.messages.repair import RepairAdvice
 from wearwise.messages.visits import Job, JobKind, PartNeeded, job_id
 from wearwise.words import listed, percent, spoken
-from wearwise_optimization.account import SURE_IN_EVERY_SCENARIO, Account, inspection_cost
+from wearwise_optimization.asset import SURE_IN_EVERY_SCENARIO, Asset, inspection_cost
 
 INSPECTION = "inspection"
 """What stands for the component in a job on the whole machine."""
@@ -91,7 +91,7 @@ def from_advice(
         work.append(_inspection(inspection, inspection.due, health, model, costs))
     mends_board = None
     if board_repairs and (repair := advice.repair) and repair.pays:
-        job = _board_repair(repair, Account(health, model, costs))
+        job = _board_repair(repair, Asset(health, model, costs))
         if job.broken_since:
             mends_board = job
         else:
@@ -107,27 +107,27 @@ def from_lifecycle(
     plan: LifecycleAdvice, health: MachineHealth, model: MachineModel, costs: Costs, *, overhauls: bool = False
 ) -> AdvisedWork:
     """Return the overhauls that are due, if the fleet wants `overhauls`. Of two that share a part, the second waits."""
-    account = Account(health, model, costs)
+    asset = Asset(health, model, costs)
     work: list[DueWork] = []
     for overhaul in plan.overhauls:
         taken = {part for due in work for part in due.renews}
         if overhauls and overhaul.due and overhaul.saving > 0 and taken.isdisjoint(overhaul.parts):
-            work.append(_overhaul(overhaul, plan, account))
+            work.append(_overhaul(overhaul, plan, asset))
     return AdvisedWork(
         work=work, retire=plan.retire if plan.retire_now else None, repair_or_replace=plan.repair_or_replace
     )
 
 
-def compatible(work: Sequence[DueWork], account: Account) -> list[DueWork]:
+def compatible(work: Sequence[DueWork], asset: Asset) -> list[DueWork]:
     """Return the work that can stand together in the machine's present state, with no part in two jobs.
 
     An overhaul gives way to a part that has broken or been renewed since it was advised. An inspection or a board
     repair gives way to an overhaul of the same part, and a board repair to the board's failure.
     """
-    fresh = {name for name in account.parts if account.is_nearly_new(name)}
+    fresh = {name for name in asset.parts if asset.is_nearly_new(name)}
     standing = [due for due in work if fresh.isdisjoint(due.renews)]
     renewed = {part for due in standing for part in due.renews}
-    has_new_board = BOARD in renewed or BOARD in account.broken
+    has_new_board = BOARD in renewed or BOARD in asset.broken
     return [
         due
         for due in standing
@@ -152,10 +152,10 @@ def for_breakdown(
     return repair
 
 
-def _overhaul(overhaul: PlannedOverhaul, plan: LifecycleAdvice, account: Account) -> DueWork:
-    parts = [account.parts[name] for name in overhaul.parts if name in account.parts]
+def _overhaul(overhaul: PlannedOverhaul, plan: LifecycleAdvice, asset: Asset) -> DueWork:
+    parts = [asset.parts[name] for name in overhaul.parts if name in asset.parts]
     job = _job(
-        account.health,
+        asset.health,
         overhaul.name,
         "overhaul",
         reason=f"It puts off a new machine: with its overhauls, this one is likely to last until {plan.retire.year}.",
@@ -165,20 +165,20 @@ def _overhaul(overhaul: PlannedOverhaul, plan: LifecycleAdvice, account: Account
         chance=SURE_IN_EVERY_SCENARIO,
         basis="mixed",
         failures=sum(part.family_failures for part in parts),
-        parts=[PartNeeded(part=name, price=account.model.part(name).price) for name in overhaul.parts],
+        parts=[PartNeeded(part=name, price=asset.model.part(name).price) for name in overhaul.parts],
     )
     return DueWork(job=job, due=overhaul.date, delay_cost=job.saving / _SEASON_WEEKS, renews=overhaul.parts)
 
 
-def _board_repair(repair: RepairAdvice, account: Account) -> Job:
-    board = account.parts[BOARD]
-    prices = {part.name: part.price for part in account.model.board.parts}
+def _board_repair(repair: RepairAdvice, asset: Asset) -> Job:
+    board = asset.parts[BOARD]
+    prices = {part.name: part.price for part in asset.model.board.parts}
     parts = [PartNeeded(part=f"{BOARD}/{name}", count=n, price=prices[name]) for name, n in repair.replace.items()]
     hours = 0.0
-    if account.costs.labour_per_hour:
-        hours = min(repair.service_fee / account.costs.labour_per_hour, _LONGEST_BOARD_REPAIR_HOURS)
+    if asset.costs.labour_per_hour:
+        hours = min(repair.service_fee / asset.costs.labour_per_hour, _LONGEST_BOARD_REPAIR_HOURS)
     job = partial(
-        _job, account.health, BOARD, "board_repair", cost=repair.cost, hours=hours, saving=repair.saving, parts=parts
+        _job, asset.health, BOARD, "board_repair", cost=repair.cost, hours=hours, saving=repair.saving, parts=parts
     )
     if board.broken_since:
         return job(

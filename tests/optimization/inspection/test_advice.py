@@ -8,7 +8,7 @@ from wearwise.catalog.costs import Costs
 from wearwise.catalog.library import builtin_model
 from wearwise.messages.health import Life, LifeEstimate, MachineHealth
 from wearwise.messages.inspection import InspectionPolicy
-from wearwise_optimization.account import Account
+from wearwise_optimization.asset import Asset
 from wearwise_optimization.inspection import advice as inspection
 from wearwise_optimization.inspection.advice import policy_for, problem_for
 
@@ -34,7 +34,7 @@ def health(**fields):
 
 
 def advise(policy, state):
-    return inspection.advise(policy, Account(state, WASHER, Costs()), estimates(WASHER))
+    return inspection.advise(policy, Asset(state, WASHER, Costs()), estimates(WASHER))
 
 
 def with_belt(scale_hours, shape=3.2):

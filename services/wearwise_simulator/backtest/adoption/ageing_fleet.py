@@ -12,8 +12,8 @@ import numpy as np
 
 from wearwise.catalog.life_cycle import Overhaul
 from wearwise.catalog.model import MachineModel
-from wearwise_optimization.account import mean_life_hours
 from wearwise_optimization.arrays import Floats
+from wearwise_optimization.asset import mean_life_hours
 from wearwise_optimization.lifecycle.assemblies import OWN_SPREAD, regeneration_of
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
 from wearwise_simulator.backtest.problem import WorldSpec

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wearwise.messages.health import LifeEstimate, MachineHealth, PartHealth, WearReading
 from wearwise.messages.inspection import InspectionPolicy
 from wearwise.messages.replacement import ReplacementPolicy
-from wearwise_optimization.account import Account, inspection_cost
+from wearwise_optimization.asset import Asset, inspection_cost
 from wearwise_optimization.inspection import advice as inspection
 from wearwise_optimization.replacement import advice as replacement
 from wearwise_optimization.visits.advice import as_weibull
@@ -116,7 +116,7 @@ class Inspecting(Planned):
             components=[self._now(world, row) if row in self._read else self._health(world, row) for row in rows],
         )
         found = replacement.advise(self._current_policies(world)[1], health)
-        advice = inspection.advise(policy, Account(health, self._model, self._costs), self.estimates, None, found)
+        advice = inspection.advise(policy, Asset(health, self._model, self._costs), self.estimates, None, found)
         if advice.saving > 0 and advice.due == _ANY_DAY.date():
             self._tasks[machine] = Task(
                 machine=str(machine),

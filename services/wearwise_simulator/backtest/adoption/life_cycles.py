@@ -6,7 +6,7 @@ import numpy as np
 
 from wearwise.catalog.model import MachineModel
 from wearwise.messages.health import LifeEstimate, MachineHealth, PartHealth
-from wearwise_optimization.account import PERCENTILES, mean_life_hours
+from wearwise_optimization.asset import PERCENTILES, mean_life_hours
 from wearwise_optimization.lifecycle import advice as lifecycle
 from wearwise_optimization.visits.tasks import from_lifecycle
 from wearwise_simulator.backtest.adoption.ageing_fleet import AgeingFleet

@@ -15,7 +15,7 @@ from wearwise.schema import MAX_AMOUNT
 SCENARIOS: Final = ("short", "middle", "long")
 """The names of three scenarios, in which lives are at the PERCENTILES of their posterior distribution."""
 PERCENTILES = (0.1, 0.5, 0.9)
-CHANCES = (0.3, 0.4, 0.3)
+SCENARIO_WEIGHTS = (0.3, 0.4, 0.3)
 """The weights with which those three percentiles stand for a whole distribution (Swanson's rule)."""
 SHORT, MIDDLE, LONG = range(3)
 SURE_IN_EVERY_SCENARIO = 0.8
@@ -53,7 +53,7 @@ def mean_life_hours(shape: float, scale_hours: float) -> float:
 
 
 @dataclass(frozen=True)
-class Account:
+class Asset:
     """One machine's condition, its model and the fleet's prices, with the figures that follow from them.
 
     Hours are running hours, and money is in the fleet's currency.
