@@ -1,5 +1,6 @@
 import json
 import logging
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import structlog
 from hypothesis import HealthCheck, settings
 
 from wearwise_cli.main import main
+
+# As the command does, and before NumPy loads: on small matrices, idle BLAS threads burn more time than the work.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ROOT = Path(__file__).parent.parent
 

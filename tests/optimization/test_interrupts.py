@@ -29,5 +29,6 @@ def test_ctrl_c_stops_scip_and_gives_no_plan(monkeypatch, capfd):
     finally:
         signal.signal(signal.SIGINT, before)
     assert time.monotonic() < deadline
-    assert statuses != [pywraplp.Solver.OPTIMAL]
+    [status] = statuses
+    assert status != pywraplp.Solver.OPTIMAL
     assert capfd.readouterr().out == ""

@@ -141,9 +141,10 @@ def test_no_part_is_in_two_jobs_and_so_no_failure_is_claimed_twice(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_only_a_repair_is_advised_without_a_saving_and_each_figure_is_the_machines_own(seed):
     assets, plan = random_fleet(seed)
+    assert plan.jobs
     for job in (*plan.jobs, *plan.site.while_you_are_there):
         life, board = plan.lives[job.machine], plan.advice[job.machine].repair
-        assert job.kind in ("repair", "care") or job.saving > 0
+        assert job.kind == "repair" or job.saving > 0
         if job.kind == "overhaul":
             overhaul = next(each for each in life.overhauls if each.name == job.component)
             assert (job.cost, job.saving) == (overhaul.cost, overhaul.saving)
@@ -161,6 +162,7 @@ def test_only_a_repair_is_advised_without_a_saving_and_each_figure_is_the_machin
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_renewed_part_never_adds_wear_and_takes_none_off_another_assembly(seed):
+    hours_taken_off = []
     for asset in random_fleet(seed)[0].values():
         before = lifecycle.problem_for(asset.health, asset.model, asset.costs).assemblies
         for name in SIX_PARTS:
@@ -169,23 +171,33 @@ def test_a_renewed_part_never_adds_wear_and_takes_none_off_another_assembly(seed
             health = asset.health.model_copy(update={"components": parts})
             after = lifecycle.problem_for(health, asset.model, asset.costs).assemblies
             for assembly, old, renewed in zip(asset.model.life_cycle.assemblies, before, after, strict=True):
-                assert renewed.worn_hours <= old.worn_hours if name in assembly.parts else renewed == old
+                if name in assembly.parts:
+                    hours_taken_off.append(old.worn_hours - renewed.worn_hours)
+                else:
+                    assert renewed == old
+    assert min(hours_taken_off) >= 0 < max(hours_taken_off)
 
 
 def test_parts_just_fitted_are_not_fitted_again():
-    events = [happened("replacement", part, TWO_DAYS_AGO) for part in SIX_PARTS]
-    plan = one_washer([*events, happened("failure", "door_lock", NOW)], installed=date(2020, 1, 6))
+    def plan_after(renewed):
+        events = [happened("replacement", part, TWO_DAYS_AGO) for part in renewed]
+        return one_washer([*events, happened("failure", "door_lock", NOW)], installed=date(2020, 1, 6))
+
+    def overhauls_soon(plan):
+        return [each.name for each in plan.lives["w-0"].overhauls if each.date.year <= 2030]
+
+    plan = plan_after(SIX_PARTS)
     assert [each.part for job in plan.jobs for each in job.parts] == ["door_lock"]
-    assert all(each.date.year > 2028 for each in plan.lives["w-0"].overhauls)
+    assert overhauls_soon(plan) == [] != overhauls_soon(plan_after([]))
 
 
 def test_a_store_of_working_machines_with_no_log_is_told_to_spend_nothing_now():
-    fleet = fleet_aged([2 + 13 * index / 17 for index in range(18)], EVERYTHING_ON)
+    fleet = fleet_aged([2 + 13 * index / 9 for index in range(10)], EVERYTHING_ON)
     plan = planned(fleet, [assessed(fleet, name).health for name in fleet.machines])
     assert plan.jobs == []
     assert all(life.summary.startswith("Keep it.") for life in plan.lives.values())
-    assert {job.kind for job in plan.site.while_you_are_there} <= {"inspection"}
-    assert all(each.replacement.due_year > NOW.year + 1 for each in plan.candidates)
+    assert {job.kind for job in plan.site.while_you_are_there} == {"inspection"}
+    assert min(each.replacement.due_year for each in plan.candidates) > NOW.year + 1
 
 
 def test_a_failed_board_is_repaired_only_for_a_fleet_that_asks_and_only_once():

@@ -1,5 +1,6 @@
 import asyncio
 import os
+import subprocess
 import sys
 import time
 
@@ -52,3 +53,8 @@ def test_an_idle_process_is_ended_and_the_next_is_kept_for_longer():
         await asyncio.wait([keeping])
 
     asyncio.run(scenario())
+
+
+def test_the_service_leaves_or_tools_to_the_solver_process():
+    code = "import sys, wearwise_optimization.app; sys.exit('ortools' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -130,7 +130,7 @@ class Lifetime:
         return later
 
     def waste(self) -> Floats:
-        """Return the mean life thrown away by a service at each inspection, and last at all later ones: 1 − D in all."""
+        """Return the mean life lost to a service at each inspection, and last at all later ones: 1 − D in all."""
         mean_by_start = self._start * self.failed_by_start - self._integral_at_start
         mean_by_end = self._end * self.failed_by_end - self._integral_at_end
         chance = self.failed_by_start[1:] - np.maximum(self.failed_by_start, self.failed_by_end)[:-1]

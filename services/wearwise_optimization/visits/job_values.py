@@ -8,6 +8,7 @@ very probably gains over running to failure, so no visit is called on a guess.
 """
 
 import math
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
@@ -100,8 +101,22 @@ class JobValues:
         """What putting each job off costs a week, as a mean over the weeks of the horizon in which it is due."""
         late = (self.marginal_cost > 0) & self._open
         parts = (self.marginal_cost * late).sum(axis=1) / np.maximum(late.sum(axis=1), 1)
-        tasks = [task.delay_cost or task.value / self.data.horizon for task in self.data.problem.tasks]
-        return np.concatenate([parts, tasks])
+        return np.concatenate([parts, self._task_costs_of_waiting()])
+
+    def _task_costs_of_waiting(self) -> list[float]:
+        """Return what each task loses a week. An inspection loses its value only if its machine fails meanwhile."""
+        lasting: defaultdict[str, float] = defaultdict(lambda: 1.0)
+        for (machine, _), failing in zip(self.data.parts, self._failing[:, 0].tolist(), strict=True):
+            lasting[machine.name] *= 1 - failing
+        costs = []
+        for task in self.data.problem.tasks:
+            if task.delay_cost:
+                costs.append(task.delay_cost)
+            elif task.kind == "inspection":
+                costs.append(task.value * (1 - lasting[task.machine]))
+            else:
+                costs.append(task.value / self.data.horizon)
+        return costs
 
     def _age_parts(self) -> None:
         """Work out each part's hazard and marginal cost, week by week and then in growing steps past the horizon."""

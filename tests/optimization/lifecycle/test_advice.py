@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from datetime import date, timedelta
 
 import numpy as np
@@ -53,7 +51,8 @@ def test_any_machine_gets_a_proven_plan_and_each_trade_off_wins_at_its_aim(name,
     gains = {each.priority: each.gain for each in advice.trade_offs}
     assert model.life_cycle.parts <= {part.name for part in model.parts}
     assert (advice.status, advice.gain.money >= 0) == ("optimal", True)
-    assert all(0 <= level <= 1 for point in advice.wear for level in point.wear.values())
+    levels = [level for point in advice.wear for level in point.wear.values()]
+    assert 0 <= min(levels) <= max(levels) <= 1
     for priority, field in (("cost", "money"), ("environment", "co2_kg"), ("lifespan", "years")):
         assert getattr(gains[priority], field) == max(getattr(gain, field) for gain in gains.values())
 
@@ -192,9 +191,3 @@ def test_an_outlook_survives_the_cache():
 def test_an_overhaul_of_an_unknown_assembly_is_refused():
     with pytest.raises(InputError, match='assembly "drum" is unknown'):
         validate(LifeCycle, {"overhauls": [{"name": "x", "labour_hours": 1, "regeneration": {"drum": 1}}]}, "model")
-
-
-def test_advice_does_not_load_or_tools():
-    modules = "wearwise_optimization.lifecycle.advice, wearwise_optimization.capital.solve"
-    code = f"import sys, {modules}; sys.exit('ortools' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

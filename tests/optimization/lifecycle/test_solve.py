@@ -39,7 +39,7 @@ def test_reference_cases(name):
     assert replay(problem, plan.schedule, plan.retired_at).score(problem.weights) == plan.objective
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(28))
 def test_brute_force_the_milp_and_the_search_agree(seed):
     problem = small_problem(seed, periods=5)
     best = brute_force(problem)

@@ -40,5 +40,5 @@ def test_each_step_is_the_best_plan_at_its_budget(table_steps, monkeypatch):
         for step in steps:
             plan = solve(problem.model_copy(update={"budget": step.budget}))
             assert plan.cost == step.cost == step.budget
-        assert steps[0].replace == {}
+        assert steps[0].replace == {} != steps[-1].replace
         assert steps[-1].replace == solve(problem.model_copy(update={"budget": 1e6})).replace

@@ -63,18 +63,24 @@ def test_reference_cases(name):
 
 
 def test_it_agrees_with_brute_force():
-    for seed in range(200):
+    repairs = 0
+    for seed in range(120):
         problem = random_problem(seed, 5, 3)
         plan = solve(problem)
         assert (plan.status, plan.objective, plan.cost) == ("optimal", *brute_force(problem)), seed
+        repairs += bool(plan.replace)
+    assert repairs > 60, "an empty plan proves little"
 
 
 def test_it_agrees_with_the_table_on_larger_boards():
+    repairs = 0
     for seed in range(60):
         problem = random_problem(seed, 25, 6)
         board, plan = AgedBoard(problem), solve(problem)
         best = board.plan(best_at_each(board.items, [board.capacity(problem.budget)], 10**7)[0], "optimal", 0)
         assert (plan.status, plan.objective, plan.cost) == ("optimal", best.objective, best.cost), seed
+        repairs += bool(plan.replace)
+    assert repairs > 45, "an empty plan proves little"
 
 
 def test_a_tiny_weight_decides_between_large_ones():

@@ -1,6 +1,4 @@
 import math
-import subprocess
-import sys
 
 import pytest
 from pytest import approx
@@ -138,8 +136,3 @@ def test_a_finer_policy_decides_the_parts_whose_wear_was_read(model, scale, due)
     health.components[0] = health.components[0].model_copy(update={"wear": 0.5})
     advice = advise(policy, health)
     assert (advice.by_wear, "p0" in advice.replace + advice.on_next_visit) == ({"p0": due}, due)
-
-
-def test_the_service_does_not_pay_for_the_lp():
-    code = "import sys, wearwise_optimization.replacement.advice; sys.exit('ortools' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -57,4 +57,5 @@ def test_rules_in_words():
         "Replace a part when it reaches level 6.",
         "Replace a part when it reaches level 6. On any visit, replace every part.",
     ]
-    assert all("performance is below 0.7" in rule.text for rule in solve(case("two", min_performance=0.7)).rules)
+    with_floor = solve(case("two", min_performance=0.7)).rules
+    assert {"performance is below 0.7" in rule.text for rule in with_floor} == {True}

@@ -2,7 +2,7 @@ import json
 import math
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from pytest import approx
 
 from tests.optimization.replacement import oracles
@@ -37,7 +37,6 @@ def test_the_thesis_frequencies_and_co2():
     assert solve(case("three-forced")).co2_rate == approx(9.963, abs=5e-4)
 
 
-@settings(max_examples=50)
 @given(problems())
 def test_both_methods_a_second_solver_and_a_simulation_agree(problem):
     least = oracles.least_cost(problem)

@@ -161,6 +161,14 @@ def test_an_overhaul_makes_its_parts_needless_unless_it_finds_no_room():
     assert [item.job.key for item in tight.deferred].count("overhaul") == 1
 
 
+def test_an_inspection_that_waits_loses_its_value_only_if_the_machine_fails():
+    tasks = [task(value=80), task("board", kind="board_repair", value=80), task("late", value=80, delay_cost=3)]
+    result = plan(machine("w", [BROKEN, part("control_board", 0)]), tasks=tasks, weekly_budget=0)
+    failing_in_a_week = 1 - math.exp(-22 / 20_000)
+    expected = {"check": 80 * failing_in_a_week, "board": 80 / 8, "late": 3}
+    assert {item.job.key: item.cost_of_waiting for item in result.deferred} == pytest.approx(expected)
+
+
 def test_a_small_change_does_not_move_a_visit():
     def problem(age, previous=()):
         return VisitProblem(machines=[machine("w", [part("belt", age)])], previous=previous)
@@ -185,7 +193,7 @@ def test_without_limits_a_site_is_planned_alone_as_in_the_fleet():
 def test_an_old_fleet_on_its_first_day_gets_one_visit_a_site_and_a_warning():
     result = solve(fleet(30, 3, oldest=1000, broken=0))
     assert [visit.week for visit in result.visits] == [0, 0, 0]
-    assert all(job.risk < 0.6 and job.saving <= 215 for visit in result.visits for job in visit.jobs)
+    assert all(job.risk < 0.6 and 0 < job.saving <= 215 for visit in result.visits for job in visit.jobs)
     assert "record that" in result.visits[0].jobs[0].reason
 
 

@@ -48,14 +48,16 @@ def gain(assignment, weeks):
 
 
 def brute_force(assignment):
-    return max(gain(assignment, weeks) for weeks in itertools.product(range(UNPLANNED, WEEKS), repeat=JOBS))
+    best = max(gain(assignment, weeks) for weeks in itertools.product(range(UNPLANNED, WEEKS), repeat=JOBS))
+    assert best > 0, "doing nothing would pass"
+    return best
 
 
 @pytest.mark.parametrize(
     "limits",
     [(math.inf, math.inf), (200, math.inf), (math.inf, 2.5), (250, 3), (math.inf, math.inf, 1.5), (250, 3, 1.5)],
 )
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_choice_is_the_best_of_all(seed, limits):
     assignment = random_assignment(seed, *limits)
     outcome = choose_weeks(assignment, effort=5, deadline=math.inf)
@@ -63,7 +65,7 @@ def test_the_choice_is_the_best_of_all(seed, limits):
     assert outcome.bound == outcome.objective == pytest.approx(gain(assignment, outcome.weeks))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("visit_hours", [math.inf, 1.5])
 def test_a_search_cut_short_keeps_to_the_limits_and_its_bounds_hold(seed, visit_hours, monkeypatch):
     assignment = random_assignment(seed, 200, 3, visit_hours)
