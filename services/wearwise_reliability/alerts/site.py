@@ -97,7 +97,7 @@ class Findings(dict[str, list[Finding]]):
 
 
 def one_at_a_time(findings: Iterable[Finding]) -> Iterator[Finding]:
-    """Where several signs of one machine's fault overlap, only the first to be raised."""
+    """Where several signs of one fault overlap, only the first to be raised."""
     cleared = 0
     for finding in sorted(findings, key=lambda each: each.raised):
         if finding.began >= cleared:

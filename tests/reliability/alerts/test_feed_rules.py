@@ -59,9 +59,19 @@ def test_a_whole_site_that_goes_down_is_one_alert(status):
     assert [each[:2] for each in told(one_stays_down, day(6))] == [("site_down", None), (own, "w2")]
 
 
+def test_a_site_that_says_out_of_order_and_then_nothing_is_still_one_alert():
+    facts = dict.fromkeys(NAMES, feed(("available", 72), ("out_of_order", 0.25)))
+    assert told(facts, day(5)) == [("site_down", None, day(3, 2), None)]
+
+
 def test_plugs_that_were_last_heard_minutes_apart_are_not_offline_one_by_one():
     facts = {name: feed(("available", 72 + place / 4)) for place, name in enumerate(NAMES)}
     assert [each[0] for each in told(facts, day(3, 5.8))] == ["site_down"]
+
+
+def test_plugs_that_die_weeks_apart_are_offline_each_and_no_site_is_down():
+    facts = {"w1": feed(("available", 72)), "w2": feed(("available", 400))}
+    assert [each[:2] for each in told(facts, day(20))] == [("offline", "w1"), ("offline", "w2")]
 
 
 def test_plugs_that_are_switched_off_each_night_are_offline_only_when_they_stay_off():

@@ -11,12 +11,11 @@ _CAUSES = ("the plug or its network", "the machine's breaker", "a machine that w
 
 
 def find(site: Site, found: Findings) -> Iterator[Finding | Recheck]:
-    """While the whole site is offline, no machine has an alert of its own. Afterwards it is given time to return."""
-    site_offline = [each for each in found.get("site_down", ()) if not each.stopped]
+    """While the whole site is down, no machine has an alert of its own. Afterwards it is given time to return."""
     for machine in site.machines:
         for since, overdue, ended in silences(machine, site):
             raised = overdue
-            for whole in site_offline:
+            for whole in found.get("site_down", ()):
                 if whole.raised <= raised < whole.cleared:
                     raised = min(whole.cleared + overdue - since, NEVER)
             if raised >= ended:

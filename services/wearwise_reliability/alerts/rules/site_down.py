@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from wearwise_reliability.alerts.evidence import daily_hours_heard, daily_starts, in_words
 from wearwise_reliability.alerts.periods import HOUR
 from wearwise_reliability.alerts.silences import Silence, silences
-from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site
+from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site, one_at_a_time
 
 TOGETHER_SECONDS = 2 * HOUR
 """Breakdowns that begin this close are taken to have one cause."""
@@ -18,19 +18,21 @@ _NEARLY_OVERDUE = 0.8
 
 def find(site: Site, _: Findings) -> Iterator[Finding]:
     connected = [machine for machine in site.machines if machine.activity.heard]
-    yield from _silent_together(site, connected)
-    yield from _broken_together(site, connected)
+    return one_at_a_time([*_broken_together(site, connected), *_silent_together(site, connected)])
 
 
 def _silent_together(site: Site, connected: Sequence[Machine]) -> Iterator[Finding]:
+    """A machine that was offline already counts neither way."""
     every = [(machine, each) for machine in connected for each in silences(machine, site)]
     long = [(machine, each) for machine, each in every if _nearly_overdue(each) < min(each.ended, site.now + 1)]
     cleared = 0
-    for raised in sorted({each.overdue for _, each in long if each.overdue < each.ended and each.overdue <= site.now}):
-        if raised < cleared:
+    for raised, since in sorted({(each.overdue, each.since) for _, each in long if each.overdue < each.ended}):
+        if not cleared <= raised <= site.now:
             continue
-        down = {machine: each for machine, each in long if _nearly_overdue(each) <= raised < each.ended}
-        if _is_whole_site(len(down), connected, raised):
+        silent = {machine: each for machine, each in long if _nearly_overdue(each) <= raised < each.ended}
+        down = {machine: each for machine, each in silent.items() if each.overdue > since}
+        was_online = [machine for machine in connected if machine in down or machine not in silent]
+        if _is_whole_site(len(down), was_online, raised):
             last_heard = max(down, key=lambda machine: down[machine].since)
             began, cleared = down[last_heard].since, min(each.ended for each in down.values())
             until = min(cleared, site.now)
