@@ -6,14 +6,14 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 from wearwise.catalog.library import builtin_model
-from wearwise.files.headers import Found
+from wearwise.files.headers import FoundColumn
 from wearwise.files.tables import Row
 from wearwise.fleet.differences import receipt
 from wearwise.fleet.document import FleetDocument, as_change
 from wearwise.fleet.file import MAX_MACHINES
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
-from wearwise.fleet.makes import matches
+from wearwise.fleet.makes import assumed_models
 from wearwise_cli.output import progress
 from wearwise_cli.reviewing import readings
 from wearwise_ingestion.files import DataFile
@@ -30,7 +30,7 @@ def check_fleet(file: DataFile, document: FleetDocument, *, merge: bool) -> dict
     known = file.fleet
     change = as_change(document, known, merge=merge)
     machines = [machine.as_listed(exclude_none=True) for machine in change.machines]
-    notes = [*file.notes, *(() if known.machines else matches(change.machines))]
+    notes = [*file.notes, *(() if known.machines else assumed_models(change.machines))]
     if document.settings and not merge and not known.machines:
         notes.append("Sent to a stack, it resets the settings that it leaves out, unless you add --merge.")
     return _layout(file) | {
@@ -117,6 +117,6 @@ def _layout(file: DataFile) -> dict[str, Any]:
     }
 
 
-def _column(file: DataFile, found: Found) -> dict[str, Any]:
+def _column(file: DataFile, found: FoundColumn) -> dict[str, Any]:
     read_as, factor = (file.wide and file.wide.described(found.header)) or (found.column.name, found.factor)
     return {"header": found.header, "read_as": read_as, "factor": factor, "offset": found.offset}

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from pydantic import BaseModel
 
 from wearwise.bus.bus import Bus
-from wearwise.bus.latest import Table
+from wearwise.bus.latest import LatestRecords
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.health import LivesEstimated, MachineHealth
 from wearwise.messages.plans import PoliciesPlanned
@@ -42,16 +42,16 @@ class Store:
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._code_version = code_version()
-        self.health = Table(bus, "optimization", "health", MachineHealth)
-        self.lives = Table(bus, "optimization", "lives", LivesEstimated)
-        self.applied_lives = Table(bus, "optimization", "applied-lives", LivesEstimated)
-        self.policies = Table(bus, "optimization", "policies", PoliciesPlanned)
-        self.applied_policies = Table(bus, "optimization", "applied-policies", PoliciesPlanned)
-        self.advice_work = Table(bus, "optimization", "near-agendas", AdvisedWork)
-        self.life_cycle_work = Table(bus, "optimization", "far-agendas", AdvisedWork)
-        self.candidates = Table(bus, "optimization", "capital-candidates", ReplacementCandidate)
-        self.commitments = Table(bus, "optimization", "commitments", SiteCommitted)
-        self.plans = Table(bus, "optimization", "plans", SitePlan)
+        self.health = LatestRecords(bus, "optimization", "health", MachineHealth)
+        self.lives = LatestRecords(bus, "optimization", "lives", LivesEstimated)
+        self.applied_lives = LatestRecords(bus, "optimization", "applied-lives", LivesEstimated)
+        self.policies = LatestRecords(bus, "optimization", "policies", PoliciesPlanned)
+        self.applied_policies = LatestRecords(bus, "optimization", "applied-policies", PoliciesPlanned)
+        self.advice_work = LatestRecords(bus, "optimization", "near-agendas", AdvisedWork)
+        self.life_cycle_work = LatestRecords(bus, "optimization", "far-agendas", AdvisedWork)
+        self.candidates = LatestRecords(bus, "optimization", "capital-candidates", ReplacementCandidate)
+        self.commitments = LatestRecords(bus, "optimization", "commitments", SiteCommitted)
+        self.plans = LatestRecords(bus, "optimization", "plans", SitePlan)
 
     async def health_in(self, fleet: Fleet, machines: Sequence[str]) -> dict[str, MachineHealth]:
         """Return the health of those `machines` that are assessed, if the fleet still has them and their models."""

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from wearwise.bus.bus import Bus, outlasting_outages, script
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.latest import Table
+from wearwise.bus.latest import LatestRecords
 from wearwise.bus.queue import Work, WorkQueue
 from wearwise.bus.topics import ALERTS
 from wearwise.fleet.fleet import Fleet
@@ -43,8 +43,8 @@ class Judged(BaseModel):
 class Watcher:
     def __init__(self, bus: Bus, fleet_log: FleetLog, to_assess: WorkQueue) -> None:
         self._bus, self._fleet_log, self._to_assess = bus, fleet_log, to_assess
-        self._activity = Table(bus, "reliability", "activity", Activity)
-        self._judged = Table(bus, "reliability", "judged", Judged)
+        self._activity = LatestRecords(bus, "reliability", "activity", Activity)
+        self._judged = LatestRecords(bus, "reliability", "judged", Judged)
         self._rechecks = bus.key("alerts", "reliability", "rechecks")
         self.to_judge = WorkQueue(bus, "alerts", after=[to_assess])
 

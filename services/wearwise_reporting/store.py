@@ -9,7 +9,7 @@ from wearwise.bus.backlog import backlog
 from wearwise.bus.bus import Bus, script
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.latest import Latest, Table
+from wearwise.bus.latest import Latest, LatestRecords
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.capital import CapitalPlan, CapitalPlanned
 from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHistory
@@ -58,7 +58,7 @@ end
 _NO_ADVICE, _NO_LONG_VIEW = Advice().model_dump_json().encode(), LongView().model_dump_json().encode()
 
 
-class _FleetTable(Table[M]):
+class _FleetTable(LatestRecords[M]):
     """A table whose `all` has only what the fleet still has: `names` gives that, in the order wanted."""
 
     def __init__(
@@ -102,12 +102,12 @@ class ReadModels:
         )
         self._cycles = Latest(bus, "reporting", "cycles")
         self.rows = _FleetTable(bus, "rows", MachineRow, fleet_log, _by_name)
-        self.history = Table(bus, "reporting", "history", MachineHistory)
-        self.plans = Table(bus, "reporting", "plans", SitePlan)
+        self.history = LatestRecords(bus, "reporting", "history", MachineHistory)
+        self.plans = LatestRecords(bus, "reporting", "plans", SitePlan)
         self.sites = _FleetTable(bus, "sites", SiteRow, fleet_log, lambda fleet: fleet.sites)
         self._lives = _FleetTable(bus, "lives", LivesEstimated, fleet_log, lambda fleet: sorted(fleet.models))
-        self._policies = Table(bus, "reporting", "policies", PoliciesPlanned)
-        self._capital = Table(bus, "reporting", "capital", CapitalPlan)
+        self._policies = LatestRecords(bus, "reporting", "policies", PoliciesPlanned)
+        self._capital = LatestRecords(bus, "reporting", "capital", CapitalPlan)
         self._topics = [bus.key("input", "reporting", name) for name in ("topics", "topics-heard")]
         self._tallies = [bus.key("input", "reporting", name) for name in ("counts", "examples", "devices", "heard")]
 

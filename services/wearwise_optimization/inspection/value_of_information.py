@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise.lives.renewal import Floats, Lives, mean_life, rounded_hours
-from wearwise.lives.wear import fates, reading_density
+from wearwise.lives.wear import part_states, reading_density
 
 _READINGS = np.linspace(0, 1, 21)
 """The results that a reading may have."""
@@ -65,10 +65,10 @@ def value_of_reading(part: InspectedPart) -> ReadingValue:
 def _value_of_reading(part: InspectedPart) -> ReadingValue:
     shapes, scales = np.array(part.lives).T
     state = (shapes, scales, part.unrecorded_hours, part.recorded_hours)
-    possible = fates(*state)
+    possible = part_states(*state)
     chance = possible.chance
     if part.last_wear is not None:
-        chance = chance * reading_density(part.last_wear, fates(*state, hours_ago=part.hours_since_wear).wear)
+        chance = chance * reading_density(part.last_wear, part_states(*state, hours_ago=part.hours_since_wear).wear)
     chance = chance / chance.sum()
 
     times = _TIMES * float(np.median(scales))

@@ -13,7 +13,7 @@ import numpy as np
 
 from wearwise.lives import renewal
 from wearwise.lives.renewal import Floats, Lives, rounded_hours
-from wearwise.lives.wear import fates, reading_density, scenario_weights
+from wearwise.lives.wear import part_states, reading_density, scenario_weights
 from wearwise.messages.health import Life, LifeEstimate, PartHealth
 from wearwise_reliability.lives.history import PartHistory
 
@@ -145,7 +145,7 @@ def _given_wear(
     shapes: Floats, scales: Floats, before: float, since: float, wear: float, hours_ago: float
 ) -> tuple[float, _Curve]:
     """The expected age and the curve by Bayes' rule, given the wear read `hours_ago` and that the part still works."""
-    possible = fates(shapes, scales, before, since, hours_ago=hours_ago)
+    possible = part_states(shapes, scales, before, since, hours_ago=hours_ago)
     chance = possible.chance * reading_density(wear, possible.wear)
     chance /= chance.sum()
     ahead = float(np.sqrt(scales.min() * scales.max())) * np.geomspace(_AHEAD[0], _AHEAD[-1], _FATE_STEPS)

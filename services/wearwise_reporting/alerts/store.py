@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from wearwise.bus.bus import Bus
-from wearwise.bus.latest import Table
+from wearwise.bus.latest import LatestRecords
 from wearwise.messages.alerts import Alert, AlertsFound
 from wearwise_reporting.alerts.downtime import SiteOutages
 from wearwise_reporting.alerts.reported import StoredReport
@@ -16,9 +16,9 @@ class AlertStore:
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
-        self._all = Table(bus, "reporting", "alerts", AlertsFound)
-        self._open = Table(bus, "reporting", "open-alerts", AlertsFound)
-        self.outages = Table(bus, "reporting", "downtime", SiteOutages)
+        self._all = LatestRecords(bus, "reporting", "alerts", AlertsFound)
+        self._open = LatestRecords(bus, "reporting", "open-alerts", AlertsFound)
+        self.outages = LatestRecords(bus, "reporting", "downtime", SiteOutages)
         self._reports = bus.key("alerts", "reporting", "reports")
         self._verdicts = bus.key("alerts", "reporting", "verdicts")
 

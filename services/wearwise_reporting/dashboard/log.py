@@ -13,7 +13,7 @@ from wearwise.fleet.events import MAX_NOTE_LENGTH, EventChecker
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
 from wearwise.notes.corrections import is_for_one_row, one_row
-from wearwise.notes.reading import Entry, Reading
+from wearwise.notes.reading import RowEvent, RowReading
 from wearwise.notes.vocabulary import Vocabulary
 from wearwise.schema import MAX_AMOUNT, MAX_NAME_LENGTH
 from wearwise.service.editing import Editing
@@ -46,11 +46,13 @@ class Correction(BaseModel):
     otherwise: Literal["note", "repair", "failure", "care"] = "note"
     alike: bool = False
 
-    def reading(self, fleet: Fleet) -> Reading:
+    def reading(self, fleet: Fleet) -> RowReading:
         given = [*self.part, *filter(str.strip, self.other.split(","))]
         parts = list(dict.fromkeys(part_name(each, self.machine, fleet) for each in given))
-        failures = [Entry("failure", part) for part in parts[:1] if self.failed]
-        return Reading((*failures, *(Entry("replacement", part) for part in parts)) or (Entry(self.otherwise),))
+        failures = [RowEvent("failure", part) for part in parts[:1] if self.failed]
+        return RowReading(
+            (*failures, *(RowEvent("replacement", part) for part in parts)) or (RowEvent(self.otherwise),)
+        )
 
 
 @router.get("/log", dependencies=_READ)

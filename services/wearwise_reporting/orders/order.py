@@ -11,7 +11,7 @@ from wearwise.messages.care import SiteCare
 from wearwise.messages.events import Event
 from wearwise.messages.visits import Job, JobOutcome, JobResult, OrderAction, WorkDecided
 from wearwise.notes.costs import shared_cost
-from wearwise.notes.reading import Entry
+from wearwise.notes.reading import RowEvent
 
 OrderStatus = Literal["open", "done", "cancelled"]
 JobStatus = Literal["open", "done", "postponed", "cancelled"]
@@ -77,7 +77,7 @@ class OrderJob(Job):
     def events(self) -> list[Event]:
         """What doing it did to the machine, with what was said of the work."""
         events = list(self._bare_events())
-        costs = shared_cost([Entry(event.kind, event.component) for event in events], self.spent, {})
+        costs = shared_cost([RowEvent(event.kind, event.component) for event in events], self.spent, {})
         note = self.note or ("No fault found" if self.outcome == "no_fault" else None)
         return [
             event.model_copy(update={"note": note, "cost": cost, "by": self.by})

@@ -61,7 +61,7 @@ end
 return trimmed
 """
 
-Entry = tuple[bytes, dict[bytes, bytes]]
+StreamEntry = tuple[bytes, dict[bytes, bytes]]
 
 log = structlog.get_logger()
 
@@ -109,8 +109,8 @@ class Consumer:
             await outlasting_outages(self._tidy)
             await asyncio.sleep(_TIDY_SECONDS)
 
-    def _receiver(self, subscription: _Subscription, wanted: int) -> Callable[[list[Entry]], Awaitable[None]]:
-        async def receive(entries: list[Entry]) -> None:
+    def _receiver(self, subscription: _Subscription, wanted: int) -> Callable[[list[StreamEntry]], Awaitable[None]]:
+        async def receive(entries: list[StreamEntry]) -> None:
             started = time.monotonic()
             await self._deliver(subscription, entries, deliveries=1)
             if len(entries) < wanted:
@@ -118,7 +118,7 @@ class Consumer:
 
         return receive
 
-    async def _deliver(self, subscription: _Subscription, entries: Sequence[Entry], deliveries: int) -> None:
+    async def _deliver(self, subscription: _Subscription, entries: Sequence[StreamEntry], deliveries: int) -> None:
         ids = {id_ for id_, _ in entries}
         subscription.in_hand |= ids
         try:
@@ -127,7 +127,9 @@ class Consumer:
         finally:
             subscription.in_hand -= ids
 
-    async def _decode(self, subscription: _Subscription, entries: Sequence[Entry]) -> list[tuple[Entry, Any]]:
+    async def _decode(
+        self, subscription: _Subscription, entries: Sequence[StreamEntry]
+    ) -> list[tuple[StreamEntry, Any]]:
         """Each entry with its message. One that holds no valid message is set aside."""
         decoded = []
         for entry in entries:
@@ -139,7 +141,9 @@ class Consumer:
                 await outlasting_outages(partial(self._set_aside, subscription, entry, reason))
         return decoded
 
-    async def _attempt(self, subscription: _Subscription, decoded: list[tuple[Entry, Any]], deliveries: int) -> None:
+    async def _attempt(
+        self, subscription: _Subscription, decoded: list[tuple[StreamEntry, Any]], deliveries: int
+    ) -> None:
         """Handle the messages together and, if that fails, one by one, so that a bad one fails alone."""
 
         async def handle() -> None:
@@ -157,7 +161,7 @@ class Consumer:
             else:
                 log.exception("a handler failed, and will be tried again", topic=subscription.topic.name)
 
-    async def _set_aside(self, subscription: _Subscription, entry: Entry, error: str) -> None:
+    async def _set_aside(self, subscription: _Subscription, entry: StreamEntry, error: str) -> None:
         topic, partition = subscription.topic.name, subscription.partition
         await self._dead_letters.add("message", topic, partition, self._group, _content(entry), error)
         await self._bus.redis.xack(subscription.stream, self._group, entry[0])
@@ -201,7 +205,7 @@ class Consumer:
                 await self._deliver(subscription, [entry], deliveries)
 
 
-def _content(entry: Entry) -> bytes:
+def _content(entry: StreamEntry) -> bytes:
     """The entry's JSON. One written as plain fields is taken as an object of those."""
     fields = entry[1]
     if DATA_FIELD in fields:

@@ -13,7 +13,7 @@ from wearwise.fleet import corrections
 from wearwise.fleet.differences import FleetReceipt, receipt
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
-from wearwise.fleet.undoing import overwritten, undoing
+from wearwise.fleet.undo import overwritten, reversal
 from wearwise.logs import new_correlation_id
 from wearwise.messages.events import Event
 from wearwise.messages.fleet import FleetChanged, Withdrawal
@@ -36,20 +36,24 @@ class Editor:
         id_ = new_correlation_id()
         listed = False
 
-        def news_of(fleet: Fleet, last_readings: Mapping[str, datetime]) -> FleetChanged | None:
-            return fleet.news(corrections.with_history(fleet, fleet.differences(make(fleet)), last_readings))
+        def effective_change(fleet: Fleet, last_readings: Mapping[str, datetime]) -> FleetChanged | None:
+            return fleet.effective_change(
+                corrections.with_history(fleet, fleet.differences(make(fleet)), last_readings)
+            )
 
         async def prepare(fleet: Fleet) -> FleetChanged:
             nonlocal listed
-            news = await asyncio.to_thread(news_of, fleet, await self.imports.spans.last_readings())
-            if name and news:  # Listed first, so that no change lacks its entry. Undoing one never made does nothing.
-                summary = receipt(fleet, news).deeds
+            effective = await asyncio.to_thread(effective_change, fleet, await self.imports.spans.last_readings())
+            if (
+                name and effective
+            ):  # Listed first, so that no change lacks its entry. Undoing one never made does nothing.
+                summary = receipt(fleet, effective).actions
                 entry = Import(id=id_, kind="fleet", name=name, time=datetime.now(UTC), summary=summary, by=self._by)
-                await self.imports.put(entry, FleetEdit(change=news, before=overwritten(fleet, news)))
+                await self.imports.put(entry, FleetEdit(change=effective, before=overwritten(fleet, effective)))
                 listed = True
             elif listed:
                 await self.imports.forget(id_)
-            return news or FleetChanged()
+            return effective or FleetChanged()
 
         return receipt(*await self._fleet_log.edit(prepare, self._correlation_id))
 
@@ -87,7 +91,7 @@ class Editor:
         def undo(fleet: Fleet) -> FleetChanged:
             if id_ in fleet.undone:
                 return FleetChanged()
-            change = undoing(fleet, edit.change, edit.before) if edit else FleetChanged()
+            change = reversal(fleet, edit.change, edit.before) if edit else FleetChanged()
             withdrawals = [
                 Withdrawal(id=f"{id_}/{machine}", machine=machine, from_ms=first, to_ms=last)
                 for machine, (first, last) in spans.items()
@@ -96,15 +100,15 @@ class Editor:
 
         return await self._publish(undo)
 
-    async def _correct(self, id_: str, deed: str, make: Callable[[Fleet, Machine], FleetChanged]) -> FleetReceipt:
+    async def _correct(self, id_: str, action: str, make: Callable[[Fleet, Machine], FleetChanged]) -> FleetReceipt:
         before = await self.fleet()
-        name = f"{deed} {before.described(before.with_id(id_))}"
+        name = f"{action} {before.described(before.with_id(id_))}"
         return await self.change(lambda fleet: make(fleet, fleet.with_id(id_)), name)
 
     async def _publish(self, make: Callable[[Fleet], FleetChanged]) -> FleetReceipt:
         async def prepare(fleet: Fleet) -> FleetChanged:
-            news = fleet.news(make(fleet)) or FleetChanged()
-            await self.imports.spans.narrow(news.withdrawals)
-            return news
+            effective = fleet.effective_change(make(fleet)) or FleetChanged()
+            await self.imports.spans.narrow(effective.withdrawals)
+            return effective
 
         return receipt(*await self._fleet_log.edit(prepare, self._correlation_id))

@@ -51,15 +51,15 @@ class FleetLog:
         while True:
             fleet = await self.current()
             last_id = self._read_to
-            news = fleet.news(await make(fleet))
-            if news is None:
+            effective = fleet.effective_change(await make(fleet))
+            if effective is None:
                 return fleet, FleetChanged()
-            body = news.model_copy(update={"correlation_id": correlation_id}).model_dump_json().encode()
+            body = effective.model_copy(update={"correlation_id": correlation_id}).model_dump_json().encode()
             entry = await BinaryMessageFormatV1.encode(
                 message=body, reply_to=None, headers=None, correlation_id=correlation_id
             )
             if await self._bus.call(script(_APPEND_AFTER, self._bus.streams(FLEET), [last_id, DATA_FIELD, entry])):
-                return fleet, news
+                return fleet, effective
 
     def _apply(self, entries: list[tuple[bytes, dict[bytes, bytes]]]) -> None:
         changes = []

@@ -12,7 +12,7 @@ Role = Literal["kept", "derived", "temporary"]
 """`kept` keys are backed up. `derived` ones are dropped and made again by a rebuild. `temporary` ones are neither."""
 
 EACH_PARTITION = "?"
-"""The tag of keys that every partition has, as a `Latest` or a `Table` does."""
+"""The tag of keys that every partition has, as a `Latest` or a `LatestRecords` does."""
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def _content(stored: bytes) -> bytes:
     return zlib.decompress(content) if content[:1] == b"x" else content  # No JSON starts as zlib's header does.
 
 
-class Table(Generic[M]):
+class LatestRecords(Generic[M]):
     """A `Latest` of one kind of record."""
 
     def __init__(self, bus: Bus, service: str, table: str, kind: type[M]) -> None:

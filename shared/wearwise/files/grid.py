@@ -35,12 +35,12 @@ Cells = tuple[int, list[str]]
 """A row's number, as an editor shows it, and its cells."""
 
 
-class Figure(str):
+class WorkbookNumber(str):
     """A workbook's true number as text. It has a decimal point, however the cells of text are written."""
 
     __slots__ = ()
 
-    def strip(self, _: str | None = None, /) -> "Figure":
+    def strip(self, _: str | None = None, /) -> "WorkbookNumber":
         return self
 
 
@@ -128,7 +128,7 @@ def _as_text(value: object) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, float) and math.isfinite(value):
-        return Figure(int(value) if value.is_integer() else repr(value))
+        return WorkbookNumber(int(value) if value.is_integer() else repr(value))
     return "" if value is None else str(value)
 
 

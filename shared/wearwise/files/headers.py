@@ -35,7 +35,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundColumn:
     """Where a column is in the file. `clock` is the position of the time of day, if that has a column of its own.
 
     `zone` is the time zone that its header names.
@@ -49,7 +49,7 @@ class Found:
     zone: tzinfo | None = None
     offset: float = 0
 
-    def in_unit(self, unit: str) -> "Found":
+    def in_unit(self, unit: str) -> "FoundColumn":
         """With the factor and the offset of a unit as written, if the column knows it."""
         if key(unit) not in self.column.units:
             return self
@@ -63,7 +63,7 @@ def key(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum() or c == "%")
 
 
-def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[Found]:
+def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[FoundColumn]:
     """Each column under its own name if the file has that, else under the first of its synonyms that it has."""
     zoned = [split_zone(header) for header in headers]
     readings = [_readings(name or header) for header, (name, _) in zip(headers, zoned, strict=True)]
@@ -78,12 +78,12 @@ def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[Foun
         for position in (range(len(readings)) if column.units else places.get(name, ()))
         if (unit := _unit(readings[position], name, column)) is not None
     )
-    found: dict[int, Found] = {}
+    found: dict[int, FoundColumn] = {}
     for _, position, index, unit in offers:
         column = columns[index]
         if index not in found and all(other.position != position for other in found.values()):
             _check_unit(column, unit, headers[position])
-            found[index] = Found(column, position, headers[position]).in_unit(unit)
+            found[index] = FoundColumn(column, position, headers[position]).in_unit(unit)
     placed = (_with_clock(each, readings) for _, each in sorted(found.items()))
     return [replace(each, zone=zoned[each.position][1] or zoned[each.clock or each.position][1]) for each in placed]
 
@@ -115,8 +115,8 @@ def _check_unit(column: Column, unit: str, header: str) -> None:
         raise InputError(f"column {quoted(header)} has a unit that is not known. Use one of {', '.join(column.units)}.")
 
 
-def _with_clock(found: Found, readings: Sequence[tuple[str, str, str]]) -> Found:
+def _with_clock(found: FoundColumn, readings: Sequence[tuple[str, str, str]]) -> FoundColumn:
     names = [stem or whole for whole, stem, _ in readings]
     if found.column.kind == "time" and names[found.position] in ("date", "time") and {"date", "time"} <= set(names):
-        return Found(found.column, names.index("date"), "date and time", clock=names.index("time"))
+        return FoundColumn(found.column, names.index("date"), "date and time", clock=names.index("time"))
     return found

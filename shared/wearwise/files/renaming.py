@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wearwise.errors import InputError, quoted
-from wearwise.files.headers import Column, Found, find_columns, key
+from wearwise.files.headers import Column, FoundColumn, find_columns, key
 from wearwise.files.times import split_zone
 
 _ENDING = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]*)[)\]]\W*|[\s_/,]+(\S+))")
@@ -54,7 +54,7 @@ class Renaming:
         return None
 
 
-def with_own_unit_and_zone(found: Found, own_headers: Sequence[str]) -> Found:
+def with_own_unit_and_zone(found: FoundColumn, own_headers: Sequence[str]) -> FoundColumn:
     """A renamed column, in the unit and the zone of the file's own header, unless its new name has them."""
     if found.position >= len(own_headers) or own_headers[found.position].strip() == found.header:
         return found

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from wearwise.errors import InputError, quoted
 from wearwise.files import grid
-from wearwise.files.headers import Column, Found, find_columns, key, unit_factor
+from wearwise.files.headers import Column, FoundColumn, find_columns, key, unit_factor
 from wearwise.files.numbers import evident_mark, parse_number
 from wearwise.files.renaming import Renaming, with_own_unit_and_zone
 from wearwise.files.source import Source
@@ -81,7 +81,7 @@ class Table:
         self._source = replace(source, encoding=self._options.encoding or source.encoding)
         self.separator = None if grid.is_workbook(source) else grid.separator(self._source)
         self.headers: list[str] = []
-        self.found: list[Found] = []
+        self.found: list[FoundColumn] = []
         self._sheet = self._header_row = 0
         self._column_marks: dict[int, str | None] = {}
         self._find_header(columns)
@@ -176,7 +176,7 @@ class Table:
         for number, cells in below:
             self._take_units(number, cells)
 
-    def _match(self, headers: Sequence[str], columns: Sequence[Column]) -> list[Found]:
+    def _match(self, headers: Sequence[str], columns: Sequence[Column]) -> list[FoundColumn]:
         try:
             return find_columns(headers, columns)
         except InputError as error:
@@ -206,14 +206,14 @@ class Table:
             ]
             self._header_row = number
 
-    def _reader(self, found: Found) -> Callable[[str], Any]:
+    def _reader(self, found: FoundColumn) -> Callable[[str], Any]:
         clock = LocalClock(found.zone) if found.zone else None
 
         decimal_mark = partial(self._decimal_mark, found.position)
 
         def number(text: str) -> float:
             try:
-                value = float(text) if type(text) is grid.Figure else parse_number(text, decimal_mark)
+                value = float(text) if type(text) is grid.WorkbookNumber else parse_number(text, decimal_mark)
             except UnclearError:
                 raise
             except ValueError:
@@ -290,7 +290,7 @@ class Table:
         """The cells of those columns, less a workbook's true numbers, which show no one's way of writing."""
         rows = self._body(replace(self._source, watchers=[])) if positions else ()
         cells = (row[position] for _, row in rows for position in positions if position < len(row))
-        return (cell.strip() for cell in cells if type(cell) is not grid.Figure)
+        return (cell.strip() for cell in cells if type(cell) is not grid.WorkbookNumber)
 
 
 def _is_summary(cells: Sequence[str]) -> bool:
@@ -303,7 +303,7 @@ def _as_phrases(text: str) -> str:
     return " ".join([*(f"{line}," if line[-1].isalnum() else line for line in lines), last])
 
 
-def _missing(columns: Sequence[Column], found: Sequence[Found]) -> list[str]:
+def _missing(columns: Sequence[Column], found: Sequence[FoundColumn]) -> list[str]:
     present = {each.column.name for each in found}
     return [column.name for column in columns if column.required and column.name not in present]
 

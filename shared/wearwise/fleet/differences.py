@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from wearwise.errors import quoted
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, Machine
-from wearwise.fleet.makes import matches
+from wearwise.fleet.makes import assumed_models
 from wearwise.messages.fleet import FleetChanged
 from wearwise.words import counted
 
@@ -42,20 +42,20 @@ class FleetReceipt(BaseModel):
 
     @property
     def summary(self) -> str:
-        return f"{self.deeds} The fleet has {counted(self.machines, 'machine')}."
+        return f"{self.actions} The fleet has {counted(self.machines, 'machine')}."
 
     @property
-    def deeds(self) -> str:
+    def actions(self) -> str:
         settings = sum(each.of == "settings" for each in self.changes)
         models = len({each.name for each in self.changes if each.of == "model"})
-        deeds = (
+        actions = (
             ("added", len(self.added), "machine"),
             ("changed", len(self.changed), "machine"),
             ("removed", len(self.removed), "machine"),
             ("changed", settings, "setting"),
             ("changed", models, "model"),
         )
-        done = ", ".join(f"{verb} {counted(count, noun)}" for verb, count, noun in deeds if count)
+        done = ", ".join(f"{verb} {counted(count, noun)}" for verb, count, noun in actions if count)
         return f"{done.capitalize() or 'Nothing changed'}."
 
     def sentences(self, limit: int = _CHANGES_SHOWN) -> list[str]:
@@ -67,24 +67,24 @@ class FleetReceipt(BaseModel):
 
 
 def receipt(before: Fleet, change: FleetChanged) -> FleetReceipt:
-    news = before.differences(change)
-    after = before.after(news)
-    added = [machine for machine in news.machines if machine.machine not in before.machines]
-    pairs = [(before.machines[each.machine], each) for each in news.machines if each.machine in before.machines]
+    effective = before.differences(change)
+    after = before.after(effective)
+    added = [machine for machine in effective.machines if machine.machine not in before.machines]
+    pairs = [(before.machines[each.machine], each) for each in effective.machines if each.machine in before.machines]
     return FleetReceipt(
         added=[machine.name for machine in added],
         changed=[machine.name for _, machine in pairs],
-        removed=[before.name_of(id_) for id_ in news.removed_machines],
+        removed=[before.name_of(id_) for id_ in effective.removed_machines],
         machines=len(after.machines),
         changes=[
             *_of_settings(before.settings, after.settings),
             *([_WORDS_CHANGED] if after.words != before.words else []),
-            *_of_models(before, news),
+            *_of_models(before, effective),
             *(difference for old, new in pairs for difference in _of_machine(before, old, new)),
         ],
         notes=[
             *(note for old, new in pairs for note in _notes(after, old, new)),
-            *matches(added),
+            *assumed_models(added),
         ],
     )
 
@@ -96,9 +96,9 @@ def _of_settings(old: FleetSettings, new: FleetSettings) -> Iterator[Difference]
         yield Difference(of="settings", field=path, old=was, new=now, text=f"{path} {verb} {_from_to(was, now)}.")
 
 
-def _of_models(before: Fleet, news: FleetChanged) -> Iterator[Difference]:
-    used = {machine.model for machine in news.machines}
-    for model in news.models:
+def _of_models(before: Fleet, effective: FleetChanged) -> Iterator[Difference]:
+    used = {machine.model for machine in effective.machines}
+    for model in effective.models:
         subject = f"Model {quoted(model.name)}"
         if model.name in before.models:
             for path, was, now in _changed(_json(before.models[model.name]), _json(model)):
@@ -106,7 +106,7 @@ def _of_models(before: Fleet, news: FleetChanged) -> Iterator[Difference]:
                 yield Difference(of="model", name=model.name, field=path, old=was, new=now, text=text)
         elif model.name not in used:
             yield Difference(of="model", name=model.name, field="name", new=model.name, text=f"{subject} is added.")
-    for name in news.removed_models:
+    for name in effective.removed_models:
         yield Difference(of="model", name=name, field="name", old=name, text=f"Model {quoted(name)} is removed.")
 
 

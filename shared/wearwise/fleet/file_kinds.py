@@ -27,7 +27,7 @@ Looks = Literal["a service log", "a fleet file", "readings"]
 
 
 @dataclass(frozen=True)
-class Guess:
+class FileGuess:
     """`renames` gives, for each column that the file seems to lack, the header that may be it."""
 
     looks_like: Looks
@@ -42,7 +42,7 @@ class Guess:
         return f"{name}: this looks like {self.looks_like}, but no column is called {lacking}. {how} {quoted(columns)}."
 
 
-def guess(source: Source, options: TableOptions) -> Guess | None:
+def guess(source: Source, options: TableOptions) -> FileGuess | None:
     """None if nothing tells."""
     try:
         cells, known = _sample(source, options)
@@ -55,17 +55,17 @@ def guess(source: Source, options: TableOptions) -> Guess | None:
     named = {found.column.name for found in find_columns(list(cells), [*_OF_FLEETS, *WORDS[1:]])}
     day = {"time": dates} if dates and "time" not in known else {}
     if "installed" in named:
-        return Guess("a fleet file", {})
+        return FileGuess("a fleet file", {})
     if notes:
         is_named = find_columns([notes], WORDS)
-        return Guess(
+        return FileGuess(
             "a service log", day | ({} if is_named else {"notes": notes}), is_dated=bool(dates) or "time" in known
         )
     if "model" in named:
         installed = dates or known.get("time")
-        return Guess("a fleet file", {"installed": installed} if installed else {})
+        return FileGuess("a fleet file", {"installed": installed} if installed else {})
     has_notes = any(_mostly(bool, cells[found.header]) for found in find_columns(list(cells), FREE_TEXT))
-    return Guess("readings", day | {"power_w": figures}, has_notes) if figures else None
+    return FileGuess("readings", day | {"power_w": figures}, has_notes) if figures else None
 
 
 def _sample(source: Source, options: TableOptions) -> tuple[dict[str, list[str]], dict[str, str]]:

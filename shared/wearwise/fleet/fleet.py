@@ -12,7 +12,7 @@ from wearwise.catalog.model import MachineModel
 from wearwise.errors import ConflictError, InputError, NotFoundError, quoted
 from wearwise.files.times import zone
 from wearwise.fleet.machine import Clock, FleetSettings, Machine
-from wearwise.fleet.names import Names, folded
+from wearwise.fleet.names import NameIndex, folded
 from wearwise.messages.fleet import FleetChanged, Withdrawal
 from wearwise.notes.reader import NoteReader, reader_for
 from wearwise.notes.vocabulary import Vocabulary
@@ -66,12 +66,12 @@ class Fleet:
             words=self.words,
         )
 
-    def news(self, change: FleetChanged) -> FleetChanged | None:
+    def effective_change(self, change: FleetChanged) -> FleetChanged | None:
         """The part of `change` that differs from this fleet, if any. Refuses a device on two machines."""
         if change.machines:
             self.after(change).check_devices()
-        news = self.differences(change)
-        return None if news.is_empty else news
+        effective = self.differences(change)
+        return None if effective.is_empty else effective
 
     def differences(self, change: FleetChanged) -> FleetChanged:
         return FleetChanged(
@@ -229,8 +229,8 @@ class Fleet:
         return {part.name for model in self.models.values() for part in model.parts}
 
     @cached_property
-    def names(self) -> Names:
-        return Names(self.machines.values(), self.day_start)
+    def names(self) -> NameIndex:
+        return NameIndex(self.machines.values(), self.day_start)
 
     @property
     def model_names(self) -> list[str]:

@@ -18,7 +18,7 @@ _NUMBERED = re.compile(r"(?:machine|unit)?(w|washer|wash|d|dryer|dry|)(?:no|numb
 _ALL = re.compile(r"(?:all(?:the)?(?:machines|units)?|every)(washer|dryer|)s?|(washer|dryer)s")
 
 
-class Meant(NamedTuple):
+class MachineMatch(NamedTuple):
     """It is `as_written` if the cell is simply its name."""
 
     machine: Machine
@@ -33,13 +33,13 @@ class LogMachines:
         for machine in fleet.machines.values():
             if numbered := _NUMBERED.fullmatch(key(machine.name)):
                 self._numbered[numbered[2]].append((numbered[1][:1] or self._letter(machine), machine))
-        self.meant = lru_cache(_CACHED_CELLS)(self._meant)
+        self.find = lru_cache(_CACHED_CELLS)(self._find)
 
-    def _meant(self, cell: str, site: str | None) -> list[Meant]:
+    def _find(self, cell: str, site: str | None) -> list[MachineMatch]:
         """Empty unless every machine that the cell names is surely known."""
         site = self._fleet.names.site(site) if site else None
         if machine := self._fleet.find(cell, site):
-            return [Meant(machine, as_written=True)]
+            return [MachineMatch(machine, as_written=True)]
         if len(cell) > _LONGEST_CELL:
             return []
         if everything := _ALL.fullmatch(key(cell)):
@@ -53,19 +53,19 @@ class LogMachines:
             machine = self._fleet.find(name, site) or (self._by_number(letter, numbered[2], site) if numbered else None)
             if machine is None:
                 return []
-            found.append(Meant(machine, _POCKETS[pocket[1]] if pocket else ""))
+            found.append(MachineMatch(machine, _POCKETS[pocket[1]] if pocket else ""))
         return found
 
     def _by_number(self, letter: str, number: str, site: str | None) -> Machine | None:
         found = [each for own, each in self._numbered.get(number, ()) if letter in ("", own) and _is_at(each, site)]
         return found[0] if len(found) == 1 else None
 
-    def _all(self, letter: str, site: str | None) -> list[Meant]:
+    def _all(self, letter: str, site: str | None) -> list[MachineMatch]:
         """Those of one site, so the row must name it if the fleet has several."""
         if not site and len(self._fleet.sites) > 1:
             return []
         there = (each for each in self._fleet.machines.values() if _is_at(each, site) and not each.retired)
-        return [Meant(machine) for machine in there if letter in ("", self._letter(machine))]
+        return [MachineMatch(machine) for machine in there if letter in ("", self._letter(machine))]
 
     def _letter(self, machine: Machine) -> str:
         return {"washer": "w", "dryer": "d"}.get(self._fleet.models[machine.model].family, "?")

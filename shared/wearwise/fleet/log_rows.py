@@ -7,7 +7,7 @@ from wearwise.catalog.model import BOARD
 from wearwise.files.headers import key
 from wearwise.fleet.events import event_kind
 from wearwise.notes.reader import NoteReader
-from wearwise.notes.reading import Entry, Reading, own_name
+from wearwise.notes.reading import RowEvent, RowReading, own_name
 
 _NOTHING = frozenset(["", "none", "na", "nil", "no", "0", "nopart", "noparts", "keine", "aucune", "ninguna"])
 _YES = frozenset(["yes", "y", "x", "true", "ja", "oui", "si"])
@@ -61,34 +61,34 @@ class LogRow(NamedTuple):
         """All its words, as they are kept."""
         return _joined(self.pocket, self.kind, self.component, self.failed, self.free_text, self.replaced)
 
-    def as_stated(self, reader: NoteReader, parts: tuple[str, ...]) -> list[Entry] | None:
+    def as_stated(self, reader: NoteReader, parts: tuple[str, ...]) -> list[RowEvent] | None:
         """Its events, if its columns state them in a way that needs no reading."""
         if self.is_text_alone:
             return None
         kind = event_kind(self.kind)
         if kind in _NEVER_READ or self.has_wear or self.component.startswith(f"{BOARD}/"):
-            return [Entry(self.kind, self.component or None)]
-        stated = [Entry(*each) for each in (("failure", self.failed), ("replacement", self.replaced)) if each[1]]
+            return [RowEvent(self.kind, self.component or None)]
+        stated = [RowEvent(*each) for each in (("failure", self.failed), ("replacement", self.replaced)) if each[1]]
         if kind and (self.component or not stated):
-            stated = [Entry(kind, self.component or None)]
+            stated = [RowEvent(kind, self.component or None)]
         if not stated or self.pocket or (self.kind and not kind):
             return None
         if kind == "care" and self.component:
             return stated
         listed = {key(part) for part in parts}
-        if any(entry.component and key(entry.component) not in listed for entry in stated):
+        if any(event.component and key(event.component) not in listed for event in stated):
             return None
-        if stated[0] == Entry("replacement") or (stated[0].kind == "inspection" and stated[0].component):
+        if stated[0] == RowEvent("replacement") or (stated[0].kind == "inspection" and stated[0].component):
             return None
         if not self.free_text:
             return stated
         reading = self._read_text(reader, parts)
-        if stated[-1].kind == "failure" and Entry("repair") in reading.entries:
+        if stated[-1].kind == "failure" and RowEvent("repair") in reading.events:
             return None
-        named = {key(entry.component or "") for entry in stated if entry.kind == "replacement"}
-        return stated if all(key(entry.component or "") in named for entry in _replacements(reading)) else None
+        named = {key(event.component or "") for event in stated if event.kind == "replacement"}
+        return stated if all(key(event.component or "") in named for event in _replacements(reading)) else None
 
-    def read(self, reader: NoteReader, parts: tuple[str, ...]) -> Reading:
+    def read(self, reader: NoteReader, parts: tuple[str, ...]) -> RowReading:
         """What its free text says, with what its other columns add."""
         told = self._read_text(reader, parts)
         if self.is_text_alone:
@@ -98,24 +98,24 @@ class LogRow(NamedTuple):
         fitted = self.replaced or (self.component if kind == "replacement" else "")
         if kind == "replacement" and not fitted and told.unclear:
             fitted = self.free_text
-        entries, unclear = list(told.entries), told.unclear
+        events, unclear = list(told.events), told.unclear
         if fitted:
             named = self._read_fitted(fitted, reader, parts, alone=not _replacements(told))
-            if named.entries:
-                kept = [each for each in entries if each.kind in ("care", "replacement") or each.component]
-                blamed = [Entry("failure", named.entries[0].component)] if Entry("failure") in entries else []
-                entries, unclear = [*blamed, *kept, *named.entries], named.unclear
+            if named.events:
+                kept = [each for each in events if each.kind in ("care", "replacement") or each.component]
+                blamed = [RowEvent("failure", named.events[0].component)] if RowEvent("failure") in events else []
+                events, unclear = [*blamed, *kept, *named.events], named.unclear
         if failed and (part := reader.part_named(f"{self.pocket} {failed}", parts)):
-            mended = Entry("repair") in entries
-            entries = [each for each in entries if each.kind not in ("failure", "note")]
-            entries, unclear = entries if mended else [Entry("failure", part), *entries], False
-        if entries == [Entry("note")] and (kind in ("failure", "repair", "care") or failed):
-            entries, unclear = [Entry(kind or "failure")], bool(failed)
-        unclear |= kind == "replacement" and not any(entry.kind == "replacement" for entry in entries)
-        distinct = {entry[:2]: entry for entry in reversed(entries)}
-        return Reading(tuple(reversed(distinct.values())), told.cost, unclear)
+            mended = RowEvent("repair") in events
+            events = [each for each in events if each.kind not in ("failure", "note")]
+            events, unclear = events if mended else [RowEvent("failure", part), *events], False
+        if events == [RowEvent("note")] and (kind in ("failure", "repair", "care") or failed):
+            events, unclear = [RowEvent(kind or "failure")], bool(failed)
+        unclear |= kind == "replacement" and not any(event.kind == "replacement" for event in events)
+        distinct = {event[:2]: event for event in reversed(events)}
+        return RowReading(tuple(reversed(distinct.values())), told.cost, unclear)
 
-    def _read_text(self, reader: NoteReader, parts: tuple[str, ...]) -> Reading:
+    def _read_text(self, reader: NoteReader, parts: tuple[str, ...]) -> RowReading:
         """The part comes first, so that "replaced" or "cleaned" in another column is said of it."""
         if self.is_text_alone:
             return reader.read(self.text, parts, done=bool(self.work))
@@ -124,21 +124,21 @@ class LogRow(NamedTuple):
         text = _joined(self.pocket, self.failed, f"{self.component} {verb}".strip(), self.free_text)
         return reader.read(text, parts, done=bool(self.work or verb) or kind in ("replacement", "repair"))
 
-    def _read_fitted(self, fitted: str, reader: NoteReader, parts: tuple[str, ...], *, alone: bool) -> Reading:
+    def _read_fitted(self, fitted: str, reader: NoteReader, parts: tuple[str, ...], *, alone: bool) -> RowReading:
         """A cell that lists the parts fitted. Unless the text names parts, one that no list has keeps its own name."""
         as_written = reader.read(f"{self.pocket} {fitted}", parts)
-        if as_written.entries == (Entry("note"),) and not as_written.unclear:
-            return Reading(())  # Such as "pump on order".
+        if as_written.events == (RowEvent("note"),) and not as_written.unclear:
+            return RowReading(())  # Such as "pump on order".
         pocket = self.pocket or reader.pocket_in(self.free_text)
         listed = reader.read(f"replaced {pocket} {fitted}", parts)
         if replacements := _replacements(listed):
-            return Reading(tuple(replacements), unclear=listed.unclear)
+            return RowReading(tuple(replacements), unclear=listed.unclear)
         named = alone and fitted != self.free_text
-        return Reading((Entry("replacement", own_name(fitted)),) if named else (), unclear=True)
+        return RowReading((RowEvent("replacement", own_name(fitted)),) if named else (), unclear=True)
 
 
-def _replacements(reading: Reading) -> list[Entry]:
-    return [entry for entry in reading.entries if entry.kind == "replacement"]
+def _replacements(reading: RowReading) -> list[RowEvent]:
+    return [event for event in reading.events if event.kind == "replacement"]
 
 
 def _joined(*cells: str) -> str:

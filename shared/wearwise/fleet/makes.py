@@ -37,7 +37,7 @@ def with_known_model(
     return fields | {"model": model} | ({"make": make} if make else {})
 
 
-def matches(machines: Iterable[Machine]) -> Iterator[str]:
+def assumed_models(machines: Iterable[Machine]) -> Iterator[str]:
     """What was assumed of each make, for its owner to check."""
     for make, model in dict.fromkeys((machine.make, machine.model) for machine in machines if machine.make):
         doubt = ", which is electric. If it burns gas, give it the type gas_dryer" if model == "dryer" else ""

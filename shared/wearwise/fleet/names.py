@@ -24,7 +24,7 @@ class DeviceSpan(NamedTuple):
     until: datetime
 
 
-class Names:
+class NameIndex:
     """An index of a fleet's machines. `day_start` gives the instant at which a day begins for a machine."""
 
     def __init__(self, machines: Iterable[Machine], day_start: Callable[[Machine, date], datetime]) -> None:

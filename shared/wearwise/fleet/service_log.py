@@ -14,12 +14,12 @@ from wearwise.files.tables import Column, MissingColumnError, Row, Table, TableO
 from wearwise.fleet.events import MAX_NOTE_LENGTH, event_kind
 from wearwise.fleet.file import MACHINE, SITE
 from wearwise.fleet.fleet import Fleet
-from wearwise.fleet.log_machines import LogMachines, Meant
+from wearwise.fleet.log_machines import LogMachines, MachineMatch
 from wearwise.fleet.log_rows import LogRow
 from wearwise.notes.corrections import correction
 from wearwise.notes.costs import shared_cost
 from wearwise.notes.reader import reader_for
-from wearwise.notes.reading import Entry, Reading, own_name
+from wearwise.notes.reading import RowEvent, RowReading, own_name
 from wearwise.notes.vocabulary import Vocabulary
 from wearwise.schema import MAX_AMOUNT, MAX_NAME_LENGTH
 from wearwise.words import counted
@@ -155,7 +155,7 @@ class ServiceLog:
         for row, words, _ in self._read():
             if row.number in numbers and "time" in row.values:
                 found.add(row.number)
-                meant: list[Meant | None] = [*self._meant(row.values)]
+                meant: list[MachineMatch | None] = [*self._find_machines(row.values)]
                 for each in meant or [None]:
                     text = words._replace(pocket=each.pocket if each else "").text
                     yield row.number, *self._place(each, row.values), _shortened(text)
@@ -182,7 +182,7 @@ class ServiceLog:
         common = {name: values[name] for name in _PASSED_ON if name in values}
         if "by" in values:
             common["by"] = values["by"][:MAX_NAME_LENGTH]
-        meant = self._meant(values)
+        meant = self._find_machines(values)
         if not meant:
             yield from self._of_machine(
                 common, words, self._any_part, _Cost(amount, 1), self._correction(None, values, words)
@@ -193,15 +193,15 @@ class ServiceLog:
             prices, corrected = self._prices[each.machine.model], self._correction(each, values, pocketed)
             yield from self._of_machine(record, pocketed, prices, _Cost(amount, len(meant)), corrected)
 
-    def _meant(self, values: dict[str, Any]) -> list[Meant]:
-        return self._machines.meant(values.get("machine") or self.machine or "", values.get("site") or self.site)
+    def _find_machines(self, values: dict[str, Any]) -> list[MachineMatch]:
+        return self._machines.find(values.get("machine") or self.machine or "", values.get("site") or self.site)
 
-    def _correction(self, meant: Meant | None, values: dict[str, Any], words: LogRow) -> Reading | None:
+    def _correction(self, meant: MachineMatch | None, values: dict[str, Any], words: LogRow) -> RowReading | None:
         if not self._reader.has_corrections or "time" not in values:
             return None
         return correction(self._reader, *self._place(meant, values), _shortened(words.text))
 
-    def _place(self, meant: Meant | None, values: dict[str, Any]) -> tuple[str, date]:
+    def _place(self, meant: MachineMatch | None, values: dict[str, Any]) -> tuple[str, date]:
         """The machine's id, and the row's day there."""
         time: datetime = values["time"]
         if meant is None:
@@ -210,44 +210,49 @@ class ServiceLog:
         return meant.machine.machine, local.date()
 
     def _of_machine(
-        self, common: dict[str, Any], words: LogRow, prices: Mapping[str, float], cost: _Cost, corrected: Reading | None
+        self,
+        common: dict[str, Any],
+        words: LogRow,
+        prices: Mapping[str, float],
+        cost: _Cost,
+        corrected: RowReading | None,
     ) -> Iterator[dict[str, Any]]:
         """One machine's events, with its share of the row's cost."""
         parts = tuple(prices)
         stated = None if corrected else words.as_stated(self._reader, parts)
-        reading = Reading(tuple(stated)) if stated else words.read(self._reader, parts)
+        reading = RowReading(tuple(stated)) if stated else words.read(self._reader, parts)
         if corrected:
             reading = replace(corrected, cost=reading.cost)
         elif cost.machines > 1 and not stated:
             reading = _as_planned(reading)
         note = words.free_text if stated else words.text
         amount = reading.cost if cost.amount is None else cost.amount
-        entries = [each for each in reading.entries if self._is_first(common, each, note, amount)]
-        if len(entries) < len(reading.entries):
+        events = [each for each in reading.events if self._is_first(common, each, note, amount)]
+        if len(events) < len(reading.events):
             # The event that it shares with an earlier row keeps that row's words and cost, so these need another.
             note = words.text if amount is None else f"{words.text} (cost: {amount:.2f})"
-            entries, stated = entries or [Entry("note")], None
+            events, stated = events or [RowEvent("note")], None
         if not stated:
-            common = common | {"reading": str(Reading(tuple(entries), unclear=reading.unclear))}
+            common = common | {"reading": str(RowReading(tuple(events), unclear=reading.unclear))}
         note = _shortened(note)
-        shares = shared_cost(entries, amount and amount / cost.machines, prices)
-        for entry, share in zip(entries, shares, strict=True):
-            fields = {"kind": entry.kind, "component": entry.component, "note": note or None, "cost": share}
+        shares = shared_cost(events, amount and amount / cost.machines, prices)
+        for event, share in zip(events, shares, strict=True):
+            fields = {"kind": event.kind, "component": event.component, "note": note or None, "cost": share}
             yield common | {name: value for name, value in fields.items() if value is not None}
 
-    def _is_first(self, common: dict[str, Any], entry: Entry, note: str, amount: float | None) -> bool:
+    def _is_first(self, common: dict[str, Any], event: RowEvent, note: str, amount: float | None) -> bool:
         """Whether no earlier row gave this event with other words or another cost."""
-        words = "" if entry.component and entry.kind in ("failure", "replacement") else note
-        event = hash((*map(common.get, _PASSED_ON), entry.kind, entry.component, words))
+        words = "" if event.component and event.kind in ("failure", "replacement") else note
+        identity = hash((*map(common.get, _PASSED_ON), event.kind, event.component, words))
         details = hash((note, amount))
-        return self._seen.setdefault(event, details) == details
+        return self._seen.setdefault(identity, details) == details
 
 
-def _as_planned(reading: Reading) -> Reading:
+def _as_planned(reading: RowReading) -> RowReading:
     """A part that is replaced on several machines at once had not failed on them all."""
-    replaced = {entry.component for entry in reading.entries if entry.kind == "replacement"}
-    entries = (each for each in reading.entries if not (each.kind == "failure" and each.component in replaced))
-    return replace(reading, entries=tuple(entries))
+    replaced = {event.component for event in reading.events if event.kind == "replacement"}
+    events = (each for each in reading.events if not (each.kind == "failure" and each.component in replaced))
+    return replace(reading, events=tuple(events))
 
 
 def _shortened(text: str) -> str:

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
-Table = NDArray[np.float32]
+LogTable = NDArray[np.float32]
 Lives = tuple[tuple[float, float], ...]
 """Equally likely pairs of shape and scale."""
 
@@ -43,13 +43,13 @@ FURTHER_HAZARD_WEIGHTS = 0.4 * FURTHER_HAZARDS * np.exp(-FURTHER_HAZARDS)
 """Any part fails once its cumulative hazard has grown by a standard exponential amount. This is a quadrature for it."""
 
 
-class Tables(NamedTuple):
+class LogTables(NamedTuple):
     """Logarithms, each indexed by `before`, `since` and shape."""
 
-    cumulative_hazard: Table
-    hazard: Table
-    share_left: Table
-    earlier_age: Table
+    cumulative_hazard: LogTable
+    hazard: LogTable
+    share_left: LogTable
+    earlier_age: LogTable
 
 
 def cumulative_hazard(shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> Floats:
@@ -86,7 +86,7 @@ def expected_age(shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> Float
     return np.asarray(np.minimum(earlier, before) + since)
 
 
-def at_every_shape(table: Table, before: Floats, since: Floats) -> Table:
+def at_every_shape(table: LogTable, before: Floats, since: Floats) -> LogTable:
     """A table's values, with one more axis, for LOG_SHAPES."""
     row, down = _cell(np.log(before), _LOG_TIMES)
     column, across = _cell(np.log(since), _LOG_TIMES, extend=True)
@@ -132,16 +132,16 @@ def renewals_by(shape: float, times: Floats) -> Floats:
 
 
 @cache
-def tables() -> Tables:
+def tables() -> LogTables:
     by_shape = []
     for shape in np.exp(LOG_SHAPES).tolist():
         ages = _Ages(shape)
         means = (shape * ages.now ** (shape - 1), ages.of_each(_share_left), ages.then)
         by_shape.append([ages.cumulative_hazard(), *map(ages.mean, means)])
-    return Tables(*map(_as_table, zip(*by_shape, strict=True)))
+    return LogTables(*map(_as_table, zip(*by_shape, strict=True)))
 
 
-def table_of_means(figure: Callable[[float, Floats], Floats]) -> Table:
+def table_of_means(figure: Callable[[float, Floats], Floats]) -> LogTable:
     """The table of a positive `figure(shape, ages)` of a part of known age, averaged over the ages that it may have."""
     by_shape = (_Ages(shape) for shape in np.exp(LOG_SHAPES).tolist())
     return _as_table([ages.mean(ages.of_each(figure)) for ages in by_shape])
@@ -200,17 +200,17 @@ def _share_left(shape: float, ages: Floats) -> Floats:
     return np.asarray(ages * growth / math.gamma(1 + 1 / shape))
 
 
-def _as_table(by_shape: ArrayLike) -> Table:
-    table: Table = np.log(np.maximum(by_shape, _TINY)).transpose(1, 2, 0).astype(np.float32, order="C")
+def _as_table(by_shape: ArrayLike) -> LogTable:
+    table: LogTable = np.log(np.maximum(by_shape, _TINY)).transpose(1, 2, 0).astype(np.float32, order="C")
     return table
 
 
-def _value(table: Table, shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> Floats:
+def _value(table: LogTable, shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> Floats:
     logs = _look_up(table, shape, before, np.log(np.maximum(since, math.exp(_LOG_TIMES[0]))))
     return np.asarray(np.exp(np.minimum(logs, _MAX_LOG), dtype=float))
 
 
-def _look_up(table: Table, shape: ArrayLike, before: ArrayLike, log_since: Floats) -> Table:
+def _look_up(table: LogTable, shape: ArrayLike, before: ArrayLike, log_since: Floats) -> LogTable:
     """Trilinear interpolation."""
     row, down = _cell(np.log(np.maximum(before, _TINY)), _LOG_TIMES)
     column, across = _cell(log_since, _LOG_TIMES, extend=True)
@@ -222,7 +222,7 @@ def _look_up(table: Table, shape: ArrayLike, before: ArrayLike, log_since: Float
     return _between(_between(edges[0], edges[1], across), _between(edges[2], edges[3], across), down)
 
 
-def _cell(values: Floats, axis: Floats, *, extend: bool = False) -> tuple[NDArray[np.intp], Table]:
+def _cell(values: Floats, axis: Floats, *, extend: bool = False) -> tuple[NDArray[np.intp], LogTable]:
     """Each value's cell on an even axis, and its place in that. Beyond the ends, it stays there unless `extend`."""
     position = np.asarray((values - axis[0]) / (axis[1] - axis[0]))
     index = np.minimum(np.maximum(position, 0), len(axis) - 2).astype(np.intp)
@@ -230,5 +230,5 @@ def _cell(values: Floats, axis: Floats, *, extend: bool = False) -> tuple[NDArra
     return index, within if extend else np.minimum(np.maximum(within, 0), 1)
 
 
-def _between(start: Table, end: Table, share: Table) -> Table:
+def _between(start: LogTable, end: LogTable, share: LogTable) -> LogTable:
     return start + (end - start) * share

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from wearwise.lives.renewal import (
     FURTHER_HAZARD_WEIGHTS,
     Floats,
-    Table,
+    LogTable,
     cumulative_hazard,
     growth_until_failure,
     log_plausibility,
@@ -37,7 +37,7 @@ _OLDEST_HAZARD = 9.0
 _MAX_LOG = 200.0
 
 
-class Fates(NamedTuple):
+class PartStates(NamedTuple):
     """All that may be true of one part, indexed by scenario, age and remaining life. Times are running hours."""
 
     chance: Floats
@@ -47,7 +47,7 @@ class Fates(NamedTuple):
     """What it would show to a perfect eye."""
 
 
-def fates(shapes: Floats, scales: Floats, before: float, since: float, *, hours_ago: float = 0) -> Fates:
+def part_states(shapes: Floats, scales: Floats, before: float, since: float, *, hours_ago: float = 0) -> PartStates:
     """For equally likely lives. `before` and `since` are as in `renewal`, in hours; `wear` is that of `hours_ago`."""
     ages, age_chances = zip(*map(_ages, shapes.tolist(), (before / scales).tolist()), strict=True)
     shape, scale = shapes[:, None, None], scales[:, None, None]
@@ -59,7 +59,7 @@ def fates(shapes: Floats, scales: Floats, before: float, since: float, *, hours_
     chance = chance * FURTHER_HAZARD_WEIGHTS
     remaining = age * growth_until_failure(shape, age)
     wear = np.maximum(age - hours_ago / scale, _YOUNGEST) / (age + remaining) * (shape >= WEARS_FROM_SHAPE)
-    return Fates(chance, np.broadcast_to(age * scale, chance.shape), remaining * scale, wear)
+    return PartStates(chance, np.broadcast_to(age * scale, chance.shape), remaining * scale, wear)
 
 
 def scenario_weights(shapes: Floats, ages: Floats) -> Floats:
@@ -78,7 +78,7 @@ def reading_density(reading: ArrayLike, wear: ArrayLike) -> Floats:
 
 
 @cache
-def reading_table(tenths: int) -> Table:
+def reading_table(tenths: int) -> LogTable:
     """The log density of a reading of so many tenths, indexed as the tables of `renewal` are."""
 
     def density(shape: float, ages: Floats) -> Floats:

@@ -8,7 +8,7 @@ from wearwise.catalog.model import without_pocket
 from wearwise.messages.events import Event
 from wearwise.notes.costs import shared_cost
 from wearwise.notes.reader import NoteReader
-from wearwise.notes.reading import Reading
+from wearwise.notes.reading import RowReading
 
 
 def one_row(machine: str, day: date, text: str) -> str:
@@ -16,12 +16,12 @@ def one_row(machine: str, day: date, text: str) -> str:
     return f"{machine} {day.isoformat()}: {text}"
 
 
-def is_for_one_row(reading: Reading) -> bool:
+def is_for_one_row(reading: RowReading) -> bool:
     """Which pocket was meant says nothing of the next row with the same words."""
-    return any(entry.component and without_pocket(entry.component) != entry.component for entry in reading.entries)
+    return any(event.component and without_pocket(event.component) != event.component for event in reading.events)
 
 
-def correction(reader: NoteReader, machine: str, day: date, text: str) -> Reading | None:
+def correction(reader: NoteReader, machine: str, day: date, text: str) -> RowReading | None:
     return reader.correction(one_row(machine, day, text)) or reader.correction(text)
 
 
@@ -40,12 +40,12 @@ def corrected(events: Iterable[Event], reader: NoteReader, zone: tzinfo) -> list
     return found
 
 
-def _read_as(row: list[Event], reading: Reading) -> list[Event]:
+def _read_as(row: list[Event], reading: RowReading) -> list[Event]:
     costs = [event.cost for event in row if event.cost is not None]
-    shares = shared_cost(reading.entries, sum(costs) if costs else None, {})
+    shares = shared_cost(reading.events, sum(costs) if costs else None, {})
     return [
         row[0].model_copy(
             update={"kind": each.kind, "component": each.component, "cost": cost, "reading": str(reading)}
         )
-        for each, cost in zip(reading.entries, shares, strict=True)
+        for each, cost in zip(reading.events, shares, strict=True)
     ]

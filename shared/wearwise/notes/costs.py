@@ -2,27 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 
-from wearwise.notes.reading import Entry
+from wearwise.notes.reading import RowEvent
 
 
-def shared_cost(entries: Sequence[Entry], cost: float | None, prices: Mapping[str, float]) -> list[float | None]:
-    """Each entry's share, to the cent. A part has its own price if it was given one.
+def shared_cost(events: Sequence[RowEvent], cost: float | None, prices: Mapping[str, float]) -> list[float | None]:
+    """Each event's share, to the cent. A part has its own price if it was given one.
 
     The other parts share the rest as their listed `prices` do. With no other part, the first event bears it.
     """
-    shares: list[float | None] = [None] * len(entries)
+    shares: list[float | None] = [None] * len(events)
     if cost is None:
         return shares
-    if len(entries) == 1:
+    if len(events) == 1:
         return [round(cost, 2)]
-    if sum(entry.price or 0 for entry in entries) <= cost:
-        shares = [entry.price for entry in entries]
+    if sum(event.price or 0 for event in events) <= cost:
+        shares = [event.price for event in events]
     rest = cost - sum(share or 0 for share in shares)
-    bearers = [place for place, entry in enumerate(entries) if entry.kind == "replacement" and shares[place] is None]
+    bearers = [place for place, event in enumerate(events) if event.kind == "replacement" and shares[place] is None]
     if not bearers and not round(rest, 2) and any(share is not None for share in shares):
         return shares
     bearers = bearers or [0]
-    weights = [prices.get(entries[place].component or "", 0) for place in bearers]
+    weights = [prices.get(events[place].component or "", 0) for place in bearers]
     for place, share in zip(bearers, in_proportion(rest, weights), strict=True):
         shares[place] = round((shares[place] or 0) + share, 2)
     return shares

@@ -7,7 +7,7 @@ from wearwise.catalog.model import POCKETS, without_pocket
 from wearwise.files.headers import key
 from wearwise.notes.clauses import FAULTS, PADDING, WHOLES, clauses
 from wearwise.notes.naming import PartNames, by_key
-from wearwise.notes.reading import Entry, Reading, parse_reading
+from wearwise.notes.reading import RowEvent, RowReading, parse_reading
 from wearwise.notes.statements import Statement, statements
 from wearwise.notes.terms import Lexicon, Term
 from wearwise.notes.vocabulary import Vocabulary, as_corrected
@@ -50,18 +50,18 @@ class NoteReader:
         pockets = {term.role for term in self.lexicon.terms(text[:_MOST_CHARACTERS])}.intersection(POCKETS)
         return pockets.pop() if len(pockets) == 1 else ""
 
-    def correction(self, text: str) -> Reading | None:
+    def correction(self, text: str) -> RowReading | None:
         """How the owner has said that a row with this text is to be read."""
         return self._corrections.get(as_corrected(text))
 
-    def read(self, text: str, parts: tuple[str, ...], *, done: bool = False) -> Reading:
+    def read(self, text: str, parts: tuple[str, ...], *, done: bool = False) -> RowReading:
         """`parts` are the model's. `done` is whether the text is known to tell of work done, and not of work to do."""
         terms = self.lexicon.terms(text[:_MOST_CHARACTERS])
         if len(terms) > _MOST_TERMS or len(text) > _MOST_CHARACTERS:
-            return Reading((Entry("note"),), unclear=True)
+            return RowReading((RowEvent("note"),), unclear=True)
         return self._read_terms(tuple(terms), parts, done)
 
-    def _reading_of(self, terms: tuple[Term, ...], parts: tuple[str, ...], done: bool) -> Reading:
+    def _reading_of(self, terms: tuple[Term, ...], parts: tuple[str, ...], done: bool) -> RowReading:
         return _Row(self.lexicon, terms, parts, done=done).reading()
 
 
@@ -95,18 +95,18 @@ class _Row:
         self._actions = {each.action for each in self._said}
         self._states = {state for each in self._said for state in each.states}
 
-    def reading(self) -> Reading:
+    def reading(self) -> RowReading:
         replaced = self._replaced()
-        entries = [Entry("failure", part) for part in self._failed(list(replaced))]
-        entries += [Entry("replacement", part, price) for part, price in replaced.items()]
+        events = [RowEvent("failure", part) for part in self._failed(list(replaced))]
+        events += [RowEvent("replacement", part, price) for part, price in replaced.items()]
         if not replaced:
-            entries += self._outcome()
-        entries += [Entry("care", task) for task in self._tasks()]
-        if not entries and "cleaned" in self._actions:
-            entries = [Entry("care")]
-        worked = any(entry.kind != "failure" for entry in entries)
-        unclear = self._unclear or self._is_unclear(understood=bool(entries))
-        return Reading(tuple(entries) or (Entry("note"),), self._cost(worked=worked), unclear)
+            events += self._outcome()
+        events += [RowEvent("care", task) for task in self._tasks()]
+        if not events and "cleaned" in self._actions:
+            events = [RowEvent("care")]
+        worked = any(event.kind != "failure" for event in events)
+        unclear = self._unclear or self._is_unclear(understood=bool(events))
+        return RowReading(tuple(events) or (RowEvent("note"),), self._cost(worked=worked), unclear)
 
     def _replaced(self) -> dict[str, float | None]:
         """Each part, with its price if its clause gives one for it alone."""
@@ -135,7 +135,7 @@ class _Row:
         early = "worn" in self._states or replaced[0].endswith(_OFTEN_RENEWED_EARLY)
         return replaced[:1] if faulty or not early else []
 
-    def _outcome(self) -> list[Entry]:
+    def _outcome(self) -> list[RowEvent]:
         """With no part renewed: back in service, still out of order, or neither."""
         faulty = not self._states.isdisjoint(FAULTS - {"worn"})
         down = not self._states.isdisjoint({"broken", "stopped"})
@@ -143,16 +143,16 @@ class _Row:
         # "Removed lint" is care, unless the row names a fault.
         mended = any(each.action == "mended" and (faulty or not _has_task(each)) for each in self._said)
         if not waiting and (mended or "restored" in self._states):
-            return [Entry("repair")]
+            return [RowEvent("repair")]
         if not waiting and faulty and not self._actions.isdisjoint({"cleaned", "replaced"}):
-            return [Entry("repair")]
+            return [RowEvent("repair")]
         if not down or self._said[-1].states == {"fine"} or "earlier" in self._roles:
             return []
         sure = [each for each in self._said if "broken" in each.states and "doubt" not in self._roles]
         parts = [name for each in sure for name in self._names_in(each)]
         if "stopped" not in self._states and not parts and "unknown" in self._roles:
             return []  # Something is broken, but perhaps not the machine.
-        return [Entry("failure", parts[0] if parts and not self._names.is_vague(parts[0]) else None)]
+        return [RowEvent("failure", parts[0] if parts and not self._names.is_vague(parts[0]) else None)]
 
     def _names_in(self, statement: Statement) -> Iterator[str]:
         return (name for term in statement.parts if term.parts not in WHOLES for name in self._names.of(term))

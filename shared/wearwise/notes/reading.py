@@ -14,7 +14,7 @@ _KINDS = ("failure", "replacement", "repair", "care", "note")
 _WITH_NO_PART = {"failure": "out of order", "repair": "fixed, no new part", "care": "routine care", "note": "a note"}
 
 
-class Entry(NamedTuple):
+class RowEvent(NamedTuple):
     """One event of a row. `price` is what the text gives for this part alone."""
 
     kind: str
@@ -23,21 +23,21 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Reading:
+class RowReading:
     """`cost` is what the text says was spent. An `unclear` reading is for the owner to review."""
 
-    entries: tuple[Entry, ...]
+    events: tuple[RowEvent, ...]
     cost: float | None = None
     unclear: bool = False
 
     def __str__(self) -> str:
         """As `parse_reading` takes it: `failure belt, replacement belt`."""
-        said = [f"{entry.kind} {entry.component or ''}".strip() for entry in self.entries]
+        said = [f"{event.kind} {event.component or ''}".strip() for event in self.events]
         return ", ".join([*said, UNCLEAR] if self.unclear else said)
 
 
-def parse_reading(text: str) -> Reading:
-    entries = []
+def parse_reading(text: str) -> RowReading:
+    events = []
     for piece in filter(None, map(str.strip, text.split(","))):
         kind, _, component = piece.partition(" ")
         kind = {"replaced": "replacement", "failed": "failure"}.get(kind.casefold(), kind.casefold())
@@ -47,8 +47,8 @@ def parse_reading(text: str) -> Reading:
             raise InputError(
                 f'{quoted(piece)} is no reading. Write it like "replacement belt, care lint", from {", ".join(_KINDS)}.'
             )
-        entries.append(Entry(kind, own_name(component) if key(component) else None))
-    return Reading(tuple(dict.fromkeys(entries)) or (Entry("note"),))
+        events.append(RowEvent(kind, own_name(component) if key(component) else None))
+    return RowReading(tuple(dict.fromkeys(events)) or (RowEvent("note"),))
 
 
 def own_name(text: str) -> str:

@@ -12,7 +12,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from wearwise.files.numbers import parse_number
-from wearwise.notes.vocabulary import Role, Vocabulary, builtin_vocabularies
+from wearwise.notes.vocabulary import Vocabulary, WordRole, builtin_vocabularies
 
 _SHORTEST_SLIP = 4
 """A shorter word is too near too many others."""
@@ -43,7 +43,7 @@ _JOINTS = ("", "n", "s", "en")
 """What German puts between the halves of a compound."""
 _LONGEST_ABBREVIATION = 5
 
-TermRole = Role | Literal["part", "task", "price", "stop", "comma", "unknown"]
+TermRole = WordRole | Literal["part", "task", "price", "stop", "comma", "unknown"]
 
 
 class Term(NamedTuple):

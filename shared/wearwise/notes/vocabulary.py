@@ -18,7 +18,7 @@ LANGUAGES = ("en", "es", "fr", "de")
 MAX_PHRASES = 20_000
 """In one file, counting each choice among alternatives."""
 
-Role = Literal[
+WordRole = Literal[
     "replaced", "replace", "new", "done", "mended", "restored", "cleaned", "checked", "pending",
     "doubt", "earlier", "since", "undone", "not", "broken", "worn", "symptom", "stopped", "fine", "planned",
     "paid", "total", "each", "top", "bottom", "it", "both", "machine",
@@ -46,7 +46,7 @@ class Vocabulary(Schema):
     pieces: Phrases = ()
     hints: dict[Name, Phrases] = {}
     care: dict[Name, Phrases] = {}
-    words: dict[Role, Phrases] = {}
+    words: dict[WordRole, Phrases] = {}
     corrections: dict[str, str] = {}
     """For a row's whole text, how to read it. An empty reading takes a correction back."""
 

@@ -16,7 +16,7 @@ from wearwise.fleet.document import as_change
 from wearwise.fleet.events import EventChecker
 from wearwise.fleet.file import read_document, read_fleet
 from wearwise.fleet.fleet import Fleet
-from wearwise.fleet.undoing import overwritten, undoing
+from wearwise.fleet.undo import overwritten, reversal
 from wearwise.messages.fleet import FleetChanged
 from wearwise.service.bodies import as_source
 from wearwise_ingestion.intake import Intake
@@ -241,7 +241,7 @@ DOCUMENTS = st.fixed_dictionaries(
 def test_undoing_a_fleet_file_gives_the_fleet_that_there_was(document, merge):
     made = change(FLEET, document, merge=merge, last_readings={"w-05": NOW})
     after = FLEET.after(made)
-    undone = after.after(undoing(after, made, overwritten(FLEET, made)))
+    undone = after.after(reversal(after, made, overwritten(FLEET, made)))
     assert replace(undone, removed={}) == FLEET
 
 
@@ -249,7 +249,7 @@ def test_undoing_keeps_what_has_been_changed_since():
     made = change(FLEET, {"machines": [{"machine": "w-05", "hours": 1, "cycles": 2}], "currency": "$"})
     later = {"machines": [{"machine": "w-05", "cycles": 3}], "costs": {"weekly_budget": 5}}
     fleet = send(FLEET.after(made), later, merge=True)
-    fleet = fleet.after(undoing(fleet, made, overwritten(FLEET, made)))
+    fleet = fleet.after(reversal(fleet, made, overwritten(FLEET, made)))
     assert (fleet.machines["w-05"].hours, fleet.machines["w-05"].cycles) == (9000, 3)
     assert (fleet.settings.currency, fleet.settings.costs.weekly_budget) == ("€", 5)
 
@@ -258,4 +258,4 @@ def test_a_deletion_is_not_undone_onto_a_new_machine_of_that_name():
     deleting = corrections.delete(FLEET, FLEET.named("w-05"))
     fleet = send(FLEET.after(deleting), HEADER + "w-05,High Street,washer,2026-01-01")
     with pytest.raises(ConflictError, match='has another "w-05"'):
-        undoing(fleet, deleting, overwritten(FLEET, deleting))
+        reversal(fleet, deleting, overwritten(FLEET, deleting))

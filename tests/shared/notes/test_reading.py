@@ -21,7 +21,7 @@ def read(text, model="washer", reader=READER, **options):
 
 
 def replaced(reading):
-    return {entry.component for entry in reading.entries if entry.kind == "replacement"}
+    return {event.component for event in reading.events if event.kind == "replacement"}
 
 
 def test_each_note_replaces_just_its_parts():
@@ -99,4 +99,4 @@ WORDS = "new replaced not belt pump it and , . in de top $5 ok bad need done wit
 @given(st.lists(st.sampled_from(WORDS.split()) | st.text(max_size=5), max_size=12).map(" ".join))
 def test_any_text_has_a_reading_that_can_be_written_back(text):
     reading = read(text, "stacked_dryer")
-    assert len(parse_reading(str(reading)).entries) == len(reading.entries) > 0
+    assert len(parse_reading(str(reading)).events) == len(reading.events) > 0

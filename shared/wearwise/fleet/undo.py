@@ -24,7 +24,7 @@ def overwritten(fleet: Fleet, change: FleetChanged) -> FleetChanged:
     )
 
 
-def undoing(fleet: Fleet, change: FleetChanged, before: FleetChanged) -> FleetChanged:
+def reversal(fleet: Fleet, change: FleetChanged, before: FleetChanged) -> FleetChanged:
     """The change that takes `change` back, given what it overwrote. A field that has changed again stays as it is."""
     old_machines = {machine.machine: machine for machine in before.machines}
     old_models = {model.name: model for model in before.models}
