@@ -8,8 +8,8 @@ from wearwise.files.source import Source
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, Machine
 from wearwise.messages.readings import ReadingsReceived
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions
-from wearwise_ingestion.intake import Intake
 from wearwise_reliability.assessment import Facts, assess
 from wearwise_reliability.inbox import cells_by_machine
 from wearwise_reliability.knowledge import Knowledge
@@ -28,27 +28,29 @@ def fleet_of(model="washer", sources=(), voltage_v=None, timezone=None, **device
 
 def from_messages(fleet, messages):
     """Each is its time of arrival, its topic and its payload."""
-    intake = Intake(fleet, max(arrival for arrival, _, _ in messages))
+    intake = InputBatch(fleet, max(arrival for arrival, _, _ in messages))
     for arrival, topic, payload in messages:
-        assert intake.message(topic, (payload if isinstance(payload, str) else json.dumps(payload)).encode(), arrival)
+        assert intake.add_message(
+            topic, (payload if isinstance(payload, str) else json.dumps(payload)).encode(), arrival
+        )
     return intake
 
 
 def from_records(fleet, records):
-    intake = Intake(fleet, LATER)
-    assert intake.records(records, "readings") == {}
+    intake = InputBatch(fleet, LATER)
+    assert intake.add_records(records, "readings") == {}
     return intake
 
 
 def from_file(fleet, path, options=None):
-    intake = Intake(fleet, LATER)
+    intake = InputBatch(fleet, LATER)
     rows = DataFile(Source(path, path.name), options or FileOptions(), fleet).records()
-    intake.records([row.values for row in rows if not row.problem], "readings")
+    intake.add_records([row.values for row in rows if not row.problem], "readings")
     return intake
 
 
 def published(intake):
-    return [ReadingsReceived.model_validate_json(batch.model_dump_json()) for _, batch in intake.batches("")]
+    return [ReadingsReceived.model_validate_json(batch.model_dump_json()) for _, batch in intake.reading_messages("")]
 
 
 def health(fleet, *intakes, withdrawn=()):

@@ -18,8 +18,8 @@ from wearwise.files.source import Source
 from wearwise.files.tables import TableOptions
 from wearwise.files.times import LocalClock, parse_time, split_zone, zone
 from wearwise.notes.reading import parse_reading
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions
-from wearwise_ingestion.intake import Intake
 
 NINE = datetime(2026, 3, 3, 9, tzinfo=UTC)
 JUNK = [
@@ -105,11 +105,11 @@ def test_tables(tmp_path, columns):
     fleet, path, accepted = fleet_of(w="plug"), tmp_path / "w", 0
     for text in damaged(TABLES, 100, seed=len(columns)):
         path.write_text(text, "utf-8")
-        intake = Intake(fleet, NINE)
+        intake = InputBatch(fleet, NINE)
         try:
             file = DataFile(Source(path, "w"), FileOptions(TableOptions(columns)), fleet)
             for row in file.records():
-                if reason := row.problem or intake.record(row.values, file.kind):
+                if reason := row.problem or intake.add_record(row.values, file.kind):
                     assert_clear(reason)
         except InputError as error:
             assert_clear(str(error))
@@ -125,8 +125,8 @@ def test_decoders():
     messages = [f"{topic}\x01{body if isinstance(body, str) else json.dumps(body)}" for topic, body in sound]
     for message in damaged(messages, 4000):
         topic, _, payload = message.partition("\x01")
-        intake = Intake(fleet, NINE)
-        if not intake.message(topic, payload.encode(), NINE):
+        intake = InputBatch(fleet, NINE)
+        if not intake.add_message(topic, payload.encode(), NINE):
             intake.note_unknown(topic, payload.encode())
         for each in (*intake.rejections, *intake.unmapped.values(), *intake.unknown_topics.values()):
             assert type(each).model_validate_json(each.model_dump_json()) == each

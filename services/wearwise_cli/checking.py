@@ -16,8 +16,8 @@ from wearwise.fleet.machine import Machine
 from wearwise.fleet.makes import assumed_models
 from wearwise_cli.output import progress
 from wearwise_cli.reviewing import readings
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile
-from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.tally import Tally, batches
 
 _SAMPLE_ROWS = 5
@@ -87,7 +87,7 @@ def _reasons(file: DataFile, rows: Sequence[Row]) -> dict[int, str]:
         names = {str(row.values.get("machine")) for row in rows}
         listed = {n: Machine.model_construct(machine=n, site="", model="washer", installed=date.min) for n in names}
         fleet = Fleet(listed, {"washer": builtin_model("washer")})
-    intake = Intake(fleet, datetime.now(UTC))
+    batch = InputBatch(fleet, datetime.now(UTC))
     assert file.kind != "fleet"
     reasons = {}
     for index, row in enumerate(rows):
@@ -96,7 +96,7 @@ def _reasons(file: DataFile, rows: Sequence[Row]) -> dict[int, str]:
             model = fleet.models["washer"]
             stand_in = model.life_cycle.overhauls[0] if values.get("kind") == "overhaul" else model.parts[0]
             values = values | {"component": stand_in.name}
-        if reason := row.problem or intake.record(values, file.kind):
+        if reason := row.problem or batch.add_record(values, file.kind):
             reasons[index] = reason
     return reasons
 

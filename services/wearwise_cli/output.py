@@ -58,7 +58,7 @@ def write_file(path: Path, content: bytes) -> None:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from None
 
 
-def tell(as_json: bool, result: Mapping[str, Any], sentence: str) -> None:
+def print_result(as_json: bool, result: Mapping[str, Any], sentence: str) -> None:
     """A result that is one sentence for people."""
     if as_json:
         print_json(result)

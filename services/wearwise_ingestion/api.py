@@ -16,10 +16,10 @@ from wearwise.fleet.events import event_kind
 from wearwise.service.bodies import read_body
 from wearwise.service.tokens import Role
 from wearwise.service.web import RETRY_AFTER, allowing, correlation_id, problem
-from wearwise_ingestion import shapes
+from wearwise_ingestion import openapi
 from wearwise_ingestion.decoders import senml
-from wearwise_ingestion.feeds.table import vendor_status
-from wearwise_ingestion.outlet import Outlet
+from wearwise_ingestion.feeds.registry import vendor_status
+from wearwise_ingestion.publisher import Publisher
 from wearwise_ingestion.use.checks import RecordKind, without_excerpt
 
 MAX_RECORDS = 100_000
@@ -45,7 +45,7 @@ def _post(path: str, shape: type[BaseModel], roles: Sequence[Role] = ("gateway",
         status_code=202,
         dependencies=[allowing(*roles)],
         responses={429: problem("The backlog is past its limit; see Retry-After.")},
-        openapi_extra=shapes.one_or_many(shape),
+        openapi_extra=openapi.one_or_many(shape),
     )
 
 
@@ -55,8 +55,8 @@ async def _take(
     kind: Literal["readings", "events", "samples"] | RecordKind,
     withdrawn: bool | None = None,
 ) -> Receipt:
-    outlet: Outlet = request.app.state.outlet
-    if refusal := await outlet.refusal():
+    publisher: Publisher = request.app.state.publisher
+    if refusal := await publisher.backpressure():
         raise HTTPException(*refusal, RETRY_AFTER)
     fleet = await request.app.state.fleet_log.current()
     imported = request.query_params.get("import")
@@ -64,17 +64,17 @@ async def _take(
         raise ConflictError(f"import {quoted(imported)} has been undone. Send the file again, as a new one.")
     if imported:
         await Imports(request.app.state.bus).get(imported)
-    intake = outlet.new_intake(fleet, datetime.now(UTC))
+    batch = publisher.new_batch(fleet, datetime.now(UTC))
     if kind == "samples":
-        reasons = {index: reason for index, reason in enumerate(map(intake.sample, records)) if reason}
+        reasons = {index: reason for index, reason in enumerate(map(batch.add_sample, records)) if reason}
     else:
-        reasons = intake.records(records, kind)
+        reasons = batch.add_records(records, kind)
     rejected = [Rejected(index=index, reason=reason) for index, reason in reasons.items()]
-    await outlet.publish(intake, "http", correlation_id(request), withdrawn=withdrawn, imported=imported)
-    return Receipt(accepted=intake.reading_count + intake.use_count + len(intake.events), rejected=rejected)
+    await publisher.publish(batch, "http", correlation_id(request), withdrawn=withdrawn, imported=imported)
+    return Receipt(accepted=batch.reading_count + batch.use_count + len(batch.events), rejected=rejected)
 
 
-@_post("/readings", shapes.Reading)
+@_post("/readings", openapi.Reading)
 async def post_readings(request: Request) -> Receipt:
     """One reading, an array of them, or a SenML pack. The reply comes once Redis holds them."""
     records = await read_records(request)
@@ -83,13 +83,13 @@ async def post_readings(request: Request) -> Receipt:
     return await _take(request, records, "readings")
 
 
-@_post("/senml", shapes.SenmlRecord)
+@_post("/senml", openapi.SenmlRecord)
 async def post_senml(request: Request) -> Receipt:
     """A SenML pack. Records that measure nothing of use are neither accepted nor rejected."""
     return await _take(request, list(senml.samples(await read_records(request))), "samples")
 
 
-@_post("/cycles", shapes.Cycle)
+@_post("/cycles", openapi.Cycle)
 async def post_cycles(request: Request) -> Receipt:
     """One start or an array of them. A start that another source saw too counts once."""
     try:
@@ -99,13 +99,13 @@ async def post_cycles(request: Request) -> Receipt:
     return await _take(request, records, "cycles")
 
 
-@_post("/counts", shapes.Count)
+@_post("/counts", openapi.Count)
 async def post_counts(request: Request) -> Receipt:
     """One count or an array of them."""
     return await _take(request, await read_records(request), "counts")
 
 
-@_post("/statuses", shapes.Status)
+@_post("/statuses", openapi.Status)
 async def post_statuses(request: Request, site: str | None = None, timezone: str | None = None) -> Receipt:
     """One status, an array of them, or a vendor's reply as it came.
 
@@ -127,7 +127,7 @@ def _placed(record: dict[str, Any], site: str | None, local: tzinfo | None) -> d
     return record
 
 
-@_post("/events", shapes.Event, roles=("gateway", "technician"))
+@_post("/events", openapi.Event, roles=("gateway", "technician"))
 async def post_events(request: Request) -> Receipt:
     """One event or an array of them. The same event sent twice is one event."""
     records = await read_records(request)
@@ -142,13 +142,13 @@ def _from_a_technician(event: dict[str, Any]) -> dict[str, Any]:
     return event | {"by": event.get("by") or "technician"}
 
 
-@_post("/events/withdraw", shapes.Event, roles=())
+@_post("/events/withdraw", openapi.Event, roles=())
 async def withdraw_events(request: Request) -> Receipt:
     """Take back wrong events. They stay withdrawn if they are sent again, so that a log can be imported anew."""
     return await _take(request, await read_records(request), "events", withdrawn=True)
 
 
-@_post("/events/restore", shapes.Event, roles=())
+@_post("/events/restore", openapi.Event, roles=())
 async def restore_events(request: Request) -> Receipt:
     """Undo a withdrawal."""
     return await _take(request, await read_records(request), "events", withdrawn=False)

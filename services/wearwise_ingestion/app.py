@@ -12,7 +12,7 @@ from wearwise.messages.readings import GatewayEntry
 from wearwise.service.runner import Runtime
 from wearwise.service.web import new_app
 from wearwise_ingestion import api, fleet_api, imports_api
-from wearwise_ingestion.outlet import Outlet
+from wearwise_ingestion.publisher import Publisher
 from wearwise_ingestion.uploads import api as uploads_api
 from wearwise_ingestion.uploads.held import HeldUploads
 
@@ -25,24 +25,24 @@ def new_api() -> FastAPI:
 
 
 def wire(runtime: Runtime) -> FastAPI:
-    outlet = Outlet(runtime.bus)
+    publisher = Publisher(runtime.bus)
 
     async def on_gateway_entries(entries: list[GatewayEntry]) -> None:
-        intake = outlet.new_intake(await runtime.fleet.current(), datetime.now(UTC))
+        batch = publisher.new_batch(await runtime.fleet.current(), datetime.now(UTC))
         for entry in entries:
-            intake.document(entry.root)
-        await outlet.publish(intake, "stream", new_correlation_id())
+            batch.add_document(entry.root)
+        await publisher.publish(batch, "stream", new_correlation_id())
 
     runtime.consumer.subscribe(GATEWAY, on_gateway_entries, batch=500)
     if runtime.bus.settings.mqtt_url:
         from wearwise_ingestion.mqtt import MqttSource
 
-        mqtt = MqttSource(runtime.bus, runtime.fleet, outlet)
+        mqtt = MqttSource(runtime.bus, runtime.fleet, publisher)
         runtime.loops += (mqtt.run, partial(keep_warning, runtime.bus, lambda: mqtt.fault))
     uploads = HeldUploads()
     runtime.loops.append(uploads.expire)
     app = new_api()
     app.include_router(uploads_api.router, include_in_schema=False)
     app.state.uploads, app.state.upload_path = uploads, uploads_api.router.prefix
-    app.state.fleet_log, app.state.outlet = runtime.fleet, outlet
+    app.state.fleet_log, app.state.publisher = runtime.fleet, publisher
     return app

@@ -17,7 +17,7 @@ from wearwise.schema import MAX_NAME_LENGTH, Name, Schema
 from wearwise.service.bodies import as_source, read_body
 from wearwise.service.editing import Editing, body_of
 from wearwise.service.web import allowing
-from wearwise_ingestion import shapes
+from wearwise_ingestion import openapi
 
 FileName = Annotated[str, Query(max_length=MAX_NAME_LENGTH, description="What the list of imports calls it.")]
 Site = Annotated[str | None, Query(description="Needed where two machines share the name.")]
@@ -54,13 +54,13 @@ async def get_snapshot(editor: Editing) -> FleetChanged:
     return (await editor.fleet()).snapshot()
 
 
-@router.post("/fleet", openapi_extra=shapes.one_or_many(ListedMachine), **_WRITING)
+@router.post("/fleet", openapi_extra=openapi.one_or_many(ListedMachine), **_WRITING)
 async def post_fleet(request: Request, editor: Editing, name: FileName = "POST /v1/fleet") -> FleetReceipt:
     """Add or change machines: one, an array, or a fleet file in any format. Any setting replaces all the settings."""
     return await _take_fleet(request, editor, name, merge=False)
 
 
-@router.patch("/fleet", openapi_extra=shapes.one_or_many(ListedMachine), **_WRITING)
+@router.patch("/fleet", openapi_extra=openapi.one_or_many(ListedMachine), **_WRITING)
 async def patch_fleet(request: Request, editor: Editing, name: FileName = "PATCH /v1/fleet") -> FleetReceipt:
     """As POST, but it changes only the settings and the fields of models that it names. `null` clears a value."""
     return await _take_fleet(request, editor, name, merge=True)
@@ -73,7 +73,7 @@ async def _take_fleet(request: Request, editor: Editing, name: str, *, merge: bo
     return await editor.change(partial(as_change, document, merge=merge), name)
 
 
-@router.post("/machines/{id:path}/rename", openapi_extra=shapes.one(Target), **_WRITING)
+@router.post("/machines/{id:path}/rename", openapi_extra=openapi.one(Target), **_WRITING)
 async def rename_machine(request: Request, editor: Editing, id: str, site: Site = None) -> FleetReceipt:
     """Its history and its orders follow."""
     to, fleet = (await body_of(request, Target)).to, await editor.fleet()
@@ -86,14 +86,14 @@ async def rename_machine(request: Request, editor: Editing, id: str, site: Site 
     return await editor.rename(machine.machine, to)
 
 
-@router.post("/machines/{id:path}/move", openapi_extra=shapes.one(Target), **_WRITING)
+@router.post("/machines/{id:path}/move", openapi_extra=openapi.one(Target), **_WRITING)
 async def move_machine(request: Request, editor: Editing, id: str, site: Site = None) -> FleetReceipt:
     """To another site, with its history."""
     to = (await body_of(request, Target)).to
     return await editor.move((await editor.fleet()).named(id, site).machine, to)
 
 
-@router.post("/machines/{id:path}/replace", openapi_extra=shapes.one(Replacement), **_WRITING)
+@router.post("/machines/{id:path}/replace", openapi_extra=openapi.one(Replacement), **_WRITING)
 async def replace_machine(request: Request, editor: Editing, id: str, site: Site = None) -> FleetReceipt:
     """A new machine takes the name and the plug. The old one is retired, and still counts in learning."""
     new = await body_of(request, Replacement)

@@ -14,7 +14,7 @@ from wearwise.fleet.differences import FleetReceipt
 from wearwise.schema import Name, Schema
 from wearwise.service.editing import Editing, body_of
 from wearwise.service.web import allowing
-from wearwise_ingestion import shapes
+from wearwise_ingestion import openapi
 from wearwise_ingestion.api import Receipt, Rejected, read_records
 from wearwise_ingestion.kinds import counted_records
 from wearwise_ingestion.withdrawals import withdrawals
@@ -39,7 +39,7 @@ class ImportedFile(Schema):
     "/readings/withdraw",
     status_code=202,
     dependencies=[allowing()],
-    openapi_extra=shapes.one_or_many(shapes.Withdrawal),
+    openapi_extra=openapi.one_or_many(openapi.Withdrawal),
 )
 async def withdraw_readings(request: Request, editor: Editing) -> Receipt:
     """Forget the telemetry received so far for a span of time, closed days included."""
@@ -60,7 +60,7 @@ async def list_imports(editor: Editing) -> ImportList:
     return ImportList(imports=await editor.imports.listed(await editor.fleet()))
 
 
-@router.put("/imports/{id}", dependencies=[allowing("gateway")], openapi_extra=shapes.one(ImportedFile))
+@router.put("/imports/{id}", dependencies=[allowing("gateway")], openapi_extra=openapi.one(ImportedFile))
 async def put_import(request: Request, editor: Editing, id: ImportId) -> Import:
     """List a file, so that what is then posted with `?import=ID` can be undone. With `accepted` 0, it is unlisted."""
     file = await body_of(request, ImportedFile)

@@ -16,9 +16,15 @@ from wearwise.bus.bus import Bus, outlasting_outages
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.errors import quoted
 from wearwise.logs import new_correlation_id
-from wearwise_ingestion.intake import Intake
-from wearwise_ingestion.mqtt_client import KEEP_ALIVE_SECONDS, Delivery, MqttConnection, acknowledge, mqtt_options
-from wearwise_ingestion.outlet import Outlet
+from wearwise_ingestion.batch import InputBatch
+from wearwise_ingestion.mqtt_client import (
+    KEEP_ALIVE_SECONDS,
+    MqttConnection,
+    ReceivedMessage,
+    acknowledge,
+    mqtt_options,
+)
+from wearwise_ingestion.publisher import Publisher
 
 MAX_PAYLOAD_BYTES = 2**20
 MAX_WAITING_BYTES = 32 * 2**20
@@ -44,17 +50,17 @@ log = structlog.get_logger()
 class MqttSource:
     """One task receives and another stores. Whatever arrives while one batch is being stored makes the next."""
 
-    def __init__(self, bus: Bus, fleet_log: FleetLog, outlet: Outlet) -> None:
+    def __init__(self, bus: Bus, fleet_log: FleetLog, publisher: Publisher) -> None:
         self._bus = bus
         self._fleet_log = fleet_log
-        self._outlet = outlet
+        self._publisher = publisher
         self._options = mqtt_options(bus.settings)
         # MQTT cannot list a session's subscriptions, so they are remembered here, to be given up when unwanted.
         self._filters_key = bus.key("mqtt", "ingestion", "filters", self._options.client_id)
         self._wanted = MQTTMatcher()  # type: ignore[no-untyped-call]
         for each in self._options.filters:
             self._wanted[_SHARED_SUBSCRIPTION.sub("", each)] = True
-        self._waiting: deque[Delivery] = deque()
+        self._waiting: deque[ReceivedMessage] = deque()
         self._waiting_bytes = 0
         self._sampled: set[int] = set()
         self._sampled_since = time.monotonic()
@@ -130,45 +136,45 @@ class MqttSource:
         await self._bus.redis.hset(self._filters_key, mapping=dict.fromkeys(self._options.filters, ""))
         return {"#", *(each.decode() for each in await self._bus.redis.hkeys(self._filters_key))}
 
-    def _hold(self, deliveries: list[Delivery]) -> None:
-        self._waiting += deliveries
-        self._waiting_bytes += sum(map(_size, deliveries))
-        if deliveries:
+    def _hold(self, messages: list[ReceivedMessage]) -> None:
+        self._waiting += messages
+        self._waiting_bytes += sum(map(_size, messages))
+        if messages:
             self._has_messages.set()
 
     async def _keep_storing(self) -> None:
         while True:
             await self._has_messages.wait()
             await self._until_redis_takes_input()
-            batch = list(islice(self._waiting, _BATCH_MESSAGES))
-            await self._store(batch)
-            acknowledge(batch)
-            for _ in batch:
+            messages = list(islice(self._waiting, _BATCH_MESSAGES))
+            await self._store(messages)
+            acknowledge(messages)
+            for _ in messages:
                 self._waiting_bytes -= _size(self._waiting.popleft())
             self._has_room.set()
             if not self._waiting:
                 self._has_messages.clear()
 
     async def _until_redis_takes_input(self) -> None:
-        while await outlasting_outages(self._outlet.refusal):  # noqa: ASYNC110
+        while await outlasting_outages(self._publisher.backpressure):  # noqa: ASYNC110
             await asyncio.sleep(_RETRY_SECONDS)
 
-    async def _store(self, batch: list[Delivery]) -> None:
-        intake = self._outlet.new_intake(await outlasting_outages(self._fleet_log.current), batch[-1].received)
-        taken = sum(self._take(intake, delivery) for delivery in batch)
-        _IGNORED.inc(len(batch) - taken)
-        if taken or intake.unknown_topics:
-            await outlasting_outages(partial(self._outlet.publish, intake, "mqtt", new_correlation_id()))
+    async def _store(self, messages: list[ReceivedMessage]) -> None:
+        batch = self._publisher.new_batch(await outlasting_outages(self._fleet_log.current), messages[-1].received)
+        taken = sum(self._take(batch, message) for message in messages)
+        _IGNORED.inc(len(messages) - taken)
+        if taken or batch.unknown_topics:
+            await outlasting_outages(partial(self._publisher.publish, batch, "mqtt", new_correlation_id()))
 
-    def _take(self, intake: Intake, delivery: Delivery) -> bool:
-        if not self._is_wanted(delivery.topic) or len(delivery.payload) > MAX_PAYLOAD_BYTES:
+    def _take(self, batch: InputBatch, message: ReceivedMessage) -> bool:
+        if not self._is_wanted(message.topic) or len(message.payload) > MAX_PAYLOAD_BYTES:
             return False
         try:
-            is_known = intake.message(delivery.topic, delivery.payload, delivery.received, retained=delivery.retained)
-            if not is_known and self._is_due_a_sample(delivery.topic):
-                intake.note_unknown(delivery.topic, delivery.payload)
+            is_known = batch.add_message(message.topic, message.payload, message.received, retained=message.retained)
+            if not is_known and self._is_due_a_sample(message.topic):
+                batch.note_unknown(message.topic, message.payload)
         except Exception:  # Unacknowledged, it would come again at every start, and stop all the others.
-            log.exception("an MQTT message could not be read", topic=quoted(delivery.topic))
+            log.exception("an MQTT message could not be read", topic=quoted(message.topic))
             return False
         return is_known
 
@@ -188,7 +194,7 @@ class MqttSource:
 
     async def _store_what_will_not_come_again(self) -> None:
         """On stopping. The broker keeps no copy of a message at QoS 0."""
-        if last := [delivery for delivery in self._waiting if not delivery.qos]:
+        if last := [message for message in self._waiting if not message.qos]:
             try:
                 async with asyncio.timeout(_LAST_STORE_SECONDS):
                     await self._store(last)
@@ -202,5 +208,5 @@ async def _cancel(tasks: list[asyncio.Task[None]]) -> None:
         await asyncio.wait(running, timeout=_RECANCEL_SECONDS)
 
 
-def _size(delivery: Delivery) -> int:
-    return _OVERHEAD_BYTES + len(delivery.topic) + len(delivery.payload)
+def _size(message: ReceivedMessage) -> int:
+    return _OVERHEAD_BYTES + len(message.topic) + len(message.payload)

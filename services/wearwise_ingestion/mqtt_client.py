@@ -88,7 +88,7 @@ def _is_topic_filter(text: str) -> bool:
     return is_text and wildcards_stand_alone and "#" not in levels[:-1]
 
 
-class Delivery(NamedTuple):
+class ReceivedMessage(NamedTuple):
     topic: str
     payload: bytes
     retained: bool
@@ -103,12 +103,12 @@ class Delivery(NamedTuple):
             self.client.ack(self.packet_id, self.qos)
 
 
-def acknowledge(deliveries: Sequence[Delivery]) -> None:
+def acknowledge(messages: Sequence[ReceivedMessage]) -> None:
     """Paho writes each acknowledgement by itself. Where the system can, it sends them as one packet."""
-    connection = deliveries[-1].client.socket()
+    connection = messages[-1].client.socket()
     _set_cork(connection, 1)
-    for delivery in deliveries:
-        delivery.acknowledge()
+    for message in messages:
+        message.acknowledge()
     _set_cork(connection, 0)
 
 
@@ -125,7 +125,7 @@ class MqttConnection:
         """`old_filters` are those that the session may still have, and should give up."""
         self._options = options
         self._old_filters = sorted(set(old_filters) - set(options.filters))
-        self._arrived: list[Delivery] = []
+        self._arrived: list[ReceivedMessage] = []
         self._fault = "the connection was lost"
         self.refused_filters: list[str] | None = None
         """None until the broker answers the subscription, which it may do only after all that it has queued."""
@@ -147,27 +147,27 @@ class MqttConnection:
         await asyncio.to_thread(self._client.connect, self._options.host, self._options.port, KEEP_ALIVE_SECONDS)
         self._socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
-    async def receive(self, limit: int = _MESSAGES_PER_READ) -> list[Delivery]:
+    async def receive(self, limit: int = _MESSAGES_PER_READ) -> list[ReceivedMessage]:
         """Up to `limit` messages, or none after a quiet second. Raises ConnectionError once the connection is lost."""
         await self._until_readable()
         for _ in range(_MOST_LINGERS):
             if not self._read(limit) or len(self._arrived) >= limit:
                 break
             await asyncio.sleep(_LINGER_SECONDS)
-        deliveries, self._arrived = self._arrived, []
+        messages, self._arrived = self._arrived, []
         self._client.loop_misc()
         if self._client.want_write():
             self._client.loop_write()
-        return deliveries
+        return messages
 
-    def close(self) -> list[Delivery]:
+    def close(self) -> list[ReceivedMessage]:
         """Leave the session at the broker, and return the last messages to arrive."""
         self._read(len(self._arrived) + _MESSAGES_PER_READ)
-        deliveries, self._arrived = self._arrived, []
+        messages, self._arrived = self._arrived, []
         self._client.disconnect()
         if connection := self._client.socket():
             connection.close()
-        return deliveries
+        return messages
 
     def _socket(self) -> socket.socket:
         connection = self._client.socket()
@@ -218,4 +218,4 @@ class MqttConnection:
         except UnicodeDecodeError:
             topic = ""
         payload, now = bytes(message.payload), datetime.now(UTC)
-        self._arrived.append(Delivery(topic, payload, message.retain, now, message.qos, message.mid, client))
+        self._arrived.append(ReceivedMessage(topic, payload, message.retain, now, message.qos, message.mid, client))

@@ -17,7 +17,7 @@ from wearwise.fleet.names import folded
 from wearwise.messages.readings import CLOCK_TOLERANCE_MINUTES, EARLIEST_MS, MOST_LEAD_MINUTES, RANGES
 from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_ingestion.decoders.sample import Sample, size_of_power
-from wearwise_ingestion.routes import Route, Routes
+from wearwise_ingestion.device_map import Destination, DeviceMap
 
 Columns = dict[str, list[Any]]
 """Fields of `ReadingsReceived`, all of one length."""
@@ -34,9 +34,9 @@ _MOST_ZONE_MINUTES = 15 * 60
 class Readings:
     """The readings of one batch. Each `add` raises RejectedError for one that cannot be used."""
 
-    def __init__(self, checker: Checker, routes: Routes) -> None:
+    def __init__(self, checker: Checker, devices: DeviceMap) -> None:
         self._checker = checker
-        self._route = routes.route
+        self._look_up = devices.destination
         self._ahead_ms = _ms(checker.received) + CLOCK_TOLERANCE_MINUTES * _MINUTE_MS
         self._rows: list[dict[str, Any]] = []
         self._tables: list[Columns] = []
@@ -46,34 +46,34 @@ class Readings:
     def add(self, record: Any) -> None:
         name = record.get("machine") if type(record) is dict else None
         if type(name) is not str or not name or record.get("site") is not None:
-            self._checker.machine(record)  # It gives the reason, if the record or its name is not fit for a route.
+            self._checker.machine(record)  # It gives the reason, if the record or its name cannot be looked up.
             name, site = str(record["machine"]), record.get("site")
-            route = self._route(name, None if site is None else str(site))
+            target = self._look_up(name, None if site is None else str(site))
         else:
-            route = self._route(name, None)
+            target = self._look_up(name, None)
         row = _quantities(record)
         # Part of a reading is fine, but not where a stray field may be the power under another name.
         if "power_w" not in row and "current_a" not in row and (not row or record.keys() - _KNOWN_FIELDS):
             raise RejectedError("no_value", "power_w is missing. Give the power in watts.")
         channel = _channel(record["channel"]) if "channel" in record else None
-        if route.is_one_of_several:
+        if target.is_one_of_several:
             channel = folded(f"{name}/{channel}" if channel else name)
-        self._append(name, route, self._checker.time(record.get("time"), route.machine), row, channel)
+        self._append(name, target, self._checker.time(record.get("time"), target.machine), row, channel)
 
     def add_sample(self, name: str, sample: Sample, time: object, arrived: datetime | None) -> None:
         """`arrived` is given for a live message that has its own time, by which the plug's clock can be judged."""
-        route, row = self._route(name, None), _quantities(sample.values)
+        target, row = self._look_up(name, None), _quantities(sample.values)
         channel = None
-        if sample.channel or route.is_one_of_several:
+        if sample.channel or target.is_one_of_several:
             channel = f"{(sample.meter or sample.devices)[0]}/{sample.channel or ''}".rstrip("/").casefold()
         written = _as_time_if_it_is(time)
-        placed = self._checker.time(written, route.machine)
+        placed = self._checker.time(written, target.machine)
         if arrived and isinstance(written, datetime) and written.tzinfo is None:
             lead_minutes = round((placed - arrived).total_seconds() / 60)
             # What is days late waited at the broker. Then only a time that was read in a local zone is in doubt.
             if lead_minutes >= -_MOST_ZONE_MINUTES or placed != written.replace(tzinfo=UTC):
                 row["lead_minutes"] = max(lead_minutes, -MOST_LEAD_MINUTES)
-        self._append(name, route, placed, row, channel)
+        self._append(name, target, placed, row, channel)
 
     def add_if_plain(self, records: Sequence[Any]) -> bool:
         """Take them all, a column at a time, which is several times faster. If any needs more care, take none."""
@@ -119,9 +119,9 @@ class Readings:
             self._grouped.append((table, places))
         return self._grouped
 
-    def _append(self, name: str, route: Route, time: datetime, row: dict[str, Any], channel: str | None) -> None:
+    def _append(self, name: str, target: Destination, time: datetime, row: dict[str, Any], channel: str | None) -> None:
         fleet = self._checker.fleet
-        row["machine"] = route.id or fleet.telemetry_id(self._checker.owner(name, route.machine, time).machine)
+        row["machine"] = target.id or fleet.telemetry_id(self._checker.owner(name, target.machine, time).machine)
         row["time_ms"] = time_ms = round(time.timestamp() * 1000)
         if time_ms > self._ahead_ms:
             row["lead_minutes"] = (time_ms - self._ahead_ms) // _MINUTE_MS + CLOCK_TOLERANCE_MINUTES
@@ -134,11 +134,11 @@ class Readings:
         if set(map(type, names)) != {str}:
             return None
         try:
-            routes = {name: self._route(name, None) for name in set(names)}
+            found = {name: self._look_up(name, None) for name in set(names)}
         except RejectedError:
             return None
-        ids = {name: route.id for name, route in routes.items() if route.id and not route.is_one_of_several}
-        return list(map(ids.__getitem__, names)) if len(ids) == len(routes) else None
+        ids = {name: target.id for name, target in found.items() if target.id and not target.is_one_of_several}
+        return list(map(ids.__getitem__, names)) if len(ids) == len(found) else None
 
     def _plain_times(self, times: list[Any]) -> list[int] | None:
         if not set(map(type, times)) <= {str, int, float, datetime}:

@@ -9,8 +9,8 @@ from wearwise.bus.spans import Span, as_time
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
 from wearwise.words import counted
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile
-from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.tally import batches
 
 
@@ -18,11 +18,11 @@ def file_spans(file: DataFile, fleet: Fleet) -> dict[str, Span]:
     """By telemetry id, of the readings that will count: one stray date must not take years with it."""
     spans: dict[str, Span] = {}
     for rows in batches(file.records()):
-        intake = Intake(fleet, datetime.now(UTC))
+        batch = InputBatch(fleet, datetime.now(UTC))
         for row in rows:
             if not row.problem and file.kind != "fleet":
-                intake.record(row.values, file.kind)
-        for id_, times in intake.times_ms().items():
+                batch.add_record(row.values, file.kind)
+        for id_, times in batch.times_ms().items():
             oldest = next(fleet.machines[each] for each in fleet.lineage(id_) if each in fleet.machines)
             installed_ms = fleet.day_start(oldest, oldest.installed).timestamp() * 1000
             counting = [*spans.get(id_, ()), *(time for time in times if time >= installed_ms)]

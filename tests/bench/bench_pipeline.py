@@ -17,7 +17,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from tests.bench.figures import Figure
 from tests.bench.loads import TODAY, Load
 from tests.servers import any_mqtt_broker, embedded_redis, eventually
-from wearwise_ingestion.shapes import Reading
+from wearwise_ingestion.openapi import Reading
 
 MACHINES, DAYS = 200, 7
 PEER_READINGS = 20_000

@@ -17,7 +17,7 @@ from wearwise.settings import Settings
 from wearwise_cli.stack import keys, migration
 from wearwise_cli.stack.backup import read_backup, stored_version
 from wearwise_cli.stack.migration import Migration, back_up, fetch_migration_backup
-from wearwise_cli.stack.steps import STEPS, Step
+from wearwise_cli.stack.migration_steps import STEPS, MigrationStep
 
 V1 = ROOT / "tests/fixtures/v1/backup.jsonl.gz"
 
@@ -123,7 +123,7 @@ def test_a_step_that_is_done_is_not_run_again(url, monkeypatch):
         await Migration(bus).run()
         await Migration(bus).run()
 
-    monkeypatch.setattr(migration, "STEPS", (Step(1, 2, first), Step(2, 2, second)))
+    monkeypatch.setattr(migration, "STEPS", (MigrationStep(1, 2, first), MigrationStep(2, 2, second)))
     on_old_store(url, scenario)
     assert ran == [1, 2, 2]
 

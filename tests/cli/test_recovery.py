@@ -27,7 +27,7 @@ from wearwise.bus.warnings import current_warnings
 from wearwise.fleet.file import fleet_from
 from wearwise.logs import configure_logs
 from wearwise.settings import Settings
-from wearwise_cli.stack import append_only, children
+from wearwise_cli.stack import append_only, supervisor
 from wearwise_cli.stack.backup import read_backup
 from wearwise_cli.stack.client import Client
 from wearwise_cli.stack.daily_backups import back_up_if_due
@@ -54,18 +54,18 @@ def test_a_write_cut_anywhere_is_a_torn_tail_after_the_last_whole_one(length, ze
     ends = [len(b"".join(WRITES[:count])) for count in range(len(WRITES) + 1)]
     sound = max(end for end in ends if end <= length)
     content = b"".join(WRITES)[:length] + bytes(zeros)
-    assert append_only.fault_in(content) == (None if sound == len(content) else (sound, True))
+    assert append_only.corruption_in(content) == (None if sound == len(content) else (sound, True))
 
 
 @pytest.mark.parametrize("damaged", [bytes(9) + WRITES[0][9:], WRITES[0].replace(b"$11", b"$911")])
 def test_a_fault_with_a_whole_command_after_it_is_no_tail(damaged):
-    assert append_only.fault_in(WRITES[2] + damaged + WRITES[2]) == (len(WRITES[2]), False)
+    assert append_only.corruption_in(WRITES[2] + damaged + WRITES[2]) == (len(WRITES[2]), False)
 
 
 @pytest.fixture(autouse=True)
 def brisk(monkeypatch):
-    for name in ("_TEND_SECONDS", "_FIRST_WAIT_SECONDS", "_OBSTACLE_SECONDS"):
-        monkeypatch.setattr(children, name, 0.01)
+    for name in ("_POLL_SECONDS", "_FIRST_WAIT_SECONDS", "_RETRY_SECONDS"):
+        monkeypatch.setattr(supervisor, name, 0.01)
 
 
 @pytest.fixture(scope="module")

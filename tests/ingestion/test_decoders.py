@@ -13,8 +13,8 @@ from wearwise.files.source import Source
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.readings import RANGES, ReadingsReceived
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions
-from wearwise_ingestion.intake import Intake
 
 MANUAL = (ROOT / "docs/gateways.md").read_text("utf-8")
 RECIPES = [yaml.safe_load(block) for block in re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)]
@@ -28,14 +28,16 @@ def fleet_with(device):
 
 def taken(topic, payload, device="plug", **options):
     """The intake, and its readings as seconds after nine o'clock and values."""
-    intake = Intake(fleet_with(device), NINE)
+    intake = InputBatch(fleet_with(device), NINE)
     body = (
         payload
         if isinstance(payload, bytes)
         else (payload if isinstance(payload, str) else json.dumps(payload)).encode()
     )
-    intake.known = intake.message(topic, body, NINE, **options)
-    batches = [ReadingsReceived.model_validate_json(batch.model_dump_json()) for _, batch in intake.batches("")]
+    intake.known = intake.add_message(topic, body, NINE, **options)
+    batches = [
+        ReadingsReceived.model_validate_json(batch.model_dump_json()) for _, batch in intake.reading_messages("")
+    ]
     return intake, [
         (
             time / 1000 - NINE.timestamp(),
@@ -177,6 +179,6 @@ def test_a_malformed_history_row_is_a_reading_or_has_a_reason(rows, tmp_path_fac
     path = tmp_path_factory.getbasetemp() / "history.csv"
     lines = (",".join('"' + cell.replace('"', '""') + '"' for cell in row) for row in rows)
     path.write_text("\n".join(["entity_id,state,last_changed", *lines]))
-    intake = Intake(fleet_with("plug"), NINE)
+    intake = InputBatch(fleet_with("plug"), NINE)
     for row in DataFile(Source(path, "history.csv"), FileOptions(), fleet_with("plug")).records():
-        assert row.problem or intake.reading(row.values) or intake.reading_count
+        assert row.problem or intake.add_reading(row.values) or intake.reading_count

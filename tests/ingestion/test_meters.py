@@ -15,7 +15,7 @@ from wearwise.errors import InputError
 from wearwise.fleet.machine import FleetSettings
 from wearwise.messages.readings import RANGES
 from wearwise.schema import validate
-from wearwise_ingestion.intake import Intake
+from wearwise_ingestion.batch import InputBatch
 
 NINE = datetime(2026, 3, 3, 9, tzinfo=UTC)
 MANUAL = (ROOT / "docs/meters.md").read_text("utf-8")
@@ -113,7 +113,7 @@ def test_units_and_names(topic, payload, device, values):
 
 @pytest.mark.parametrize("name", ["apparent_power", "power_factor", "total_daily_energy", "temperature", "wifi_signal"])
 def test_a_nodes_other_sensors_are_not_added_to_its_power(name):
-    assert not Intake(fleet_of(w="node"), NINE).message(f"node/sensor/{name}/state", b"5", NINE)
+    assert not InputBatch(fleet_of(w="node"), NINE).add_message(f"node/sensor/{name}/state", b"5", NINE)
 
 
 def test_the_manuals_rules():
@@ -122,7 +122,7 @@ def test_the_manuals_rules():
     power, energy = rows_of(from_messages(fleet, [(NINE + timedelta(seconds=5), "modbus/7/data", payload)]))
     assert power == {"machine": "w", "time_ms": NINE.timestamp() * 1000, "power_w": 1980}
     assert energy == {"machine": "w", "time_ms": power["time_ms"], "energy_kwh": pytest.approx(212.5)}
-    assert not Intake(fleet, NINE).message("modbus/7/data", b'{"other": 1}', NINE)
+    assert not InputBatch(fleet, NINE).add_message("modbus/7/data", b'{"other": 1}', NINE)
 
 
 def test_rules_for_one_device_are_its_channels():
@@ -151,7 +151,7 @@ def test_a_faulty_rule_is_refused(rule, words):
 
 
 def test_an_unknown_topic_shows_its_numbers_and_nothing_else():
-    intake = Intake(fleet_of(w=None), NINE)
+    intake = InputBatch(fleet_of(w=None), NINE)
     payload = {"owner": "Ann", "card": 4111111111111111, "pin": "1234", "a": [1] * 50, "m": {"Active Power": "19.5"}}
     for topic, content in {"x": json.dumps(payload), "y": "7", "z": "on", "tele/p/STATE": '{"Heap": 25}'}.items():
         intake.note_unknown(topic, content.encode())
@@ -212,6 +212,8 @@ FLEET = fleet_of(w="plug", d="left|right")
 
 
 def assert_same_by_column_and_by_record(records):
-    together, apart = Intake(FLEET, NINE), Intake(FLEET, NINE)
-    assert together.records(records, "readings") == {n: r for n, r in enumerate(map(apart.reading, records)) if r}
+    together, apart = InputBatch(FLEET, NINE), InputBatch(FLEET, NINE)
+    assert together.add_records(records, "readings") == {
+        n: r for n, r in enumerate(map(apart.add_reading, records)) if r
+    }
     assert (rows_of(together), together.times_ms()) == (rows_of(apart), apart.times_ms())

@@ -23,7 +23,7 @@ from wearwise.settings import Settings
 from wearwise_ingestion import mqtt
 from wearwise_ingestion.mqtt import MqttSource
 from wearwise_ingestion.mqtt_client import mqtt_options
-from wearwise_ingestion.outlet import Outlet
+from wearwise_ingestion.publisher import Publisher
 
 FLEET = {"machines": [{"machine": "w-1", "site": "Shop", "model": "washer", "installed": "2024-01-01"}]}
 START = days_ago(1)
@@ -54,7 +54,7 @@ class Shop:
         async with asyncio.timeout(20), connect(Settings(redis_url=self.store.url, **own | settings)) as self.bus:
             fleet_log = FleetLog(self.bus)
             await Editor(self.bus, fleet_log, "").change(lambda _: fleet_from(FLEET, "fleet"), None)
-            source = MqttSource(self.bus, fleet_log, Outlet(self.bus))
+            source = MqttSource(self.bus, fleet_log, Publisher(self.bus))
             with capture_logs() as self.logs:
                 running = asyncio.create_task(source.run())
                 try:

@@ -10,7 +10,7 @@ from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.topics import EVENTS, READINGS, USE
 from wearwise.errors import NotFoundError
 from wearwise.uploads import UploadOptions
-from wearwise_ingestion.outlet import Outlet
+from wearwise_ingestion.publisher import Publisher
 from wearwise_ingestion.uploads.held import MAX_HELD, HeldUploads
 from wearwise_ingestion.uploads.importer import Importer
 
@@ -29,13 +29,13 @@ class Ingestion:
 
         upload = await self.held.add(name, chunks())
         upload.state.options = UploadOptions(**options)
-        upload.start("reading", Importer(upload, self.editor, Outlet(self.bus)).preview)
+        upload.start("reading", Importer(upload, self.editor, Publisher(self.bus)).preview)
         await upload.wait(60)
         return upload
 
     async def publish(self, upload):
         assert upload.state.stage == "previewed", upload.state.problem
-        upload.start("importing", Importer(upload, self.editor, Outlet(self.bus)).publish)
+        upload.start("importing", Importer(upload, self.editor, Publisher(self.bus)).publish)
         await upload.wait(60)
         assert upload.state.stage == "imported", upload.state.problem
         return upload.state.findings

@@ -9,8 +9,8 @@ from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.fleet.file import fleet_from
 from wearwise.fleet.fleet import Fleet
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions
-from wearwise_ingestion.intake import Intake
 
 DATA = ROOT.parent / "shared/data/laundry"
 NOW = datetime(2026, 6, 1, tzinfo=UTC)
@@ -27,15 +27,15 @@ def read(tmp_path, text, name="file.csv", **options):
     """The file, its rows as `site name, day and time, kind, quantity, amount`, and the reasons for the rest."""
     (tmp_path / name).write_text(text, "utf-8")
     file = DataFile(Source(tmp_path / name, name), FileOptions(**options), FLEET)
-    intake = Intake(FLEET, NOW)
-    reasons = [reason for row in file.records() if (reason := row.problem or intake.record(row.values, file.kind))]
+    intake = InputBatch(FLEET, NOW)
+    reasons = [reason for row in file.records() if (reason := row.problem or intake.add_record(row.values, file.kind))]
     return file, taken(intake), reasons
 
 
 def taken(intake):
     rows = [
         (f"{FLEET.machines[id_].site} {FLEET.name_of(id_)}{' ^v'[pocket]}".strip(), day_and_time(ms), *rest)
-        for _, b in intake.use_batches("")
+        for _, b in intake.use_messages("")
         for id_, pocket, ms, *rest in zip(b.machine, b.pocket, b.time_ms, b.kind, b.quantity, b.amount, strict=True)
     ]
     return sorted(rows, key=lambda row: row[:2])
@@ -88,9 +88,9 @@ def test_no_rejection_repeats_a_customers_details(tmp_path):
     good = ["2026-03-02 10:00", "W2", "4.5"]
     slipped = [[*good[:place], text, *good[place + 1 :]] for text in private for place in range(3)]
     _, _, reasons = read(tmp_path, "time,machine,amount\n" + "".join(",".join(row) + "\n" for row in slipped))
-    intake = Intake(FLEET, NOW)
-    intake.message("wearwise/cycles", b'{"name": Jane Doe}', NOW)
-    reasons.append(intake.use(private, "cycles"))
+    intake = InputBatch(FLEET, NOW)
+    intake.add_message("wearwise/cycles", b'{"name": Jane Doe}', NOW)
+    reasons.append(intake.add_use(private, "cycles"))
     with pytest.raises(InputError) as refusal:
         read(tmp_path, "2026-03-02 10:00,W2,4.5,Jane Doe\n2026-03-02 11:00,W2,4.5,Jane Doe\n")
     assert len(reasons) == len(slipped) + 1
@@ -196,15 +196,15 @@ def csc_go(mode, left=0, reason=None):
     ],
 )
 def test_vendors_replies(tmp_path, entry, status, left):
-    intake = Intake(FLEET, NOW)
-    assert intake.message("wearwise/statuses", json.dumps([entry]).encode(), NOW)
+    intake = InputBatch(FLEET, NOW)
+    assert intake.add_message("wearwise/statuses", json.dumps([entry]).encode(), NOW)
     assert taken(intake) == [("Elm W2", "06-01", status, left, None)]
 
 
 def test_a_machine_and_a_time_alone_are_a_cycle_only_on_that_topic():
-    intake, bare = Intake(FLEET, NOW), b'{"machine": "W2", "time": "2026-03-02T10:00:00Z"}'
+    intake, bare = InputBatch(FLEET, NOW), b'{"machine": "W2", "time": "2026-03-02T10:00:00Z"}'
     for topic in ("wearwise/cycles", "wearwise/readings"):
-        intake.message(topic, bare, NOW)
+        intake.add_message(topic, bare, NOW)
     assert (intake.use_count, [each.kind for each in intake.rejections]) == (1, ["no_value"])
 
 

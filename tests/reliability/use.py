@@ -8,7 +8,7 @@ from wearwise.catalog.library import builtin_model
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.use import unpack_cycles
-from wearwise_ingestion.intake import Intake
+from wearwise_ingestion.batch import InputBatch
 from wearwise_reliability.assessment import Facts, assess
 from wearwise_reliability.knowledge import Knowledge
 from wearwise_reliability.usage.cells import by_day, to_cells
@@ -31,10 +31,10 @@ def fleet_of(model="washer", names=("m",), installed=date(2024, 1, 1)):
 
 
 def stored(records, fleet, name="m"):
-    intake = Intake(fleet, datetime(2099, 1, 1, tzinfo=UTC))
-    intake.document([{"machine": name, **record} for record in records])
+    intake = InputBatch(fleet, datetime(2099, 1, 1, tzinfo=UTC))
+    intake.add_document([{"machine": name, **record} for record in records])
     assert intake.rejections == []
-    return merge(joined(as_records(batch) for _, batch in intake.use_batches("")))
+    return merge(joined(as_records(batch) for _, batch in intake.use_messages("")))
 
 
 def metered(readings, model):

@@ -29,7 +29,7 @@ def backup(
     """Write a stack's data to a file, whether or not it is running."""
     from wearwise.settings import load_settings
     from wearwise.words import counted
-    from wearwise_cli.output import tell
+    from wearwise_cli.output import print_result
     from wearwise_cli.stack.backup_folder import BackupFolder
     from wearwise_cli.stack.daily_backups import back_up_into, today
     from wearwise_cli.stack.migration import back_up, fetch_migration_backup
@@ -38,7 +38,7 @@ def backup(
     settings = load_settings(data=data, redis_url=redis_url)
     if before_migration:
         on_existing_store(settings, lambda bus: fetch_migration_backup(bus, file), migrate=False)
-        tell(as_json, {"file": str(file)}, f"Wrote the backup from before the migration to {file}.")
+        print_result(as_json, {"file": str(file)}, f"Wrote the backup from before the migration to {file}.")
         return
     if keep:
         folder, day = BackupFolder(file, settings.prefix), today()
@@ -46,7 +46,9 @@ def backup(
         file = folder.file_for(day)
     else:
         machines = on_existing_store(settings, lambda bus: back_up(bus, file), migrate=False)
-    tell(as_json, {"file": str(file), "machines": machines}, f"Backed up {counted(machines, 'machine')} to {file}.")
+    print_result(
+        as_json, {"file": str(file), "machines": machines}, f"Backed up {counted(machines, 'machine')} to {file}."
+    )
 
 
 @app.command()
@@ -60,7 +62,7 @@ def restore(
     """Fill a data folder, or a Redis, from a backup."""
     from wearwise.settings import load_settings
     from wearwise.words import counted
-    from wearwise_cli.output import tell
+    from wearwise_cli.output import print_result
     from wearwise_cli.stack.backup import read_backup
     from wearwise_cli.stack.embedded import with_redis
     from wearwise_cli.stack.restore import restore_backup
@@ -70,7 +72,7 @@ def restore(
         pass
     with with_redis(load_settings(data=data, redis_url=redis_url), replacing=replace) as settings:
         machines = on_bus(settings, lambda bus: restore_backup(bus, file, replace=replace), migrate=False)
-    tell(
+    print_result(
         as_json, {"machines": machines}, f"Restored {counted(machines, 'machine')}. Start the stack to see its reports."
     )
 
@@ -79,12 +81,12 @@ def restore(
 def rebuild(data: options.Data = None, redis_url: options.RedisUrl = None, as_json: AsJson = False) -> None:
     """Make every report and plan again from the stored readings and events."""
     from wearwise.settings import load_settings
-    from wearwise_cli.output import tell
+    from wearwise_cli.output import print_result
     from wearwise_cli.stack import keys
     from wearwise_cli.stack.store import on_existing_store
 
     correlation_id = on_existing_store(load_settings(data=data, redis_url=redis_url), keys.rebuild)
-    tell(as_json, {"correlation_id": correlation_id}, "Asked for. It is done when the stack's backlog is 0.")
+    print_result(as_json, {"correlation_id": correlation_id}, "Asked for. It is done when the stack's backlog is 0.")
 
 
 @app.command()
@@ -99,19 +101,21 @@ def dead_letters(
     from wearwise.bus.dead_letters import DeadLetters
     from wearwise.settings import load_settings
     from wearwise.words import counted
-    from wearwise_cli.output import show, table, tell
+    from wearwise_cli.output import print_result, show, table
     from wearwise_cli.stack.store import on_existing_store
 
     settings = load_settings(data=data, redis_url=redis_url)
     if replay is not None:
         count = on_existing_store(settings, lambda bus: DeadLetters(bus).clear(ids or None, replay=replay))
         verb = "replayed" if replay else "dropped"
-        tell(as_json, {verb: count}, f"{verb.capitalize()} {counted(count, 'dead letter')}.")
+        print_result(as_json, {verb: count}, f"{verb.capitalize()} {counted(count, 'dead letter')}.")
         return
     letters = on_existing_store(settings, lambda bus: DeadLetters(bus).newest())
     letters = [letter for letter in letters if not ids or letter.id in ids]
     if as_json or not letters:
-        tell(as_json, {"dead_letters": [letter.model_dump(mode="json") for letter in letters]}, "No dead letters.")
+        print_result(
+            as_json, {"dead_letters": [letter.model_dump(mode="json") for letter in letters]}, "No dead letters."
+        )
     else:
         rows = ((each.id, each.source, each.service, each.error, ascii(each.content[:80])) for each in letters)
         show(table(("Id", "From", "Service", "Error", "Starts"), rows))

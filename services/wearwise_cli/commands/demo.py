@@ -32,8 +32,8 @@ def demo(
     from wearwise.words import counted
     from wearwise_cli.stack import simulation
     from wearwise_cli.stack.client import Client
-    from wearwise_cli.stack.one_shot import finished_report, passing_stack
     from wearwise_cli.stack.sending import open_file, send_files
+    from wearwise_cli.stack.temporary import finished_report, temporary_stack
     from wearwise_cli.views.report import show_advice
     from wearwise_cli.views.stack import show_addresses, show_tally
     from wearwise_ingestion.files import FileOptions
@@ -49,7 +49,7 @@ def demo(
     fleet = simulation.listing(machines).model_copy(update={"settings": SETTINGS})
     with (
         suppress(KeyboardInterrupt),
-        passing_stack(load_settings(), fleet, {"reporting": port}, forks, locked=False) as stack,
+        temporary_stack(load_settings(), fleet, {"reporting": port}, forks, locked=False) as stack,
     ):
         client = Client(stack.urls["ingestion"], stack.settings)
         paths = write_store_files(machines, start, now, stack.settings.data)

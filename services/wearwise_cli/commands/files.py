@@ -26,7 +26,7 @@ def init(
 ) -> None:
     """Write a starter fleet file, or draft one from a payment export, counts or any other file of use."""
     from wearwise.errors import InputError
-    from wearwise_cli.output import tell, write_file
+    from wearwise_cli.output import print_result, write_file
 
     if file.is_dir():
         file /= "fleet.csv"
@@ -41,10 +41,12 @@ def init(
         table = options.table_options(columns, day_first, decimal, encoding)
         draft = draft_fleet(source, options.file_options(table, None, timezone, "W", kind, None, site), timezone)
         write_file(file, draft.as_csv() if starter.suffix == ".csv" else draft.as_yaml(starter.read_text("utf-8")))
-        tell(as_json, {"file": str(file), "machines": draft.machines, "notes": draft.notes}, draft.advice(file))
+        print_result(as_json, {"file": str(file), "machines": draft.machines, "notes": draft.notes}, draft.advice(file))
         return
     write_file(file, starter.read_bytes())
-    tell(as_json, {"file": str(file)}, f"Wrote {file}. Put your machines in it, then: wearwise up --fleet {file}")
+    print_result(
+        as_json, {"file": str(file)}, f"Wrote {file}. Put your machines in it, then: wearwise up --fleet {file}"
+    )
 
 
 @app.command()

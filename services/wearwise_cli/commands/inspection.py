@@ -8,7 +8,7 @@ import typer
 from wearwise_cli.apps import AsJson, Plot, ProblemFile, TimeLimit, solve_app
 
 
-class Method(StrEnum):
+class InspectionMethod(StrEnum):
     JOINT = "joint"
     SEQUENTIAL = "sequential"
 
@@ -17,8 +17,9 @@ class Method(StrEnum):
 def inspection(
     file: ProblemFile,
     method: Annotated[
-        Method, typer.Option(help="Choose everything together, or add one element at a time as the paper does.")
-    ] = Method.JOINT,
+        InspectionMethod,
+        typer.Option(help="Choose everything together, or add one element at a time as the paper does."),
+    ] = InspectionMethod.JOINT,
     check: Annotated[bool, typer.Option("--simulate", help="Check the figures by simulation.")] = False,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of the simulation.")] = 0,
     plot: Plot = None,
@@ -35,7 +36,7 @@ def inspection(
     from wearwise_optimization.inspection.solve import solve
 
     problem = load(file, InspectionProblem)
-    if problem.policy is not None and method is Method.SEQUENTIAL:
+    if problem.policy is not None and method is InspectionMethod.SEQUENTIAL:
         raise InputError(f"{file}: it has a policy, so there is nothing to search for. Remove it, or drop --method.")
     plan = solve(problem, method.value, time_limit)
     if check and plan.cost_rate is not None:

@@ -9,7 +9,7 @@ import typer
 from wearwise_cli.apps import AsJson, Plot, ProblemFile, TimeLimit, solve_app
 
 
-class Method(StrEnum):
+class ReplacementMethod(StrEnum):
     AUTO = "auto"
     ITERATION = "iteration"
     LP = "lp"
@@ -18,7 +18,9 @@ class Method(StrEnum):
 @solve_app.command()
 def replacement(
     file: ProblemFile,
-    method: Annotated[Method, typer.Option(help="Matrix-free policy iteration, or the thesis's LP.")] = Method.AUTO,
+    method: Annotated[
+        ReplacementMethod, typer.Option(help="Matrix-free policy iteration, or the thesis's LP.")
+    ] = ReplacementMethod.AUTO,
     carbon_price: Annotated[
         float | None, typer.Option(metavar="PRICE", help="Count each kg of CO₂ at this price.")
     ] = None,

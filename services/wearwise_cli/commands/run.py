@@ -42,9 +42,9 @@ def run(
     from wearwise.settings import load_settings
     from wearwise_cli.output import print_json
     from wearwise_cli.stack.client import Client
-    from wearwise_cli.stack.one_shot import finished_report, passing_stack
     from wearwise_cli.stack.sending import open_file, send_files
     from wearwise_cli.stack.store import load_fleet, publish_fleet
+    from wearwise_cli.stack.temporary import finished_report, temporary_stack
     from wearwise_cli.views.report import show_report
     from wearwise_cli.views.stack import show_tally
 
@@ -59,7 +59,7 @@ def run(
             raise InputError(f"{file.source.name}: this is a fleet file. Give it with --fleet, and readings here.")
     if len(known.machines) <= _SMALL_FLEET:
         settings = settings.model_copy(update={"quiet_seconds": _SMALL_FLEET_QUIET_SECONDS})
-    with passing_stack(settings, machines.model_copy(update={"clock": Clock(replay=True)}), {}, forks) as stack:
+    with temporary_stack(settings, machines.model_copy(update={"clock": Clock(replay=True)}), {}, forks) as stack:
         tally = send_files(Client(stack.urls["ingestion"], stack.settings), opened)
         tally.require_some(map(str, files))
         last_use = max((time for kind, time in tally.latest.items() if kind != "events"), default=None)
@@ -156,7 +156,7 @@ def report(
     from wearwise.settings import load_settings
     from wearwise_cli.output import print_json
     from wearwise_cli.stack.client import Client
-    from wearwise_cli.stack.one_shot import fetch_report
+    from wearwise_cli.stack.temporary import fetch_report
     from wearwise_cli.views.report import show_report
 
     (print_json if as_json else show_report)(fetch_report(Client(url, load_settings())))

@@ -31,7 +31,7 @@ def simulate(
     from wearwise.errors import InputError
     from wearwise.fleet.machine import midnight
     from wearwise.settings import load_settings
-    from wearwise_cli.output import tell
+    from wearwise_cli.output import print_result
     from wearwise_cli.stack import simulation
     from wearwise_cli.stack.client import Client
     from wearwise_simulator.files import write_files
@@ -51,7 +51,7 @@ def simulate(
         paths = write_files(machines, start, end, out, use)
         command = f"wearwise run --fleet {paths.fleet} {paths.service_log} {paths.readings}"
         written = {name: str(path) for name, path in paths._asdict().items()}
-        tell(as_json, written, f"Simulated {len(machines)} machines. To plan for them:\n  {command}")
+        print_result(as_json, written, f"Simulated {len(machines)} machines. To plan for them:\n  {command}")
         return
     client = Client(url, load_settings())
     known = {machine.name for machine in client.fleet().machines.values()}
@@ -63,7 +63,7 @@ def simulate(
     said = f"Sent {sent['readings']:,} simulated readings and {sent['events']:,} events."
     if len(new) < len(machines):
         said += f" Machines that the stack already has ({len(machines) - len(new):,}) are given no second past."
-    tell(as_json, {"accepted": sent}, said)
+    print_result(as_json, {"accepted": sent}, said)
     if follow:
         with suppress(KeyboardInterrupt):
             simulation.follow(client, machines, end)

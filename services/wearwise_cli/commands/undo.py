@@ -22,7 +22,7 @@ def undo(
     from wearwise.errors import InputError, quoted
     from wearwise.fleet.differences import FleetReceipt
     from wearwise.settings import load_settings
-    from wearwise_cli.output import print_json, show, table, tell
+    from wearwise_cli.output import print_json, print_result, show, table
     from wearwise_cli.stack.client import Client
 
     client = Client(url or f"http://127.0.0.1:{ingest_port}", load_settings())
@@ -30,7 +30,7 @@ def undo(
     imports = {each["id"]: ListedImport(**each) for each in listing["imports"]}
     if id_ is None:
         if as_json or not imports:
-            tell(as_json, listing, "Nothing has been imported.")
+            print_result(as_json, listing, "Nothing has been imported.")
             return
         rows = (
             (

@@ -22,8 +22,8 @@ _EXEC = b"*1\r\n$4\r\nEXEC\r\n"
 _Content = bytes | mmap.mmap
 
 
-class Fault(NamedTuple):
-    sound_bytes: int
+class Corruption(NamedTuple):
+    valid_bytes: int
     """How much of the file's start can be loaded."""
     is_torn_tail: bool
     """No whole command follows, as when a crash or a power cut stops a write part of the way."""
@@ -48,33 +48,33 @@ def ends_well(path: Path) -> bool:
         return file.read() in (b"", b"\r\n")
 
 
-def find_fault(path: Path) -> Fault | None:
+def find_corruption(path: Path) -> Corruption | None:
     if not path.stat().st_size:
         return None
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        return fault_in(content)
+        return corruption_in(content)
 
 
-def fault_in(content: _Content) -> Fault | None:
-    sound = position = 0
+def corruption_in(content: _Content) -> Corruption | None:
+    valid = position = 0
     in_transaction = False
     while end := _end_of_command(content, position):
         if end - position <= len(_MULTI) and (command := content[position:end].upper()) in (_MULTI, _EXEC):
             in_transaction = command == _MULTI
         position = end
         if not in_transaction:
-            sound = end
-    if sound == len(content):
+            valid = end
+    if valid == len(content):
         return None
     later = [match.start() for match in _COMMAND_START.finditer(content, position + 1)]
-    return Fault(sound, is_torn_tail=not any(_end_of_command(content, start) for start in later))
+    return Corruption(valid, is_torn_tail=not any(_end_of_command(content, start) for start in later))
 
 
-def cut_tail(path: Path, sound_bytes: int, copies: Path) -> Path:
+def cut_tail(path: Path, valid_bytes: int, copies: Path) -> Path:
     """Returns a file in `copies` with all that was cut off. It is on disk before anything is cut."""
-    copy = copies / f"torn-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}-{path.name}-from-byte-{sound_bytes}"
+    copy = copies / f"torn-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}-{path.name}-from-byte-{valid_bytes}"
     with path.open("r+b") as file:
-        file.seek(sound_bytes)
+        file.seek(valid_bytes)
         try:
             with copy.open("xb") as kept:
                 kept.write(file.read())
@@ -83,7 +83,7 @@ def cut_tail(path: Path, sound_bytes: int, copies: Path) -> Path:
         except OSError:
             copy.unlink(missing_ok=True)
             raise
-        file.truncate(sound_bytes)
+        file.truncate(valid_bytes)
         os.fsync(file.fileno())
     return copy
 

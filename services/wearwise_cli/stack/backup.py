@@ -44,7 +44,7 @@ _Dumped = tuple[str, str, list[bytes]]
 """A key, its type and its values."""
 
 
-class Item(BaseModel):
+class BackupItem(BaseModel):
     """One key, or one entry of a stream. `values` is a string's one value, or else alternates names and values."""
 
     key: str
@@ -146,7 +146,7 @@ def stored_version(path: Path) -> int:
         return int(json.loads(file.readline())["store_version"])
 
 
-def read_backup(path: Path) -> Iterator[Item]:
+def read_backup(path: Path) -> Iterator[BackupItem]:
     """Raises InputError, perhaps only at the end, unless the file is whole."""
     try:
         with gzip.open(path, "rb") as file:
@@ -156,7 +156,7 @@ def read_backup(path: Path) -> Iterator[Item]:
                     if json.loads(line)["end"] == count and not file.read(1):
                         return
                     break
-                yield Item.model_validate_json(line)
+                yield BackupItem.model_validate_json(line)
     except InputError:
         raise
     except (gzip.BadGzipFile, EOFError, zlib.error, ValueError, ValidationError):

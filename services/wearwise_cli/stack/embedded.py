@@ -22,8 +22,8 @@ from wearwise.disk import full_disk
 from wearwise.errors import InputError, WearwiseError
 from wearwise.logs import configure_logs
 from wearwise.settings import Settings
-from wearwise_cli.stack.children import Child, Supervised
 from wearwise_cli.stack.recovery import LOG_FILE, DamagedStoreError, Recovery
+from wearwise_cli.stack.supervisor import Child, Supervisor
 
 _LONGEST_SOCKET_PATH = 100
 _START_ATTEMPTS = 3
@@ -94,11 +94,11 @@ def _command(folder: Path, socket: Path, *, durable: bool) -> list[str]:
 @contextmanager
 def _serving(command: list[str], lock: int, recovery: Recovery, socket: Path, folder: Path) -> Iterator[None]:
     server = Child("redis", command, inherited=[lock], before_start=recovery.before_start, is_awaited=True)
-    with Supervised(server):
+    with Supervisor(server):
         while not _answers(socket):
-            if server.obstacle:
-                raise server.obstacle
-            if server.early_deaths >= _START_ATTEMPTS:
+            if server.start_error:
+                raise server.start_error
+            if server.early_exits >= _START_ATTEMPTS:
                 raise WearwiseError(f"Redis did not start. {full_disk(folder) or f'{folder / LOG_FILE} says why.'}")
             time.sleep(0.02)
         server.is_awaited = False

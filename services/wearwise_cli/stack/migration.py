@@ -15,7 +15,7 @@ from wearwise.bus import presence
 from wearwise.bus.bus import STORE_VERSION, Bus, script
 from wearwise.errors import InputError, WearwiseError
 from wearwise_cli.stack.backup import dump, write_backup, writing_backup
-from wearwise_cli.stack.steps import STEPS
+from wearwise_cli.stack.migration_steps import STEPS
 
 BACKUP_DAYS = 30
 """How long Redis keeps the backup of a store that has no data folder."""

@@ -87,17 +87,17 @@ class Recovery:
         path = append_only.newest_file(self._folder)
         if not path or (not thorough and append_only.ends_well(path)):
             return False
-        fault = append_only.find_fault(path)
+        fault = append_only.find_corruption(path)
         if not fault:
             return False
-        lost = path.stat().st_size - fault.sound_bytes
+        lost = path.stat().st_size - fault.valid_bytes
         if not fault.is_torn_tail:
             raise self._damaged(
-                f"{path} cannot be read past byte {fault.sound_bytes}",
+                f"{path} cannot be read past byte {fault.valid_bytes}",
                 f" Or copy the folder, and give up the {lost:,} bytes written after that: "
-                f"`truncate -s {fault.sound_bytes} {shlex.quote(str(path))}`.",
+                f"`truncate -s {fault.valid_bytes} {shlex.quote(str(path))}`.",
             )
-        copy = append_only.cut_tail(path, fault.sound_bytes, self._folder)
+        copy = append_only.cut_tail(path, fault.valid_bytes, self._folder)
         log.warning(
             "cut off a torn tail of the append-only file, as a crash or a power cut can leave; all before it is kept",
             bytes=lost,

@@ -17,10 +17,10 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
 from wearwise.service.addresses import base_url, listen
 from wearwise.settings import ServiceName, Settings
-from wearwise_cli.stack.children import Child, Supervised
 from wearwise_cli.stack.embedded import with_redis
 from wearwise_cli.stack.forking import ForkedService, Forks
 from wearwise_cli.stack.store import on_bus, publish_start_file, publish_start_models
+from wearwise_cli.stack.supervisor import Child, Supervisor
 
 SERVICES: tuple[ServiceName, ...] = get_args(ServiceName)
 
@@ -37,7 +37,7 @@ class Stack:
     def check(self) -> None:
         """Raises if a service keeps failing as it starts."""
         for child in self.children:
-            if child.early_deaths >= _START_ATTEMPTS:
+            if child.early_exits >= _START_ATTEMPTS:
                 raise WearwiseError(f"The {child.name} service keeps failing as it starts. Its log says why.")
 
     def wait_until_healthy(self) -> None:
@@ -68,7 +68,7 @@ def running_stack(
             on_bus(settings, presence.withdraw, migrate=False)
         current = publish_start_file(settings, fleet) if fleet else publish_start_models(settings)
         children = tuple(_child(name, settings, chosen[name], log_file, forks.get(name)) for name in SERVICES)
-        held.enter_context(Supervised(*children))
+        held.enter_context(Supervisor(*children))
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
         stack = Stack(settings, current, {name: base_url(host, port) for name, port in chosen.items()}, children)
         try:

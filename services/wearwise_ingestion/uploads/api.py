@@ -46,7 +46,7 @@ async def preview(request: Request, editor: Editing, upload: Held) -> Upload:
     if upload.state.is_busy or upload.state.stage == "imported":
         raise ConflictError(f"{upload.state.name} is being read, or has been imported. Go back and reload the page.")
     upload.state.options = options
-    upload.start("reading", Importer(upload, editor, request.app.state.outlet).preview)
+    upload.start("reading", Importer(upload, editor, request.app.state.publisher).preview)
     return upload.state
 
 
@@ -54,7 +54,7 @@ async def preview(request: Request, editor: Editing, upload: Held) -> Upload:
 async def publish(request: Request, editor: Editing, upload: Held) -> Upload:
     """Only after a preview that found no fault, so a second press does nothing."""
     if upload.state.stage == "previewed":
-        upload.start("importing", Importer(upload, editor, request.app.state.outlet).publish)
+        upload.start("importing", Importer(upload, editor, request.app.state.publisher).publish)
     return upload.state
 
 

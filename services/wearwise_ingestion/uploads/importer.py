@@ -15,10 +15,10 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
 from wearwise.uploads import Findings
 from wearwise_ingestion import replacing
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile
-from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.kinds import counted_records
-from wearwise_ingestion.outlet import Outlet
+from wearwise_ingestion.publisher import Publisher
 from wearwise_ingestion.tally import digest, import_name
 from wearwise_ingestion.uploads.held import HeldUpload
 from wearwise_ingestion.uploads.reading import SAMPLE_ROWS, RecordReader, open_records, read_fleet_file
@@ -31,8 +31,8 @@ _SAMPLE_FIELDS = ("machine", "site", "model", "installed")
 class Importer:
     """For one upload. Files are read in a thread, a batch at a time, so that the service goes on answering."""
 
-    def __init__(self, upload: HeldUpload, editor: Editor, outlet: Outlet) -> None:
-        self._upload, self._editor, self._outlet = upload, editor, outlet
+    def __init__(self, upload: HeldUpload, editor: Editor, publisher: Publisher) -> None:
+        self._upload, self._editor, self._publisher = upload, editor, publisher
         self._name = import_name(Path(upload.state.name))
 
     async def preview(self) -> Findings:
@@ -41,7 +41,7 @@ class Importer:
         if file is None:
             return await asyncio.to_thread(self._preview_fleet, fleet)
         reader = RecordReader(file)
-        async for _ in self._intakes(reader):
+        async for _ in self._checked_batches(reader):
             pass
         return reader.findings()
 
@@ -63,11 +63,11 @@ class Importer:
     async def _open(self, fleet: Fleet) -> DataFile | None:
         return await asyncio.to_thread(open_records, self._upload.source(), self._upload.state.options, fleet)
 
-    async def _intakes(self, reader: RecordReader) -> AsyncIterator[Intake]:
-        intakes = reader.intakes()
-        while intake := await asyncio.to_thread(next, intakes, None):
+    async def _checked_batches(self, reader: RecordReader) -> AsyncIterator[InputBatch]:
+        checked_batches = reader.checked_batches()
+        while batch := await asyncio.to_thread(next, checked_batches, None):
             self._upload.state.rows_read = reader.rows_read
-            yield intake
+            yield batch
 
     def _preview_fleet(self, fleet: Fleet) -> Findings:
         document, findings = read_fleet_file(self._upload.source(), self._upload.state.options, fleet)
@@ -88,13 +88,13 @@ class Importer:
         imports, accepted = self._editor.imports, 0
         await imports.put(entry)
         try:
-            async for intake in self._intakes(reader):
-                while await self._outlet.refusal():  # noqa: ASYNC110
+            async for batch in self._checked_batches(reader):
+                while await self._publisher.backpressure():  # noqa: ASYNC110
                     await asyncio.sleep(_BACKOFF_SECONDS)
                 if entry.id in (await self._editor.fleet()).undone:
                     raise ConflictError(f"{self._name} was undone before it had all been read.")
-                accepted += intake.reading_count + intake.use_count + len(intake.events)
-                await self._outlet.publish(intake, "http", entry.id, imported=entry.id)
+                accepted += batch.reading_count + batch.use_count + len(batch.events)
+                await self._publisher.publish(batch, "http", entry.id, imported=entry.id)
         finally:
             if not accepted:
                 await imports.forget(entry.id)

@@ -18,11 +18,11 @@ from wearwise.messages.events import Event
 from wearwise.notes.reading import UNCLEAR
 from wearwise.uploads import ONLY_SITE, Findings, UploadOptions
 from wearwise.words import counted, listed, natural_order
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions
-from wearwise_ingestion.intake import Intake
 from wearwise_ingestion.named_machines import NamedMachines
 from wearwise_ingestion.tally import Tally, batches
-from wearwise_ingestion.use.labels import Labels
+from wearwise_ingestion.use.labels import LabelMatcher
 
 SAMPLE_ROWS = 5
 _REASONS_SHOWN = 10
@@ -70,7 +70,7 @@ class RecordReader:
 
     def __init__(self, file: DataFile) -> None:
         self.rows_read = 0
-        self._file, self._labels = file, Labels(file.fleet)
+        self._file, self._labels = file, LabelMatcher(file.fleet)
         self._tally = Tally()
         self._unlisted = NamedMachines(file, _usual_site(file.fleet))
         self._first_times: dict[_Name, datetime] = {}
@@ -78,20 +78,20 @@ class RecordReader:
         self._clear: list[list[Event]] = []
         self._unclear: list[list[Event]] = []
 
-    def intakes(self) -> Iterator[Intake]:
+    def checked_batches(self) -> Iterator[InputBatch]:
         """The file's batches, checked and ready to publish."""
         kind = self._file.kind
         assert kind != "fleet"
         for rows in batches(self._file.records()):
-            intake = Intake(self._file.fleet, datetime.now(UTC))
-            checked = enumerate(row.problem or intake.record(row.values, kind) for row in rows)
+            batch = InputBatch(self._file.fleet, datetime.now(UTC))
+            checked = enumerate(row.problem or batch.add_record(row.values, kind) for row in rows)
             reasons = {index: reason for index, reason in checked if reason}
             self._tally.take(self._file.source.name, kind, rows, reasons)
             self._note_accepted([row.values for index, row in enumerate(rows) if index not in reasons])
             self._note_rejected([rows[index] for index in reasons])
-            self._note_log_rows(intake.events)
+            self._note_log_rows(batch.events)
             self.rows_read += len(rows)
-            yield intake
+            yield batch
 
     def findings(self) -> Findings:
         """Once every batch has been read. Raises InputError if there is nothing to import, nor any machine to add."""

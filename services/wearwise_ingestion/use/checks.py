@@ -14,7 +14,7 @@ from wearwise.files.headers import key
 from wearwise.fleet.checks import Checker, RejectedError, number
 from wearwise.fleet.fleet import ambiguous
 from wearwise.messages.use import MAX_CODE_BYTES, MAX_COUNT, MAX_MINUTES, MAX_TAKEN, STATUSES, Status, UseKind
-from wearwise_ingestion.use.labels import Labelled, Labels, looks_like_a_label
+from wearwise_ingestion.use.labels import LabelMatch, LabelMatcher, looks_like_a_label
 
 RecordKind = Literal["cycles", "counts", "statuses"]
 
@@ -77,7 +77,7 @@ def shown(text: object) -> str:
 class UseChecker:
     def __init__(self, checker: Checker) -> None:
         self._checker = checker
-        self._labels = Labels(checker.fleet)
+        self._labels = LabelMatcher(checker.fleet)
 
     def row(self, kind: RecordKind, record: Any) -> UseRow:
         """Under the id of the machine that had its name then, and timed to the second; or RejectedError."""
@@ -99,7 +99,7 @@ class UseChecker:
         use_kind, count = _count(record)
         return UseRow(*place, use_kind, pocket, count, amount, "")
 
-    def _machine(self, record: dict[str, Any]) -> Labelled:
+    def _machine(self, record: dict[str, Any]) -> LabelMatch:
         name, site = record.get("machine"), None if record.get("site") is None else str(record["site"])
         if isinstance(name, bool) or not isinstance(name, str | int) or name == "":
             raise RejectedError("malformed", "machine is missing. Give the machine's name.")
@@ -117,7 +117,7 @@ class UseChecker:
             "Add it to the fleet file, as a machine or a device.",
         )
 
-    def _time(self, record: dict[str, Any], labelled: Labelled) -> datetime:
+    def _time(self, record: dict[str, Any], labelled: LabelMatch) -> datetime:
         try:
             return self._checker.time(record.get("time"), labelled.machine)
         except RejectedError as error:

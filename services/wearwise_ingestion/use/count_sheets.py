@@ -18,7 +18,7 @@ from wearwise.files.tables import Column, Row, Table, TableOptions
 from wearwise.files.times import evident_day_first, parse_time
 from wearwise.words import listed
 from wearwise_ingestion.use import columns
-from wearwise_ingestion.use.labels import Labels, family_and_number, looks_like_a_label
+from wearwise_ingestion.use.labels import LabelMatcher, family_and_number, looks_like_a_label
 
 CountField = Literal["turns", "cycles"]
 
@@ -60,7 +60,7 @@ _NOTES = {
 
 
 def count_sheet(
-    source: Source, options: TableOptions, top: Table, labels: Labels, field: CountField | None
+    source: Source, options: TableOptions, top: Table, labels: LabelMatcher, field: CountField | None
 ) -> CountSheet | None:
     """`top` has been searched for a machine, a site and a time. None if the table is no such sheet."""
     found = {each.column.name for each in top.found}
@@ -87,7 +87,7 @@ def count_sheet(
     return None
 
 
-def _machine_headers(headers: Sequence[str], labels: Labels, *, is_said: bool) -> list[str]:
+def _machine_headers(headers: Sequence[str], labels: LabelMatcher, *, is_said: bool) -> list[str]:
     """The headers that name machines, whether or not the fleet has them.
 
     Any numbered name, such as "Dexter 3", does if another header plainly does, or the sheet `is_said` to be counts.

@@ -15,11 +15,11 @@ from wearwise.files.times import as_time
 from wearwise.fleet import service_log
 from wearwise.fleet.file_kinds import tells_of_work
 from wearwise.fleet.fleet import Fleet
-from wearwise_ingestion.feeds.table import vendor_status
+from wearwise_ingestion.feeds.registry import vendor_status
 from wearwise_ingestion.use import columns
 from wearwise_ingestion.use.checks import FIELDS, NAMING_FIELDS, NO_TIME, RecordKind, kind_of, status_of
 from wearwise_ingestion.use.count_sheets import CountField, count_sheet
-from wearwise_ingestion.use.labels import Labels
+from wearwise_ingestion.use.labels import LabelMatcher
 from wearwise_ingestion.use.payments import Payments
 
 UseOption = Literal["cycles", "turns", "counter"]
@@ -42,7 +42,7 @@ class UseFile:
         self, source: Source, options: TableOptions, fleet: Fleet, said: UseOption | None, site: str | None
     ) -> None:
         self._source, self._options, self._fleet, self._said, self._site = source, options, fleet, said, site
-        self._labels = Labels(fleet)
+        self._labels = LabelMatcher(fleet)
         self._payments: Payments | None = None
         self._notes: list[str] = []
         self._first_sites: dict[str, str] = {}

@@ -24,7 +24,7 @@ _POCKET = re.compile(r"\b(?:(top|upper)|bottom|lower)\b(?: pocket)?", re.IGNOREC
 _MOST_DIGITS = 4
 
 
-class Labelled(NamedTuple):
+class LabelMatch(NamedTuple):
     """`name` is one that the fleet knows it by. `pocket` is 1 or 2 for one of a stacked pair, and otherwise 0."""
 
     machine: Machine
@@ -47,7 +47,7 @@ def family_and_number(label: str) -> tuple[str, str] | None:
     return (_FAMILY_OF[numbered[1]], numbered[2]) if numbered else None
 
 
-class Labels:
+class LabelMatcher:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
         self.find = lru_cache(_CACHED_LABELS)(self._find)
@@ -56,17 +56,17 @@ class Labels:
         """Whether a machine or a device is called just that."""
         return bool(self._fleet.names.matching(label, site))
 
-    def _find(self, label: str, site: str | None, family: str = "", aliases: tuple[str, ...] = ()) -> Labelled | None:
+    def _find(self, label: str, site: str | None, family: str = "", aliases: tuple[str, ...] = ()) -> LabelMatch | None:
         """By the device `SITE/LABEL`; else by a name or device; else by its number, if one machine alone has that."""
         for name in (*([f"{site}/{label}"] if site else ()), label, *aliases):
             if (machine := self._fleet.find(name, site)) and not self._is_other_family(machine, family):
-                return Labelled(machine, name, self._pocket_of_device(machine, name))
+                return LabelMatch(machine, name, self._pocket_of_device(machine, name))
         pocket = _POCKET.search(label)
         machine = self._by_number(_POCKET.sub("", label), site, family) or self._fleet.find(label, site)
         if machine is None:
             return None
         is_stacked = self._fleet.models[machine.model].pockets > 1
-        return Labelled(machine, machine.name, (1 if pocket[1] else 2) if pocket and is_stacked else 0)
+        return LabelMatch(machine, machine.name, (1 if pocket[1] else 2) if pocket and is_stacked else 0)
 
     def _is_other_family(self, machine: Machine, family: str) -> bool:
         return bool(family) and self._fleet.models[machine.model].family != family

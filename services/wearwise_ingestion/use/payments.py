@@ -11,7 +11,7 @@ from wearwise.files.headers import key
 from wearwise.files.tables import Row
 from wearwise.words import counted, listed
 from wearwise_ingestion.use.columns import FASCARD_AMOUNTS
-from wearwise_ingestion.use.labels import Labels, family_and_number
+from wearwise_ingestion.use.labels import LabelMatcher, family_and_number
 
 _CACHED_CELLS = 20_000
 _MOST_MACHINES = 20
@@ -33,7 +33,7 @@ _OTHER = "other row"
 class Payments:
     """`passed_over` counts the rows that started no machine, by what they were."""
 
-    def __init__(self, labels: Labels, *, names_machines: bool) -> None:
+    def __init__(self, labels: LabelMatcher, *, names_machines: bool) -> None:
         self._labels, self._names_machines = labels, names_machines
         self._machines_in = lru_cache(_CACHED_CELLS)(self._split)
         self._other_business = lru_cache(_CACHED_CELLS)(self._what_else)

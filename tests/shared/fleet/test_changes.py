@@ -19,7 +19,7 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.undo import overwritten, reversal
 from wearwise.messages.fleet import FleetChanged
 from wearwise.service.bodies import as_source
-from wearwise_ingestion.intake import Intake
+from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.withdrawals import withdrawals
 
 NOW = datetime(2026, 6, 1, tzinfo=UTC)
@@ -52,8 +52,8 @@ def places(fleet):
 
 def owner(fleet, name, time, **more):
     """The id that a reading is kept under, or why it is rejected."""
-    intake = Intake(fleet, NOW)
-    return intake.reading({"machine": name, "time": time, "power_w": 1, **more}) or next(iter(intake.times_ms()))
+    intake = InputBatch(fleet, NOW)
+    return intake.add_reading({"machine": name, "time": time, "power_w": 1, **more}) or next(iter(intake.times_ms()))
 
 
 FLEET = send(Fleet(), START)

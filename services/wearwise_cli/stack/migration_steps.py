@@ -16,7 +16,7 @@ redis.call('XGROUP', 'CREATE', KEYS[1], ARGV[1], '$')
 """
 
 
-class Step(NamedTuple):
+class MigrationStep(NamedTuple):
     """`run` is for stores older than `store_version`. It must be idempotent: one that is interrupted runs again."""
 
     number: int
@@ -55,7 +55,7 @@ async def plan_afresh(bus: Bus) -> None:
 
 
 STEPS = (
-    Step(1, 2, skip_derived_messages),
-    Step(2, 2, note_reading_spans),
-    Step(3, 2, plan_afresh),
+    MigrationStep(1, 2, skip_derived_messages),
+    MigrationStep(2, 2, note_reading_spans),
+    MigrationStep(3, 2, plan_afresh),
 )

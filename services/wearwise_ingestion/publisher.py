@@ -14,8 +14,8 @@ from wearwise.bus.topics import EVENTS, READINGS, REJECTIONS, USE
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
 from wearwise.messages.readings import InputRejected
-from wearwise_ingestion.intake import Intake
-from wearwise_ingestion.routes import Routes
+from wearwise_ingestion.batch import InputBatch
+from wearwise_ingestion.device_map import DeviceMap
 
 _RECHECK_SECONDS = 0.1
 _FULL = 0.85
@@ -29,22 +29,22 @@ _REJECTED = Counter("wearwise_readings_rejected", "Records refused.", ["route", 
 log = structlog.get_logger()
 
 
-class Outlet:
+class Publisher:
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._checked = -_RECHECK_SECONDS
         self._refusal: tuple[int, str] | None = None
-        self._routes = Routes(Fleet())
+        self._devices = DeviceMap(Fleet())
 
-    def new_intake(self, fleet: Fleet, received: datetime) -> Intake:
+    def new_batch(self, fleet: Fleet, received: datetime) -> InputBatch:
         """A batch that starts with the names that earlier ones have looked up."""
-        if self._routes.fleet is not fleet:
-            self._routes = Routes(fleet)
-        return Intake(fleet, received, self._routes)
+        if self._devices.fleet is not fleet:
+            self._devices = DeviceMap(fleet)
+        return InputBatch(fleet, received, self._devices)
 
     async def publish(
         self,
-        intake: Intake,
+        batch: InputBatch,
         route: str,
         correlation_id: str,
         *,
@@ -52,40 +52,40 @@ class Outlet:
         imported: str | None = None,
     ) -> None:
         """Returns once Redis holds everything that was accepted. `imported` is the id of the import that it is of."""
-        spans = {id_: (min(times), max(times)) for id_, times in intake.times_ms().items()}
+        spans = {id_: (min(times), max(times)) for id_, times in batch.times_ms().items()}
         await asyncio.gather(
             ReadingSpans(self._bus).widen(imported or STREAMED, spans),
-            self._bus.publish_all(READINGS, intake.batches(correlation_id)),
-            self._bus.publish_all(USE, intake.use_batches(correlation_id)),
+            self._bus.publish_all(READINGS, batch.reading_messages(correlation_id)),
+            self._bus.publish_all(USE, batch.use_messages(correlation_id)),
         )
-        await publish_events(self._bus, intake.events, correlation_id, withdrawn=withdrawn, imported=imported)
-        rejections = intake.rejections
-        if rejections or intake.unknown_topics:
+        await publish_events(self._bus, batch.events, correlation_id, withdrawn=withdrawn, imported=imported)
+        rejections = batch.rejections
+        if rejections or batch.unknown_topics:
             report = InputRejected(
                 correlation_id=correlation_id,
                 id=new_correlation_id(),
-                time=intake.received,
+                time=batch.received,
                 rejections=rejections,
-                devices=list(intake.unmapped.values()),
-                topics=list(intake.unknown_topics.values()),
+                devices=list(batch.unmapped.values()),
+                topics=list(batch.unknown_topics.values()),
             )
             await self._bus.publish(REJECTIONS, report)
-        _READINGS.labels(route).inc(intake.reading_count)
-        _USE.labels(route).inc(intake.use_count)
-        _EVENTS.labels(route).inc(len(intake.events))
+        _READINGS.labels(route).inc(batch.reading_count)
+        _USE.labels(route).inc(batch.use_count)
+        _EVENTS.labels(route).inc(len(batch.events))
         for each in rejections:
             _REJECTED.labels(route, each.kind).inc(each.count)
         log.info(
             "accepted",
             correlation_id=correlation_id,
             route=route,
-            readings=intake.reading_count,
-            use=intake.use_count,
-            events=len(intake.events),
+            readings=batch.reading_count,
+            use=batch.use_count,
+            events=len(batch.events),
             rejected=sum(each.count for each in rejections),
         )
 
-    async def refusal(self) -> tuple[int, str] | None:
+    async def backpressure(self) -> tuple[int, str] | None:
         """The HTTP status and the reason, if senders should wait."""
         if time.monotonic() - self._checked >= _RECHECK_SECONDS:
             self._refusal = await self._check()

@@ -19,11 +19,11 @@ from wearwise.messages.readings import EARLIEST_MS, RANGES, ReadingsReceived, Re
 from wearwise.messages.use import UseReceived
 from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_ingestion.decoders import senml
+from wearwise_ingestion.decoders.registry import decode
 from wearwise_ingestion.decoders.sample import Sample, bare_text, json_value, size_of_power
-from wearwise_ingestion.decoders.table import decode
-from wearwise_ingestion.feeds.table import vendor_status
+from wearwise_ingestion.device_map import DeviceMap
+from wearwise_ingestion.feeds.registry import vendor_status
 from wearwise_ingestion.readings import Readings
-from wearwise_ingestion.routes import Routes
 from wearwise_ingestion.unknown_topics import unknown_topic
 from wearwise_ingestion.use.checks import RecordKind, UseChecker, UseRow, kind_of, without_excerpt
 
@@ -37,16 +37,16 @@ MAX_UNKNOWN_TOPICS = 100
 _BARE_NUMBER = re.compile(rb'\s*"?-?\d{1,12}(\.\d{0,20})?"?\s*')
 
 
-class Intake:
+class InputBatch:
     """One batch. Each method takes one input, and returns its reason if it is rejected."""
 
-    def __init__(self, fleet: Fleet, received: datetime, routes: Routes | None = None) -> None:
+    def __init__(self, fleet: Fleet, received: datetime, devices: DeviceMap | None = None) -> None:
         self.received = received
-        self._routes = routes or Routes(fleet)
+        self._devices = devices or DeviceMap(fleet)
         self._checker = Checker(fleet, received, datetime.fromtimestamp(EARLIEST_MS / 1000, UTC))
         self._event_checker = EventChecker(fleet, received)
         self._destination = cache(partial(_destination, fleet))
-        self._readings = Readings(self._checker, self._routes)
+        self._readings = Readings(self._checker, self._devices)
         self._use_checker = UseChecker(self._checker)
         self._use: dict[int, list[UseRow]] = defaultdict(list)
         self._rejections: dict[str, tuple[int, str]] = {}
@@ -54,7 +54,7 @@ class Intake:
         self.unmapped: dict[str, UnmappedDevice] = {}
         self.unknown_topics: dict[str, UnknownTopic] = {}
 
-    def reading(self, record: Any) -> str | None:
+    def add_reading(self, record: Any) -> str | None:
         try:
             self._readings.add(record)
         except RejectedError as error:
@@ -63,21 +63,21 @@ class Intake:
             return self._reject(error)
         return None
 
-    def records(self, records: Sequence[Any], kind: Literal["readings", "events"] | RecordKind) -> dict[int, str]:
+    def add_records(self, records: Sequence[Any], kind: Literal["readings", "events"] | RecordKind) -> dict[int, str]:
         """Take records of one kind. The reasons are by place in `records`."""
         if kind == "readings" and self._readings.add_if_plain(records):
             return {}
-        take = self.reading if kind == "readings" else partial(self.record, kind=kind)
+        take = self.add_reading if kind == "readings" else partial(self.add_record, kind=kind)
         return {place: reason for place, reason in enumerate(map(take, records)) if reason}
 
-    def event(self, record: Any) -> str | None:
+    def add_event(self, record: Any) -> str | None:
         try:
             self.events.append(self._event_checker.event(record))
         except RejectedError as error:
             return self._reject(error)
         return None
 
-    def use(self, record: Any, kind: RecordKind) -> str | None:
+    def add_use(self, record: Any, kind: RecordKind) -> str | None:
         """Take a cycle, a count or a status."""
         try:
             row = self._use_checker.row(kind, record)
@@ -87,23 +87,23 @@ class Intake:
         self._use[partition].append(row if id_ == row.machine else row._replace(machine=id_))
         return None
 
-    def record(self, record: Any, kind: Literal["readings", "events"] | RecordKind) -> str | None:
+    def add_record(self, record: Any, kind: Literal["readings", "events"] | RecordKind) -> str | None:
         """Take a record whose kind is known."""
         if kind == "readings":
-            return self.reading(record)
-        return self.event(record) if kind == "events" else self.use(record, kind)
+            return self.add_reading(record)
+        return self.add_event(record) if kind == "events" else self.add_use(record, kind)
 
-    def sample(self, sample: Sample, received: datetime | None = None) -> str | None:
+    def add_sample(self, sample: Sample, received: datetime | None = None) -> str | None:
         """`received` is given for a live message, and is when it arrived."""
         if not sample.parts:
-            return self._add_sample(self._routes.name_of(sample), sample, received) if sample.values else None
+            return self._add_named_sample(self._devices.name_of(sample), sample, received) if sample.values else None
         reason = None
-        for name, each in self._routes.placed(sample):
+        for name, each in self._devices.placed(sample):
             if each.values:
-                reason = self._add_sample(name, each, received) or reason
+                reason = self._add_named_sample(name, each, received) or reason
         return reason
 
-    def message(self, topic: str, payload: bytes, received: datetime, *, retained: bool = False) -> bool:
+    def add_message(self, topic: str, payload: bytes, received: datetime, *, retained: bool = False) -> bool:
         """Take a plug's or a gateway's message, and say whether its format is known.
 
         A retained message is of unknown age, so it counts only if it carries its own time.
@@ -113,7 +113,7 @@ class Intake:
             if samples is None:
                 if not topic.startswith("wearwise") and b'"machine"' not in payload:
                     return False
-                self.document(json_value(payload), of_cycles=topic.endswith("/cycles"), is_fresh=not retained)
+                self.add_document(json_value(payload), of_cycles=topic.endswith("/cycles"), is_fresh=not retained)
                 return True
         except RejectedError as error:
             is_payment = topic.endswith("/cycles") or b'"amount"' in payload
@@ -122,9 +122,9 @@ class Intake:
             return True
         for sample in samples:
             if not retained:
-                self.sample(sample, received)
+                self.add_sample(sample, received)
             elif sample.time is not None and not isinstance(sample.time, timedelta):
-                self.sample(sample)
+                self.add_sample(sample)
         return True
 
     def note_unknown(self, topic: str, payload: bytes) -> None:
@@ -133,14 +133,14 @@ class Intake:
         if has_room and (sampled := unknown_topic(topic, payload, self.received)):
             self.unknown_topics[topic] = sampled
 
-    def document(self, document: Any, *, of_cycles: bool = False, is_fresh: bool = True) -> None:
+    def add_document(self, document: Any, *, of_cycles: bool = False, is_fresh: bool = True) -> None:
         """Take records in any mix, a vendor's statuses, a SenML pack, or a message wrapped as `{"topic", "payload"}`.
 
         A machine and a time alone are a cycle only if it is `of_cycles`: else they are a reading that lost its power.
         A vendor's reply may have no time of its own, so it counts only if it `is_fresh`.
         """
         if senml.is_pack(document):
-            self.message("senml", json.dumps(document).encode(), self.received)
+            self.add_message("senml", json.dumps(document).encode(), self.received)
             return
         if isinstance(document, list) and not of_cycles and self._readings.add_if_plain(document):
             return
@@ -148,14 +148,14 @@ class Intake:
             if isinstance(record, dict) and "topic" in record and "machine" not in record:
                 self._wrapped(str(record["topic"]), record.get("payload", ""))
             elif isinstance(record, dict) and "kind" in record:
-                self.event(record)
+                self.add_event(record)
             elif not isinstance(record, dict) or record.keys() & RANGES.keys():
-                self.record(record, "cycles" if of_cycles else "readings")
+                self.add_record(record, "cycles" if of_cycles else "readings")
             elif status := vendor_status(record, self.received):
                 if is_fresh:
-                    self.use(status, "statuses")
+                    self.add_use(status, "statuses")
             else:
-                self.record(record, "cycles" if of_cycles else kind_of(record) or "readings")
+                self.add_record(record, "cycles" if of_cycles else kind_of(record) or "readings")
 
     @property
     def use_count(self) -> int:
@@ -169,14 +169,14 @@ class Intake:
     def rejections(self) -> list[Rejections]:
         return [Rejections(kind=kind, count=n, example=reason) for kind, (n, reason) in self._rejections.items()]
 
-    def batches(self, correlation_id: str) -> Iterator[tuple[int, ReadingsReceived]]:
+    def reading_messages(self, correlation_id: str) -> Iterator[tuple[int, ReadingsReceived]]:
         """The readings, by partition."""
         withdrawals_seen = len(self._checker.fleet.withdrawals)
         for partition, columns in self._readings.by_partition(READINGS_PER_ENTRY):
             fields: dict[str, Any] = {"correlation_id": correlation_id, "withdrawals_seen": withdrawals_seen, **columns}
             yield partition, ReadingsReceived.model_construct(**fields)
 
-    def use_batches(self, correlation_id: str) -> Iterator[tuple[int, UseReceived]]:
+    def use_messages(self, correlation_id: str) -> Iterator[tuple[int, UseReceived]]:
         """The cycles, counts and statuses, by partition."""
         withdrawals_seen = len(self._checker.fleet.withdrawals)
         for partition, rows in self._use.items():
@@ -194,22 +194,22 @@ class Intake:
 
     def _wrapped(self, topic: str, payload: Any) -> None:
         content = (payload if isinstance(payload, str) else json.dumps(payload)).encode(errors="replace")
-        if not self.message(topic, content, self.received):
+        if not self.add_message(topic, content, self.received):
             self.note_unknown(topic, content)
             self._reject(RejectedError("malformed", f"topic {quoted(topic)} is of no known gateway. Check the topic."))
 
     def _decode(self, topic: str, payload: bytes) -> list[Sample] | None:
         """By the fleet's rules, else as a known format, else as watts if a bare number's topic names a device."""
-        samples = self._routes.rules(topic, payload) if self._checker.fleet.settings.sources else None
+        samples = self._devices.rules(topic, payload) if self._checker.fleet.settings.sources else None
         if samples is None:
             samples = decode(topic, payload)
         if samples is None and _BARE_NUMBER.fullmatch(payload):
             entity = f"sensor.{topic.split('/')[-2]}" if topic.endswith("/state") else topic
             watts = Sample((topic, entity), None, {"power_w": float(bare_text(payload))})
-            return [watts] if self._routes.name_of(watts) else None
+            return [watts] if self._devices.name_of(watts) else None
         return samples
 
-    def _add_sample(self, name: str | None, sample: Sample, received: datetime | None) -> str | None:
+    def _add_named_sample(self, name: str | None, sample: Sample, received: datetime | None) -> str | None:
         time, arrived = sample.time, received
         if time is None or isinstance(time, timedelta):
             time, arrived = (received or self.received) + (time or timedelta()), None

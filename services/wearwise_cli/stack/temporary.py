@@ -24,7 +24,7 @@ _LOG_TAIL = 2000
 
 
 @contextmanager
-def passing_stack(
+def temporary_stack(
     settings: Settings, fleet: FleetChanged, ports: Mapping[ServiceName, int], forks: Forks, *, locked: bool = True
 ) -> Iterator[Stack]:
     """It keeps nothing, and shares no key or input with another. If `locked`, only this command gets in."""

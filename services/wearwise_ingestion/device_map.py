@@ -17,7 +17,7 @@ from wearwise_ingestion.decoders.sample import Sample
 _REMEMBERED = 20_000
 
 
-class Route(NamedTuple):
+class Destination(NamedTuple):
     """Where the readings under one name go."""
 
     machine: Machine
@@ -27,29 +27,29 @@ class Route(NamedTuple):
     """Whether the name is one of several devices on the machine, which are then its channels."""
 
 
-class Routes:
+class DeviceMap:
     """For one state of the fleet. It remembers the names that it has found, so batches should share it."""
 
     def __init__(self, fleet: Fleet) -> None:
         self.fleet = fleet
         self._names = fleet.names
-        self._routes: dict[tuple[str, str | None], Route] = {}
+        self._destinations: dict[tuple[str, str | None], Destination] = {}
         self._known: dict[tuple[str, ...], str | None] = {}
 
     @cached_property
     def rules(self) -> RuleDecoder:
         return RuleDecoder(self.fleet.settings.sources)
 
-    def route(self, name: str, site: str | None) -> Route:
+    def destination(self, name: str, site: str | None) -> Destination:
         """Raises RejectedError unless just one machine has the name."""
-        if route := self._routes.get((name, site)):
-            return route
+        if destination := self._destinations.get((name, site)):
+            return destination
         machine = find_machine(self.fleet, name, site)
         id_ = None if self._names.spans_if_moved(name) else self.fleet.telemetry_id(machine.machine)
-        route = Route(machine, id_, len(machine.devices) > 1 and bool(self._names.device_spans(name)))
-        if _has_room(len(self._routes), name, site or ""):
-            self._routes[name, site] = route
-        return route
+        destination = Destination(machine, id_, len(machine.devices) > 1 and bool(self._names.device_spans(name)))
+        if _has_room(len(self._destinations), name, site or ""):
+            self._destinations[name, site] = destination
+        return destination
 
     def name_of(self, sample: Sample) -> str | None:
         return self._first_known(sample.devices) or self._first_known(sample.meter)

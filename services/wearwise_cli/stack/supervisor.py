@@ -16,12 +16,12 @@ from wearwise.errors import WearwiseError
 from wearwise_cli.stack import launcher
 from wearwise_cli.stack.forking import ForkedService
 
-_TEND_SECONDS = 0.1
+_POLL_SECONDS = 0.1
 _STOP_SECONDS = 6
 _STEADY_SECONDS = 10
 _FIRST_WAIT_SECONDS = 0.2
 _LONGEST_WAIT_SECONDS = 5
-_OBSTACLE_SECONDS = 1
+_RETRY_SECONDS = 1
 _ASKED_TO_STOP_SECONDS = 4
 """The wait after a clean exit, which most likely means that the whole group is being stopped."""
 
@@ -41,14 +41,14 @@ class Child:
     """Given only if it is running already."""
     started: float = field(default_factory=time.monotonic, init=False)
     failed: bool = field(default=False, init=False)
-    early_deaths: int = field(default=0, init=False)
+    early_exits: int = field(default=0, init=False)
     """How many times running it has failed by itself soon after starting."""
-    obstacle: WearwiseError | None = field(default=None, init=False)
+    start_error: WearwiseError | None = field(default=None, init=False)
     """Why its start is put off."""
     is_awaited: bool = False
-    """Whether a caller is waiting for it, and will report an obstacle, which then needs no log."""
+    """Whether a caller is waiting for it, and will report a start error, which then needs no log."""
 
-    def tend(self) -> None:
+    def keep_running(self) -> None:
         """Start it if it is not running, the later the more often it has just failed."""
         if self.process and (code := self.process.poll()) is not None:
             self._note_exit(code)
@@ -68,31 +68,31 @@ class Child:
             log.error("a process ended, and is started again", name=self.name, code=code)
         self.failed = code not in (0, -signal.SIGKILL, -signal.SIGTERM)
         early = (self.failed or not code) and time.monotonic() - self.started < _STEADY_SECONDS
-        self.early_deaths = self.early_deaths + 1 if early else 0
-        pause = min(_FIRST_WAIT_SECONDS * 2 ** min(self.early_deaths, 10), _LONGEST_WAIT_SECONDS)
+        self.early_exits = self.early_exits + 1 if early else 0
+        pause = min(_FIRST_WAIT_SECONDS * 2 ** min(self.early_exits, 10), _LONGEST_WAIT_SECONDS)
         self.process, self.started = None, time.monotonic() + (pause if code else _ASKED_TO_STOP_SECONDS)
 
     def _may_start(self) -> bool:
         try:
             self.before_start(self.failed)
         except WearwiseError as error:
-            if not self.obstacle and not self.is_awaited:
+            if not self.start_error and not self.is_awaited:
                 log.error("a process cannot be started", name=self.name, reason=str(error))
-            self.obstacle, self.started = error, time.monotonic() + _OBSTACLE_SECONDS
+            self.start_error, self.started = error, time.monotonic() + _RETRY_SECONDS
             return False
-        self.obstacle = None
+        self.start_error = None
         return True
 
 
-class Supervised:
+class Supervisor:
     """Keeps children running for the length of a `with` block. They stay in this process's group."""
 
     def __init__(self, *children: Child) -> None:
         self.children = children
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._tend, daemon=True)
+        self._thread = threading.Thread(target=self._supervise, daemon=True)
 
-    def __enter__(self) -> "Supervised":
+    def __enter__(self) -> "Supervisor":
         self._thread.start()
         return self
 
@@ -100,15 +100,15 @@ class Supervised:
         self._stopping.set()
         self._thread.join()
 
-    def _tend(self) -> None:
+    def _supervise(self) -> None:
         """Linux ties a child's life to the thread that started it, so this one starts and stops them all."""
         # They inherit this. Ctrl-C reaches the whole group, but it is for the parent to stop them, in order.
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             while not self._stopping.is_set():
                 for child in self.children:
-                    child.tend()
-                self._stopping.wait(_TEND_SECONDS)
+                    child.keep_running()
+                self._stopping.wait(_POLL_SECONDS)
         finally:
             running = [child.process for child in self.children if child.process]
             for process in running:
