@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from wearwise.catalog.costs import Costs
 from wearwise.catalog.model import HOURS_PER_WEEK
 from wearwise.errors import quoted, unknown
+from wearwise.messages.visits import JobKind, TaskKind
 from wearwise.schema import Amount, Name, Positive, Schema, Share
 from wearwise_optimization.result import Result
 
@@ -18,9 +19,6 @@ MAX_SHAPE = 100
 MAX_CALL_OUTS_PER_WEEK = 1000
 
 Week = Annotated[int, Field(ge=0, le=10**6)]
-TaskKind = Literal["inspection", "board_repair", "overhaul"]
-JobKind = Literal["repair", "replacement", TaskKind]
-"""A `repair` replaces a broken part, a `replacement` one that still works."""
 
 
 class Weibull(Schema):

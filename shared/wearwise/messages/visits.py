@@ -13,7 +13,9 @@ from wearwise.messages.care import SiteCare
 from wearwise.messages.events import Event
 from wearwise.messages.health import Basis
 
-JobKind = Literal["repair", "replacement", "inspection", "board_repair", "overhaul"]
+TaskKind = Literal["inspection", "board_repair", "overhaul"]
+"""The jobs that another model advises, and the visit planner only schedules."""
+JobKind = Literal["repair", "replacement", TaskKind]
 """A `repair` replaces a broken part, or with no `component` finds a fault. A `replacement` is of a worn part."""
 JobOutcome = Literal["replaced", "fixed", "no_fault"]
 OrderAction = Literal["done", "postpone", "cancel", "reopen"]
