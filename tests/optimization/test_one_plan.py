@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import pytest
 
@@ -16,7 +16,7 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, Machine
 from wearwise.messages.capital import CAPITAL_YEARS
 from wearwise.messages.plans import Advice
-from wearwise.messages.visits import JobResult
+from wearwise.messages.visits import JobResult, PartNeeded, TaskKind, job_id
 from wearwise_optimization import solver_calls
 from wearwise_optimization.asset import Asset
 from wearwise_optimization.capital import advice as capital
@@ -25,7 +25,7 @@ from wearwise_optimization.inspection import advice as inspection
 from wearwise_optimization.lifecycle import advice as lifecycle
 from wearwise_optimization.visits.advice import SiteFacts, VisitAdvice
 from wearwise_optimization.visits.planner import solve
-from wearwise_optimization.visits.tasks import from_advice, from_lifecycle
+from wearwise_optimization.visits.tasks import from_advice, from_lifecycle, last_done
 from wearwise_reporting.orders.order import OrderJob
 
 EVERYTHING_ON = FleetSettings(board_repairs=True, overhauls=True, costs={"hours_per_visit": None})
@@ -212,6 +212,17 @@ def test_a_failed_board_is_repaired_only_for_a_fleet_that_asks_and_only_once():
     assert [(event.kind, event.component) for event in instead.events()] == [("replacement", BOARD)]
     again = one_washer([*done, happened("failure", BOARD, NOW)])
     assert [job.kind for job in again.jobs if job.component == BOARD] == ["repair"]
+
+
+@pytest.mark.parametrize("kind", get_args(TaskKind))
+def test_a_task_that_is_closed_is_known_to_be_done(kind):
+    """Otherwise it would be planned again for ever. A new kind of task needs a component here."""
+    component = {"inspection": "inspection", "board_repair": BOARD, "overhaul": "drum_rebuild"}[kind]
+    id_, relay = job_id("w-0", component, kind), PartNeeded(part=f"{BOARD}/motor_relay", price=1)
+    names = {"id": id_, "machine": "w-0", "model": "washer", "component": component, "kind": kind}
+    job = OrderJob(**names, reason="", cost=1, hours=1, saving=1, parts=[relay])
+    health = assessed(washers(1), "w-0", job.as_closed("done", TWO_DAYS_AGO).events()).health
+    assert last_done(health)[id_] == TWO_DAYS_AGO
 
 
 def test_a_board_repair_lowers_the_risk_by_what_was_said_and_the_gain_fades():
