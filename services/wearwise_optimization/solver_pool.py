@@ -17,9 +17,9 @@ Model = Literal["repair", "lifecycle", "replacement", "inspection", "visits", "c
 T = TypeVar("T")
 
 _GRACE_SECONDS = 20
-"""Past its own time limit, before a solve is taken to hang. It covers starting the process on a busy machine."""
+"""A solve that overruns its time limit by this much is taken to hang. It covers a slow start of the process."""
 _IDLE_SECONDS = 4
-"""After which an unused process is ended, to free its memory."""
+"""A process that has been unused for this long is ended, to free its memory."""
 
 _SECONDS = Histogram(
     "wearwise_solver_seconds",

@@ -14,7 +14,7 @@ from wearwise_optimization.result import status_of
 
 CENTS = 100
 TIME_LIMIT_SECONDS = 8.0
-"""For CP-SAT's search."""
+"""The time limit of CP-SAT's search."""
 
 
 class PurchaseGroup(NamedTuple):
@@ -68,13 +68,19 @@ def greedy(groups: Sequence[PurchaseGroup], budgets: Sequence[int]) -> list[int]
     left = list(budgets)
     years = [group.losses[-1][0] for group in groups]
     free = (index for index, group in enumerate(groups) if len(group.losses) > 1)
-    for index in sorted(free, key=lambda index: -groups[index].losses[-1][1] / max(groups[index].price, 1)):
+    for index in sorted(free, key=lambda index: -_urgency(groups[index])):
         group = groups[index]
         affordable = ((loss, year) for year, loss in group.losses if year == len(left) or group.price <= left[year])
         _, years[index] = min(affordable)
         if years[index] < len(left):
             left[years[index]] -= group.price
     return years
+
+
+def _urgency(group: PurchaseGroup) -> float:
+    """Return what waiting until the last year loses, for each cent of the price."""
+    _, last_loss = group.losses[-1]
+    return last_loss / max(group.price, 1)
 
 
 def _group_of(purchase: Purchase) -> PurchaseGroup:

@@ -24,7 +24,7 @@ from wearwise_optimization.inspection.phases import COARSE, MEDIUM
 from wearwise_optimization.inspection.search import HIGHEST_THRESHOLD
 
 _EDGES = np.array([0, 1 / 2, 2 / 3, 3 / 4, 5 / 6, 1])
-"""Of the first boxes of thresholds, at the kinks in the cost."""
+"""The edges of the first boxes of thresholds, which lie on the kinks in the cost."""
 _FIRST_WIDTH = 0.7
 """Half the width of the first cells, in log T."""
 _ROUNDS = 20

@@ -68,8 +68,10 @@ def _chain_lines(grid: PhaseGrid, periods: Floats, thresholds: Floats, per_life:
     stay = np.maximum(stay, 1e-12)
     gains, values = _gains(chances, stay, per_life, per_failure)
 
-    rise = (gains[1] - gains[0])[:, None] * (stay[1] - stay[0])[..., None]
-    bow = np.maximum((chances[1] - chances[0]) @ (values[1] - values[0]) - rise, 0) / 4
+    # A product of two lines departs from its chord by at most a quarter of the product of their rises.
+    gain_rise, stay_rise = gains[1] - gains[0], stay[1] - stay[0]
+    chance_rise, value_rise = chances[1] - chances[0], values[1] - values[0]
+    bow = np.maximum(chance_rise @ value_rise - gain_rise[:, None] * stay_rise[..., None], 0) / 4
     most_failing = np.maximum(lax[1].failed_by_end - lax[0].failed_by_start, 0).sum(axis=0)
     left_out = np.where(serviced, np.minimum(most_failing, 1), 1).T - chances.sum(axis=3).min(axis=0)
     gain_by_failing = np.maximum(-(values + per_failure).min(axis=(0, 2)), 0)

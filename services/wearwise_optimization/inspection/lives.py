@@ -47,8 +47,10 @@ class InverseGaussianFamily:
         return direct + mirrored, (age - 1) * direct + (age + 1) * mirrored
 
     def extent(self, form: Floats) -> tuple[Floats, Floats, Floats]:
-        reach = 1 + _LOG_TAIL * form**2
-        return 1 / (1 + form**2 / 2), np.sqrt(np.log1p(form**2)), reach + np.sqrt(reach**2 - 1)
+        median = 1 / (1 + form**2 / 2)
+        spread = np.sqrt(np.log1p(form**2))
+        half_sum = 1 + _LOG_TAIL * form**2  # Of the two ages at which the density's exponent reaches the tail.
+        return median, spread, half_sum + np.sqrt(half_sum**2 - 1)
 
     def draw(self, form: float, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
         return random.wald(1, form**-2, size)
@@ -68,7 +70,9 @@ class WeibullFamily:
 
     def extent(self, form: Floats) -> tuple[Floats, Floats, Floats]:
         scale = np.exp(-gammaln(1 + 1 / form))
-        return scale * math.log(2) ** (1 / form), 1 / form, scale * (24 + 2.5 / form) ** (1 / form)
+        median = scale * math.log(2) ** (1 / form)
+        last_hazard = 24 + 2.5 / form  # About _LOG_TAIL, and more for a small shape, whose tail is long.
+        return median, 1 / form, scale * last_hazard ** (1 / form)
 
     def draw(self, form: float, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
         return random.weibull(form, size) / math.gamma(1 + 1 / form)
@@ -101,8 +105,8 @@ def weibull_shape(cv: float) -> float:
     low, high = _SHAPE_RANGE
     for _ in range(_BISECTIONS):
         shape = math.sqrt(low * high)
-        too_wide = math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape) > math.log1p(cv**2)
-        if too_wide:
+        log_second_moment = math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape)
+        if log_second_moment > math.log1p(cv**2):
             low = shape
         else:
             high = shape

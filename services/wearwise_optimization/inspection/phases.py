@@ -70,7 +70,8 @@ class PhaseGrid:
 
     def lattice(self, period: Floats) -> tuple[Floats, Floats]:
         """Return the life's F and G at every whole number of spacings."""
-        return self.family.cumulative(self.form, np.arange(self.steps[-1, -1] + 1)[:, None] * period / self.nodes)
+        spacings = np.arange(self.steps[-1, -1] + 1)
+        return self.family.cumulative(self.form, spacings[:, None] * period / self.nodes)
 
 
 class Lifetime:
@@ -123,7 +124,8 @@ class Lifetime:
     def _later_stay(self) -> Floats:
         """Return the intervals past the last one summed, where nothing fails, by the Euler–Maclaurin formula."""
         grid = self._grid
-        ages = np.minimum(np.stack([self._end[-1] - self._period / 2, self._end[-1]]) / self._threshold, grid.oldest)
+        last = self._end[-1]
+        ages = np.minimum(np.stack([last - self._period / 2, last]) / self._threshold, grid.oldest)
         failed, integral = grid.family.cumulative(grid.form, ages)
         slope = failed[1] - self.failed_by_start[-1]
         later: Floats = self._threshold * (1 - ages[0] + integral[0]) - self._period * slope / 24
@@ -134,7 +136,8 @@ class Lifetime:
         mean_by_start = self._start * self.failed_by_start - self._integral_at_start
         mean_by_end = self._end * self.failed_by_end - self._integral_at_end
         chance = self.failed_by_start[1:] - np.maximum(self.failed_by_start, self.failed_by_end)[:-1]
-        early = mean_by_start[1:] - np.maximum(mean_by_start, mean_by_end)[:-1] - self._end[:-1] * chance
+        serviced_lives = mean_by_start[1:] - np.maximum(mean_by_start, mean_by_end)[:-1]
+        early = serviced_lives - self._end[:-1] * chance
         early = np.maximum(early, 0) * (chance > 0)
         return np.concatenate([early, [1 - self.mean_stay() - early.sum(axis=0)]])
 

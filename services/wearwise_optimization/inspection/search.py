@@ -14,7 +14,7 @@ from wearwise_optimization.inspection.machine import MachineArrays
 
 HIGHEST_THRESHOLD = 0.998
 SHORTEST_PERIOD = 1e-12
-"""As a share of the shortest mean life."""
+"""The shortest period ever tried, as a share of the shortest mean life."""
 
 # The cost has kinks at k / (k + 1), where one more inspection can miss a failure, and the optimum is often on one.
 _THRESHOLDS = np.array([0.05, 0.2, 0.35, 1 / 2, 0.58, 2 / 3, 0.71, 3 / 4, 4 / 5, 5 / 6, 6 / 7, 9 / 10, 19 / 20, 1])

@@ -19,9 +19,9 @@ from wearwise.lives.wear import part_states, reading_density
 _READINGS = np.linspace(0, 1, 21)
 """The results that a reading may have."""
 _WEAR_STEPS = 40
-"""Of the true wear, from 0 to 1."""
+"""The true wear, from 0 to 1, is taken in so many steps."""
 _TIMES = np.append(0, np.geomspace(0.01, 10, 40))
-"""At which a replacement is weighed, in units of the scale."""
+"""The times at which a replacement is considered, in units of the scale."""
 _SOON = 0.04
 """A replacement that is best within this share of the scale is made on the spot."""
 _HOURS_STEP = 1.1

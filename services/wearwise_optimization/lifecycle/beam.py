@@ -154,9 +154,8 @@ class BeamSearch:
         if not len(rows):
             return
         wear_model, price, span = self._wear_model, self._prices.end_wear, scores.shape[1]
-        totals = (
-            scores[rows] + labels.wear[rows] @ (wear_model.growth[:span] * price).T + wear_model.added[:span] @ price
-        )
+        end_wear_price = labels.wear[rows] @ (wear_model.growth[:span] * price).T
+        totals = scores[rows] + end_wear_price + wear_model.added[:span] @ price
         totals[np.arange(span) > longest[rows, None]] = np.inf
         row, wait = divmod(int(totals.argmin()), span)
         if (score := float(totals[row, wait]) + self._prices.end) < self._cutoff:

@@ -32,7 +32,7 @@ FEWEST_FAILURES = 3
 _LEAST_HOURS_PER_WEEK = 0.5
 """An idle machine is taken to run so much, as use is rounded on a log scale."""
 _FINEST_STEP = 0.01
-"""Of the shortest assembly's life. Hours of wear are rounded to a season's use, or to this if it is more."""
+"""Hours of wear are rounded to a season's use, or to this share of the shortest life if that is more."""
 
 
 class PossibleOverhaul(BaseModel):

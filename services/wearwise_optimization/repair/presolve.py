@@ -7,7 +7,7 @@ from typing import NamedTuple
 from wearwise_optimization.repair.knapsack import KnapsackItem, total_price, total_value
 
 _MAX_ROUNDS = 12
-"""Of rounding the split item. What is still open then is left to the search."""
+"""The split item is rounded at most so often. What is still open then is left to the search."""
 
 
 class Presolved(NamedTuple):

@@ -21,7 +21,7 @@ LISTED_SHARE = 0.8
 _REPAIR_HOLDS = timedelta(days=30)
 """A board that fails again within this time is replaced whole."""
 _STEPS = 20
-"""Of the midpoint rule over YEARS_COUNTED."""
+"""YEARS_COUNTED is integrated in so many steps, by the midpoint rule."""
 
 
 def with_saving(advice: RepairAdvice, asset: Asset) -> RepairAdvice:

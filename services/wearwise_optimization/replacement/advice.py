@@ -39,7 +39,7 @@ _LIFE_STEP = 1.05
 """Mean lives are rounded to powers of this, so that a small move in an estimate leaves the problem as it was."""
 _NODES, _WEIGHTS = laggauss(16)
 _MOST_PERIODS_PER_LIFE = 10_000
-"""Of the shortest mean life. Shorter periods would make wear so slow that rounding matters."""
+"""The most periods in the shortest mean life. With more, wear would be so slow that rounding matters."""
 _MAX_LOG_HAZARD = 600
 """Keeps exponentials within the range of a float."""
 
@@ -243,7 +243,9 @@ def _mean_remaining(life: Life, age_hours: float) -> float:
     log_hazard = min(max(life.shape * math.log(age_hours / life.scale_hours), -_MAX_LOG_HAZARD), _MAX_LOG_HAZARD)
     if log_hazard < 0:
         return life.scale_hours * float(_WEIGHTS @ (math.exp(log_hazard) + _NODES) ** (1 / life.shape)) - age_hours
-    return age_hours * float(_WEIGHTS @ np.expm1(np.log1p(_NODES * math.exp(-log_hazard)) / life.shape))
+    # Past the scale, the same as a share of the age, which loses no digits to the subtraction.
+    shares_of_age = np.expm1(np.log1p(_NODES * math.exp(-log_hazard)) / life.shape)
+    return age_hours * float(_WEIGHTS @ shares_of_age)
 
 
 def _rounded(hours: float) -> float:

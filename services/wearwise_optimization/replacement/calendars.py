@@ -14,7 +14,7 @@ from wearwise_optimization.replacement.result import Calendar, CalendarVisit
 from wearwise_optimization.replacement.sets import SetCosts
 
 MAX_VISITS = 200
-"""In one cycle that is listed or searched."""
+"""The most visits in a cycle that is listed or searched."""
 ROUNDING = 1e-9
 """Times that differ by this share are the same."""
 

@@ -29,7 +29,8 @@ def best_common_cycle(problem: ReplacementProblem, known: Calendar, deadline: fl
     # The least that a period of each part's life can cost, and the least that the visits can.
     least_rates = set_costs.least / lives
     least_fee_rate = problem.visit_fee / lives.min()
-    width = max(1, int(_BRANCHES / len(costs) / min(MAX_VISITS, 2 * lives.max() / lives.min())))
+    expected_visits = min(MAX_VISITS, 2 * lives.max() / lives.min())
+    width = max(1, int(_BRANCHES / len(costs) / expected_visits))
 
     due, spent = lives[None, :], np.zeros(1)
     history: list[tuple[Indices, Indices, Floats]] = []

@@ -16,7 +16,7 @@ from wearwise_optimization.replacement.grid import StateGrid
 _RELATIVE_GAP = 1e-8
 """Bounds this near each other prove a policy optimal."""
 _ROUNDING = 2e-14
-"""Of the largest cost or value: the bounds cannot be told apart more finely in double precision."""
+"""The rounding error in the bounds, as a share of the largest cost or value."""
 _ACCURACY = 0.02
 """The relative accuracy to which a policy is first evaluated."""
 _MAX_CHANGE = 10

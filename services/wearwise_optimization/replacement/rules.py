@@ -32,7 +32,7 @@ _NEAR = 0.01
 _SMALL = 1_500
 """Up to so many states, every neighbour of a rule can be priced exactly."""
 _FINE_ACCURACY, _ROUGH_ACCURACY = 1e-7, 1e-2
-"""Of a rule's long-run distribution, up to _SMALL states and past it."""
+"""The accuracy of a rule's long-run distribution, up to _SMALL states and past it."""
 _LONGEST_MOVE = 128
 """In levels. A threshold is moved by each power of two up to this."""
 _LEAST_IMPROVEMENT = 1e-6

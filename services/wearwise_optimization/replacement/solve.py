@@ -27,7 +27,7 @@ MAX_LISTED_STATES = 2_000
 _LP_SHARE = 0.5
 _ITERATION_SHARE = 0.7
 _FINE_ACCURACY, _ROUGH_ACCURACY = 1e-8, 1e-5
-"""Of the long-run distribution, up to MAX_LISTED_STATES and past it."""
+"""The accuracy of the long-run distribution, up to MAX_LISTED_STATES and past it."""
 
 
 def solve(

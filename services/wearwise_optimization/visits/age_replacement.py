@@ -23,7 +23,7 @@ MIN_SHAPE = 0.05
 _HAZARD_RANGE = (1e-9, 30.0)
 """The cumulative hazards between which the best age is sought. Next to no part outlives the second."""
 _COMMON_AGES = np.append(np.geomspace(0.02, 5, 70), 1e9)
-"""In units of the scale. The last stands for running to failure."""
+"""The ages of replacement that are tried, in units of the scale. The last stands for running to failure."""
 _SHORTEST = 1e-9
 """The least length of a cycle, as a share of the youngest age tried. It keeps rates finite."""
 _BISECTIONS = 36
@@ -56,7 +56,8 @@ def best_cycle(shape: float, planned: float, penalty: float) -> RenewalCycle:
     mean = math.gamma(1 + 1 / shape)
 
     def cycle(hazard: float) -> RenewalCycle:
-        return RenewalCycle(hazard ** (1 / shape), mean * float(gammainc(1 / shape, hazard)), -math.expm1(-hazard))
+        length = mean * float(gammainc(1 / shape, hazard))
+        return RenewalCycle(age=hazard ** (1 / shape), length=length, failure_share=-math.expm1(-hazard))
 
     def is_past_best(hazard: float) -> bool:
         age, length, failure_share = cycle(hazard)
@@ -102,8 +103,10 @@ def best_common_age(shapes: Floats, scales: Floats, planned: float, penalty: flo
     """
     ages = np.median(scales) * _COMMON_AGES[:, None]
     hazards = cumulative_hazard(ages, shapes, scales)
-    lengths = np.maximum(scales * gamma(1 + 1 / shapes) * gammainc(1 / shapes, hazards), _SHORTEST * ages[:1])
-    renewals, failures = (1 / lengths).mean(axis=1), (-np.expm1(-hazards) / lengths).mean(axis=1)
+    means = scales * gamma(1 + 1 / shapes)
+    lengths = np.maximum(means * gammainc(1 / shapes, hazards), _SHORTEST * ages[:1])
+    renewals = (1 / lengths).mean(axis=1)
+    failures = (-np.expm1(-hazards) / lengths).mean(axis=1)
     cost_rates = planned * renewals + penalty * failures
     best = cost_rates.argmin()
     return 1 / renewals[best], failures[best] / renewals[best], cost_rates[best]
@@ -117,5 +120,6 @@ def cumulative_hazard(age: Floats, shape: Floats, scale: Floats) -> Floats:
 def remaining_life(age: Floats, shape: Floats, scale: Floats) -> Floats:
     """Return the mean residual life: the running hours left to a part that has lasted to `age`."""
     hazard = np.minimum(cumulative_hazard(age, shape, scale), _MAX_HAZARD_SURVIVED)
-    hours: Floats = scale * gamma(1 + 1 / shape) * gammaincc(1 / shape, hazard) * np.exp(hazard)
+    mean = scale * gamma(1 + 1 / shape)
+    hours: Floats = mean * gammaincc(1 / shape, hazard) * np.exp(hazard)
     return hours

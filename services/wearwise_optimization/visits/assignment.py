@@ -1,10 +1,10 @@
 """The assignment of jobs j to weeks w at sites s, as an integer programme. x is 1 for a job, and y for a visit.
 
 maximise    Σ value[j, w] x[j, w] − Σ charge[s, w] y[s, w]
-such that   Σ_w x[j, w] ≤ 1                                    a job is done once
-            x[j, w] ≤ y[site[j], w]                            on a visit to its site
+such that   Σ_w x[j, w] ≤ 1                                        a job is done once
+            x[j, w] ≤ y[site[j], w]                                on a visit to its site
             Σ_j use[j] x[j, w] + Σ_s fee[s, w] y[s, w] ≤ capacity[w]   within each week's money and hours
-            Σ_{j at s} share[j] x[j, w] ≤ 1                        within the size of one visit
+            Σ_{j at s} share[j] x[j, w] ≤ 1                            within the size of one visit
 """
 
 import math
@@ -87,7 +87,8 @@ class Assignment:
 
     def fits(self, weeks: Integers) -> bool:
         """Tell whether the solution keeps every limit."""
-        return bool((self.capacity_left(weeks) >= -TOLERANCE).all() and (self.share_left(weeks) >= -TOLERANCE).all())
+        weeks_fit = (self.capacity_left(weeks) >= -TOLERANCE).all()
+        return bool(weeks_fit and (self.share_left(weeks) >= -TOLERANCE).all())
 
 
 class BoundedSolution(NamedTuple):

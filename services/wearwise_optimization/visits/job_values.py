@@ -160,8 +160,11 @@ class JobValues:
         other_visits = (self.frequency.breakdowns_per_week[site] - own).clip(0)[:, None]
         span = (end[site, None] - edges[:-1]).clip(0, np.diff(edges))
         hazard = self._hazard[rows, :-1] - self._hazard[rows, start[site]][:, None]
-        still_there = np.exp(-(hazard + other_visits * (edges[:-1] - start[site, None])).clip(0))
-        weight = still_there * span / np.diff(edges) * exprel(-other_visits * span) / exprel(-other_visits)
+        weeks_waited = edges[:-1] - start[site, None]
+        still_there = np.exp(-(hazard + other_visits * weeks_waited).clip(0))
+        # A step of many weeks counts only until `end`, or until another visit comes within it.
+        weight = still_there * span / np.diff(edges)
+        weight = weight * exprel(-other_visits * span) / exprel(-other_visits)
         costs = self._step_costs[rows] - self.frequency.timing_penalty[rows, None] * self._weeks_run[rows]
         gains: Floats = (weight * costs)[:, ::-1].cumsum(axis=1)[:, ::-1][:, : data.horizon]
         said_due = data.said_due[rows]

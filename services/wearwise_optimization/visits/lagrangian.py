@@ -22,7 +22,7 @@ from wearwise_optimization.visits.problem_data import MONEY
 
 _STEPS = 400
 _FINAL_STEP = 0.01
-"""As a share of the first."""
+"""The size of the last step, as a share of the first."""
 # The first step of each kind of price, as a share of the values that it is set against. Only the bound's strength
 # depends on these.
 _CAPACITY_STEP = 0.1
@@ -31,7 +31,7 @@ _VISIT_STEP = 0.3
 _FIRST_CAPACITY_PRICE = 0.5
 """The share of a known plan's objective that the capacity is first taken to be worth."""
 _OLD_WEIGHT, _NEW_WEIGHT = 0.7, 0.3
-"""Of the last direction and of the new subgradient, in the next direction."""
+"""The weights of the last direction and of the new subgradient, in the next direction."""
 
 
 class Relaxation(NamedTuple):

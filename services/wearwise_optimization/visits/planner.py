@@ -16,7 +16,7 @@ from wearwise_optimization.visits.search import SearchResult, choose_weeks
 EFFORT_PER_SECOND = 0.1
 """CP-SAT's deterministic seconds for each second of the time limit: few enough to run out before the clock does."""
 _SEARCH_SHARE = 0.9
-"""Of the time limit. The rest is for describing the plan."""
+"""The search's share of the time limit. The rest is for describing the plan."""
 
 
 def solve(problem: VisitProblem, time_limit: float = 10.0, *, effort: float | None = None) -> VisitPlan:

@@ -104,6 +104,5 @@ def _choose_within_limits(
     core = np.zeros_like(allowed)
     core.flat[best_first[:CORE_CHOICES]] = True
     core[start != UNPLANNED, start[start != UNPLANNED]] = True
-    return BoundedSolution(
-        search(assignment, core, start, effort, deadline).weeks, min(relaxation.bound, unlimited.bound)
-    )
+    found = search(assignment, core, start, effort, deadline)  # Its bound holds only within the core.
+    return BoundedSolution(found.weeks, min(relaxation.bound, unlimited.bound))

@@ -117,7 +117,8 @@ def _opportunity_share(
     share: Floats = np.ones(len(data.sites))
     if not (data.limited or visit_hours):
         return share
-    between = data.per_site(coming_due[:, None] * data.use) / np.maximum(-np.expm1(-breakdowns), _TINY)[:, None]
+    weekly_chance = np.maximum(-np.expm1(-breakdowns), _TINY)
+    between = data.per_site(coming_due[:, None] * data.use) / weekly_chance[:, None]
     if visit_hours:
         share = np.minimum(share, visit_hours / (between[:, HOURS] + _TINY))
     if data.limited:
