@@ -299,6 +299,8 @@ def _is_summary(cells: Sequence[str]) -> bool:
 
 def _as_phrases(text: str) -> str:
     """On one line, with a comma for each line break that follows no punctuation."""
+    if text.isprintable():
+        return tidy(text)
     *lines, last = [tidy(line) for line in text.splitlines() if line.strip()]
     return " ".join([*(f"{line}," if line[-1].isalnum() else line for line in lines), last])
 

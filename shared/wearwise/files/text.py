@@ -72,7 +72,9 @@ def tidy(text: str) -> str:
 
 def one_line(text: str) -> str:
     """Free text as it is kept: tidy, with a space for each control character or half of a surrogate pair."""
-    return tidy(_NOT_TEXT.sub(" ", text))
+    if not text.isprintable():
+        text = _NOT_TEXT.sub(" ", text)
+    return tidy(text)
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:

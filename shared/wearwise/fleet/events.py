@@ -1,6 +1,5 @@
 """Events as people write them, checked against the machine that they name."""
 
-from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any, get_args
 
@@ -16,6 +15,7 @@ from wearwise.schema import MAX_AMOUNT, MAX_NAME_LENGTH
 
 MAX_NOTE_LENGTH = 4000
 
+_MAX_COUNT = 10_000
 _EARLIEST = datetime(1980, 1, 1, tzinfo=UTC)
 _SYNONYMS: dict[EventKind, tuple[str, ...]] = {
     "failure": ("failed", "fault", "breakdown", "broken"),
@@ -35,10 +35,13 @@ _KINDS = {word: kind for kind, synonyms in _SYNONYMS.items() for word in (kind, 
 
 
 def event_kind(word: object) -> EventKind | None:
+    """Return the kind of event that a word such as "Replaced" stands for, if any."""
     return _KINDS.get(str(word)) or _KINDS.get(key(str(word)))
 
 
 class EventChecker(Checker):
+    """Checks the events of one request or file against the fleet."""
+
     def __init__(self, fleet: Fleet, received: datetime) -> None:
         super().__init__(fleet, received, _EARLIEST)
 
@@ -59,25 +62,26 @@ class EventChecker(Checker):
             wear=_wear(kind, component, record.get("wear")),
             count=_count(component, record.get("count")),
             note=_text("note", record.get("note"), MAX_NOTE_LENGTH),
-            cost=None if record.get("cost") in (None, "") else number("cost", record["cost"], 0, MAX_AMOUNT) + 0.0,
+            cost=_cost(record.get("cost")),
             by=_text("by", record.get("by"), MAX_NAME_LENGTH),
             reading=_text("reading", record.get("reading"), MAX_NOTE_LENGTH),
         )
 
     def _component(self, kind: EventKind, record: dict[str, Any], model: MachineModel) -> str | None:
-        """A name that neither the model nor the word lists have is taken for a slip, unless a note or cost backs it."""
+        """A name that neither the model nor the word lists have is taken for a typo, unless a note or cost backs it."""
         given = record.get("component")
-        is_name = isinstance(given, str) and key(given) and not given.startswith(f"{BOARD}/")
-        if is_name and kind == "care":
-            return own_name(str(given))
-        if is_name and record.get("reading") and kind in _OF_ANY_PART:
-            return next((part.name for part in model.parts if part.name == given), None) or own_name(str(given))
+        if not isinstance(given, str) or not key(given) or given.startswith(f"{BOARD}/"):
+            return _listed_component(kind, record, model)
+        if kind == "care":
+            return own_name(given)
+        if kind not in _OF_ANY_PART:
+            return _listed_component(kind, record, model)
+        if record.get("reading"):
+            return given if given in _names(kind, model) else own_name(given)
         try:
             return _listed_component(kind, record, model)
         except RejectedError:
-            if not is_name or kind not in _OF_ANY_PART:
-                raise
-            name = own_name(str(given))
+            name = own_name(given)
             if known := self.fleet.reader.part_named(name, tuple(_names(kind, model))):
                 return known
             if record.get("note") or record.get("cost") is not None:
@@ -86,6 +90,7 @@ class EventChecker(Checker):
 
 
 def _listed_component(kind: EventKind, record: dict[str, Any], model: MachineModel) -> str | None:
+    """Return the model's own name for the record's part or overhaul, or raise RejectedError."""
     given = record.get("component")
     if given in (None, ""):
         if kind in _NEED_NO_PART or (kind == "inspection" and record.get("wear") is None):
@@ -93,19 +98,30 @@ def _listed_component(kind: EventKind, record: dict[str, Any], model: MachineMod
         raise RejectedError("unknown_part", f"component is missing. Name one of {', '.join(_names(kind, model))}.")
     if kind == "retirement":
         raise RejectedError("bad_value", f"a retirement is of the whole machine. Leave out {quoted(given)}.")
-    names = list(_names(kind, model))
-    on_board = [f"{BOARD}/{part.name}" for part in model.board.parts] if kind == "replacement" else []
+    names = _names(kind, model)
+    if given in names:
+        return str(given)
+    on_board = [f"{BOARD}/{part.name}" for part in model.board.parts if kind == "replacement"]
+    if given in on_board:
+        return str(given)
+    given_key = key(str(given))
     for name in (*names, *on_board):
-        if name == given:
-            return name
-    for name in (*names, *on_board):
-        if key(name) == key(str(given)):
+        if key(name) == given_key:
             return name
     raise RejectedError("unknown_part", f"in a {model.name}, {unknown('component', given, names)}")
 
 
-def _names(kind: EventKind, model: MachineModel) -> Iterable[str]:
-    return (each.name for each in (model.life_cycle.overhauls if kind == "overhaul" else model.parts))
+def _names(kind: EventKind, model: MachineModel) -> list[str]:
+    """Return what an event of this kind may name in the model."""
+    if kind == "overhaul":
+        return [overhaul.name for overhaul in model.life_cycle.overhauls]
+    return [part.name for part in model.parts]
+
+
+def _cost(given: object) -> float | None:
+    if given in (None, ""):
+        return None
+    return number("cost", given, 0, MAX_AMOUNT) + 0.0  # The sum turns -0.0 into 0.0.
 
 
 def _wear(kind: EventKind, component: str | None, given: object) -> float | None:
@@ -130,4 +146,4 @@ def _text(name: str, given: object, limit: int) -> str | None:
 def _count(component: str | None, given: object) -> int | None:
     if given is None or not (component or "").startswith(f"{BOARD}/"):
         return None
-    return int(number("count", given, 1, 10_000))
+    return int(number("count", given, 1, _MAX_COUNT))

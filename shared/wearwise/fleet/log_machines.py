@@ -19,7 +19,7 @@ _ALL = re.compile(r"(?:all(?:the)?(?:machines|units)?|every)(washer|dryer|)s?|(w
 
 
 class MachineMatch(NamedTuple):
-    """It is `as_written` if the cell is simply its name."""
+    """A machine that a cell names, with its pocket if it says. It is `as_written` if the cell is simply its name."""
 
     machine: Machine
     pocket: str = ""
@@ -27,6 +27,8 @@ class MachineMatch(NamedTuple):
 
 
 class LogMachines:
+    """Finds a fleet's machines in a log's cells. `find(cell, site)` remembers its answers."""
+
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
         self._numbered: dict[str, list[tuple[str, Machine]]] = defaultdict(list)
@@ -43,14 +45,16 @@ class LogMachines:
         if len(cell) > _LONGEST_CELL:
             return []
         if everything := _ALL.fullmatch(key(cell)):
-            return self._all((everything[1] or everything[2] or "")[:1], site)
+            family = everything[1] or everything[2] or ""
+            return self._all(family[:1], site)
         found, letter = [], ""
         for piece in filter(key, _SEVERAL.split(cell.casefold())):
             pocket = _POCKET.search(piece)
             name = _POCKET.sub("", piece).strip(" ()-")
-            numbered = _NUMBERED.fullmatch(key(name))
-            letter = (numbered[1][:1] if numbered else "") or letter  # The 4 of "W3 & 4" is a washer too.
-            machine = self._fleet.find(name, site) or (self._by_number(letter, numbered[2], site) if numbered else None)
+            machine = self._fleet.find(name, site)
+            if numbered := _NUMBERED.fullmatch(key(name)):
+                letter = numbered[1][:1] or letter  # The 4 of "W3 & 4" is a washer too.
+                machine = machine or self._by_number(letter, numbered[2], site)
             if machine is None:
                 return []
             found.append(MachineMatch(machine, _POCKETS[pocket[1]] if pocket else ""))

@@ -1,7 +1,7 @@
 """A service log: a table of events, in the operator's own words."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -89,14 +89,14 @@ _FREE = frozenset(["free", "nc", "nocharge", "warranty", "underwarranty", "foc"]
 
 
 class _Cost(NamedTuple):
-    """That of a row, and how many machines share it."""
+    """The cost of a row, and how many machines share it."""
 
     amount: float | None
     machines: int
 
 
 def parse_names(text: str) -> dict[str, str]:
-    """`Pump=drain_pump, Belt=belt` as a map."""
+    """Parse `Pump=drain_pump, Belt=belt`, as `--map` takes it, into a map."""
     pairs = [pair.rpartition("=") for pair in text.split(",") if pair.strip()]
     for theirs, _, ours in pairs:
         if not (theirs.strip() and ours.strip()):
@@ -105,9 +105,10 @@ def parse_names(text: str) -> dict[str, str]:
 
 
 class ServiceLog:
-    """`kind` is for rows that give none. `names` maps the log's words for parts and kinds to the model's.
+    """A table that is read as a service log. Raises MissingColumnError if no column says what happened.
 
-    `words` are added to the fleet's own. `machine` and `site` are for rows that name none.
+    `kind` is for rows that give none. `names` maps the log's words for parts and kinds to the model's, and `words` are
+    added to the fleet's own. The attributes `machine` and `site` are for rows that name none.
     """
 
     def __init__(
@@ -147,7 +148,8 @@ class ServiceLog:
             elif not words.text and amount is None:
                 yield row._replace(problem="the row says nothing of what happened. Fill it in, or delete it.")
             else:
-                yield from (Row(row.number, each, None) for each in self._events(row.values, words, amount))
+                for record in self._records(row.values, words, amount):
+                    yield Row(row.number, record, None)
 
     def texts(self, numbers: Collection[int]) -> Iterator[tuple[int, str, date, str]]:
         """The number, machine, day and words of each of these rows, by which a correction knows it."""
@@ -155,10 +157,12 @@ class ServiceLog:
         for row, words, _ in self._read():
             if row.number in numbers and "time" in row.values:
                 found.add(row.number)
-                meant: list[MachineMatch | None] = [*self._find_machines(row.values)]
-                for each in meant or [None]:
-                    text = words._replace(pocket=each.pocket if each else "").text
-                    yield row.number, *self._place(each, row.values), _shortened(text)
+                matches = self._find_machines(row.values)
+                if not matches:
+                    yield row.number, *self._place(None, row.values), _shortened(words.text)
+                for match in matches:
+                    text = words._replace(pocket=match.pocket).text
+                    yield row.number, *self._place(match, row.values), _shortened(text)
         for number in sorted(set(numbers) - found):
             raise InputError(f"row {number} is no dated row of the log. Take its number from `wearwise check`.")
 
@@ -178,36 +182,42 @@ class ServiceLog:
         undated = f"{counted(self.undated_rows, 'row')} had no date, and took that of the row above."
         return [undated] if self.undated_rows else []
 
-    def _events(self, values: dict[str, Any], words: LogRow, amount: float | None) -> Iterator[dict[str, Any]]:
+    def _records(self, values: dict[str, Any], words: LogRow, amount: float | None) -> list[dict[str, Any]]:
+        """Return a row's events, as records for `EventChecker`. An unknown machine's are left for that to reject."""
         common = {name: values[name] for name in _PASSED_ON if name in values}
         if "by" in values:
             common["by"] = values["by"][:MAX_NAME_LENGTH]
-        meant = self._find_machines(values)
-        if not meant:
-            yield from self._of_machine(
-                common, words, self._any_part, _Cost(amount, 1), self._correction(None, values, words)
-            )
-        for each in meant:
-            record = common if each.as_written else common | self._fleet.reference(each.machine.machine)
-            pocketed = words._replace(pocket=each.pocket) if each.pocket else words
-            prices, corrected = self._prices[each.machine.model], self._correction(each, values, pocketed)
-            yield from self._of_machine(record, pocketed, prices, _Cost(amount, len(meant)), corrected)
+        matches = self._find_machines(values)
+        if not matches:
+            corrected = self._correction(None, values, words)
+            return self._of_machine(common, words, self._any_part, _Cost(amount, 1), corrected)
+        records = []
+        cost = _Cost(amount, len(matches))
+        for match in matches:
+            fields, own_words = common, words
+            if not match.as_written:
+                fields = common | self._fleet.reference(match.machine.machine)
+                own_words = words._replace(pocket=match.pocket)
+            corrected = self._correction(match, values, own_words)
+            records += self._of_machine(fields, own_words, self._prices[match.machine.model], cost, corrected)
+        return records
 
     def _find_machines(self, values: dict[str, Any]) -> list[MachineMatch]:
         return self._machines.find(values.get("machine") or self.machine or "", values.get("site") or self.site)
 
-    def _correction(self, meant: MachineMatch | None, values: dict[str, Any], words: LogRow) -> RowReading | None:
+    def _correction(self, match: MachineMatch | None, values: dict[str, Any], words: LogRow) -> RowReading | None:
         if not self._reader.has_corrections or "time" not in values:
             return None
-        return correction(self._reader, *self._place(meant, values), _shortened(words.text))
+        return correction(self._reader, *self._place(match, values), _shortened(words.text))
 
-    def _place(self, meant: MachineMatch | None, values: dict[str, Any]) -> tuple[str, date]:
-        """The machine's id, and the row's day there."""
+    def _place(self, match: MachineMatch | None, values: dict[str, Any]) -> tuple[str, date]:
+        """Return the machine's id, and the row's day there."""
         time: datetime = values["time"]
-        if meant is None:
+        if match is None:
             return values.get("machine", ""), time.date()
-        local = time.astimezone(self._fleet.zone_of(meant.machine)) if time.tzinfo else time
-        return meant.machine.machine, local.date()
+        if time.tzinfo:
+            time = time.astimezone(self._fleet.zone_of(match.machine))
+        return match.machine.machine, time.date()
 
     def _of_machine(
         self,
@@ -216,43 +226,68 @@ class ServiceLog:
         prices: Mapping[str, float],
         cost: _Cost,
         corrected: RowReading | None,
-    ) -> Iterator[dict[str, Any]]:
-        """One machine's events, with its share of the row's cost."""
-        parts = tuple(prices)
-        stated = None if corrected else words.as_stated(self._reader, parts)
-        reading = RowReading(tuple(stated)) if stated else words.read(self._reader, parts)
-        if corrected:
-            reading = replace(corrected, cost=reading.cost)
-        elif cost.machines > 1 and not stated:
-            reading = _as_planned(reading)
-        note = words.free_text if stated else words.text
+    ) -> list[dict[str, Any]]:
+        """Return one machine's records, with its share of the row's cost. `prices` are those of its model's parts."""
+        reading, is_stated = self._reading(words, tuple(prices), corrected, cost.machines)
+        note = words.free_text if is_stated else words.text
         amount = reading.cost if cost.amount is None else cost.amount
-        events = [each for each in reading.events if self._is_first(common, each, note, amount)]
+        events = self._not_seen_before(common, reading.events, note, amount)
         if len(events) < len(reading.events):
             # The event that it shares with an earlier row keeps that row's words and cost, so these need another.
-            note = words.text if amount is None else f"{words.text} (cost: {amount:.2f})"
-            events, stated = events or [RowEvent("note")], None
-        if not stated:
-            common = common | {"reading": str(RowReading(tuple(events), unclear=reading.unclear))}
+            note = words.text
+            if amount is not None:
+                note += f" (cost: {amount:.2f})"
+            events = events or [RowEvent("note")]
+            reading, is_stated = reading._replace(events=tuple(events)), False
+        if not is_stated:
+            common = {**common, "reading": str(reading)}
         note = _shortened(note)
         shares = shared_cost(events, amount and amount / cost.machines, prices)
+        records = []
         for event, share in zip(events, shares, strict=True):
-            fields = {"kind": event.kind, "component": event.component, "note": note or None, "cost": share}
-            yield common | {name: value for name, value in fields.items() if value is not None}
+            record = {**common, "kind": event.kind}
+            if event.component is not None:
+                record["component"] = event.component
+            if note:
+                record["note"] = note
+            if share is not None:
+                record["cost"] = share
+            records.append(record)
+        return records
 
-    def _is_first(self, common: dict[str, Any], event: RowEvent, note: str, amount: float | None) -> bool:
-        """Whether no earlier row gave this event with other words or another cost."""
-        words = "" if event.component and event.kind in ("failure", "replacement") else note
-        identity = hash((*map(common.get, _PASSED_ON), event.kind, event.component, words))
+    def _reading(
+        self, words: LogRow, parts: tuple[str, ...], corrected: RowReading | None, machines: int
+    ) -> tuple[RowReading, bool]:
+        """Return a row's reading, and whether its columns state that outright. The row names so many `machines`."""
+        if corrected:
+            return corrected._replace(cost=words.read(self._reader, parts).cost), False
+        if stated := words.as_stated(self._reader, parts):
+            return RowReading(tuple(stated)), True
+        reading = words.read(self._reader, parts)
+        if machines > 1:
+            return _as_planned(reading), False
+        return reading, False
+
+    def _not_seen_before(
+        self, common: dict[str, Any], events: Sequence[RowEvent], note: str, amount: float | None
+    ) -> list[RowEvent]:
+        """Leave out the events that an earlier row gave with other words or another cost. See `Event.id`."""
+        where_and_when = tuple(map(common.get, _PASSED_ON))
         details = hash((note, amount))
-        return self._seen.setdefault(identity, details) == details
+        kept = []
+        for event in events:
+            happens_once = event.component and event.kind in ("failure", "replacement")
+            identity = hash((where_and_when, event.kind, event.component, "" if happens_once else note))
+            if self._seen.setdefault(identity, details) == details:
+                kept.append(event)
+        return kept
 
 
 def _as_planned(reading: RowReading) -> RowReading:
     """A part that is replaced on several machines at once had not failed on them all."""
     replaced = {event.component for event in reading.events if event.kind == "replacement"}
     events = (each for each in reading.events if not (each.kind == "failure" and each.component in replaced))
-    return replace(reading, events=tuple(events))
+    return reading._replace(events=tuple(events))
 
 
 def _shortened(text: str) -> str:

@@ -12,16 +12,17 @@ from wearwise.notes.reading import RowReading
 
 
 def one_row(machine: str, day: date, text: str) -> str:
-    """What a correction is kept under, if it is for one row alone."""
+    """Return the text under which a correction is kept, if it is for one row alone."""
     return f"{machine} {day.isoformat()}: {text}"
 
 
 def is_for_one_row(reading: RowReading) -> bool:
-    """Which pocket was meant says nothing of the next row with the same words."""
+    """Whether a correction names a pocket, which says nothing of the next row with the same words."""
     return any(event.component and without_pocket(event.component) != event.component for event in reading.events)
 
 
 def correction(reader: NoteReader, machine: str, day: date, text: str) -> RowReading | None:
+    """Return the owner's reading of this very row, or else of every row with its words, if there is one."""
     return reader.correction(one_row(machine, day, text)) or reader.correction(text)
 
 
@@ -36,11 +37,15 @@ def corrected(events: Iterable[Event], reader: NoteReader, zone: tzinfo) -> list
             found.append(event)
     for (time, text), row in rows.items():
         reading = correction(reader, row[0].machine, time.astimezone(zone).date(), text)
-        found += _read_as(row, reading) if reading and str(reading) != row[0].reading else row
+        if reading and str(reading) != row[0].reading:
+            found += _read_as(row, reading)
+        else:
+            found += row
     return found
 
 
 def _read_as(row: list[Event], reading: RowReading) -> list[Event]:
+    """Replace the events of one row by those of `reading`, which share the row's cost."""
     costs = [event.cost for event in row if event.cost is not None]
     shares = shared_cost(reading.events, sum(costs) if costs else None, {})
     return [

@@ -6,7 +6,7 @@ from wearwise.notes.reading import RowEvent
 
 
 def shared_cost(events: Sequence[RowEvent], cost: float | None, prices: Mapping[str, float]) -> list[float | None]:
-    """Each event's share, to the cent. A part has its own price if it was given one.
+    """Return each event's share of `cost`, to the cent. A part has its own price if the row gave it one.
 
     The other parts share the rest as their listed `prices` do. With no other part, the first event bears it.
     """
@@ -15,9 +15,11 @@ def shared_cost(events: Sequence[RowEvent], cost: float | None, prices: Mapping[
         return shares
     if len(events) == 1:
         return [round(cost, 2)]
-    if sum(event.price or 0 for event in events) <= cost:
-        shares = [event.price for event in events]
-    rest = cost - sum(share or 0 for share in shares)
+    own_prices = [event.price for event in events]
+    priced = sum(filter(None, own_prices))
+    rest = cost
+    if priced <= cost:
+        shares, rest = own_prices, cost - priced
     bearers = [place for place, event in enumerate(events) if event.kind == "replacement" and shares[place] is None]
     if not bearers and not round(rest, 2) and any(share is not None for share in shares):
         return shares
@@ -29,7 +31,9 @@ def shared_cost(events: Sequence[RowEvent], cost: float | None, prices: Mapping[
 
 
 def in_proportion(amount: float, weights: Sequence[float]) -> list[float]:
-    """To the cent, with the odd cents on the first. The shares are equal if any weight is 0."""
+    """Share an amount by weights, to the cent, with the odd cents on the first. If any weight is 0, all are equal."""
+    if len(weights) == 1:
+        return [round(amount, 2)]
     if not all(weights):
         weights = [1] * len(weights)
     others = [int(100 * amount * weight / sum(weights)) / 100 for weight in weights[1:]]

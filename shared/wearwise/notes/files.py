@@ -16,10 +16,12 @@ BESIDE_A_LOG = "log-words.yaml"
 
 
 def read_words(path: Path) -> Vocabulary:
+    """Read a word file, in YAML or JSON. Raises InputError."""
     return checked_words(read_document(path), str(path))
 
 
 def checked_words(document: object, place: str) -> Vocabulary:
+    """Validate a parsed word file and its corrections. An InputError starts with `place`."""
     words = validate(Vocabulary, document, place)
     for text, reading in words.corrections.items():
         try:

@@ -1,6 +1,6 @@
 """A reading: the events that one row of a log tells of, and how that is written down and put into words."""
 
-from dataclasses import dataclass
+import re
 from typing import NamedTuple
 
 from wearwise.errors import InputError, quoted
@@ -11,6 +11,8 @@ from wearwise.words import spoken
 UNCLEAR = "unclear"
 
 _KINDS = ("failure", "replacement", "repair", "care", "note")
+_KIND_SYNONYMS = {"replaced": "replacement", "failed": "failure"}
+_WORD = re.compile(r"[^\W_]+")
 _WITH_NO_PART = {"failure": "out of order", "repair": "fixed, no new part", "care": "routine care", "note": "a note"}
 
 
@@ -22,25 +24,27 @@ class RowEvent(NamedTuple):
     price: float | None = None
 
 
-@dataclass(frozen=True)
-class RowReading:
-    """`cost` is what the text says was spent. An `unclear` reading is for the owner to review."""
+class RowReading(NamedTuple):
+    """What one row tells of. `cost` is what its text says was spent. An `unclear` one is for the owner to review."""
 
     events: tuple[RowEvent, ...]
     cost: float | None = None
     unclear: bool = False
 
     def __str__(self) -> str:
-        """As `parse_reading` takes it: `failure belt, replacement belt`."""
-        said = [f"{event.kind} {event.component or ''}".strip() for event in self.events]
-        return ", ".join([*said, UNCLEAR] if self.unclear else said)
+        """Write it as `parse_reading` takes it: `failure belt, replacement belt`."""
+        said = [f"{kind} {component or ''}".strip() for kind, component, _ in self.events]
+        if self.unclear:
+            said.append(UNCLEAR)
+        return ", ".join(said)
 
 
 def parse_reading(text: str) -> RowReading:
+    """Parse a reading as a user writes it, such as `replacement belt, care lint`. Raises InputError."""
     events = []
     for piece in filter(None, map(str.strip, text.split(","))):
         kind, _, component = piece.partition(" ")
-        kind = {"replaced": "replacement", "failed": "failure"}.get(kind.casefold(), kind.casefold())
+        kind = _KIND_SYNONYMS.get(kind.casefold(), kind.casefold())
         if kind == UNCLEAR:
             continue
         if kind not in _KINDS or (kind == "replacement" and not key(component)):
@@ -52,20 +56,21 @@ def parse_reading(text: str) -> RowReading:
 
 
 def own_name(text: str) -> str:
-    """`Soap lid` as `soap_lid`."""
-    words = "".join(c if c.isalnum() else " " for c in text.casefold()).split()
-    return "_".join(words)[:MAX_NAME_LENGTH]
+    """Make the name of a part or a task from a user's words: `Soap lid` gives `soap_lid`."""
+    return "_".join(_WORD.findall(text.casefold()))[:MAX_NAME_LENGTH]
 
 
 def in_words(reading: str) -> str:
-    """`failure belt, replacement belt, care lint` as "belt failed and replaced, care: lint"."""
+    """Put a reading into words: `failure belt, replacement belt` gives "belt failed and replaced"."""
     pieces = [piece.partition(" ")[::2] for piece in reading.split(", ")]
     said = []
     for kind, part in pieces:
         if not part:
             said.append(_WITH_NO_PART.get(kind, kind))
+        elif kind == "replacement" and ("failure", part) in pieces:
+            said.append(f"{spoken(part)} failed and replaced")
         elif kind == "replacement":
-            said.append(f"{spoken(part)} {'failed and ' if ('failure', part) in pieces else ''}replaced")
+            said.append(f"{spoken(part)} replaced")
         elif kind != "failure":
             said.append(f"{kind}: {spoken(part)}")
         elif ("replacement", part) not in pieces:

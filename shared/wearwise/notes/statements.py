@@ -11,13 +11,16 @@ Action = Literal["replaced", "replace", "mended", "cleaned", "checked", "pending
 """`replace` may be work done or work to do. `earlier` is a replacement on another day."""
 
 _NO_OBJECT = VERBS | (PADDING - {"it", "both"})
+_OTHER_WORK_BY_RANK: tuple[Action, ...] = ("mended", "cleaned", "checked")
+_BARE_STATE = PADDING | (STATES - {"stopped", "restored"})
+"""A clause of these alone, such as "worn", speaks of the part before it. "Stopped" speaks of the machine."""
 _UNKNOWN_WORDS_IN_A_LIST = {"and": 2, "comma": 1}
 """Before a part, such as a make or a size."""
 
 
-@dataclass
+@dataclass(slots=True)
 class Statement:
-    """`parts` are those that the `action` and the `states` are said of. It is `unclear` if they had to be guessed."""
+    """What one clause says: an `action` and `states`, of some `parts`. It is `unclear` if those had to be guessed."""
 
     clause: Clause
     action: Action | None
@@ -29,26 +32,31 @@ class Statement:
 
 
 def statements(clauses: Sequence[Clause]) -> list[Statement]:
-    found = [
-        Statement(clause, _action(clause), _parts(clause), STATES.intersection(clause.roles), group=place)
-        for place, clause in enumerate(clauses)
-    ]
-    for place, statement in enumerate(found):
-        if statement.clause.link == "since" and statement.action == "replaced":
-            works = any("fine" in each.states or "restored" in each.states for each in found[:place])
-            statement.action = "replaced" if works else "earlier"
-    _share_along_lists(found)
+    """Return a statement for each clause, with lists and words such as "it" resolved (ellipsis and anaphora)."""
+    found: list[Statement] = []
+    for place, clause in enumerate(clauses):
+        action = _action(clause)
+        if action == "replaced" and clause.link == "since" and not any(map(_says_it_works, found)):
+            action = "earlier"  # "Leaks since the pump was changed."
+        found.append(Statement(clause, action, _parts(clause), STATES.intersection(clause.roles), False, place))
+    if len(found) > 1:
+        _share_along_lists(found)
     for place, statement in enumerate(found):
         if statement.parts or not (statement.action or statement.states):
             continue
-        if not any(each.group == statement.group for each in found[place + 1 : place + 2]):
+        leads_a_list = place + 1 < len(found) and found[place + 1].group == statement.group
+        if not leads_a_list:
             _refer_back(statement, found[:place])
     _heed_afterthoughts(found)
     return found
 
 
+def _says_it_works(statement: Statement) -> bool:
+    return "fine" in statement.states or "restored" in statement.states
+
+
 def _parts(clause: Clause) -> list[Term]:
-    """In "not the pump", the pump is not spoken of."""
+    """Return the parts that a clause speaks of. In "not the pump", the pump is not one."""
     if "part" not in clause.roles:
         return []
     if "not" not in clause.roles:
@@ -63,10 +71,11 @@ def _parts(clause: Clause) -> list[Term]:
 
 
 def _action(clause: Clause) -> Action | None:
+    """Return what a clause says was done, or None if it has no verb."""
     roles = clause.roles
-    verbs = [role for role in roles if role in VERBS]
-    if not verbs:
+    if VERBS.isdisjoint(roles):
         return None
+    verbs = [role for role in roles if role in VERBS]
     if "not" in roles and not _denies_another_part(roles):
         return "denied"
     if "doubt" in roles or verbs[0] == "pending" or ("pending" in verbs and verbs[0] != "replaced"):
@@ -77,12 +86,14 @@ def _action(clause: Clause) -> Action | None:
     if verbs[0] == "replace":
         named_first = [role for role in roles if role not in PADDING][-2:] == ["part", "replace"]  # "belt change"
         return "replaced" if named_first and "earlier" not in roles else "replace"
-    others: tuple[Action, ...] = ("mended", "cleaned", "checked")
-    return next((action for action in others if action in verbs), None)
+    for action in _OTHER_WORK_BY_RANK:
+        if action in verbs:
+            return action
+    return None
 
 
 def _denies_another_part(roles: Sequence[str]) -> bool:
-    """As in "replaced the belt not the motor"."""
+    """Whether "not" is said of a second part, as in "replaced the belt not the motor"."""
     before, after = roles[: roles.index("not")], roles[roles.index("not") :]
     return "part" in before and not VERBS.isdisjoint(before) and VERBS.isdisjoint(after)
 
@@ -101,7 +112,7 @@ def _says_replaced(clause: Clause) -> bool:
 
 
 def _share_along_lists(found: list[Statement]) -> None:
-    """A clause that only names parts takes what is said before it, or else after it."""
+    """Give each clause that only names parts what is said before it, or else after it."""
     for place, statement in enumerate(found):
         if not _is_list_item(statement):
             continue
@@ -115,21 +126,24 @@ def _share_along_lists(found: list[Statement]) -> None:
         else:
             continue
         statement.action, statement.group = source.action, source.group
-        statement.states = statement.states | (source.states if source is after or not source.action else frozenset())
+        if source is after or not source.action:
+            statement.states |= source.states
 
 
 def _is_list_item(statement: Statement) -> bool:
-    """Parts, and nothing said of them. "and the worn idler" is one too."""
+    """Whether it names parts, and says nothing of them. "And the worn idler" is one too."""
     clause = statement.clause
-    if not VERBS.isdisjoint(clause.roles):
+    names_something = "part" in clause.roles or "task" in clause.roles
+    if statement.action or not names_something or not VERBS.isdisjoint(clause.roles):
         return False
     roles = [role for role in clause.roles if role not in PADDING]
-    things = [place for place, role in enumerate(roles) if role in ("part", "task")]
-    if statement.action or not things:
-        return False
-    before, after = roles[: things[0]], [role for role in roles[things[0] :] if role not in ("part", "task")]
-    allowed = {"unknown", "machine", "worn", "broken"} if clause.link == "and" else {"unknown", "machine"}
-    if not set(before) <= allowed or before.count("unknown") > _UNKNOWN_WORDS_IN_A_LIST.get(clause.link, 0):
+    first = next(place for place, role in enumerate(roles) if role in ("part", "task"))
+    before = roles[:first]
+    after = [role for role in roles[first:] if role not in ("part", "task")]
+    allowed = {"unknown", "machine"}
+    if clause.link == "and":
+        allowed |= {"worn", "broken"}
+    if not allowed.issuperset(before) or before.count("unknown") > _UNKNOWN_WORDS_IN_A_LIST.get(clause.link, 0):
         return False
     return not after or (after[0] in ("in", "with", "paid") and STATES.isdisjoint(after) and "doubt" not in after)
 
@@ -145,6 +159,7 @@ def _start_of_list(found: Sequence[Statement], place: int) -> Statement | None:
 
 
 def _leads_list(before: Statement, item: Statement) -> bool:
+    """Whether what is said `before` is also said of a list's `item`."""
     link = item.clause.link
     if not before.action:
         return link == "and" and bool(before.parts) and not item.states
@@ -169,18 +184,13 @@ def _end_of_list(found: Sequence[Statement], place: int) -> Statement | None:
 def _refer_back(statement: Statement, earlier: Sequence[Statement]) -> None:
     """Give "replaced it" the parts that were last found wanting, or else last named."""
     roles = statement.clause.roles
-    verb = next((place for place, role in enumerate(roles) if role in VERBS), None)
-    if verb is None and not set(roles) <= PADDING | STATES - {"stopped", "restored"}:
-        return
-    if verb is not None and _has_other_object(roles, verb):
+    if VERBS.isdisjoint(roles):
+        if not _BARE_STATE.issuperset(roles):
+            return
+    elif _has_other_object(roles):
         statement.unclear = statement.action in ("replaced", "replace")
         return
-    named = [(each, each.parts or _named_in_passing(each)) for each in earlier if "fine" not in each.states]
-    named = [(each, parts) for each, parts in named if parts and each.action not in ("denied", "earlier")]
-    if statement.action in ("replaced", "replace"):
-        named = [(each, parts) for each, parts in named if each.action != "replaced"] or named
-    wanting = [(each, parts) for each, parts in named if each.states & FAULTS or each.action == "pending"]
-    candidates = wanting or named
+    candidates = _antecedents(statement, earlier)
     if not candidates:
         statement.unclear = statement.action == "replaced" and "new" not in roles
         return
@@ -188,12 +198,30 @@ def _refer_back(statement: Statement, earlier: Sequence[Statement]) -> None:
     chosen = [pair for pair in candidates if "both" in roles or pair[0].group == last]
     statement.parts = [part for _, parts in chosen for part in parts]
     statement.group = last
-    others = {part.parts for _, parts in candidates for part in parts} - {part.parts for part in statement.parts}
-    statement.unclear = statement.action == "replaced" and bool(others)
+    if statement.action == "replaced":
+        possible = {part.parts for _, parts in candidates for part in parts}
+        statement.unclear = possible != {part.parts for part in statement.parts}
 
 
-def _has_other_object(roles: Sequence[str], verb: int) -> bool:
+def _antecedents(statement: Statement, earlier: Sequence[Statement]) -> list[tuple[Statement, list[Term]]]:
+    """Return the earlier statements that one with no part may refer to, each with its parts."""
+    named = []
+    for each in earlier:
+        if "fine" in each.states or each.action in ("denied", "earlier"):
+            continue
+        if parts := each.parts or _named_in_passing(each):
+            named.append((each, parts))
+    if len(named) <= 1:
+        return named
+    if statement.action in ("replaced", "replace"):
+        named = [(each, parts) for each, parts in named if each.action != "replaced"] or named
+    faulty = [(each, parts) for each, parts in named if each.states & FAULTS or each.action == "pending"]
+    return faulty or named
+
+
+def _has_other_object(roles: Sequence[str]) -> bool:
     """Whether the verb is said of something that is no known part: "replaced the grommet", "machine replaced"."""
+    verb = next(place for place, role in enumerate(roles) if role in VERBS)
     after = [role for role in roles[verb:] if role not in _NO_OBJECT]
     before = [role for role in roles[:verb] if role not in PADDING]
     if after[:1] in (["it"], ["both"]):
@@ -204,27 +232,38 @@ def _has_other_object(roles: Sequence[str], verb: int) -> bool:
 
 
 def _named_in_passing(statement: Statement) -> list[Term]:
-    """The boot of "hole in the boot"."""
-    if statement.action not in (None, "checked") or "not" in statement.clause.roles:
+    """Return a part that is named only as a place, such as the boot of "hole in the boot"."""
+    roles = statement.clause.roles
+    if "part" not in roles or "not" in roles or statement.action not in (None, "checked"):
         return []
-    return [term for term in statement.clause.terms if term.role == "part"][:1]
+    return [statement.clause.terms[roles.index("part")]]
 
 
 def _ends_list_as_pending(statement: Statement) -> bool:
-    """As the end of "new pump and belt on order" does."""
+    """Whether it puts off a whole list, as the end of "new pump and belt on order" does."""
     clause = statement.clause
     return statement.action == "pending" and clause.link == "and" and "part" in clause.roles and not clause.verb_first
 
 
 def _heed_afterthoughts(found: Sequence[Statement]) -> None:
-    """ "New pump, on order" and "new pump, put the old one back" tell of no replacement."""
-    undone = any("undone" in each.clause.roles for each in found)
+    """Take back a replacement that later words deny: "new pump, on order", "new pump, put the old one back"."""
+    undone = may_be_put_off = False
+    for statement in found:
+        undone |= "undone" in statement.clause.roles
+        may_be_put_off |= statement.action in ("pending", "denied")
+    if not (undone or may_be_put_off):
+        return
     for place, statement in enumerate(found):
-        if statement.action != "replaced":
-            continue
-        said_firmly = any("replaced" in each.clause.roles for each in found if each.group == statement.group)
-        following = [each for each in found[place + 1 :] if each.group == statement.group]
-        put_off = any(each.action in ("pending", "denied") and "part" not in each.clause.roles for each in following)
-        put_off |= any(map(_ends_list_as_pending, found[place + 1 : place + 2]))
-        if undone or (put_off and not said_firmly):
+        if statement.action == "replaced" and (undone or _is_put_off(found, place)):
             statement.action, statement.unclear = "pending", undone
+
+
+def _is_put_off(found: Sequence[Statement], place: int) -> bool:
+    """Whether a replacement that only "new" tells of turns out to be on order, or not made."""
+    group = found[place].group
+    if any("replaced" in each.clause.roles for each in found if each.group == group):
+        return False
+    following = [each for each in found[place + 1 :] if each.group == group]
+    if any(each.action in ("pending", "denied") and "part" not in each.clause.roles for each in following):
+        return True
+    return any(map(_ends_list_as_pending, found[place + 1 : place + 2]))

@@ -27,7 +27,7 @@ WordRole = Literal[
 
 
 def as_corrected(text: str) -> str:
-    """A row's text as corrections compare it. Its punctuation counts: "new belt?" is not "new belt"."""
+    """Return a row's text as corrections compare it. Punctuation counts: "new belt?" is not "new belt"."""
     return tidy(text).casefold().rstrip(".")
 
 
@@ -59,7 +59,7 @@ class Vocabulary(Schema):
         return self
 
     def merged(self, other: "Vocabulary") -> "Vocabulary":
-        """With the other's words added, and its corrections in the place of these."""
+        """Return these words with the other's added, and with its corrections in the place of these."""
         lists = {
             field: _joined(getattr(self, field), getattr(other, field)) for field in ("parts", "hints", "care", "words")
         }
@@ -69,7 +69,7 @@ class Vocabulary(Schema):
         return self.model_copy(update={**lists, "pieces": pieces, "corrections": corrections})
 
     def updated(self, change: "Vocabulary") -> "Vocabulary":
-        """A change that has any word list replaces them all. Corrections add up."""
+        """Apply a change to the fleet's words. If it has any word list, it replaces them all; corrections add up."""
         has_lists = change != Vocabulary(corrections=change.corrections)
         kept = Vocabulary(corrections=self.corrections) if has_lists else self
         return kept.merged(change)
