@@ -1,4 +1,4 @@
-# docs/deployment.md explains this file. Copy deploy/env.example to .env first, and fill in its secrets.
+# docs/integrator/deployment.md explains this file. Copy deploy/env.example to .env first, and fill in its secrets.
 name: wearwise
 
 x-environment: &environment

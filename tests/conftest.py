@@ -75,5 +75,5 @@ def public_data():
     """Other people's data sets, which lie beside the checkout and are never committed."""
     folder = ROOT.parent / "shared" / "data"
     if not folder.is_dir():
-        pytest.skip("the public data sets are not beside this checkout; see docs/development.md")
+        pytest.skip("the public data sets are not beside this checkout; see docs/developer/development.md")
     return folder

@@ -1,4 +1,4 @@
-"""The reliability service's keys. docs/development.md says how to add one."""
+"""The reliability service's keys. docs/developer/development.md says how to add one."""
 
 from wearwise.bus.keys import EACH_PARTITION, Keys
 

@@ -1,4 +1,4 @@
-"""The reliability service's keys. docs/data.md describes them."""
+"""The reliability service's keys. docs/integrator/storage-and-backups.md describes them."""
 
 import zlib
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""A service's settings, from WEARWISE_* variables. docs/settings.md lists them."""
+"""A service's settings, from WEARWISE_* variables. docs/integrator/settings.md lists them."""
 
 import ipaddress
 import re

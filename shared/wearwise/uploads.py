@@ -1,4 +1,7 @@
-"""A file from the browser, as reporting and ingestion speak of it. docs/streams.md says how it passes between them."""
+"""A file from the browser, as reporting and ingestion speak of it.
+
+docs/integrator/streams.md says how it passes between them.
+"""
 
 from datetime import date
 from typing import Annotated, Literal

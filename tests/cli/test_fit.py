@@ -114,5 +114,5 @@ def test_a_plot_goes_with_json(wearwise, tmp_path):
 
 
 def test_the_manual_shows_the_real_output(wearwise):
-    manual = " ".join((ROOT / "docs" / "learning.md").read_text().split())
+    manual = " ".join((ROOT / "docs/developer/part-lives.md").read_text().split())
     assert " ".join(wearwise("fit", EXAMPLE).out.split()) in manual

@@ -12,7 +12,7 @@ SMALL = ROOT / "tests" / "cases" / "lifecycle" / "rules-3.json"
 def test_the_manual_shows_what_the_example_prints(wearwise):
     printed = wearwise("solve", "lifecycle", EXAMPLE).out
     assert "Proven best by the search" in printed
-    assert " ".join(printed.split()) in " ".join((ROOT / "docs" / "life-cycle.md").read_text().split())
+    assert " ".join(printed.split()) in " ".join((ROOT / "docs/developer/life-cycle.md").read_text().split())
 
 
 @pytest.mark.parametrize("method", ["search", "milp", "heuristic"])

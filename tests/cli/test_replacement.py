@@ -28,7 +28,7 @@ def parts(count):
 
 def test_the_examples(wearwise):
     printed = wearwise("solve", "replacement", ROOT / "examples" / "replacement.yaml").out
-    assert printed.splitlines()[0] in (ROOT / "docs" / "replacement-policy.md").read_text()
+    assert printed.splitlines()[0] in (ROOT / "docs/developer/replacement-policy.md").read_text()
     assert "also replace belt from level 3" in printed
     thesis = wearwise("solve", "replacement", ROOT / "examples" / "replacement-thesis.yaml", "--json").json
     assert thesis["cost_rate"] == approx(26.88696)

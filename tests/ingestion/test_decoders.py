@@ -16,7 +16,7 @@ from wearwise.messages.readings import RANGES, ReadingsReceived
 from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions
 
-MANUAL = (ROOT / "docs/gateways.md").read_text("utf-8")
+MANUAL = (ROOT / "docs/integrator/plugs-and-gateways.md").read_text("utf-8")
 RECIPES = [yaml.safe_load(block) for block in re.findall(r"```yaml\n(.*?)```", MANUAL, re.DOTALL)]
 NINE = datetime(2026, 3, 3, 9, tzinfo=UTC)
 

@@ -18,7 +18,7 @@ from wearwise.schema import validate
 from wearwise_ingestion.batch import InputBatch
 
 NINE = datetime(2026, 3, 3, 9, tzinfo=UTC)
-MANUAL = (ROOT / "docs/meters.md").read_text("utf-8")
+MANUAL = (ROOT / "docs/integrator/clamps-and-meters.md").read_text("utf-8")
 
 
 def rows_of(intake):

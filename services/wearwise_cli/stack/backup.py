@@ -1,4 +1,7 @@
-"""The backup file: everything that cannot be made again, as gzipped JSON Lines. docs/data.md gives the format."""
+"""The backup file: everything that cannot be made again, as gzipped JSON Lines.
+
+docs/integrator/storage-and-backups.md gives the format.
+"""
 
 import base64
 import gzip

@@ -1,4 +1,4 @@
-"""The numbered steps that bring an older store up to date. docs/development.md says how to add one."""
+"""The numbered steps that bring an older store up to date. docs/developer/development.md says how to add one."""
 
 from collections.abc import Awaitable, Callable
 from typing import NamedTuple

@@ -158,7 +158,7 @@ class Simulated(Performance):
 
 
 class InspectionPlan(Result):
-    """The best policy found and its long-run figures, as docs/inspection.md lists them.
+    """The best policy found and its long-run figures, as docs/developer/inspection.md lists them.
 
     When no policy reaches the floor, `cost_rate` is None and `mtbf` is `best_mtbf`.
     """

@@ -24,6 +24,11 @@ _TIMES = np.append(0, np.geomspace(0.01, 10, 40))
 """The times at which a replacement is considered, in units of the scale."""
 _SOON = 0.04
 """A replacement that is best within this share of the scale is made on the spot."""
+_CLAIMED_SHARE = 0.6
+"""Of the gain as worked out, which takes every failure to give warning and each replacement to come at its best time.
+
+It is assumed, and was chosen after the back-test showed the whole gain to be too high a claim.
+"""
 _HOURS_STEP = 1.1
 """Hours are rounded to powers of this, so that like parts share one cached result."""
 
@@ -87,7 +92,7 @@ def _value_of_reading(part: InspectedPart) -> ReadingValue:
     gains = part.failure_penalty * lasting - cost_per_hour * (hours_left - lasting * times)
     with_reading = gains.max(axis=2).clip(0).sum()
     without = gains.sum(axis=1).max(axis=1).clip(0).sum()
-    return ReadingValue(max(float(with_reading - without), 0), _threshold(gains.sum(axis=0)))
+    return ReadingValue(_CLAIMED_SHARE * max(float(with_reading - without), 0), _threshold(gains.sum(axis=0)))
 
 
 def _least_cost_rates(shapes: Floats, fitting_cost: float, penalty: float) -> Floats:

@@ -1,4 +1,6 @@
-"""The paper's mixed-integer model, corrected, on SCIP (Foussard, 2021, section 4.1; errata in docs/life-cycle.md)."""
+"""The paper's mixed-integer model, corrected, on SCIP (Foussard, 2021, section 4.1; errata in docs/developer/life-
+cycle.md).
+"""
 
 import math
 import time

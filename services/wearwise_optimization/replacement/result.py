@@ -113,7 +113,7 @@ class Solution:
 
 
 class ReplacementPlan(Result):
-    """The best policy and its long-run figures, as docs/replacement-policy.md lists them.
+    """The best policy and its long-run figures, as docs/developer/replacement-policy.md lists them.
 
     When `status` is `infeasible`, `reason` says why and the figures are None.
     """

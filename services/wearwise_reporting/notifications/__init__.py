@@ -1,1 +1,1 @@
-"""Telling people of new alerts, by e-mail, push, chat or SMS. docs/notifications.md describes it."""
+"""Telling people of new alerts, by e-mail, push, chat or SMS. docs/operator/notifications.md describes it."""

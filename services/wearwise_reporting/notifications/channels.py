@@ -52,7 +52,7 @@ def open_channels(urls: str) -> list[Channel]:
         if not apprise.add(url):
             raise InputError(
                 f"Address {number} in WEARWISE_NOTIFY is not one that Apprise can use. Write it like "
-                "ntfys://ntfy.sh/TOPIC or mailtos://USER:PASSWORD@HOST; docs/notifications.md has others."
+                "ntfys://ntfy.sh/TOPIC or mailtos://USER:PASSWORD@HOST; docs/operator/notifications.md has others."
             )
         name = f"{apprise[0].service_name} (address {number})"
         channels.append(Channel(hashlib.sha256(url.encode()).hexdigest()[:12], name, apprise))

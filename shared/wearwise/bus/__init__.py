@@ -1,1 +1,1 @@
-"""The one way that services use Redis streams. docs/streams.md says what it guarantees."""
+"""The one way that services use Redis streams. docs/integrator/streams.md says what it guarantees."""

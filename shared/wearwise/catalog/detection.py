@@ -11,7 +11,10 @@ Minutes = Annotated[float, Field(ge=0, le=120)]
 
 
 class Detection(Schema):
-    """Thresholds for one kind of machine; docs/usage.md shows how they work together. The defaults suit a washer."""
+    """Thresholds for one kind of machine; docs/developer/cycle-detection.md shows how they work together.
+
+    The defaults suit a washer.
+    """
 
     running_w: Watts = 25
     """From here up a motor, pump or heater is at work."""

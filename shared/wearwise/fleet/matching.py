@@ -1,4 +1,4 @@
-"""Which machine of the fleet each row of a fleet file is. docs/corrections.md gives the rules."""
+"""Which machine of the fleet each row of a fleet file is. docs/operator/corrections.md gives the rules."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence

@@ -7,7 +7,10 @@ from datetime import datetime, timedelta
 from wearwise.messages.events import Event
 
 LAPSES_AFTER = timedelta(days=30)
-"""People write that a machine broke more often than that it was mended. See docs/service-log.md for what lapses."""
+"""People write that a machine broke more often than that it was mended.
+
+See docs/operator/service-log.md for what lapses.
+"""
 
 _WORK = ("replacement", "overhaul", "repair")
 

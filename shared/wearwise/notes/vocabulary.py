@@ -40,7 +40,7 @@ Phrases = Annotated[tuple[Phrase, ...], BeforeValidator(_listed)]
 
 
 class Vocabulary(Schema):
-    """One word file. docs/log-words.md says what each list means."""
+    """One word file. docs/operator/free-text-notes.md says what each list means."""
 
     parts: dict[Name, Phrases] = {}
     pieces: Phrases = ()

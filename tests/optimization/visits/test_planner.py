@@ -309,7 +309,7 @@ def test_the_example_prints_what_the_manual_shows(capsys):
     runpy.run_path(ROOT / "examples" / "visit_plan.py")
     printed = capsys.readouterr().out
     assert "The door lock failed." in printed
-    assert printed in (ROOT / "docs" / "visit-plan.md").read_text(encoding="utf-8")
+    assert printed in (ROOT / "docs/developer/visit-plan.md").read_text(encoding="utf-8")
 
 
 def test_a_large_fleets_shared_budget_is_spent_nearly_as_well_as_it_can_be():

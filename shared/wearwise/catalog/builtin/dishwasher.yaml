@@ -18,7 +18,7 @@ parts:
   - {name: door_lock, shape: 2.0, scale_hours: 8000, price: 35, labour_hours: 0.3, co2_kg: 1}
   - {name: control_board, shape: 1.0, scale_hours: 20000, price: 220, labour_hours: 0.5, co2_kg: 25}
 
-# How a dishwasher's cycles show in its power. See docs/usage.md before you change these.
+# How a dishwasher's cycles show in its power. See docs/developer/cycle-detection.md before you change these.
 detection:
   running_w: 25  # above the display and passive drying, below the circulation pump
   standby_w: 8  # below an open inlet valve (about 10 W): filling is not the end of a programme

@@ -19,7 +19,7 @@ parts:
   - {name: motor, shape: 3.0, scale_hours: 16000, price: 240, labour_hours: 1.5, co2_kg: 28, inspectable: true}
   - {name: control_board, shape: 1.0, scale_hours: 20000, price: 280, labour_hours: 0.5, co2_kg: 30}
 
-# How a dryer's cycles show in its power. See docs/usage.md before you change these.
+# How a dryer's cycles show in its power. See docs/developer/cycle-detection.md before you change these.
 detection:
   running_w: 50  # above the display and drum light, below the drum motor (100 W and more)
   standby_w: 20  # the display and drum light

@@ -19,7 +19,7 @@ parts:
   - {name: bearings, shape: 3.5, scale_hours: 13000, price: 260, labour_hours: 4.0, co2_kg: 12, inspectable: true}
   - {name: control_board, shape: 1.0, scale_hours: 20000, price: 320, labour_hours: 0.5, co2_kg: 35}
 
-# How a washer's cycles show in its power. See docs/usage.md before you change these.
+# How a washer's cycles show in its power. See docs/developer/cycle-detection.md before you change these.
 detection:
   running_w: 25  # above a lit display (up to about 17 W), below a turning drum (50 W and more)
   standby_w: 8  # below an open inlet valve (about 10 W): filling is not the end of a wash

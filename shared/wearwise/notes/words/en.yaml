@@ -1,4 +1,4 @@
-# English words of a service log. docs/log-words.md says what each list means.
+# English words of a service log. docs/operator/free-text-notes.md says what each list means.
 # Phrases are parted by commas. `a|b c` stands for `a c` and `b c`. Capitals, accents and apostrophes do not matter.
 
 parts:
