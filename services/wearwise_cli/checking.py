@@ -17,7 +17,7 @@ from wearwise.fleet.makes import assumed_models
 from wearwise_cli.output import progress
 from wearwise_cli.reviewing import readings
 from wearwise_ingestion.batch import InputBatch
-from wearwise_ingestion.files import DataFile
+from wearwise_ingestion.files import DataFile, notes_on
 from wearwise_ingestion.tally import Tally, batches
 
 _SAMPLE_ROWS = 5
@@ -63,7 +63,7 @@ def check_records(file: DataFile) -> dict[str, Any]:
             first = min(filter(None, (first, *times)), default=None)
             peak = max([peak, *(float(each.get("power_w") or 0) for each in good)])
     tally.require_some([file.source.name])
-    tally.notes = list(file.notes)
+    tally.notes = notes_on([file])
     if 0 < peak < _IDLE_W:
         tally.notes.append(f"The highest power is {peak:g} W. If these are kilowatts, add --unit kW.")
     if not file.fleet.machines:

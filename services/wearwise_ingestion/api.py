@@ -19,8 +19,10 @@ from wearwise.service.web import RETRY_AFTER, allowing, correlation_id, problem
 from wearwise_ingestion import openapi
 from wearwise_ingestion.decoders import senml
 from wearwise_ingestion.feeds.registry import vendor_status
+from wearwise_ingestion.kinds import InputKind
 from wearwise_ingestion.publisher import Publisher
-from wearwise_ingestion.use.checks import RecordKind, without_excerpt
+from wearwise_ingestion.use.checks import without_excerpt
+from wearwise_ingestion.use.kinds import KINDS
 
 MAX_RECORDS = 100_000
 """In one request."""
@@ -39,20 +41,20 @@ class Receipt(BaseModel):
 router = APIRouter(prefix="/v1")
 
 
-def _post(path: str, shape: type[BaseModel], roles: Sequence[Role] = ("gateway",)) -> Callable[..., Any]:
+def _post(path: str, body: type[BaseModel], roles: Sequence[Role] = ("gateway",)) -> Callable[..., Any]:
     return router.post(
         path,
         status_code=202,
         dependencies=[allowing(*roles)],
         responses={429: problem("The backlog is past its limit; see Retry-After.")},
-        openapi_extra=openapi.one_or_many(shape),
+        openapi_extra=openapi.one_or_many(body),
     )
 
 
 async def _take(
     request: Request,
     records: Sequence[Any],
-    kind: Literal["readings", "events", "samples"] | RecordKind,
+    kind: Literal["samples", InputKind],
     withdrawn: bool | None = None,
 ) -> Receipt:
     publisher: Publisher = request.app.state.publisher
@@ -89,7 +91,7 @@ async def post_senml(request: Request) -> Receipt:
     return await _take(request, list(senml.samples(await read_records(request))), "samples")
 
 
-@_post("/cycles", openapi.Cycle)
+@_post("/cycles", KINDS["cycles"].body)
 async def post_cycles(request: Request) -> Receipt:
     """One start or an array of them. A start that another source saw too counts once."""
     try:
@@ -99,13 +101,13 @@ async def post_cycles(request: Request) -> Receipt:
     return await _take(request, records, "cycles")
 
 
-@_post("/counts", openapi.Count)
+@_post("/counts", KINDS["counts"].body)
 async def post_counts(request: Request) -> Receipt:
     """One count or an array of them."""
     return await _take(request, await read_records(request), "counts")
 
 
-@_post("/statuses", openapi.Status)
+@_post("/statuses", KINDS["statuses"].body)
 async def post_statuses(request: Request, site: str | None = None, timezone: str | None = None) -> Receipt:
     """One status, an array of them, or a vendor's reply as it came.
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cache, partial
 from itertools import chain
-from typing import Any, Literal
+from typing import Any
 
 from wearwise.bus.topics import partition_of
 from wearwise.errors import quoted
@@ -16,16 +16,18 @@ from wearwise.fleet.events import EventChecker
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event
 from wearwise.messages.readings import EARLIEST_MS, RANGES, ReadingsReceived, Rejections, UnknownTopic, UnmappedDevice
-from wearwise.messages.use import UseReceived
+from wearwise.messages.use import RecordKind, UseReceived
 from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_ingestion.decoders import senml
 from wearwise_ingestion.decoders.registry import decode
 from wearwise_ingestion.decoders.sample import Sample, bare_text, json_value, size_of_power
 from wearwise_ingestion.device_map import DeviceMap
 from wearwise_ingestion.feeds.registry import vendor_status
+from wearwise_ingestion.kinds import InputKind
 from wearwise_ingestion.readings import Readings
 from wearwise_ingestion.unknown_topics import unknown_topic
-from wearwise_ingestion.use.checks import RecordKind, UseChecker, UseRow, kind_of, without_excerpt
+from wearwise_ingestion.use.checks import UseChecker, UseRow, without_excerpt
+from wearwise_ingestion.use.kinds import kind_of
 
 READINGS_PER_ENTRY = 5000
 MAX_UNMAPPED = 1000
@@ -63,7 +65,7 @@ class InputBatch:
             return self._reject(error)
         return None
 
-    def add_records(self, records: Sequence[Any], kind: Literal["readings", "events"] | RecordKind) -> dict[int, str]:
+    def add_records(self, records: Sequence[Any], kind: InputKind) -> dict[int, str]:
         """Take records of one kind. The reasons are by place in `records`."""
         if kind == "readings" and self._readings.add_if_plain(records):
             return {}
@@ -87,7 +89,7 @@ class InputBatch:
         self._use[partition].append(row if id_ == row.machine else row._replace(machine=id_))
         return None
 
-    def add_record(self, record: Any, kind: Literal["readings", "events"] | RecordKind) -> str | None:
+    def add_record(self, record: Any, kind: InputKind) -> str | None:
         """Take a record whose kind is known."""
         if kind == "readings":
             return self.add_reading(record)

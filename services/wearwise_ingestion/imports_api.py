@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Path, Request
 from pydantic import BaseModel, Field
@@ -16,7 +16,7 @@ from wearwise.service.editing import Editing, body_of
 from wearwise.service.web import allowing
 from wearwise_ingestion import openapi
 from wearwise_ingestion.api import Receipt, Rejected, read_records
-from wearwise_ingestion.kinds import counted_records
+from wearwise_ingestion.kinds import InputKind, counted_records
 from wearwise_ingestion.withdrawals import withdrawals
 
 ImportId = Annotated[str, Path(pattern=r"^[0-9a-f]{16}$", description="Sixteen random hexadecimal digits.")]
@@ -29,7 +29,7 @@ class ImportList(BaseModel):
 
 
 class ImportedFile(Schema):
-    kind: Literal["events", "readings", "cycles", "counts", "statuses"]
+    kind: InputKind
     name: Name
     digest: Name | None = None
     accepted: Annotated[int, Field(ge=0)] | None = Field(None, description="Given once it has all been sent.")

@@ -1,7 +1,14 @@
-"""The kinds of record, as people read them."""
+"""The kinds of record that ingestion takes, and how to name them to people."""
+
+from typing import Literal
+
+from wearwise.messages.use import RecordKind
+
+InputKind = Literal["events", "readings", RecordKind]
 
 
 def counted_records(count: int, kind: str) -> str:
-    """`kind` is a plural, such as `readings` or `statuses`."""
-    one = "status" if kind == "statuses" else kind.removesuffix("s")
-    return f"{count:,} {one if count == 1 else kind}"
+    """Words such as "1 status" or "1,200 readings", from the name of a kind, which is a plural."""
+    if count != 1:
+        return f"{count:,} {kind}"
+    return "1 status" if kind == "statuses" else f"1 {kind.removesuffix('s')}"

@@ -1,12 +1,14 @@
-"""Request bodies as OpenAPI shows them. They are checked one by one elsewhere, so that a bad record fails alone."""
+"""Request bodies as OpenAPI shows them. Those of cycles, counts and statuses are in `use/kinds.py`.
+
+Records are not validated against these, but checked one by one, so that a bad record fails alone.
+"""
 
 from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import BaseModel, Field
 
 from wearwise.messages.events import EventKind
-from wearwise.messages.use import Status as StatusWord
 
 
 class Reading(BaseModel):
@@ -19,30 +21,6 @@ class Reading(BaseModel):
     temperature_c: float | None = Field(None, description="Of the air at the control board.")
     voltage_v: float | None = None
     current_a: float | None = None
-
-
-class _Use(BaseModel):
-    machine: str = Field(description="A machine's name, its device's, or its number.", examples=["w-01"])
-    site: str | None = Field(None, description="Needed where two machines share the name.")
-    time: datetime = Field(description="With no zone, the machine's local time.", examples=["2026-03-03T09:00:00Z"])
-    pocket: Literal["top", "bottom"] | None = Field(None, description="Of a stacked pair.")
-
-
-class Cycle(_Use):
-    minutes: float | None = Field(None, description="Left out, the model's usual length is assumed.")
-    amount: float | None = Field(None, description="What was paid, in the fleet's currency.")
-
-
-class Count(_Use):
-    cycles: int | None = Field(None, description="A lifetime counter. Give this or `turns`.")
-    turns: int | None = Field(None, description="Since the count before.")
-    amount: float | None = Field(None, description="Taken since the count before.")
-
-
-class Status(_Use):
-    status: StatusWord
-    minutes_left: float | None = None
-    code: str | None = Field(None, description="The error that the machine shows.")
 
 
 class Event(BaseModel):
@@ -77,14 +55,15 @@ class SenmlRecord(BaseModel):
     s: float | None = None
 
 
-def one_or_many(shape: type[BaseModel]) -> dict[str, Any]:
-    schema = shape.model_json_schema()
+def one_or_many(body: type[BaseModel]) -> dict[str, Any]:
+    """A route's `openapi_extra`, for a body that is one such object or an array of them."""
+    schema = body.model_json_schema()
     return _body({"anyOf": [schema, {"type": "array", "items": schema}]})
 
 
-def one(shape: type[BaseModel]) -> dict[str, Any]:
-    """Without the pattern of a name, which few readers of OpenAPI can parse."""
-    schema = shape.model_json_schema()
+def one(body: type[BaseModel]) -> dict[str, Any]:
+    """A route's `openapi_extra`, for a body of one object. Patterns are left out, as few readers can parse ours."""
+    schema = body.model_json_schema()
     for field in schema["properties"].values():
         for choice in field.get("anyOf", [field]):
             choice.pop("pattern", None)

@@ -12,7 +12,7 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
 from wearwise_cli.output import progress
 from wearwise_cli.stack.client import Client
-from wearwise_ingestion.files import DataFile, FileOptions
+from wearwise_ingestion.files import DataFile, FileOptions, notes_on
 from wearwise_ingestion.tally import Tally, batches, digest, import_name
 
 _NOTE_CHARACTERS_PER_REQUEST = 1_000_000
@@ -40,7 +40,7 @@ def send_files(client: Client, files: Sequence[DataFile], action: str = "", *, l
             file.source.watchers.append(partial(advance, sum(sizes[:number])))
             with _as_import(client, file, tally) if listed else nullcontext("") as query:
                 _send_file(client, sender, f"/v1/{file.kind}{action}{query}", file, tally)
-            tally.notes += file.notes
+    tally.notes += notes_on(files)
     return tally
 
 

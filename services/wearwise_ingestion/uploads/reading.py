@@ -17,9 +17,9 @@ from wearwise.fleet.machine import Machine
 from wearwise.messages.events import Event
 from wearwise.notes.reading import UNCLEAR
 from wearwise.uploads import ONLY_SITE, Findings, UploadOptions
-from wearwise.words import counted, listed, natural_order
+from wearwise.words import counted, natural_order
 from wearwise_ingestion.batch import InputBatch
-from wearwise_ingestion.files import DataFile, FileOptions
+from wearwise_ingestion.files import DataFile, FileOptions, notes_on
 from wearwise_ingestion.named_machines import NamedMachines
 from wearwise_ingestion.tally import Tally, batches
 from wearwise_ingestion.use.labels import LabelMatcher
@@ -104,7 +104,7 @@ class RecordReader:
         for each in self._tally.rejected:
             first_rows.setdefault(each["reason"], each["row"])
         shown = [*self._unclear, *self._clear][:_LOG_ROWS_SHOWN]
-        notes = [*file.notes, *_other_location(file), *_too_early(firsts, file.fleet)]
+        notes = [*notes_on([file]), *_too_early(firsts, file.fleet)]
         found = {
             "accepted": self._tally.accepted.get(file.kind, 0),
             "sample": self._sample,
@@ -158,15 +158,6 @@ class RecordReader:
             local = time.astimezone(self._file.fleet.zone_of(self._find(*_name(record)))) if time.tzinfo else time
             shown = {"time": f"{local:%Y-%m-%d %H:%M}", **shown}
         return shown
-
-
-def _other_location(file: DataFile) -> Iterator[str]:
-    """A second room's export would otherwise pass for the first room's, whose machines have the same names."""
-    if sites := file.sites_by_guess():
-        yield (
-            f"The file names a location that is none of your sites, and its rows go to {listed(sites[:SAMPLE_ROWS])}. "
-            "If it is another site, add one of its machines under Fleet first, and read the file again."
-        )
 
 
 def _too_early(firsts: Sequence[tuple[Machine, datetime]], fleet: Fleet) -> Iterator[str]:

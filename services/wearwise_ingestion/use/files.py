@@ -15,11 +15,14 @@ from wearwise.files.times import as_time
 from wearwise.fleet import service_log
 from wearwise.fleet.file_kinds import tells_of_work
 from wearwise.fleet.fleet import Fleet
+from wearwise.messages.use import RecordKind
+from wearwise.words import listed
 from wearwise_ingestion.feeds.registry import vendor_status
 from wearwise_ingestion.use import columns
-from wearwise_ingestion.use.checks import FIELDS, NAMING_FIELDS, NO_TIME, RecordKind, kind_of, status_of
+from wearwise_ingestion.use.checks import NO_TIME
 from wearwise_ingestion.use.count_sheets import CountField, count_sheet
-from wearwise_ingestion.use.labels import LabelMatcher
+from wearwise_ingestion.use.kinds import KINDS, kind_of, status_of
+from wearwise_ingestion.use.labels import LabelMatch, LabelMatcher
 from wearwise_ingestion.use.payments import Payments
 
 UseOption = Literal["cycles", "turns", "counter"]
@@ -33,30 +36,45 @@ _OF_A_SALE = re.compile(r"\b(coins?|card|cash|refund\w*|new|wash\w*|(high|low|me
 """Words that a log would use of parts or faults, and an export of how a cycle was chosen and paid for."""
 _COUNT_FIELDS: dict[str | None, CountField] = {"turns": "turns", "counter": "cycles"}
 _ONLY_IN_LOGS = {"failed_part", "replaced_part", "problem"}
+_NOT_OF_USE = {"power_w", "current_a", "kind", "installed", "machines"}
+"""Fields of readings, events and fleet files."""
+_SITES_SHOWN = 5
+_NO_OBJECT = "it is not a JSON object. Write one record as one object."
+_TWO_SITES = (
+    "the file has this machine at two locations, and the fleet has no site of this one's name. "
+    "Name the site as the file does, or give each machine the device LOCATION/NUMBER."
+)
 
 
 class UseFile:
     """`open_table` and `open_records` each give the kind and the rows, or None if the file holds something else."""
 
     def __init__(
-        self, source: Source, options: TableOptions, fleet: Fleet, said: UseOption | None, site: str | None
+        self, source: Source, options: TableOptions, fleet: Fleet, stated: UseOption | None, site: str | None
     ) -> None:
-        self._source, self._options, self._fleet, self._said, self._site = source, options, fleet, said, site
+        self._source, self._options, self._fleet, self._stated, self._site = source, options, fleet, stated, site
         self._labels = LabelMatcher(fleet)
         self._payments: Payments | None = None
         self._notes: list[str] = []
         self._first_sites: dict[str, str] = {}
+        """The location that the file first gave each machine, by its id."""
+        self._guessed_sites: set[str] = set()
         self.table: Table | None = None
         self.heads_columns_with_machines = False
 
     def notes(self) -> list[str]:
-        """Complete once its rows have been read."""
-        return self._notes + (self._payments.notes(self._source.name) if self._payments else [])
-
-    def sites_by_guess(self) -> list[str]:
-        """Those whose machines got rows of a location that the fleet does not have. Complete once its rows are read."""
-        unknown = [id_ for id_, theirs in self._first_sites.items() if not self._fleet.names.site(theirs)]
-        return sorted({self._fleet.machines[id_].site for id_ in unknown})
+        """What was assumed or passed over. It is complete once the rows have been read."""
+        notes = list(self._notes)
+        if self._payments:
+            notes += self._payments.notes(self._source.name)
+        if self._guessed_sites:  # A second room's export would pass for the first's, whose machines have like names.
+            sites = listed(sorted(self._guessed_sites)[:_SITES_SHOWN])
+            notes.append(
+                f"{self._source.name} names a location that is none of your sites, and its rows go to {sites}. "
+                "If it is another site, add one of its machines to the fleet, undo any import of this file, "
+                "and read it again."
+            )
+        return notes
 
     def open_table(self) -> tuple[RecordKind, Iterator[Row]] | None:
         opened = self._open_by_columns()
@@ -70,8 +88,11 @@ class UseFile:
             kind = "statuses"
             if decoded["time"] is saved:
                 self._notes.append(f"{self._source.name} has no times, so it is timed by when it was saved.")
-        elif isinstance(first, dict) and not first.keys() & {"power_w", "current_a", "kind", "installed", "machines"}:
-            kind = "cycles" if self._said == "cycles" else kind_of(first) if "time" in first else None
+        elif isinstance(first, dict) and not first.keys() & _NOT_OF_USE:
+            if self._stated == "cycles":
+                kind = "cycles"
+            elif "time" in first:
+                kind = kind_of(first)
         if kind is None:
             return None
         rows = (Row(row.number, _own_fields(kind, row.values, saved), row.problem and _NO_OBJECT) for row in entries)
@@ -82,24 +103,24 @@ class UseFile:
             self._payments = Payments(self._labels, names_machines=True)
             return "cycles", self._payments.fascard_cycles(self._rows(columns.FASCARD))
         top = self._table(map(_optional, (columns.MACHINE, columns.SITE, columns.TIME)))
-        field = _COUNT_FIELDS.get(self._said)
-        if self._said != "cycles" and (sheet := count_sheet(self._source, self._options, top, self._labels, field)):
+        field = _COUNT_FIELDS.get(self._stated)
+        if self._stated != "cycles" and (sheet := count_sheet(self._source, self._options, top, self._labels, field)):
             self.table = sheet.table
             self.heads_columns_with_machines = all(each.column.name != "machine" for each in sheet.table.found)
             self._notes += sheet.notes
             return "counts", sheet.rows()
-        if not self._said and (all(each.column.name != "time" for each in top.found) or self._is_log()):
+        if not self._stated and (all(each.column.name != "time" for each in top.found) or self._is_log()):
             return None
         found = self._names((*columns.PAYMENTS, columns.COUNTER, columns.TURNS, columns.METERED))
-        if not self._said and "metered" in found and "minutes" not in found:
+        if not self._stated and "metered" in found and "minutes" not in found:
             return None  # Readings whose power has another name, and whose `total` is no payment.
-        if field or (not self._said and found & {"cycles", "turns"}):
-            return "counts", (_as_count(row, field) for row in self._rows(columns.COUNTS))
-        if not self._said and "status" in found and self._holds_statuses():
-            return "statuses", self._rows(columns.STATUSES)
-        if self._said or found & {"amount", "minutes", "hours"}:
+        if field or (not self._stated and found & {"cycles", "turns"}):
+            return "counts", (_as_count(row, field) for row in self._rows(KINDS["counts"].columns))
+        if not self._stated and "status" in found and self._holds_statuses():
+            return "statuses", self._rows(KINDS["statuses"].columns)
+        if self._stated or found & {"amount", "minutes", "hours"}:
             self._payments = Payments(self._labels, names_machines="machine" in found)
-            return "cycles", self._payments.cycles(self._rows(columns.PAYMENTS))
+            return "cycles", self._payments.cycles(self._rows(KINDS["cycles"].columns))
         return None
 
     def _table(self, wanted: Iterable[Column]) -> Table:
@@ -135,43 +156,53 @@ class UseFile:
         return 2 * len(known) > len(statuses) and not is_of_payments
 
     def _resolved(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """Each under the name and site that the fleet has for its machine, so that its time zone can be found."""
+        """Give each row the name and site that the fleet has for its machine, so that its time zone can be found."""
         for row in rows:
-            if row.problem:  # The table reader quotes a time that it cannot read.
-                yield row._replace(problem=NO_TIME) if row.problem.startswith("time ") else row
-                continue
-            values = row.values
-            label, theirs = str(values.get("machine", "")), values.get("site")
-            site = theirs = None if theirs is None else _whole(str(theirs))
-            if label and (whole := _whole(label)) != label and not self._labels.is_a_name(label, site):
-                label = values["machine"] = whole
-            if self._site and not (site and self._fleet.names.site(site)):
-                site = values["site"] = self._site
-            aliases = values.get("known_as")
-            known_as = tuple(map(str, aliases)) if isinstance(aliases, list) else ()
-            found = self._labels.find(label, site, str(values.get("type", "")), known_as) if label else None
-            if found is None:
-                yield row
-                continue
-            values.update(machine=found.name, site=found.machine.site)
-            if found.pocket:
-                values.setdefault("pocket", found.pocket)
-            if theirs and self._first_sites.setdefault(found.machine.machine, theirs) != theirs:
-                yield row if self._fleet.names.site(theirs) else row._replace(problem=_TWO_SITES)
+            if not row.problem:
+                yield self._resolve(row)
+            elif row.problem.startswith("time "):  # The table reader quotes the cell, which may be a customer's.
+                yield row._replace(problem=NO_TIME)
             else:
                 yield row
 
+    def _resolve(self, row: Row) -> Row:
+        values = row.values
+        label, location = str(values.get("machine", "")), values.get("site")
+        if location is not None:
+            location = _whole(str(location))
+        if (whole := _whole(label)) != label and not self._labels.is_a_name(label, location):
+            label = values["machine"] = whole
+        site = location
+        if self._site and not (location and self._fleet.names.site(location)):
+            site = values["site"] = self._site
+        aliases = values.get("known_as")
+        known_as = tuple(map(str, aliases)) if isinstance(aliases, list) else ()
+        match = label and self._labels.find(label, site, str(values.get("type", "")), known_as)
+        if not match:
+            return row
+        values.update(machine=match.name, site=match.machine.site)
+        if match.pocket:
+            values.setdefault("pocket", match.pocket)
+        if not location:
+            return row
+        id_ = match.machine.machine
+        if id_ not in self._first_sites:
+            self._first_sites[id_] = location
+            if self._is_site_guessed(match, location):
+                self._guessed_sites.add(match.machine.site)
+        elif self._first_sites[id_] != location and not self._fleet.names.site(location):
+            return row._replace(problem=_TWO_SITES)
+        return row
 
-_NO_OBJECT = "it is not a JSON object. Write one record as one object."
-_TWO_SITES = (
-    "the file has this machine at two locations, and the fleet has no site of this one's name. "
-    "Name the site as the file does, or give each machine the device LOCATION/NUMBER."
-)
+    def _is_site_guessed(self, match: LabelMatch, location: str) -> bool:
+        """Whether nothing ties the location to the machine: no site's name, no `--site`, no device LOCATION/NUMBER."""
+        return not (self._site or self._fleet.names.site(location) or match.name.startswith(f"{location}/"))
 
 
 def _whole(text: str) -> str:
     """Some programs save the number 12 as 12.0."""
-    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+    digits = text.removesuffix(".0")
+    return digits if digits.isdigit() else text
 
 
 def _optional(column: Column) -> Column:
@@ -180,16 +211,16 @@ def _optional(column: Column) -> Column:
 
 def _as_count(row: Row, field: CountField | None) -> Row:
     """Under the `field` that its owner says it is, whatever its header."""
-    other = "turns" if field == "cycles" else "cycles"
-    if field and other in row.values:
-        row.values.setdefault(field, row.values.pop(other))
+    for other in ("turns", "cycles"):
+        if field and other in row.values and other != field:
+            row.values.setdefault(field, row.values.pop(other))
     return row
 
 
 def _own_fields(kind: RecordKind, entry: dict[str, Any], saved: datetime) -> dict[str, Any]:
     """The rest may be about a customer, and go no further."""
     record = vendor_status(entry, saved) or entry
-    own = {name: record[name] for name in (*NAMING_FIELDS, *FIELDS[kind]) if name in record}
+    own = {name: record[name] for name in KINDS[kind].fields if name in record}
     with suppress(ValueError):  # Ingestion will give the reason.
         own["time"] = as_time(own.get("time"))
     return own

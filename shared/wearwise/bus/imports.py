@@ -3,7 +3,7 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import AwareDatetime
 
@@ -13,13 +13,14 @@ from wearwise.errors import NotFoundError, quoted
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.base import Record
 from wearwise.messages.fleet import FleetChanged
+from wearwise.messages.use import RecordKind
 
 MAX_IMPORTS = 1000
 """Older ones leave the list, and what they brought stays."""
 _NAMES_SHOWN = 5
 
-ImportKind = Literal["fleet", "events", "readings", "cycles", "counts", "statuses"]
-TELEMETRY = ("readings", "cycles", "counts", "statuses")
+ImportKind = Literal["fleet", "events", "readings", RecordKind]
+TELEMETRY = ("readings", *get_args(RecordKind))
 """The kinds that are withdrawn by their span of time."""
 
 

@@ -11,6 +11,8 @@ from wearwise.messages.base import Message, Record
 from wearwise.messages.readings import EARLIEST_MS, LATEST_MS
 from wearwise.packing import pack_rows, unpack_rows
 
+RecordKind = Literal["cycles", "counts", "statuses"]
+"""The kinds of record that tell of use. Each is also the name of its route, and of its imports."""
 Status = Literal["available", "in_use", "finished", "out_of_order", "offline"]
 UseKind = Literal["start", "counter", "turns", Status]
 """Their order is part of the stored format."""
