@@ -20,10 +20,12 @@ ProblemFile = Annotated[Path, typer.Argument(metavar="FILE", help="The problem, 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a plot to a .png, .svg, .pdf or .html file.")]
 
+_SHORTEST_SECONDS, _LONGEST_SECONDS = 0.001, 1_000_000
+
 
 def _seconds(value: float) -> float:
-    if not 0.001 <= value <= 1e6:
-        raise typer.BadParameter(f"{value} is not between 0.001 and 1,000,000 seconds.")
+    if not _SHORTEST_SECONDS <= value <= _LONGEST_SECONDS:
+        raise typer.BadParameter(f"{value} is not between {_SHORTEST_SECONDS} and {_LONGEST_SECONDS:,} seconds.")
     return value
 
 

@@ -18,6 +18,7 @@ from wearwise_cli.output import progress
 from wearwise_cli.reviewing import readings
 from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, notes_on
+from wearwise_ingestion.headers import unused_headers
 from wearwise_ingestion.tally import Tally, batches
 
 _SAMPLE_ROWS = 5
@@ -26,11 +27,15 @@ _IDLE_W = 25
 
 
 def check_fleet(file: DataFile, document: FleetDocument, *, merge: bool) -> dict[str, Any]:
-    """With a fleet to check it against, `fleet` says what sending the file would change."""
+    """The findings for a fleet file. With a fleet to check it against, `fleet` says what sending it would change."""
     known = file.fleet
     change = as_change(document, known, merge=merge)
     machines = [machine.as_listed(exclude_none=True) for machine in change.machines]
-    notes = [*file.notes, *(() if known.machines else assumed_models(change.machines))]
+    notes, changes = list(file.notes), None
+    if known.machines:
+        changes = receipt(known, change).model_dump(mode="json")
+    else:
+        notes += assumed_models(change.machines)
     if document.settings and not merge and not known.machines:
         notes.append("Sent to a stack, it resets the settings that it leaves out, unless you add --merge.")
     return _layout(file) | {
@@ -39,11 +44,12 @@ def check_fleet(file: DataFile, document: FleetDocument, *, merge: bool) -> dict
         "sample": machines[:_SAMPLE_ROWS],
         "sites": len({machine.site for machine in change.machines}),
         "notes": notes,
-        "fleet": receipt(known, change).model_dump(mode="json") if known.machines else None,
+        "fleet": changes,
     }
 
 
 def check_records(file: DataFile) -> dict[str, Any]:
+    """Read a whole file of use or events, and return the findings: its layout, counts, span and first rows."""
     tally, sample = Tally(), list[dict[str, Any]]()
     machines: Counter[str] = Counter()
     first, peak = None, 0.0
@@ -53,7 +59,7 @@ def check_records(file: DataFile) -> dict[str, Any]:
         file.source.watchers.append(lambda read: bar.update(task, completed=read))
         for rows in batches(file.records()):
             reasons = _reasons(file, rows)
-            tally.take(file.source.name, file.kind, rows, reasons)
+            tally.add(file.source.name, file.kind, rows, reasons)
             good = [row.values for index, row in enumerate(rows) if index not in reasons]
             if file.log:
                 logged += (row for index, row in enumerate(rows) if index not in reasons)
@@ -69,19 +75,20 @@ def check_records(file: DataFile) -> dict[str, Any]:
     if not file.fleet.machines:
         tally.notes.append("Names of machines and parts were not checked. Add --fleet for that.")
     last = tally.latest.get(file.kind)
-    return _layout(file) | {
+    findings = _layout(file) | {
         "rows": tally.accepted.get(file.kind, 0),
         "machines": dict(machines),
         "first": first and first.astimezone(UTC).isoformat(),
         "last": last and last.astimezone(UTC).isoformat(),
         "sample": [each | {"time": each["time"].isoformat()} for each in sample],
-        **({"log": list(readings(logged))} if file.log else {}),
-        **tally.as_json(),
     }
+    if file.log:
+        findings["log"] = list(readings(logged))
+    return findings | tally.as_json()
 
 
 def _reasons(file: DataFile, rows: Sequence[Row]) -> dict[int, str]:
-    """With no fleet, any machine is taken to be there, and to have any part."""
+    """Why rows would be rejected, by index. With no fleet, any machine is taken to be there, and to have any part."""
     fleet = file.fleet
     if not fleet.machines:
         names = {str(row.values.get("machine")) for row in rows}
@@ -102,18 +109,18 @@ def _reasons(file: DataFile, rows: Sequence[Row]) -> dict[int, str]:
 
 
 def _layout(file: DataFile) -> dict[str, Any]:
+    """The file's format and encoding, and what each of its columns is read as."""
+    layout: dict[str, Any] = {"file": file.source.name, "kind": file.kind}
     table = file.table
-    used = {place for found in table.found for place in (found.position, found.clock)} if table else set()
-    return {
-        "file": file.source.name,
-        "kind": file.kind,
-        "format": ("text" if table.separator else "xlsx") if table else "document",
-        "encoding": table.encoding if table else file.source.detected_encoding(),
-        "separator": table.separator if table else None,
-        "columns": [_column(file, found) for found in (table.found if table else ())],
-        "ignored": [
-            header for place, header in enumerate(table.headers if table else ()) if header and place not in used
-        ],
+    if table is None:
+        encoding = file.source.detected_encoding()
+        return layout | {"format": "document", "encoding": encoding, "separator": None, "columns": [], "ignored": []}
+    return layout | {
+        "format": "text" if table.separator else "xlsx",
+        "encoding": table.encoding,
+        "separator": table.separator,
+        "columns": [_column(file, found) for found in table.found],
+        "ignored": unused_headers(table),
     }
 
 

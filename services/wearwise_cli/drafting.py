@@ -18,6 +18,8 @@ from wearwise_ingestion.named_machines import NamedMachines
 
 @dataclass(frozen=True)
 class Draft:
+    """The rows of a drafted fleet file, and notes on what was guessed."""
+
     machines: list[dict[str, str]]
     notes: list[str]
 
@@ -27,18 +29,20 @@ class Draft:
         return text.getvalue().encode()
 
     def as_yaml(self, starter: str) -> bytes:
-        """With the settings of the `starter` file, but for its time zone."""
+        """The draft as YAML, with the settings of the `starter` file, but for its time zone."""
         settings = re.sub(r"(?m)^timezone:.*\n", "", starter.partition("\nmachines:")[0])
         rows = "".join(f"  - {json.dumps(machine, ensure_ascii=False)}\n" for machine in self.machines)
         return f"{settings}\nmachines:\n{rows}".encode()
 
     def advice(self, file: Path) -> str:
+        """What to tell its owner once it is written to `file`."""
         sites = counted(len({machine["site"] for machine in self.machines}), "site")
         wrote = f"Wrote {file}, with {counted(len(self.machines), 'machine')} on {sites}."
         return "\n".join([wrote, *self.notes, f"Then: wearwise up --fleet {file}"])
 
 
 def draft_fleet(path: Path, options: FileOptions, timezone: str | None) -> Draft:
+    """Draft a fleet from the file at `path`. Models are guessed from names, and ages from its first record."""
     file = open_file(path, options, Fleet())
     if file.kind == "fleet":
         raise InputError(f"{path}: this is a fleet file already. Start with: wearwise up --fleet {path}")

@@ -56,6 +56,7 @@ Days = Annotated[int, typer.Option(min=1, max=3650, metavar="N", help="Of use, u
 def table_options(
     columns: str = "", day_first: bool | None = None, decimal: str | None = None, encoding: str | None = None
 ) -> "TableOptions":
+    """Gather the options that say how to read a table."""
     from wearwise.files.tables import TableOptions, parse_columns
 
     return TableOptions(parse_columns(columns), day_first, decimal, encoding)
@@ -70,6 +71,7 @@ def file_options(
     names: list[str] | None,
     site: str | None = None,
 ) -> "FileOptions":
+    """Gather the options that say what a file does not say of itself."""
     from wearwise_ingestion.files import FileOptions
 
     return FileOptions.from_text(table, machine, timezone, unit, kind, ",".join(names or ()), site)

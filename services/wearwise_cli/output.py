@@ -18,7 +18,11 @@ _PIPED_WIDTH = 120
 
 
 def print_json(result: BaseModel | Mapping[str, Any]) -> None:
-    print(result.model_dump_json() if isinstance(result, BaseModel) else json.dumps(result, allow_nan=False))
+    """Print one JSON object, on one line."""
+    if isinstance(result, BaseModel):
+        print(result.model_dump_json())
+    else:
+        print(json.dumps(result, allow_nan=False))
 
 
 def show(*items: RenderableType) -> None:
@@ -29,7 +33,7 @@ def show(*items: RenderableType) -> None:
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]], title: str | None = None) -> Table:
-    """A header that starts with `>` is a column of figures, set flush right."""
+    """Build a table of text. A header that starts with `>` is of a column of figures, set flush right."""
     result = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD, pad_edge=False)
     for header in headers:
         result.add_column(header.removeprefix(">"), justify="right" if header[:1] == ">" else "left", overflow="fold")
@@ -52,6 +56,7 @@ def progress() -> Progress:
 
 
 def write_file(path: Path, content: bytes) -> None:
+    """Write a file, or raise an InputError that says why it cannot be."""
     try:
         path.write_bytes(content)
     except OSError as error:
@@ -59,7 +64,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def print_result(as_json: bool, result: Mapping[str, Any], sentence: str) -> None:
-    """A result that is one sentence for people."""
+    """Print `result` as JSON, or else `sentence` for people."""
     if as_json:
         print_json(result)
     else:

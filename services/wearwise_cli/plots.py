@@ -14,6 +14,7 @@ matplotlib.rcParams.update({"text.parse_math": False, "axes.spines.top": False, 
 
 
 def new_figure(width: float = 8, height: float = 4.5) -> Figure:
+    """An empty figure. Its size is in inches."""
     return Figure(figsize=(width, height), dpi=120, layout="constrained")
 
 
@@ -23,7 +24,7 @@ def save(figure: Figure, path: Path) -> None:
     if kind not in ("png", "svg", "pdf", "html"):
         raise InputError(f"--plot {quoted(path)}: end the name in .png, .svg, .pdf or .html.")
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg" if kind == "html" else kind)
+    figure.savefig(buffer, format=kind.replace("html", "svg"))
     content = buffer.getvalue()
     if kind == "html":
         content = b'<!doctype html><meta charset="utf-8"><title>wearwise</title>' + content[content.index(b"<svg") :]

@@ -15,7 +15,7 @@ from wearwise_ingestion.files import DataFile
 
 
 def readings(rows: Iterable[Row]) -> Iterator[dict[str, Any]]:
-    """One for each row of the file and machine that it names, from the records of its events."""
+    """Yield how a log was read, from its events' records: an entry for each row and each machine that it names."""
     for (number, machine), group in groupby(rows, lambda row: (row.number, row.values.get("machine"))):
         records = [row.values for row in group]
         stated = ", ".join(f"{each.get('kind')} {each.get('component') or ''}".strip() for each in records)

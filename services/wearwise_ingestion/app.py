@@ -16,8 +16,11 @@ from wearwise_ingestion.publisher import Publisher
 from wearwise_ingestion.uploads import api as uploads_api
 from wearwise_ingestion.uploads.held import HeldUploads
 
+_GATEWAY_ENTRIES_PER_BATCH = 500
+
 
 def new_api() -> FastAPI:
+    """Build the app with its public routes alone, which is all that its OpenAPI document needs."""
     app = new_app("ingestion", "Takes readings, cycles, counts, statuses, events and changes to the fleet.")
     for routes in (api, fleet_api, imports_api):
         app.include_router(routes.router)
@@ -25,6 +28,7 @@ def new_api() -> FastAPI:
 
 
 def wire(runtime: Runtime) -> FastAPI:
+    """Connect the publisher to each way in (HTTP, the gateway stream, MQTT and uploads), and return the app."""
     publisher = Publisher(runtime.bus)
 
     async def on_gateway_entries(entries: list[GatewayEntry]) -> None:
@@ -33,7 +37,7 @@ def wire(runtime: Runtime) -> FastAPI:
             batch.add_document(entry.root)
         await publisher.publish(batch, "stream", new_correlation_id())
 
-    runtime.consumer.subscribe(GATEWAY, on_gateway_entries, batch=500)
+    runtime.consumer.subscribe(GATEWAY, on_gateway_entries, batch=_GATEWAY_ENTRIES_PER_BATCH)
     if runtime.bus.settings.mqtt_url:
         from wearwise_ingestion.mqtt import MqttSource
 

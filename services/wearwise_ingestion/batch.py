@@ -1,4 +1,7 @@
-"""Sorting what arrives into use, events and rejections. Pure: the caller gives the fleet and the time."""
+"""Checking what arrives, and sorting it into readings, use, events and rejections.
+
+Pure: the caller gives the fleet and the time.
+"""
 
 import json
 import re
@@ -25,6 +28,7 @@ from wearwise_ingestion.device_map import DeviceMap
 from wearwise_ingestion.feeds.registry import vendor_status
 from wearwise_ingestion.kinds import InputKind
 from wearwise_ingestion.readings import Readings
+from wearwise_ingestion.text import printable
 from wearwise_ingestion.unknown_topics import unknown_topic
 from wearwise_ingestion.use.checks import UseChecker, UseRow, without_excerpt
 from wearwise_ingestion.use.kinds import kind_of
@@ -34,20 +38,23 @@ MAX_UNMAPPED = 1000
 """Devices named in one report of rejections."""
 
 MAX_UNKNOWN_TOPICS = 100
-"""Likewise."""
+"""Topics sampled in one report of rejections."""
 
 _BARE_NUMBER = re.compile(rb'\s*"?-?\d{1,12}(\.\d{0,20})?"?\s*')
 
 
 class InputBatch:
-    """One batch. Each method takes one input, and returns its reason if it is rejected."""
+    """Input that is checked and published together. `received` is when it arrived.
+
+    Each `add_` method that takes one record returns the reason if it is rejected, and otherwise None.
+    """
 
     def __init__(self, fleet: Fleet, received: datetime, devices: DeviceMap | None = None) -> None:
         self.received = received
         self._devices = devices or DeviceMap(fleet)
         self._checker = Checker(fleet, received, datetime.fromtimestamp(EARLIEST_MS / 1000, UTC))
         self._event_checker = EventChecker(fleet, received)
-        self._destination = cache(partial(_destination, fleet))
+        self._id_and_partition = cache(partial(_id_and_partition, fleet))
         self._readings = Readings(self._checker, self._devices)
         self._use_checker = UseChecker(self._checker)
         self._use: dict[int, list[UseRow]] = defaultdict(list)
@@ -57,6 +64,7 @@ class InputBatch:
         self.unknown_topics: dict[str, UnknownTopic] = {}
 
     def add_reading(self, record: Any) -> str | None:
+        """Take a reading. If its machine is unknown, the name is listed among the `unmapped` devices."""
         try:
             self._readings.add(record)
         except RejectedError as error:
@@ -66,7 +74,7 @@ class InputBatch:
         return None
 
     def add_records(self, records: Sequence[Any], kind: InputKind) -> dict[int, str]:
-        """Take records of one kind. The reasons are by place in `records`."""
+        """Take records of one kind. Returns the reason for each that is rejected, by its index in `records`."""
         if kind == "readings" and self._readings.add_if_plain(records):
             return {}
         take = self.add_reading if kind == "readings" else partial(self.add_record, kind=kind)
@@ -85,22 +93,28 @@ class InputBatch:
             row = self._use_checker.row(kind, record)
         except RejectedError as error:
             return self._reject(error)
-        id_, partition = self._destination(row.machine)
-        self._use[partition].append(row if id_ == row.machine else row._replace(machine=id_))
+        id_, partition = self._id_and_partition(row.machine)
+        if id_ != row.machine:
+            row = row._replace(machine=id_)
+        self._use[partition].append(row)
         return None
 
     def add_record(self, record: Any, kind: InputKind) -> str | None:
         """Take a record whose kind is known."""
         if kind == "readings":
             return self.add_reading(record)
-        return self.add_event(record) if kind == "events" else self.add_use(record, kind)
+        if kind == "events":
+            return self.add_event(record)
+        return self.add_use(record, kind)
 
     def add_sample(self, sample: Sample, received: datetime | None = None) -> str | None:
-        """`received` is given for a live message, and is when it arrived."""
+        """Take what a meter measured. `received` is given for a live message, and is when it arrived."""
         if not sample.parts:
-            return self._add_named_sample(self._devices.name_of(sample), sample, received) if sample.values else None
+            if not sample.values:
+                return None
+            return self._add_named_sample(self._devices.name_of(sample), sample, received)
         reason = None
-        for name, each in self._devices.placed(sample):
+        for name, each in self._devices.split(sample):
             if each.values:
                 reason = self._add_named_sample(name, each, received) or reason
         return reason
@@ -118,8 +132,9 @@ class InputBatch:
                 self.add_document(json_value(payload), of_cycles=topic.endswith("/cycles"), is_fresh=not retained)
                 return True
         except RejectedError as error:
-            is_payment = topic.endswith("/cycles") or b'"amount"' in payload
-            reason = without_excerpt(str(error)) if is_payment else str(error)
+            reason = str(error)
+            if topic.endswith("/cycles") or b'"amount"' in payload:  # A payment may name a customer.
+                reason = without_excerpt(reason)
             self._reject(RejectedError(error.kind, reason), f"{quoted(topic)}: ")
             return True
         for sample in samples:
@@ -144,20 +159,31 @@ class InputBatch:
         if senml.is_pack(document):
             self.add_message("senml", json.dumps(document).encode(), self.received)
             return
-        if isinstance(document, list) and not of_cycles and self._readings.add_if_plain(document):
+        if not isinstance(document, list):
+            document = [document]
+        elif not of_cycles and self._readings.add_if_plain(document):
             return
-        for record in document if isinstance(document, list) else [document]:
-            if isinstance(record, dict) and "topic" in record and "machine" not in record:
-                self._wrapped(str(record["topic"]), record.get("payload", ""))
-            elif isinstance(record, dict) and "kind" in record:
+        usual_kind: InputKind = "cycles" if of_cycles else "readings"
+        for record in document:
+            if not isinstance(record, dict):
+                self.add_record(record, usual_kind)
+            elif "topic" in record and "machine" not in record:
+                self._add_wrapped(str(record["topic"]), record.get("payload", ""))
+            elif "kind" in record:
                 self.add_event(record)
-            elif not isinstance(record, dict) or record.keys() & RANGES.keys():
-                self.add_record(record, "cycles" if of_cycles else "readings")
+            elif record.keys() & RANGES.keys():
+                self.add_record(record, usual_kind)
             elif status := vendor_status(record, self.received):
                 if is_fresh:
                     self.add_use(status, "statuses")
+            elif of_cycles:
+                self.add_use(record, "cycles")
             else:
-                self.add_record(record, "cycles" if of_cycles else kind_of(record) or "readings")
+                self.add_record(record, kind_of(record) or "readings")
+
+    @property
+    def accepted_count(self) -> int:
+        return self.reading_count + self.use_count + len(self.events)
 
     @property
     def use_count(self) -> int:
@@ -172,21 +198,21 @@ class InputBatch:
         return [Rejections(kind=kind, count=n, example=reason) for kind, (n, reason) in self._rejections.items()]
 
     def reading_messages(self, correlation_id: str) -> Iterator[tuple[int, ReadingsReceived]]:
-        """The readings, by partition."""
+        """The accepted readings as messages, each with the number of its partition."""
         withdrawals_seen = len(self._checker.fleet.withdrawals)
         for partition, columns in self._readings.by_partition(READINGS_PER_ENTRY):
             fields: dict[str, Any] = {"correlation_id": correlation_id, "withdrawals_seen": withdrawals_seen, **columns}
             yield partition, ReadingsReceived.model_construct(**fields)
 
     def use_messages(self, correlation_id: str) -> Iterator[tuple[int, UseReceived]]:
-        """The cycles, counts and statuses, by partition."""
+        """The accepted cycles, counts and statuses as messages, each with the number of its partition."""
         withdrawals_seen = len(self._checker.fleet.withdrawals)
         for partition, rows in self._use.items():
             for start in range(0, len(rows), READINGS_PER_ENTRY):
                 yield partition, _as_use(rows[start : start + READINGS_PER_ENTRY], correlation_id, withdrawals_seen)
 
     def times_ms(self) -> dict[str, list[int]]:
-        """The times of the readings and other use, by telemetry id."""
+        """The times of the readings and other use, in milliseconds since 1970, by telemetry id."""
         times: dict[str, list[int]] = defaultdict(list)
         for id_, own in self._readings.times_ms():
             times[id_] += own
@@ -194,21 +220,26 @@ class InputBatch:
             times[row.machine].append(row.time_ms)
         return times
 
-    def _wrapped(self, topic: str, payload: Any) -> None:
-        content = (payload if isinstance(payload, str) else json.dumps(payload)).encode(errors="replace")
+    def _add_wrapped(self, topic: str, payload: Any) -> None:
+        if not isinstance(payload, str):
+            payload = json.dumps(payload)
+        content = payload.encode(errors="replace")
         if not self.add_message(topic, content, self.received):
             self.note_unknown(topic, content)
             self._reject(RejectedError("malformed", f"topic {quoted(topic)} is of no known gateway. Check the topic."))
 
     def _decode(self, topic: str, payload: bytes) -> list[Sample] | None:
         """By the fleet's rules, else as a known format, else as watts if a bare number's topic names a device."""
-        samples = self._devices.rules(topic, payload) if self._checker.fleet.settings.sources else None
+        samples = None
+        if self._checker.fleet.settings.sources:
+            samples = self._devices.rules(topic, payload)
         if samples is None:
             samples = decode(topic, payload)
         if samples is None and _BARE_NUMBER.fullmatch(payload):
             entity = f"sensor.{topic.split('/')[-2]}" if topic.endswith("/state") else topic
             watts = Sample((topic, entity), None, {"power_w": float(bare_text(payload))})
-            return [watts] if self._devices.name_of(watts) else None
+            if self._devices.name_of(watts):
+                return [watts]
         return samples
 
     def _add_named_sample(self, name: str | None, sample: Sample, received: datetime | None) -> str | None:
@@ -219,8 +250,9 @@ class InputBatch:
             return None
         try:
             if name is None:
-                # A plug with one relay has only channel 0, and is known by its bare name.
-                shown = sample.meter[0] if sample.meter and sample.channel == "0" else sample.devices[0]
+                shown = sample.devices[0]
+                if sample.meter and sample.channel == "0":  # A plug with one relay is known by its bare name.
+                    shown = sample.meter[0]
                 self._note_unmapped(shown, sample.values, (*sample.devices, *sample.meter))
                 raise unknown_machine(shown)
             self._readings.add_sample(name, sample, time, arrived)
@@ -229,12 +261,13 @@ class InputBatch:
         return None
 
     def _reject(self, error: RejectedError, place: str = "") -> str:
-        count, example = self._rejections.get(error.kind, (0, _printable(place[:MAX_NAME_LENGTH]) + str(error)))
+        """Count the rejection, and return its reason. The first of each kind is kept as an example."""
+        count, example = self._rejections.get(error.kind, (0, printable(place[:MAX_NAME_LENGTH]) + str(error)))
         self._rejections[error.kind] = (count + 1, example)
         return str(error)
 
     def _note_unmapped(self, device: str, values: Mapping[str, Any], known_as: Sequence[str] = ()) -> None:
-        name = _printable(device[:MAX_NAME_LENGTH])
+        name = printable(device[:MAX_NAME_LENGTH])
         known = self.unmapped.get(name)
         if known or len(self.unmapped) < MAX_UNMAPPED:
             power_w, current_a = (_figure(values.get(quantity)) for quantity in ("power_w", "current_a"))
@@ -245,7 +278,7 @@ class InputBatch:
                 time=self.received,
                 power_w=power_w and size_of_power(power_w),
                 current_a=current_a,
-                known_as=[_printable(each[:MAX_NAME_LENGTH]) for each in dict.fromkeys(known_as) if each != device],
+                known_as=[printable(each[:MAX_NAME_LENGTH]) for each in dict.fromkeys(known_as) if each != device],
             )
 
 
@@ -256,14 +289,10 @@ def _figure(value: object) -> float | None:
         return None
 
 
-def _destination(fleet: Fleet, machine: str) -> tuple[str, int]:
+def _id_and_partition(fleet: Fleet, machine: str) -> tuple[str, int]:
     """The id that a machine's readings go under, and its partition."""
     id_ = fleet.telemetry_id(machine)
     return id_, partition_of(id_)
-
-
-def _printable(text: str) -> str:
-    return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
 
 
 def _as_use(rows: Sequence[UseRow], correlation_id: str, withdrawals_seen: int) -> UseReceived:

@@ -1,4 +1,4 @@
-"""Which machine a name's readings go to, and which name a meter's samples. Pure.
+"""Finding the machine that a meter's readings belong to. Pure.
 
 A channel goes to the machine that names it, and else to the one that names its meter.
 """
@@ -14,7 +14,8 @@ from wearwise.schema import MAX_NAME_LENGTH
 from wearwise_ingestion.decoders.rules import RuleDecoder
 from wearwise_ingestion.decoders.sample import Sample
 
-_REMEMBERED = 20_000
+_MOST_CACHED = 20_000
+"""Names in each cache. Senders choose them, so their number needs a limit."""
 
 
 class Destination(NamedTuple):
@@ -22,13 +23,13 @@ class Destination(NamedTuple):
 
     machine: Machine
     id: str | None
-    """Of its telemetry, unless that depends on the reading's time."""
+    """The id that its telemetry is stored under. None for a plug that has moved, where that depends on the time."""
     is_one_of_several: bool
     """Whether the name is one of several devices on the machine, which are then its channels."""
 
 
 class DeviceMap:
-    """For one state of the fleet. It remembers the names that it has found, so batches should share it."""
+    """The machine behind each name, for one state of the fleet. It caches what it finds, so batches should share it."""
 
     def __init__(self, fleet: Fleet) -> None:
         self.fleet = fleet
@@ -38,24 +39,31 @@ class DeviceMap:
 
     @cached_property
     def rules(self) -> RuleDecoder:
+        """The decoder for the fleet's own `sources`."""
         return RuleDecoder(self.fleet.settings.sources)
 
     def destination(self, name: str, site: str | None) -> Destination:
-        """Raises RejectedError unless just one machine has the name."""
+        """Look up a machine's or a device's name. Raises RejectedError unless just one machine has it."""
         if destination := self._destinations.get((name, site)):
             return destination
         machine = find_machine(self.fleet, name, site)
-        id_ = None if self._names.spans_if_moved(name) else self.fleet.telemetry_id(machine.machine)
+        id_ = None
+        if not self._names.spans_if_moved(name):
+            id_ = self.fleet.telemetry_id(machine.machine)
         destination = Destination(machine, id_, len(machine.devices) > 1 and bool(self._names.device_spans(name)))
         if _has_room(len(self._destinations), name, site or ""):
             self._destinations[name, site] = destination
         return destination
 
     def name_of(self, sample: Sample) -> str | None:
+        """The first of a sample's names that the fleet knows, or else the first of its meter's."""
         return self._first_known(sample.devices) or self._first_known(sample.meter)
 
-    def placed(self, sample: Sample) -> Iterator[tuple[str | None, Sample]]:
-        """A sample that has parts, or those parts, each with its name. One with no name is on no machine."""
+    def split(self, sample: Sample) -> Iterator[tuple[str | None, Sample]]:
+        """Share out a sample of several channels: yield it whole, or its parts, each with the fleet's name for it.
+
+        The name is None for one that is on no machine.
+        """
         whole = self.name_of(sample)
         if whole and "power_w" in sample.values and not any(self._first_known(each.devices) for each in sample.parts):
             yield whole, sample
@@ -64,7 +72,9 @@ class DeviceMap:
         if not any(names):
             power_w = sum(abs(part.values.get("power_w", 0)) for part in sample.parts)
             yield None, sample._replace(values={"power_w": power_w})
-        yield from ((name, part) for name, part in zip(names, sample.parts, strict=True) if name or not any(names))
+            yield from ((None, part) for part in sample.parts)
+            return
+        yield from ((name, part) for name, part in zip(names, sample.parts, strict=True) if name)
         # What the meter gives only for all its channels is a machine's if they all are.
         owners = {self._names.matching(name)[0].machine if name else None for name in names}
         measured = {quantity for part in sample.parts for quantity in part.values}
@@ -81,5 +91,5 @@ class DeviceMap:
         return name
 
 
-def _has_room(remembered: int, *names: str) -> bool:
-    return remembered < _REMEMBERED and all(len(name) <= MAX_NAME_LENGTH for name in names)
+def _has_room(cached: int, *names: str) -> bool:
+    return cached < _MOST_CACHED and all(len(name) <= MAX_NAME_LENGTH for name in names)

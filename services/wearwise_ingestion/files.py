@@ -1,4 +1,4 @@
-"""A file of readings, other use or events, in any form, as records to send."""
+"""Telling what a file holds (readings, other use, events or a fleet), and reading it as records."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -53,7 +53,7 @@ class FileOptions:
         names: str,
         site: str | None,
     ) -> "FileOptions":
-        """From the options as they are typed, in a command or on the Import page."""
+        """Build them from the options as they are typed, in a command or on the Import page."""
         use_kind = next((each for each in get_args(UseOption) if each == kind), None)
         event_kind = None if use_kind else kind
         local = zone(timezone) if timezone else None
@@ -61,7 +61,11 @@ class FileOptions:
 
 
 class DataFile:
-    """`kind` says what it holds. `table` is set if it is one. `notes` are what was assumed in reading it."""
+    """A file whose layout has been worked out, so that its `records` can be read, once.
+
+    `kind` says what it holds. `table` is set if it is a table; `log` too if that is a service log, and `wide` if it has
+    a column of readings for each machine. `notes_on` says what was assumed in reading it.
+    """
 
     def __init__(self, source: Source, options: FileOptions, fleet: Fleet) -> None:
         self.source = source = replace(source, encoding=options.table.encoding)
@@ -82,7 +86,7 @@ class DataFile:
             self.notes += self.table.notes()
 
     def records(self) -> Iterator[Row]:
-        """Each with its machine and, where its zone is known here, its time in UTC."""
+        """Yield its rows, each with its machine and, where its zone is known here, its time in UTC."""
         found = {each.column.name: each.factor for each in self.table.found} if self.table else {}
         names_machines = self.wide or self._use.heads_columns_with_machines or {"machine", "entity_id"} & found.keys()
         default = self._default_machine(needed=bool(found) and not names_machines)
@@ -106,7 +110,7 @@ class DataFile:
         self.notes += self._use.notes()
 
     def _open_table(self) -> tuple[FileKind, Iterator[Row]]:
-        """One that lacks a column is refused as what its cells look like."""
+        """Open it as a table. If a column is missing, the error goes by what its cells look like."""
         try:
             return self._open_by_headers()
         except MissingColumnError:

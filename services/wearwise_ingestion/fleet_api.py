@@ -39,13 +39,14 @@ class Replacement(Schema):
 async def get_fleet(editor: Editing) -> dict[str, Any]:
     """The machines, models and settings, as a fleet file in JSON."""
     fleet = await editor.fleet()
-    words = fleet.words.model_dump(mode="json", exclude_defaults=True)
-    return {
+    document = {
         **fleet.settings.model_dump(mode="json"),
         "models": [model.model_dump(mode="json", exclude_unset=True) for model in fleet.models.values()],
         "machines": [machine.as_listed(exclude_none=True) for machine in fleet.machines.values()],
-        **({"words": words} if words else {}),
     }
+    if words := fleet.words.model_dump(mode="json", exclude_defaults=True):
+        document["words"] = words
+    return document
 
 
 @router.get("/fleet/snapshot", dependencies=[allowing("viewer")], include_in_schema=False)
@@ -57,16 +58,16 @@ async def get_snapshot(editor: Editing) -> FleetChanged:
 @router.post("/fleet", openapi_extra=openapi.one_or_many(ListedMachine), **_WRITING)
 async def post_fleet(request: Request, editor: Editing, name: FileName = "POST /v1/fleet") -> FleetReceipt:
     """Add or change machines: one, an array, or a fleet file in any format. Any setting replaces all the settings."""
-    return await _take_fleet(request, editor, name, merge=False)
+    return await _change_fleet(request, editor, name, merge=False)
 
 
 @router.patch("/fleet", openapi_extra=openapi.one_or_many(ListedMachine), **_WRITING)
 async def patch_fleet(request: Request, editor: Editing, name: FileName = "PATCH /v1/fleet") -> FleetReceipt:
     """As POST, but it changes only the settings and the fields of models that it names. `null` clears a value."""
-    return await _take_fleet(request, editor, name, merge=True)
+    return await _change_fleet(request, editor, name, merge=True)
 
 
-async def _take_fleet(request: Request, editor: Editing, name: str, *, merge: bool) -> FleetReceipt:
+async def _change_fleet(request: Request, editor: Editing, name: str, *, merge: bool) -> FleetReceipt:
     has_machines = bool((await editor.fleet()).machines)
     with as_source(await read_body(request), "the body") as source:
         document = await asyncio.to_thread(read_document, source, partial=has_machines)

@@ -71,7 +71,10 @@ async def put_import(request: Request, editor: Editing, id: ImportId) -> Import:
         raise ConflictError(f"import {id} is {quoted(entry.name)}. Choose another id.")
     if file.accepted is not None:
         entry = entry.model_copy(update={"summary": f"{counted_records(file.accepted, file.kind)}."})
-    await (editor.imports.forget(id) if file.accepted == 0 else editor.imports.put(entry))
+    if file.accepted == 0:
+        await editor.imports.forget(id)
+    else:
+        await editor.imports.put(entry)
     return entry
 
 

@@ -48,7 +48,11 @@ log = structlog.get_logger()
 
 
 class MqttSource:
-    """One task receives and another stores. Whatever arrives while one batch is being stored makes the next."""
+    """Takes readings from a broker, at least once.
+
+    One task receives and another stores. Whatever arrives while one batch is being stored makes the next. Under
+    backpressure it stops reading, so that messages wait at the broker.
+    """
 
     def __init__(self, bus: Bus, fleet_log: FleetLog, publisher: Publisher) -> None:
         self._bus = bus
@@ -70,13 +74,14 @@ class MqttSource:
         """Why readings are not arriving, with the remedy."""
 
     async def run(self) -> None:
+        """Receive and store until cancelled, and reconnect whenever the connection is lost."""
         tasks = [asyncio.create_task(self._keep_storing()), asyncio.create_task(self._keep_connected())]
         try:
             ended, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             ended.pop().result()
         finally:
             await _cancel(tasks)
-            await self._store_what_will_not_come_again()
+            await self._flush_qos_0()
 
     async def _keep_connected(self) -> None:
         while True:
@@ -87,7 +92,7 @@ class MqttSource:
                 try:
                     await self._receive(connection)
                 finally:
-                    self._hold(connection.close())
+                    self._enqueue(connection.close())
             except OSError as error:
                 reason = error.strerror or error
                 self._report(
@@ -99,7 +104,7 @@ class MqttSource:
     async def _receive(self, connection: MqttConnection) -> None:
         """Until the connection is lost."""
         while not connection.is_connected:
-            self._hold(await connection.receive())
+            self._enqueue(await connection.receive())
         _CONNECTED.set(1)
         self.fault = None
         while connection.refused_filters is None:
@@ -121,9 +126,9 @@ class MqttSource:
                 async with asyncio.timeout(KEEP_ALIVE_SECONDS / 4):
                     await self._has_room.wait()
         if self._waiting_bytes >= MAX_WAITING_BYTES:
-            self._hold(await connection.receive(limit=1))
+            self._enqueue(await connection.receive(limit=1))
         else:
-            self._hold(await connection.receive())
+            self._enqueue(await connection.receive())
 
     def _report(self, fault: str) -> None:
         _CONNECTED.set(0)
@@ -136,7 +141,7 @@ class MqttSource:
         await self._bus.redis.hset(self._filters_key, mapping=dict.fromkeys(self._options.filters, ""))
         return {"#", *(each.decode() for each in await self._bus.redis.hkeys(self._filters_key))}
 
-    def _hold(self, messages: list[ReceivedMessage]) -> None:
+    def _enqueue(self, messages: list[ReceivedMessage]) -> None:
         self._waiting += messages
         self._waiting_bytes += sum(map(_size, messages))
         if messages:
@@ -161,12 +166,12 @@ class MqttSource:
 
     async def _store(self, messages: list[ReceivedMessage]) -> None:
         batch = self._publisher.new_batch(await outlasting_outages(self._fleet_log.current), messages[-1].received)
-        taken = sum(self._take(batch, message) for message in messages)
+        taken = sum(self._add(batch, message) for message in messages)
         _IGNORED.inc(len(messages) - taken)
         if taken or batch.unknown_topics:
             await outlasting_outages(partial(self._publisher.publish, batch, "mqtt", new_correlation_id()))
 
-    def _take(self, batch: InputBatch, message: ReceivedMessage) -> bool:
+    def _add(self, batch: InputBatch, message: ReceivedMessage) -> bool:
         if not self._is_wanted(message.topic) or len(message.payload) > MAX_PAYLOAD_BYTES:
             return False
         try:
@@ -192,7 +197,7 @@ class MqttSource:
         self._sampled.add(hash(topic))
         return True
 
-    async def _store_what_will_not_come_again(self) -> None:
+    async def _flush_qos_0(self) -> None:
         """On stopping. The broker keeps no copy of a message at QoS 0."""
         if last := [message for message in self._waiting if not message.qos]:
             try:

@@ -30,6 +30,8 @@ _LINGER_SECONDS, _MOST_LINGERS = 0.003, 30
 
 @dataclass(frozen=True)
 class MqttOptions:
+    """How to reach a broker, and the topic `filters` to subscribe to."""
+
     host: str
     port: int
     tls: ssl.SSLContext | None
@@ -44,7 +46,7 @@ class MqttOptions:
 
 
 def mqtt_options(settings: Settings) -> MqttOptions:
-    """Raises InputError for a bad URL, CA file or topic filter."""
+    """Read them from the settings. Raises InputError for a bad URL, CA file or topic filter."""
     try:
         url = urlsplit(settings.mqtt_url.get_secret_value() if settings.mqtt_url else "")
         if url.scheme not in _DEFAULT_PORTS or not url.hostname or url.port == 0:
@@ -54,19 +56,25 @@ def mqtt_options(settings: Settings) -> MqttOptions:
         raise InputError(
             "The MQTT URL is not valid. Write it like mqtt://user@host:1883, or mqtts:// for TLS."
         ) from None
-    try:
-        tls = ssl.create_default_context(cafile=settings.mqtt_ca_file) if url.scheme == "mqtts" else None
-    except OSError as error:
-        raise InputError(f"WEARWISE_MQTT_CA_FILE {settings.mqtt_ca_file}: {error}. Name a PEM certificate.") from None
+    password = unquote(url.password or "")
+    if settings.mqtt_password:
+        password = settings.mqtt_password.get_secret_value()
     return MqttOptions(
         host=url.hostname,
         port=url.port or _DEFAULT_PORTS[url.scheme],
-        tls=tls,
-        username=unquote(url.username) if url.username else None,
-        password=settings.mqtt_password.get_secret_value() if settings.mqtt_password else unquote(url.password or ""),
+        tls=_tls_context(settings) if url.scheme == "mqtts" else None,
+        username=unquote(url.username or "") or None,
+        password=password,
         client_id=settings.mqtt_client_id,
         filters=_topic_filters(settings.mqtt_topics),
     )
+
+
+def _tls_context(settings: Settings) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=settings.mqtt_ca_file)
+    except OSError as error:
+        raise InputError(f"WEARWISE_MQTT_CA_FILE {settings.mqtt_ca_file}: {error}. Name a PEM certificate.") from None
 
 
 def _topic_filters(listed: str) -> tuple[str, ...]:
@@ -89,6 +97,8 @@ def _is_topic_filter(text: str) -> bool:
 
 
 class ReceivedMessage(NamedTuple):
+    """An MQTT message, with when it was `received` and what is needed to acknowledge it."""
+
     topic: str
     payload: bytes
     retained: bool
@@ -98,13 +108,13 @@ class ReceivedMessage(NamedTuple):
     client: Client
 
     def acknowledge(self) -> None:
-        """Does nothing once its connection is lost: the broker then sends it again."""
+        """Tell the broker that it is stored. Once its connection is lost this does nothing, and it comes again."""
         if self.client.is_connected():
             self.client.ack(self.packet_id, self.qos)
 
 
 def acknowledge(messages: Sequence[ReceivedMessage]) -> None:
-    """Paho writes each acknowledgement by itself. Where the system can, it sends them as one packet."""
+    """Acknowledge the messages. Paho writes each by itself, so TCP_CORK joins them where the system has it."""
     connection = messages[-1].client.socket()
     _set_cork(connection, 1)
     for message in messages:

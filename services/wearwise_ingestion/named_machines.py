@@ -34,7 +34,7 @@ class _Named(NamedTuple):
 
 
 class NamedMachines:
-    """Gathers them row by row. `site` is for rows that name none."""
+    """Gathers the machines that a file names, row by row. `site` is for rows that name none."""
 
     def __init__(self, file: DataFile, site: str) -> None:
         self._file, self._site = file, site
@@ -47,6 +47,7 @@ class NamedMachines:
         return len(self._rows)
 
     def add(self, row: Row) -> None:
+        """Note a row's machine. Raises InputError once there are more than a fleet can have."""
         values, time = row.values, row.values.get("time")
         if row.problem or not values.get("machine") or not isinstance(time, datetime) or time.year < _EARLIEST_YEAR:
             return
@@ -59,11 +60,11 @@ class NamedMachines:
             raise InputError(f"{name}: names more than {MAX_MACHINES:,} machines. Check its machine column.")
 
     def latest_installation(self) -> date:
-        """A machine that was installed after this day would lose some of the file's records."""
+        """The last day on which the machines can have been installed, if all the file's records are to count."""
         return self._first - _FIRST_PERIOD
 
     def machines(self) -> list[DraftMachine]:
-        """By site and name. Where a feed gives one number to a washer and to a dryer, the names tell them apart."""
+        """List them by site and name. Where a washer and a dryer share a number, their names say which is which."""
         found = sorted(
             filter(self._is_a_machine, self._rows),
             key=lambda each: (natural_order(each.site), natural_order(each.name)),
@@ -71,8 +72,9 @@ class NamedMachines:
         namesakes = Counter((each.site, each.name) for each in found)
         machines = []
         for each in found:
-            is_shared = each.family and namesakes[each.site, each.name] > 1
-            name = f"{each.family} {each.name}" if is_shared else each.name
+            name = each.name
+            if each.family and namesakes[each.site, each.name] > 1:
+                name = f"{each.family} {each.name}"
             machines.append(DraftMachine(machine=name, site=each.site, model=each.model))
         return machines
 

@@ -1,8 +1,9 @@
-"""Publishing a batch, and pushing back when Redis should take no more."""
+"""Publishing a batch of input, and backpressure: telling senders to wait while Redis should take no more."""
 
 import asyncio
 import time
 from datetime import datetime
+from typing import NamedTuple
 
 import structlog
 from prometheus_client import Counter
@@ -18,7 +19,7 @@ from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.device_map import DeviceMap
 
 _RECHECK_SECONDS = 0.1
-_FULL = 0.85
+_FULL_SHARE = 0.85
 """The share of Redis's `maxmemory` at which input stops, so that the services have room to work off what it holds."""
 
 _READINGS = Counter("wearwise_readings_accepted", "Readings that Redis holds.", ["route"])
@@ -29,15 +30,24 @@ _REJECTED = Counter("wearwise_readings_rejected", "Records refused.", ["route", 
 log = structlog.get_logger()
 
 
+class Refusal(NamedTuple):
+    """Why senders should wait, with the HTTP status to answer."""
+
+    status: int
+    reason: str
+
+
 class Publisher:
+    """The one way from ingestion to the streams. HTTP, MQTT, the gateway stream and uploads all share it."""
+
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._checked = -_RECHECK_SECONDS
-        self._refusal: tuple[int, str] | None = None
+        self._refusal: Refusal | None = None
         self._devices = DeviceMap(Fleet())
 
     def new_batch(self, fleet: Fleet, received: datetime) -> InputBatch:
-        """A batch that starts with the names that earlier ones have looked up."""
+        """Start an empty batch. It shares the names that earlier ones looked up, until the fleet changes."""
         if self._devices.fleet is not fleet:
             self._devices = DeviceMap(fleet)
         return InputBatch(fleet, received, self._devices)
@@ -51,7 +61,11 @@ class Publisher:
         withdrawn: bool | None = None,
         imported: str | None = None,
     ) -> None:
-        """Returns once Redis holds everything that was accepted. `imported` is the id of the import that it is of."""
+        """Publish a batch's records and its rejections, and return once Redis holds them all.
+
+        `route` is how it came (`http`, `mqtt` or `stream`), for the metrics. `withdrawn` takes its events back, or
+        restores them if False. `imported` is the id of the import that it belongs to.
+        """
         spans = {id_: (min(times), max(times)) for id_, times in batch.times_ms().items()}
         await asyncio.gather(
             ReadingSpans(self._bus).widen(imported or STREAMED, spans),
@@ -70,37 +84,44 @@ class Publisher:
                 topics=list(batch.unknown_topics.values()),
             )
             await self._bus.publish(REJECTIONS, report)
-        _READINGS.labels(route).inc(batch.reading_count)
-        _USE.labels(route).inc(batch.use_count)
-        _EVENTS.labels(route).inc(len(batch.events))
-        for each in rejections:
-            _REJECTED.labels(route, each.kind).inc(each.count)
-        log.info(
-            "accepted",
-            correlation_id=correlation_id,
-            route=route,
-            readings=batch.reading_count,
-            use=batch.use_count,
-            events=len(batch.events),
-            rejected=sum(each.count for each in rejections),
-        )
+        _count(batch, route, correlation_id)
 
-    async def backpressure(self) -> tuple[int, str] | None:
-        """The HTTP status and the reason, if senders should wait."""
+    async def backpressure(self) -> Refusal | None:
+        """Say why senders should wait, or None if they need not. Redis is asked at most ten times a second."""
         if time.monotonic() - self._checked >= _RECHECK_SECONDS:
             self._refusal = await self._check()
             self._checked = time.monotonic()
         return self._refusal
 
-    async def _check(self) -> tuple[int, str] | None:
+    async def _check(self) -> Refusal | None:
         for node in await self._bus.info("memory"):
-            if node.get("maxmemory") and node["used_memory"] > _FULL * node["maxmemory"]:
-                return 503, "Redis is nearly full. Send this again later, and give Redis more memory."
+            if node.get("maxmemory") and node["used_memory"] > _FULL_SHARE * node["maxmemory"]:
+                return Refusal(503, "Redis is nearly full. Send this again later, and give Redis more memory.")
         streams = [stream for topic in (READINGS, USE, EVENTS) for stream in self._bus.streams(topic)]
         replies = await self._bus.run(
             each for stream in streams for each in (("XLEN", stream), ("MEMORY USAGE", stream))
         )
-        waiting = sum(size for length, size in zip(replies[::2], replies[1::2], strict=True) if length)
-        if waiting > self._bus.settings.max_backlog_mb * 2**20:
-            return 429, "The backlog is past its limit. Send this again in a moment."
+        lengths, sizes = replies[::2], replies[1::2]
+        backlog_bytes = sum(size for length, size in zip(lengths, sizes, strict=True) if length)
+        if backlog_bytes > self._bus.settings.max_backlog_mb * 2**20:
+            return Refusal(429, "The backlog is past its limit. Send this again in a moment.")
         return None
+
+
+def _count(batch: InputBatch, route: str, correlation_id: str) -> None:
+    """Add a published batch to the metrics and the log."""
+    rejections = batch.rejections
+    _READINGS.labels(route).inc(batch.reading_count)
+    _USE.labels(route).inc(batch.use_count)
+    _EVENTS.labels(route).inc(len(batch.events))
+    for each in rejections:
+        _REJECTED.labels(route, each.kind).inc(each.count)
+    log.info(
+        "accepted",
+        correlation_id=correlation_id,
+        route=route,
+        readings=batch.reading_count,
+        use=batch.use_count,
+        events=len(batch.events),
+        rejected=sum(each.count for each in rejections),
+    )

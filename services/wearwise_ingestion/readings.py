@@ -29,6 +29,7 @@ _SIGNED = {"energy_kwh", "current_a"}
 """Beside power, what a reversed clamp may give as negative."""
 _MINUTE_MS = 60_000
 _MOST_ZONE_MINUTES = 15 * 60
+"""No time zone is further than this from UTC."""
 
 
 class Readings:
@@ -44,6 +45,7 @@ class Readings:
         self.count = 0
 
     def add(self, record: Any) -> None:
+        """Check a reading as the HTTP routes take it, and keep it."""
         name = record.get("machine") if type(record) is dict else None
         if type(name) is not str or not name or record.get("site") is not None:
             self._checker.machine(record)  # It gives the reason, if the record or its name cannot be looked up.
@@ -61,22 +63,28 @@ class Readings:
         self._append(name, target, self._checker.time(record.get("time"), target.machine), row, channel)
 
     def add_sample(self, name: str, sample: Sample, time: object, arrived: datetime | None) -> None:
-        """`arrived` is given for a live message that has its own time, by which the plug's clock can be judged."""
+        """Check what a meter measured, and keep it as a reading of the machine or device called `name`.
+
+        `arrived` is given for a live message that has its own time, by which the plug's clock can be judged.
+        """
         target, row = self._look_up(name, None), _quantities(sample.values)
         channel = None
         if sample.channel or target.is_one_of_several:
             channel = f"{(sample.meter or sample.devices)[0]}/{sample.channel or ''}".rstrip("/").casefold()
         written = _as_time_if_it_is(time)
-        placed = self._checker.time(written, target.machine)
+        in_utc = self._checker.time(written, target.machine)
         if arrived and isinstance(written, datetime) and written.tzinfo is None:
-            lead_minutes = round((placed - arrived).total_seconds() / 60)
+            lead_minutes = round((in_utc - arrived).total_seconds() / 60)
             # What is days late waited at the broker. Then only a time that was read in a local zone is in doubt.
-            if lead_minutes >= -_MOST_ZONE_MINUTES or placed != written.replace(tzinfo=UTC):
+            if lead_minutes >= -_MOST_ZONE_MINUTES or in_utc != written.replace(tzinfo=UTC):
                 row["lead_minutes"] = max(lead_minutes, -MOST_LEAD_MINUTES)
-        self._append(name, target, placed, row, channel)
+        self._append(name, target, in_utc, row, channel)
 
     def add_if_plain(self, records: Sequence[Any]) -> bool:
-        """Take them all, a column at a time, which is several times faster. If any needs more care, take none."""
+        """The fast path: check the records a column at a time, which is several times faster.
+
+        Returns whether it took them. If any needs more care, it takes none.
+        """
         if set(map(type, records)) != {dict}:
             return False
         table = _as_columns(records, _PLAIN_FIELDS)
@@ -93,12 +101,12 @@ class Readings:
         return True
 
     def times_ms(self) -> Iterator[tuple[str, list[int]]]:
-        """With each telemetry id, which may come more than once."""
+        """Yield telemetry ids with their readings' times, in milliseconds since 1970. An id may come more than once."""
         for table, places in self._by_machine():
             yield from ((id_, list(map(table["time_ms"].__getitem__, own))) for id_, own in places.items())
 
     def by_partition(self, most: int) -> Iterator[tuple[int, Columns]]:
-        """In parts of up to `most` readings."""
+        """Yield partition numbers with the columns of their readings, in parts of up to `most` readings."""
         for table, places in self._by_machine():
             partitions: dict[int, list[int]] = defaultdict(list)
             for id_, own in places.items():
@@ -138,7 +146,9 @@ class Readings:
         except RejectedError:
             return None
         ids = {name: target.id for name, target in found.items() if target.id and not target.is_one_of_several}
-        return list(map(ids.__getitem__, names)) if len(ids) == len(found) else None
+        if len(ids) < len(found):
+            return None
+        return list(map(ids.__getitem__, names))
 
     def _plain_times(self, times: list[Any]) -> list[int] | None:
         if not set(map(type, times)) <= {str, int, float, datetime}:
@@ -159,7 +169,9 @@ def _as_columns(rows: Sequence[Mapping[str, Any]], known: Set[str]) -> Columns:
         with suppress(KeyError):
             return {field: list(map(itemgetter(field), rows)) for field in rows[0]}
     fields = set(chain.from_iterable(rows))
-    return {field: [row.get(field) for row in rows] for field in fields} if fields <= known else {}
+    if not fields <= known:
+        return {}
+    return {field: [row.get(field) for row in rows] for field in fields}
 
 
 def _is_plain(column: list[Any], low: float, high: float) -> bool:
@@ -167,7 +179,9 @@ def _is_plain(column: list[Any], low: float, high: float) -> bool:
     kinds = set(map(type, column))
     if not kinds <= {float, int, type(None)}:
         return False
-    numbers = [each for each in column if each is not None] if type(None) in kinds else column
+    numbers = column
+    if type(None) in kinds:
+        numbers = [each for each in column if each is not None]
     return not numbers or (low <= min(numbers) and max(numbers) <= high and not math.isnan(sum(numbers)))
 
 
@@ -184,7 +198,9 @@ def _quantities(record: Mapping[str, Any]) -> dict[str, Any]:
 def _checked(name: str, value: object, low: float, high: float) -> float:
     if name == "power_w":
         return size_of_power(number(name, value, -high, high))
-    return abs(number(name, value, -high, high)) if name in _SIGNED else number(name, value, low, high)
+    if name in _SIGNED:
+        return abs(number(name, value, -high, high))
+    return number(name, value, low, high)
 
 
 def _channel(value: object) -> str | None:

@@ -15,7 +15,10 @@ from wearwise_ingestion.tally import batches
 
 
 def file_spans(file: DataFile, fleet: Fleet) -> dict[str, Span]:
-    """By telemetry id, of the readings that will count: one stray date must not take years with it."""
+    """The first and last time of the file's records, in milliseconds since 1970, by telemetry id.
+
+    Those from before a machine was installed are left out: one stray date must not take years with it.
+    """
     spans: dict[str, Span] = {}
     for rows in batches(file.records()):
         batch = InputBatch(fleet, datetime.now(UTC))
@@ -32,12 +35,12 @@ def file_spans(file: DataFile, fleet: Fleet) -> dict[str, Span]:
 
 
 def is_superseded(earlier: ListedImport, digest: str, spans: Mapping[str, Span]) -> bool:
-    """Whether it was of the same file and machines. Read in another time zone, it had another span."""
+    """Whether an earlier import was of the same file and machines. Read in another time zone, it had another span."""
     return earlier.digest == digest and bool(earlier.machine_ids) and set(earlier.machine_ids) <= spans.keys()
 
 
 def withdrawal_records(spans: Mapping[str, Span], fleet: Fleet) -> list[dict[str, Any]]:
-    """As `POST /v1/readings/withdraw` takes them."""
+    """The body for `POST /v1/readings/withdraw` that takes back these spans."""
     id_ = new_correlation_id()
     return [
         {**fleet.reference(fleet.newest(machine).machine), "from": as_time(first), "to": as_time(last), "id": id_}
@@ -46,6 +49,7 @@ def withdrawal_records(spans: Mapping[str, Span], fleet: Fleet) -> list[dict[str
 
 
 def what_is_replaced(name: str, spans: Mapping[str, Span]) -> str:
+    """A sentence that tells the owner of the file called `name` which telemetry goes."""
     first, last = min(first for first, _ in spans.values()), max(last for _, last in spans.values())
     return (
         f"{name} replaces the telemetry of {counted(len(spans), 'machine')} "

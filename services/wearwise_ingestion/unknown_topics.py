@@ -19,13 +19,17 @@ _MOST_NUMBERS = 12
 _MOST_DEPTH = 6
 _MOST_PATH_LENGTH = 100
 _LARGEST = 1e7
+"""A larger number may be an account's or a phone's, and is left out."""
 _HOUSEKEEPING = re.compile(r"^\$|^tasmota/discovery/|/(?:config|STATE|INFO\d|RESULT|STATUS\d*)$")
 _PLAIN_KEY = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _DECIMAL = re.compile(r"-?\d{1,7}\.\d{1,9}")
 
 
 def unknown_topic(topic: str, payload: bytes, time: datetime) -> UnknownTopic | None:
-    """None if it carries no number, is a known system's housekeeping, or is too large to be a meter's."""
+    """Sample a message's numbers.
+
+    Returns None if it carries none, is a known system's housekeeping, or is too large to be a meter's.
+    """
     is_too_large = len(topic) > MAX_TOPIC_LENGTH or len(payload) > MAX_SAMPLED_BYTES
     if is_too_large or not topic.isprintable() or _HOUSEKEEPING.search(topic):
         return None
@@ -35,7 +39,9 @@ def unknown_topic(topic: str, payload: bytes, time: datetime) -> UnknownTopic | 
         return None
     likeliest_first = sorted(_numbers(document, "", _MOST_DEPTH), key=lambda each: not OF_A_METER.search(each[0]))
     numbers = dict(islice(likeliest_first, _MOST_NUMBERS))
-    return UnknownTopic(topic=topic, time=time, numbers=numbers) if numbers else None
+    if not numbers:
+        return None
+    return UnknownTopic(topic=topic, time=time, numbers=numbers)
 
 
 def _numbers(value: object, path: str, depth: int) -> Iterator[tuple[str, float]]:

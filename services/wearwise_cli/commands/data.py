@@ -8,6 +8,9 @@ import typer
 from wearwise_cli import options
 from wearwise_cli.apps import AsJson, app
 
+_CHARACTERS_SHOWN = 80
+"""Of a dead letter's content."""
+
 BackupFile = Annotated[Path, typer.Argument(metavar="FILE")]
 
 
@@ -117,5 +120,8 @@ def dead_letters(
             as_json, {"dead_letters": [letter.model_dump(mode="json") for letter in letters]}, "No dead letters."
         )
     else:
-        rows = ((each.id, each.source, each.service, each.error, ascii(each.content[:80])) for each in letters)
+        rows = (
+            (each.id, each.source, each.service, each.error, ascii(each.content[:_CHARACTERS_SHOWN]))
+            for each in letters
+        )
         show(table(("Id", "From", "Service", "Error", "Starts"), rows))

@@ -86,19 +86,25 @@ def check(
     from wearwise_cli.views.check import show_check
 
     table = options.table_options(columns, day_first, decimal, encoding)
-    known = Fleet().after(load_fleet(fleet, models, options.table_options("", day_first))) if fleet else Fleet()
+    known = Fleet()
+    if fleet:
+        known = known.after(load_fleet(fleet, models, options.table_options("", day_first)))
     if url:
         known = Client(url, load_settings()).fleet()
     described = options.file_options(table, machine, timezone, unit, kind, names, site)
-    saved = save_corrections(open_file(file, described, known), correct) if correct else None
     opened = open_file(file, described, known)
-    if saved:
+    if correct:
+        saved = save_corrections(opened, correct)
+        opened = open_file(file, described, known)  # Again, so that it is read with them.
         opened.notes.append(f"The corrections are kept in {saved}.")
     if opened.kind == "fleet":
         findings = check_fleet(opened, load_fleet_document(file, models, table, known), merge=merge)
     else:
         findings = check_records(opened)
-    (print_json if as_json else show_check)(findings)
+    if as_json:
+        print_json(findings)
+    else:
+        show_check(findings)
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""`wearwise run` and `wearwise send`."""
+"""`wearwise run`, `send` and `report`."""
 
 from typing import Annotated
 
@@ -127,12 +127,14 @@ def send(
             known = client.fleet()
         else:
             opened.append(file)
-    readings = [open_file(file.source.path, described, known) for file in opened if replace and file.kind != "events"]
-    if replace and not readings:
-        raise InputError(
-            "--replace is for files of readings or use. To take back a log or a fleet file, use `wearwise undo`."
-        )
-    replaced = withdraw_replaced(client, readings, known) if replace else []
+    replaced = []
+    if replace:  # Finding their spans reads the files through, so they are opened a second time.
+        telemetry = [open_file(file.source.path, described, known) for file in opened if file.kind != "events"]
+        if not telemetry:
+            raise InputError(
+                "--replace is for files of readings or use. To take back a log or a fleet file, use `wearwise undo`."
+            )
+        replaced = withdraw_replaced(client, telemetry, known)
     action = {None: "", True: "/withdraw", False: "/restore"}[withdraw]
     tally = send_files(client, opened, action, listed=not action)
     tally.notes += replaced
@@ -159,4 +161,8 @@ def report(
     from wearwise_cli.stack.temporary import fetch_report
     from wearwise_cli.views.report import show_report
 
-    (print_json if as_json else show_report)(fetch_report(Client(url, load_settings())))
+    fetched = fetch_report(Client(url, load_settings()))
+    if as_json:
+        print_json(fetched)
+    else:
+        show_report(fetched)

@@ -41,8 +41,9 @@ def simulate(
         raise InputError("--follow sends to a running stack. Add its --url.")
     if url and use != "readings":
         raise InputError(f"--use {use} is for files. Leave out --url, and send them with `wearwise send`.")
-    # Files end at midnight, so that a seed gives the same ones all day.
-    end = datetime.now(UTC) if url else midnight(datetime.now(UTC).date())
+    end = datetime.now(UTC)
+    if not url:  # Files end at midnight, so that a seed gives the same ones all day.
+        end = midnight(end.date())
     start = end - timedelta(days)
     machines = simulate_fleet(seed, sites, machines_per_site, start, end)
     if faults:

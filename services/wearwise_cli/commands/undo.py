@@ -32,15 +32,10 @@ def undo(
         if as_json or not imports:
             print_result(as_json, listing, "Nothing has been imported.")
             return
-        rows = (
-            (
-                each.id,
-                f"{each.time:%Y-%m-%d %H:%M}",
-                each.name,
-                "Undone." if each.undone else f"{each.summary} {each.caution}",
-            )
-            for each in list(imports.values())[:_LISTED]
-        )
+        rows = []
+        for each in list(imports.values())[:_LISTED]:
+            brought = "Undone." if each.undone else f"{each.summary} {each.caution}"
+            rows.append((each.id, f"{each.time:%Y-%m-%d %H:%M}", each.name, brought))
         show(table(("Id", "When (UTC)", "What", "It brought"), rows))
         return
     if id_ not in imports:

@@ -23,6 +23,8 @@ _Content = bytes | mmap.mmap
 
 
 class Corruption(NamedTuple):
+    """Where an append-only file stops being valid."""
+
     valid_bytes: int
     """How much of the file's start can be loaded."""
     is_torn_tail: bool
@@ -30,25 +32,29 @@ class Corruption(NamedTuple):
 
 
 def appended_files(redis_folder: Path) -> list[Path]:
-    """Those that the manifest lists after its snapshot."""
+    """The files of commands that the manifest lists after its snapshot, the oldest first."""
     manifest = redis_folder / FOLDER / MANIFEST
     listed = manifest.read_text(errors="replace") if manifest.is_file() else ""
     return [manifest.with_name(name) for name in re.findall(r"^file ([\w.]+) seq \d+ type i", listed, re.MULTILINE)]
 
 
 def newest_file(redis_folder: Path) -> Path | None:
-    """The one that Redis appends to, which alone can be torn."""
+    """The file that Redis appends to, which alone can be torn."""
     return next(reversed(appended_files(redis_folder)), None)
 
 
 def ends_well(path: Path) -> bool:
-    """A quick look. Redis notices any other fault itself, but may load a last value that ends in zeros."""
+    """Whether the file ends as a command does.
+
+    It is a quick look. Redis notices any other fault itself, but may load a last value that ends in zeros.
+    """
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - 2))
         return file.read() in (b"", b"\r\n")
 
 
 def find_corruption(path: Path) -> Corruption | None:
+    """Parse the whole file, and return where it stops being valid, or None if it never does."""
     if not path.stat().st_size:
         return None
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
@@ -56,6 +62,7 @@ def find_corruption(path: Path) -> Corruption | None:
 
 
 def corruption_in(content: _Content) -> Corruption | None:
+    """As `find_corruption`, for a file's content."""
     valid = position = 0
     in_transaction = False
     while end := _end_of_command(content, position):
@@ -71,7 +78,10 @@ def corruption_in(content: _Content) -> Corruption | None:
 
 
 def cut_tail(path: Path, valid_bytes: int, copies: Path) -> Path:
-    """Returns a file in `copies` with all that was cut off. It is on disk before anything is cut."""
+    """Truncate the file to `valid_bytes`.
+
+    Returns a file in the folder `copies` with all that was cut off. It is on disk before anything is cut.
+    """
     copy = copies / f"torn-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}-{path.name}-from-byte-{valid_bytes}"
     with path.open("r+b") as file:
         file.seek(valid_bytes)

@@ -29,7 +29,10 @@ FORMAT = "wearwise-backup"
 BACKUP_VERSION = 1
 
 _MAX_LINE_BYTES = 512 * 2**20
-_AT_ONCE = 50
+_MAX_HEADER_BYTES = 1000
+_GZIP_LEVEL = 3
+"""A low level, for speed."""
+_ITEMS_PER_READ = 50
 _DUMP = """
 local dumps = {}
 for i, key in ipairs(KEYS) do
@@ -55,6 +58,7 @@ class BackupItem(BaseModel):
     values: list[Base64Bytes]
 
     def commands(self, prefix: str) -> list[Command]:
+        """The Redis commands that put it into the store whose keys start with `prefix`."""
         key, pairs = f"{prefix}:{self.key}", list(zip(self.values[::2], self.values[1::2], strict=False))
         if self.type == "zset":
             return [("ZADD", key, score, member) for member, score in pairs]
@@ -63,14 +67,14 @@ class BackupItem(BaseModel):
 
 
 async def write_backup(bus: Bus, path: Path, store_version: int = STORE_VERSION) -> int:
-    """Returns the number of machines."""
+    """Write the store to a backup file at `path`. Returns the number of machines."""
     with writing_backup(path) as file:
         return await dump(bus, file, store_version)
 
 
 @contextmanager
 def writing_backup(path: Path) -> Iterator[IO[bytes]]:
-    """A private file that appears at `path` whole or not at all."""
+    """Open a private file that is written atomically: it appears at `path` whole or not at all."""
     _refuse_to_overwrite(path)
     try:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
@@ -89,7 +93,7 @@ async def dump(bus: Bus, target: IO[bytes], store_version: int) -> int:
     """Write the backup's content. Returns the number of machines."""
     fleet = await FleetLog(bus).current()
     header = {"format": FORMAT, "version": BACKUP_VERSION, "store_version": store_version}
-    with gzip.open(target, "wt", compresslevel=3) as file:
+    with gzip.open(target, "wt", compresslevel=_GZIP_LEVEL) as file:
         print(json.dumps(header | {"created": datetime.now(UTC).isoformat()}), file=file)
         count = 0
         async for key, kind, values in _items(bus, [*fleet.machines, *fleet.removed]):
@@ -106,7 +110,7 @@ def _refuse_to_overwrite(path: Path) -> None:
     if not path.is_file() or not path.stat().st_size:
         return
     with suppress(OSError, EOFError, zlib.error), gzip.open(path, "rb") as file:
-        if FORMAT.encode() in file.readline(1000):
+        if FORMAT.encode() in file.readline(_MAX_HEADER_BYTES):
             return
     raise InputError(f"{path}: is already there, and is not a wearwise backup. Choose another name.")
 
@@ -128,7 +132,7 @@ async def _items(bus: Bus, machines: list[str]) -> AsyncIterator[_Dumped]:
 
 async def _entries(bus: Bus, stream: str) -> AsyncIterator[_Dumped]:
     start, last = b"-", await bus.redis.xrevrange(stream, count=1)
-    while last and (entries := await bus.redis.xrange(stream, start, last[0][0], count=_AT_ONCE)):
+    while last and (entries := await bus.redis.xrange(stream, start, last[0][0], count=_ITEMS_PER_READ)):
         start = b"(" + entries[-1][0]
         for _, fields in entries:
             yield stream, "entry", [part for pair in fields.items() for part in pair]
@@ -136,7 +140,7 @@ async def _entries(bus: Bus, stream: str) -> AsyncIterator[_Dumped]:
 
 async def _kept_keys(bus: Bus, declared: Iterable[Keys], machines: list[str]) -> AsyncIterator[_Dumped]:
     groups = iter([group for keys in declared if keys.role == "kept" for group in await keys.groups(bus, machines)])
-    while some := list(islice(groups, _AT_ONCE)):
+    while some := list(islice(groups, _ITEMS_PER_READ)):
         dumps = await bus.run(script(_DUMP, group) for group in some)
         for key, (kind, values) in zip(chain(*some), chain(*dumps), strict=True):
             if values:
@@ -150,10 +154,10 @@ def stored_version(path: Path) -> int:
 
 
 def read_backup(path: Path) -> Iterator[BackupItem]:
-    """Raises InputError, perhaps only at the end, unless the file is whole."""
+    """Yield a backup's items. Raises InputError, perhaps only at the end, unless the file is whole."""
     try:
         with gzip.open(path, "rb") as file:
-            _check_header(path, json.loads(file.readline(1000)))
+            _check_header(path, json.loads(file.readline(_MAX_HEADER_BYTES)))
             for count, line in enumerate(iter(lambda: file.readline(_MAX_LINE_BYTES), b"")):
                 if line.startswith(b'{"end"'):
                     if json.loads(line)["end"] == count and not file.read(1):

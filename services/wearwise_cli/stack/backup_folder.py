@@ -12,7 +12,10 @@ _ANY_DAY = "[0-9]" * 4 + "-[0-9][0-9]" * 2
 
 @dataclass(frozen=True)
 class BackupFolder:
-    """Fleets can share one, since each name starts with the fleet's `prefix`. No other file in it is touched."""
+    """A folder of daily backups.
+
+    Fleets can share one, since each name starts with the fleet's `prefix`. No other file in it is touched.
+    """
 
     path: Path
     prefix: str
@@ -25,17 +28,17 @@ class BackupFolder:
         return self.path / self._name(day.isoformat())
 
     def daily(self) -> list[Path]:
-        """The oldest first."""
+        """List this fleet's backups, the oldest first."""
         return sorted(self.path.glob(self._name(_ANY_DAY)))
 
     def prune(self, kept: int, newest: Path) -> None:
-        """`newest` is always one of those kept, even if a wrong clock has dated others after it."""
+        """Delete all but `kept` backups. `newest` stays, even if a wrong clock has dated others after it."""
         others = [path for path in reversed(self.daily()) if path != newest]
         for path in others[kept - 1 :]:
             path.unlink()
 
     def remove_drafts(self) -> None:
-        """Those that a process left when it was killed part of the way."""
+        """Delete the unfinished backups that killed processes have left."""
         for draft in self.path.glob(f"tmp????????/{self._name(_ANY_DAY)}"):
             if list(draft.parent.iterdir()) == [draft]:
                 shutil.rmtree(draft.parent)

@@ -17,20 +17,26 @@ from wearwise.messages.fleet import FleetChanged
 from wearwise.proxies import proxy_for
 from wearwise.settings import Settings
 
-_PATIENCE_SECONDS = 120
+_GIVE_UP_SECONDS = 120
 """How long a stack that has answered may be busy or away before a command gives up on it."""
+_REQUEST_SECONDS = 60
 _POLL_SECONDS = 0.1
+_POLLS_PER_RETRY = 5
 
 
 class Client:
-    """One service. Every request is safe to repeat, so one that meets a restart or a full backlog is sent again."""
+    """A client of one service.
+
+    Every request is idempotent, so one that meets a restart or backpressure is sent again. `get`, `post` and `put`
+    return the reply's JSON, and raise WearwiseError for a refusal.
+    """
 
     def __init__(self, url: str, settings: Settings) -> None:
         token = settings.operator_token or settings.gateway_token or settings.technician_token or settings.viewer_token
         headers = {"Authorization": f"Bearer {token.get_secret_value()}"} if token else {}
         try:
             transport = httpx.HTTPTransport(proxy=proxy_for(httpx.URL(url)))
-            self._http = httpx.Client(base_url=url, headers=headers, timeout=60, transport=transport)
+            self._http = httpx.Client(base_url=url, headers=headers, timeout=_REQUEST_SECONDS, transport=transport)
         except httpx.InvalidURL:
             raise InputError(f"--url {quoted(url)} is not valid. Write it like http://127.0.0.1:8001.") from None
         self._url = url
@@ -47,26 +53,26 @@ class Client:
         return self._checked(self._request("PUT", path, to_json(body)))
 
     def fleet(self) -> Fleet:
-        """Empty if the token is a gateway's, which may not read it."""
+        """Fetch the stack's fleet. It is empty if the token is a gateway's, which may not read it."""
         response = self._request("GET", "/v1/fleet/snapshot")
-        return Fleet().after(
-            FleetChanged.model_validate({} if response.status_code == 403 else self._checked(response))
-        )
+        if response.status_code == httpx.codes.FORBIDDEN:
+            return Fleet().after(FleetChanged())
+        return Fleet().after(FleetChanged.model_validate(self._checked(response)))
 
     def send_fleet(self, document: object, name: str, *, merge: bool = False) -> FleetReceipt:
-        """`name` is for the list of imports."""
+        """Send a fleet file's content, to be listed among the imports as `name`."""
         path = f"/v1/fleet?{urlencode({'name': name})}"
         return FleetReceipt(**self._checked(self._request("PATCH" if merge else "POST", path, to_json(document))))
 
     def wait_for_reports(self, on_wait: Callable[[], None] = lambda: None) -> Any:
-        """The status, once everything that was accepted shows."""
+        """Poll until everything that was accepted shows in the reports, and return the status."""
         while (status := self.get("/v1/status"))["backlog"]:
             on_wait()
             time.sleep(_POLL_SECONDS)
         return status
 
     def _request(self, method: str, path: str, body: bytes | None = None) -> httpx.Response:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
+        deadline = time.monotonic() + _GIVE_UP_SECONDS
         while True:
             try:
                 response = self._http.request(method, path, content=body, headers={"Content-Type": "application/json"})
@@ -80,14 +86,14 @@ class Client:
                     raise WearwiseError(
                         f"No stack answers at {self._url} ({error}). Start one with `wearwise up`, or give its --url."
                     ) from None
-            time.sleep(5 * _POLL_SECONDS)
+            time.sleep(_POLLS_PER_RETRY * _POLL_SECONDS)
 
     def _say_why_waiting(self, response: httpx.Response) -> None:
         """Once for each reason."""
         with suppress(ValueError, KeyError, TypeError):
             reason = response.json()["detail"]
             if reason != self._last_reason:
-                print(f"{self._url}: {reason} Trying for up to {_PATIENCE_SECONDS} s.", file=sys.stderr)
+                print(f"{self._url}: {reason} Trying for up to {_GIVE_UP_SECONDS} s.", file=sys.stderr)
             self._last_reason = reason
 
     def _checked(self, response: httpx.Response) -> Any:
@@ -102,4 +108,6 @@ class Client:
             raise InputError(f"{self._url} refused the token. Set WEARWISE_OPERATOR_TOKEN to the stack's.")
         if response.status_code == 404 or not detail:
             raise WearwiseError(f"{response.url} answered {response.status_code}. Check the port in --url.")
-        raise (InputError if response.is_client_error else WearwiseError)(f"{self._url}: {detail}")
+        if response.is_client_error:
+            raise InputError(f"{self._url}: {detail}")
+        raise WearwiseError(f"{self._url}: {detail}")

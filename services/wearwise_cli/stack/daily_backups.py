@@ -18,8 +18,10 @@ from wearwise_cli.stack.backup_folder import BackupFolder
 from wearwise_cli.stack.migration import back_up
 from wearwise_cli.stack.store import on_bus
 
-_LOOK_SECONDS = 600
+_CHECK_SECONDS = 600
 """How often `up` looks whether the day's backup is there, and so how soon it tries again after a failure."""
+_WARNING_SECONDS = _CHECK_SECONDS + 60
+"""A warning lasts until the next try has had time to end."""
 
 log = structlog.get_logger()
 
@@ -29,7 +31,7 @@ def today() -> date:
 
 
 async def back_up_into(bus: Bus, folder: BackupFolder, day: date, kept: int) -> int:
-    """Returns the number of machines. Older backups are removed only once the new one is whole."""
+    """Write the day's backup, and then delete all but the `kept` newest. Returns the number of machines."""
     try:
         folder.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.remove_drafts()
@@ -42,13 +44,14 @@ async def back_up_into(bus: Bus, folder: BackupFolder, day: date, kept: int) -> 
 
 
 def back_up_daily(settings: Settings) -> NoReturn:
+    """Keep making each day's backup, until interrupted."""
     while True:
         back_up_if_due(settings, today())
-        time.sleep(_LOOK_SECONDS)
+        time.sleep(_CHECK_SECONDS)
 
 
 def back_up_if_due(settings: Settings, day: date) -> None:
-    """A failure is a warning, and stops nothing."""
+    """Make the day's backup unless it is there. A failure becomes a warning, and stops nothing."""
     folder = BackupFolder.of(settings)
     try:
         if settings.backups_kept and not folder.file_for(day).exists():
@@ -58,11 +61,14 @@ def back_up_if_due(settings: Settings, day: date) -> None:
         text = f"The daily backup failed. {error}"
         log.error("the daily backup failed", reason=str(error), exc_info=not isinstance(error, WearwiseError))
         with suppress(WearwiseError):
-            on_bus(settings, lambda bus: warn(bus, text, _LOOK_SECONDS + 60))
+            on_bus(settings, lambda bus: warn(bus, text, _WARNING_SECONDS))
 
 
 def _require_room(folder: Path, earlier: list[Path]) -> None:
     """A backup must not be what fills the disk under Redis."""
     free = shutil.disk_usage(folder).free
-    if free < FULL_BYTES + (2 * earlier[-1].stat().st_size if earlier else 0):
+    needed = FULL_BYTES
+    if earlier:
+        needed += 2 * earlier[-1].stat().st_size
+    if free < needed:
         raise WearwiseError(f"The disk is nearly full: {folder} has {free / 2**20:,.0f} MiB left. Free some space.")

@@ -43,6 +43,7 @@ async def undeclared(bus: Bus) -> list[str]:
 
 
 async def drop(bus: Bus, declared: Iterable[Keys]) -> None:
+    """Delete every stored key that one of these declarations covers."""
     stored = await _stored(bus)
     await bus.run(("DEL", key) for keys in declared for key in stored if keys.includes(bus, key))
 

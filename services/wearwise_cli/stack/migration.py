@@ -6,6 +6,7 @@ import secrets
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+from datetime import timedelta
 from pathlib import Path
 
 import structlog
@@ -21,6 +22,7 @@ BACKUP_DAYS = 30
 """How long Redis keeps the backup of a store that has no data folder."""
 
 _LEASE_SECONDS = 5
+_RENEWALS_PER_LEASE = 5
 _POLL_SECONDS = 0.1
 _OLD_SERVICES_SECONDS = 20
 """Longer than a killed service stays listed as running."""
@@ -43,7 +45,10 @@ class _LockLostError(Exception):
 
 
 class Migration:
-    """The store takes its new version as the first step begins, so that an older release cannot open it half done."""
+    """Migrates one store, under a lock with a lease, so that a killed process holds nothing up.
+
+    The store takes its new version as the first step begins, so that an older release cannot open it half done.
+    """
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
@@ -105,7 +110,7 @@ class Migration:
             while not ended.is_set():
                 await self._while_held(_RENEW, _LEASE_SECONDS)
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(ended.wait(), _LEASE_SECONDS / 5)
+                    await asyncio.wait_for(ended.wait(), _LEASE_SECONDS / _RENEWALS_PER_LEASE)
 
         renewing = asyncio.create_task(renew())
         try:
@@ -165,7 +170,7 @@ async def _back_up_in_redis(bus: Bus, version: int) -> None:
     await bus.redis.delete(key)
     while chunk := content.read(_CHUNK_BYTES):
         await bus.redis.rpush(key, chunk)
-    await bus.redis.expire(key, BACKUP_DAYS * 86400)
+    await bus.redis.expire(key, timedelta(days=BACKUP_DAYS))
 
 
 def _backup_key(bus: Bus) -> str:

@@ -17,7 +17,10 @@ redis.call('XGROUP', 'CREATE', KEYS[1], ARGV[1], '$')
 
 
 class MigrationStep(NamedTuple):
-    """`run` is for stores older than `store_version`. It must be idempotent: one that is interrupted runs again."""
+    """One step of a migration.
+
+    `run` is for stores older than `store_version`. It must be idempotent: one that is interrupted runs again.
+    """
 
     number: int
     store_version: int
@@ -25,14 +28,14 @@ class MigrationStep(NamedTuple):
 
 
 async def skip_derived_messages(bus: Bus) -> None:
-    """They have their old form. Consumer groups of users' own keep their place."""
+    """Move the services past derived messages, which have their old form. Users' consumer groups keep their place."""
     derived = (topic for topic in TOPICS if topic.derived)
     groups = ((stream, reader) for topic in derived for stream in bus.streams(topic) for reader in topic.readers)
     await bus.run(script(_SKIP_TO_THE_END, [stream], [reader]) for stream, reader in groups)
 
 
 async def note_reading_spans(bus: Bus) -> None:
-    """Moving a plug and undoing an import go by when each machine's readings begin and end."""
+    """Record when each machine's readings begin and end, which moving a plug and undoing an import go by."""
     import numpy as np  # Here, since every service starts through this module.
 
     from wearwise_reliability.store import Store

@@ -34,7 +34,7 @@ class DamagedStoreError(WearwiseError):
 
 
 class Recovery:
-    """Only for the process that holds the folder's lock."""
+    """Checks and repairs Redis's folder before each start. Only the process that holds the folder's lock may use it."""
 
     def __init__(self, settings: Settings, folder: Path) -> None:
         self._settings = settings

@@ -19,11 +19,12 @@ _NOTE_CHARACTERS_PER_REQUEST = 1_000_000
 
 
 def open_file(path: Path, options: FileOptions, fleet: Fleet) -> DataFile:
+    """Open a file, and work out what it holds. Its rows are read later."""
     return DataFile(Source(path, str(path)), options, fleet)
 
 
 def send_files(client: Client, files: Sequence[DataFile], action: str = "", *, listed: bool = False) -> Tally:
-    """One batch is on its way while the next is read.
+    """Send the files' records, and count what was accepted. One batch is on its way while the next is read.
 
     `action` is `/withdraw` or `/restore`, for events. If `listed`, each file is an import that can be undone.
     """
@@ -38,7 +39,8 @@ def send_files(client: Client, files: Sequence[DataFile], action: str = "", *, l
         for number, file in enumerate(files):
             bar.update(task, description=file.source.path.name)
             file.source.watchers.append(partial(advance, sum(sizes[:number])))
-            with _as_import(client, file, tally) if listed else nullcontext("") as query:
+            listing = _as_import(client, file, tally) if listed else nullcontext("")
+            with listing as query:
                 _send_file(client, sender, f"/v1/{file.kind}{action}{query}", file, tally)
     tally.notes += notes_on(files)
     return tally
@@ -67,8 +69,10 @@ def _send_file(client: Client, sender: ThreadPoolExecutor, path: str, file: Data
 def _requests(file: DataFile) -> Iterator[list[Row]]:
     """Its records in batches, which long notes make smaller so that each fits in a request."""
     for batch in batches(file.records()):
-        longest = max(len(str(row.values.get("note", ""))) for row in batch) if file.kind == "events" else 0
-        size = max(_NOTE_CHARACTERS_PER_REQUEST // max(longest, 1), 1)
+        size = len(batch)
+        if file.kind == "events":
+            longest_note = max(len(str(row.values.get("note", ""))) for row in batch)
+            size = max(_NOTE_CHARACTERS_PER_REQUEST // max(longest_note, 1), 1)
         yield from (batch[start : start + size] for start in range(0, len(batch), size))
 
 
@@ -78,4 +82,4 @@ def _send(client: Client, path: str, file: DataFile, rows: list[Row], tally: Tal
     if sent:
         receipt = client.post(path, [rows[index].values for index in sent])
         reasons |= {sent[each["index"]]: each["reason"] for each in receipt["rejected"]}
-    tally.take(file.source.name, file.kind, rows, reasons)
+    tally.add(file.source.name, file.kind, rows, reasons)

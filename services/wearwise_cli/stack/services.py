@@ -25,10 +25,13 @@ from wearwise_cli.stack.supervisor import Child, Supervisor
 SERVICES: tuple[ServiceName, ...] = get_args(ServiceName)
 
 _START_ATTEMPTS = 2
+_HEALTH_POLL_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
 class Stack:
+    """The four running services, with the settings and the fleet that they started with."""
+
     settings: Settings
     fleet: Fleet
     urls: Mapping[ServiceName, str]
@@ -41,11 +44,12 @@ class Stack:
                 raise WearwiseError(f"The {child.name} service keeps failing as it starts. Its log says why.")
 
     def wait_until_healthy(self) -> None:
+        """Poll until every service answers `/healthz`. Raises if one keeps failing as it starts."""
         with httpx.Client(trust_env=False) as client:
             for url in self.urls.values():
                 while not _is_healthy(client, url):
                     self.check()
-                    time.sleep(0.05)
+                    time.sleep(_HEALTH_POLL_SECONDS)
 
 
 @contextmanager

@@ -17,6 +17,7 @@ _FOLLOW_SECONDS = 60
 
 
 def listing(machines: Sequence[SimulatedMachine]) -> FleetChanged:
+    """The change that adds the simulated machines, and their models, to a fleet."""
     models = sorted({machine.listed.model for machine in machines})
     return FleetChanged(machines=[each.listed for each in machines], models=[builtin_model(name) for name in models])
 
@@ -24,7 +25,7 @@ def listing(machines: Sequence[SimulatedMachine]) -> FleetChanged:
 def send_history(
     client: Client, machines: Sequence[SimulatedMachine], start: datetime, end: datetime
 ) -> dict[str, int]:
-    """How many readings and events were accepted."""
+    """Send the machines' readings from `start` to `end`, and their events. Returns how many of each were accepted."""
     accepted = {"readings": 0, "events": 0}
     with progress() as bar:
         for machine in bar.track(machines, description="Streaming the simulated fleet"):

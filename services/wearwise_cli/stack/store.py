@@ -58,7 +58,7 @@ async def _make_ready(bus: Bus, *, wait: bool) -> None:
 
 
 def on_existing_store(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, migrate: bool = True) -> T:
-    """Whether or not its stack is running."""
+    """Do `work` on a store that must be there already, whether or not its stack is running."""
     if not settings.redis_url and not (settings.data / "redis").is_dir():
         raise InputError(f"{settings.data}: no stack has kept its data there. Name its --data folder or --redis-url.")
     with with_redis(settings, join=True) as reachable:
@@ -66,17 +66,18 @@ def on_existing_store(settings: Settings, work: Callable[[Bus], Awaitable[T]], *
 
 
 def load_fleet(path: Path, models: Path | None, options: TableOptions | None) -> FleetChanged:
-    """The file as a whole fleet."""
+    """Read a fleet file, as the change that makes a whole fleet of an empty one."""
     return as_change(load_fleet_document(path, models, options, Fleet()), Fleet())
 
 
 def load_fleet_document(path: Path, models: Path | None, options: TableOptions | None, known: Fleet) -> FleetDocument:
+    """Read a fleet file, with the owner's `models`. It may leave out what the `known` fleet has already."""
     own = read_models(models) if models else []
     return read_document(Source(path, str(path)), options, models=own, partial=bool(known.machines), folder=path.parent)
 
 
 def publish_fleet(settings: Settings, change: FleetChanged) -> Fleet:
-    """The fleet once it has the change."""
+    """Publish a change, and return the fleet once it has it."""
 
     async def publish(bus: Bus) -> Fleet:
         fleet_log = FleetLog(bus)

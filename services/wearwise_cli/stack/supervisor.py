@@ -19,6 +19,8 @@ from wearwise_cli.stack.forking import ForkedService
 _POLL_SECONDS = 0.1
 _STOP_SECONDS = 6
 _STEADY_SECONDS = 10
+"""A child that has run for this long did not fail in starting."""
+_MOST_DOUBLINGS = 10
 _FIRST_WAIT_SECONDS = 0.2
 _LONGEST_WAIT_SECONDS = 5
 _RETRY_SECONDS = 1
@@ -30,6 +32,8 @@ log = structlog.get_logger()
 
 @dataclass
 class Child:
+    """A process to keep running. `inherited` are the file descriptors that it is handed."""
+
     name: str
     command: Sequence[str]
     environment: Mapping[str, str] | None = None
@@ -40,16 +44,17 @@ class Child:
     process: subprocess.Popen[bytes] | ForkedService | None = None
     """Given only if it is running already."""
     started: float = field(default_factory=time.monotonic, init=False)
+    """When it started, or is due to, by `time.monotonic`."""
     failed: bool = field(default=False, init=False)
     early_exits: int = field(default=0, init=False)
-    """How many times running it has failed by itself soon after starting."""
+    """How many times in a row it has ended by itself soon after starting."""
     start_error: WearwiseError | None = field(default=None, init=False)
     """Why its start is put off."""
     is_awaited: bool = False
     """Whether a caller is waiting for it, and will report a start error, which then needs no log."""
 
     def keep_running(self) -> None:
-        """Start it if it is not running, the later the more often it has just failed."""
+        """Start it if it is not running, with exponential backoff if it keeps failing."""
         if self.process and (code := self.process.poll()) is not None:
             self._note_exit(code)
         if not self.process and time.monotonic() >= self.started and self._may_start():
@@ -67,10 +72,14 @@ class Child:
         if code and not self.is_awaited:
             log.error("a process ended, and is started again", name=self.name, code=code)
         self.failed = code not in (0, -signal.SIGKILL, -signal.SIGTERM)
-        early = (self.failed or not code) and time.monotonic() - self.started < _STEADY_SECONDS
-        self.early_exits = self.early_exits + 1 if early else 0
-        pause = min(_FIRST_WAIT_SECONDS * 2 ** min(self.early_exits, 10), _LONGEST_WAIT_SECONDS)
-        self.process, self.started = None, time.monotonic() + (pause if code else _ASKED_TO_STOP_SECONDS)
+        was_killed = bool(code) and not self.failed
+        if not was_killed and time.monotonic() - self.started < _STEADY_SECONDS:
+            self.early_exits += 1
+        else:
+            self.early_exits = 0
+        backoff = min(_FIRST_WAIT_SECONDS * 2 ** min(self.early_exits, _MOST_DOUBLINGS), _LONGEST_WAIT_SECONDS)
+        self.process = None
+        self.started = time.monotonic() + (backoff if code else _ASKED_TO_STOP_SECONDS)
 
     def _may_start(self) -> bool:
         try:

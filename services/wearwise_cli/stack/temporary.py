@@ -20,14 +20,17 @@ from wearwise_cli.stack.forking import Forks
 from wearwise_cli.stack.services import Stack, running_stack
 from wearwise_cli.stack.store import on_bus
 
-_LOG_TAIL = 2000
+_LOG_TAIL_CHARACTERS = 2000
 
 
 @contextmanager
 def temporary_stack(
     settings: Settings, fleet: FleetChanged, ports: Mapping[ServiceName, int], forks: Forks, *, locked: bool = True
 ) -> Iterator[Stack]:
-    """It keeps nothing, and shares no key or input with another. If `locked`, only this command gets in."""
+    """Run a stack that keeps nothing, and shares no key or input with another.
+
+    If `locked`, it has a random token, so that only this command gets in.
+    """
     configure_logs("supervisor", "error")
     with tempfile.TemporaryDirectory(prefix="wearwise-") as folder, (Path(folder) / "log").open("ab") as log:
         own = settings.model_copy(
@@ -46,7 +49,9 @@ def temporary_stack(
             with running_stack(own, fleet, ports, forks, log_file=log, durable=False) as stack:
                 yield stack
         except WearwiseError as error:
-            if type(error) is WearwiseError and (tail := Path(log.name).read_text(errors="replace")[-_LOG_TAIL:]):
+            if type(error) is WearwiseError and (
+                tail := Path(log.name).read_text(errors="replace")[-_LOG_TAIL_CHARACTERS:]
+            ):
                 raise WearwiseError(f"{error}\n{tail}") from None
             raise
         finally:
@@ -64,6 +69,7 @@ def finished_report(stack: Stack) -> dict[str, Any]:
 
 
 def fetch_report(client: Client) -> dict[str, Any]:
+    """Gather reporting's routes into the one object that `run --json` prints."""
     report: dict[str, Any] = {}
     for path in ("machines", "alerts", "work-orders", "sites", "models", "dead-letters"):
         report = client.get(f"/v1/{path}") | report  # Orders have a `total` too, and the report's is the machines'.

@@ -18,6 +18,7 @@ _TITLE = "As shares of the cost of running to failure"
 
 
 def summary(result: AdoptionBacktest) -> list[RenderableType]:
+    """The lines and the table that `backtest` prints."""
     rows = [
         [str(year), *(f"{getattr(each, name):.1%} ± {getattr(each, f'{name}_se'):.1%}" for name in _SERIES)]
         for year, each in enumerate(result.adoption_by_year, 1)
@@ -36,6 +37,7 @@ def summary(result: AdoptionBacktest) -> list[RenderableType]:
 
 
 def figure(result: AdoptionBacktest) -> Figure:
+    """Plot cash, value and claim by year, with their standard errors."""
     drawing = new_figure()
     drawing.suptitle(_setting(result), fontsize=10, wrap=True)
     axes = drawing.subplots()

@@ -9,12 +9,16 @@ from wearwise.words import counted, money
 from wearwise_cli.output import table
 
 _PAST_SHOWN = 5
+_LEAST_LOSS_SHOWN = 0.5
+"""Less would be rounded to nothing."""
 
 
 def alert_lines(alerts: Sequence[Alert], currency: str) -> Iterator[RenderableType]:
+    """Yield the tables of past and open alerts, with their footnotes."""
+
     def row(alert: Alert) -> tuple[str, ...]:
         lost = ""
-        if alert.lost and alert.lost >= 0.5 and alert.loss:
+        if alert.lost and alert.lost >= _LEAST_LOSS_SHOWN and alert.loss:
             lost = ("~" if alert.loss.assumed else "") + money(alert.lost, currency)
         return alert.machine or "", alert.site, f"{alert.began:%d %b %Y}", lost, f"{alert.title}. {alert.reason}"
 
@@ -24,7 +28,9 @@ def alert_lines(alerts: Sequence[Alert], currency: str) -> Iterator[RenderableTy
     if costly:
         total = money(sum(alert.lost or 0 for alert in costly), currency)
         title = f"{counted(len(costly), 'past alert')} cost about {total} in takings"
-        yield table(headers, map(row, costly[:_PAST_SHOWN]), title + ". The costliest" * (len(costly) > _PAST_SHOWN))
+        if len(costly) > _PAST_SHOWN:
+            title += ". The costliest"
+        yield table(headers, map(row, costly[:_PAST_SHOWN]), title)
     if still_open:
         yield table(headers, map(row, still_open), "Open alerts")
     else:

@@ -3,19 +3,22 @@
 from matplotlib.figure import Figure
 from rich.console import RenderableType
 
+from wearwise.words import counted
 from wearwise_cli.output import table
 from wearwise_cli.plots import new_figure
+from wearwise_cli.views.figures import optional
 from wearwise_simulator.backtest.problem import Backtest, PolicyOutcome
 
 
 def summary(result: Backtest) -> list[RenderableType]:
+    """The lines and the table that `backtest` prints."""
     headers = ["Policy", ">Cost", f">{result.confidence:.1%} interval", ">Exact", ">Failures", ">Visits", ">CO₂ kg"]
     rows = [
         [
             name,
             f"{outcome.cost_per_1000_hours:,.1f}",
             "{:,.1f} to {:,.1f}".format(*outcome.confidence_interval),
-            "" if outcome.exact_cost_per_1000_hours is None else f"{outcome.exact_cost_per_1000_hours:,.1f}",
+            optional(outcome.exact_cost_per_1000_hours, ",.1f"),
             f"{outcome.failures_per_1000_hours:,.2f}",
             f"{outcome.visits_per_1000_hours:,.2f}",
             f"{outcome.co2_kg_per_1000_hours:,.1f}",
@@ -35,6 +38,7 @@ def summary(result: Backtest) -> list[RenderableType]:
 
 
 def figure(result: Backtest) -> Figure:
+    """Plot each policy's cost and failures as bars."""
     outcomes = _named(result)
     costs = [outcome.cost_per_1000_hours for outcome in outcomes.values()]
     lows, highs = zip(*(outcome.confidence_interval for outcome in outcomes.values()), strict=True)
@@ -58,25 +62,23 @@ def figure(result: Backtest) -> Figure:
 
 
 def _named(result: Backtest) -> dict[str, PolicyOutcome]:
-    weeks = result.calendar_interval_weeks
+    calendar = "Calendar (none pays)"
+    if weeks := result.calendar_interval_weeks:
+        calendar = f"Calendar, every {counted(weeks, 'week')}"
     return {
         "Run to failure": result.policies["run_to_failure"],
         "Each part at its best age": result.policies["age_replacement"],
-        f"Calendar, every {_count(weeks, 'week')}" if weeks else "Calendar (none pays)": result.policies["calendar"],
+        calendar: result.policies["calendar"],
         "95% rule, on breakdown visits": result.rule_of_thumb,
         "wearwise, learning the lives" if result.learn else "wearwise": result.policies["wearwise"],
     }
 
 
 def _setting(result: Backtest) -> str:
-    text = f"A simulated fleet of {_count(result.machines, 'machine')} on {_count(result.sites, 'site')}"
-    text += f", over {_count(result.years, 'year')} (seed {result.seed})."
+    text = f"A simulated fleet of {counted(result.machines, 'machine')} on {counted(result.sites, 'site')}"
+    text += f", over {counted(result.years, 'year')} (seed {result.seed})."
     if result.weekly_budget is not None:
         text += f" Weekly budget: {result.weekly_budget:,.10g}."
     if result.technician_hours_per_week is not None:
         text += f" Technician hours a week: {result.technician_hours_per_week:,.10g}."
     return text
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -7,6 +7,7 @@ from wearwise.fleet.differences import FleetReceipt
 from wearwise.notes.reading import in_words
 from wearwise.words import counted
 from wearwise_cli.output import show, table
+from wearwise_cli.views.figures import optional
 from wearwise_cli.views.stack import show_fleet_receipt, show_rejected
 from wearwise_ingestion.kinds import counted_records
 
@@ -15,13 +16,13 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ":
 
 
 def show_check(found: Mapping[str, Any]) -> None:
+    """Print the findings of `check_fleet` or `check_records`."""
     if found["kind"] == "fleet":
         content = f"{counted(found['rows'], 'machine')} on {counted(found['sites'], 'site')}"
     else:
-        span = f", from {found['first']} to {found['last']}" if found["first"] else ""
-        content = (
-            f"{counted_records(found['rows'], found['kind'])} of {counted(len(found['machines']), 'machine')}{span}"
-        )
+        content = f"{counted_records(found['rows'], found['kind'])} of {counted(len(found['machines']), 'machine')}"
+        if found["first"]:
+            content += f", from {found['first']} to {found['last']}"
     show(f"{found['file']}: {content}.")
     if found["separator"]:
         show(f"Read as {found['encoding']} text, with {_SEPARATORS.get(found['separator'], repr(found['separator']))}.")
@@ -41,8 +42,11 @@ def show_check(found: Mapping[str, Any]) -> None:
 
 
 def _conversion(column: Mapping[str, Any]) -> str:
-    offset = f" {column['offset']:+.4g}" if column.get("offset") else ""
-    return f" (× {column['factor']:.4g}{offset})" if column["factor"] != 1 else ""
+    if column["factor"] == 1:
+        return ""
+    if column.get("offset"):
+        return f" (× {column['factor']:.4g} {column['offset']:+.4g})"
+    return f" (× {column['factor']:.4g})"
 
 
 def _show_readings(log: Sequence[Mapping[str, Any]]) -> None:
@@ -54,7 +58,7 @@ def _show_readings(log: Sequence[Mapping[str, Any]]) -> None:
             str(row["machine"]),
             row["text"],
             in_words(row["reading"]),
-            "" if row["cost"] is None else f"{row['cost']:,.2f}",
+            optional(row["cost"], ",.2f"),
         )
         for row in shown
     )

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from wearwise_cli.output import show, table
+from wearwise_cli.views import figures
 from wearwise_reliability.lives.fit import Interval, WeibullFit
 from wearwise_reliability.lives.posterior import LEARNED_FAILURES
 
 
 def show_fit(fit: WeibullFit, notes: Sequence[str]) -> None:
+    """Print the estimates with their intervals, and whether the part wears out."""
     late = f", {fit.late_entries:,} watched from mid-life" if fit.late_entries else ""
     rows = [
         ("Shape", figure(fit.shape), _range(fit.shape_interval)),
@@ -27,12 +29,15 @@ def show_fit(fit: WeibullFit, notes: Sequence[str]) -> None:
 
 
 def figure(value: float) -> str:
-    return f"{value:,.0f}" if 1000 <= value < 1e12 else f"{value:.3g}"
+    """Three significant digits, since a fit is good for no more."""
+    return figures.figure(value, digits=3)
 
 
 def _range(interval: Interval) -> str:
     low, high = interval
-    return f"{'0' if low is None else figure(low)} to {'no limit' if high is None else figure(high)}"
+    if high is None:
+        return f"{figure(low or 0)} to no limit"
+    return f"{figure(low or 0)} to {figure(high)}"
 
 
 def _verdict(shape: Interval) -> str:

@@ -3,6 +3,7 @@
 from rich.table import Table
 
 from wearwise_cli.output import show, table
+from wearwise_cli.views.figures import figure
 from wearwise_optimization.inspection.problem import (
     InspectionPlan,
     InspectionProblem,
@@ -13,6 +14,7 @@ from wearwise_optimization.inspection.problem import (
 
 
 def show_plan(problem: InspectionProblem, plan: InspectionPlan) -> None:
+    """Print the period, the wear limits, and the cost beside that of running to failure."""
     if plan.steps:
         show(_steps(plan.steps))
     if plan.cost_rate is None:
@@ -25,11 +27,10 @@ def show_plan(problem: InspectionProblem, plan: InspectionPlan) -> None:
         rows["With inspections"] = Performance(cost_rate=plan.cost_rate, mtbf=plan.mtbf)
     elif plan.method == "given":
         show("The policy services nothing, so the machine runs to failure.")
+    elif problem.serviceable:
+        show("Run to failure: no inspection was found to pay.")
     else:
-        show(
-            "Run to failure: "
-            + ("no inspection was found to pay." if problem.serviceable else "nothing can be serviced.")
-        )
+        show("Run to failure: nothing can be serviced.")
     show(_comparison(rows))
     if plan.period and plan.run_to_failure.cost_rate:
         saving = 1 - plan.cost_rate / plan.run_to_failure.cost_rate
@@ -39,20 +40,20 @@ def show_plan(problem: InspectionProblem, plan: InspectionPlan) -> None:
     show(_verdict(problem, plan))
 
 
-def figure(value: float) -> str:
-    """Four significant digits or whole units, with an exponent only for extremes."""
-    return f"{value:,.0f}" if 1000 <= value < 1e13 else f"{value:.4g}"
-
-
 def _checklist(plan: InspectionPlan) -> Table:
     return table(
         ["Element", ">Replace at wear", ">Services per 100,000 h", ">Failures per 100,000 h"],
         (
-            [each.name, f"{each.threshold:.1%}", f"{each.service_rate / 10:,.2f}", f"{each.failure_rate / 10:,.2f}"]
+            [each.name, f"{each.threshold:.1%}", _rate(each.service_rate), _rate(each.failure_rate)]
             for each in plan.elements
             if each.threshold is not None
         ),
     )
+
+
+def _rate(per_million_hours: float) -> str:
+    """Per 100,000 hours."""
+    return f"{per_million_hours / 10:,.2f}"
 
 
 def _comparison(rows: dict[str, Performance]) -> Table:

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from wearwise_cli.plots import new_figure
-from wearwise_cli.views.inspection import figure as number
+from wearwise_cli.views.figures import figure as number
 from wearwise_optimization.inspection.curves import curves
 from wearwise_optimization.inspection.problem import InspectionPlan, InspectionProblem
 

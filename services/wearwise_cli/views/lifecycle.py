@@ -12,6 +12,7 @@ _OBJECTIVES = (">Cost", ">Lifespan", ">Resources", ">Waste")
 
 
 def plan_report(problem: LifecycleProblem, plan: LifecyclePlan) -> list[RenderableType]:
+    """The lines and tables of one plan: its operations, its objectives, and whether it is proven best."""
     count = len(plan.schedule)
     work = {0: "No operation", 1: "1 operation"}.get(count, f"{count} operations")
     end = f"retire after {plan.retired_at} of {problem.periods} periods" if plan.retired_at else "retire at once"
@@ -36,6 +37,7 @@ def plan_report(problem: LifecycleProblem, plan: LifecyclePlan) -> list[Renderab
 
 
 def front_report(front: TradeOffs) -> list[RenderableType]:
+    """The table of the plans on the Pareto front."""
     rows = [
         (
             str(number),

@@ -1,6 +1,7 @@
 """A board's failure rates, for people."""
 
 from wearwise_cli.output import show, table
+from wearwise_cli.views.figures import figure, optional
 from wearwise_reliability.handbook.rating import BoardRating, PartRating
 
 _EDITIONS = {"1991": "1991 edition", "notice2": "Notice 2"}
@@ -8,14 +9,15 @@ _ENVIRONMENTS = {"GB": "ground benign", "GF": "ground fixed", "GM": "ground mobi
 
 
 def show_rating(rating: BoardRating) -> None:
+    """Print each part's failure rate and factors, the greatest share first, and then the board's."""
     rows = [
         (
             part.name,
             str(part.count),
-            _figure(part.failure_rate),
+            figure(part.failure_rate),
             f"{part.count * part.failure_rate / rating.failure_rate:.1%}",
-            "" if part.temperature_c is None else f"{part.temperature_c:.0f}",
-            "" if part.stress is None else f"{part.stress:.0%}",
+            optional(part.temperature_c, ".0f"),
+            optional(part.stress, ".0%"),
             _factors(part),
         )
         for part in sorted(rating.parts, key=lambda part: -part.count * part.failure_rate)
@@ -37,13 +39,9 @@ def show_rating(rating: BoardRating) -> None:
 
 
 def _rate_and_life(rate: float) -> str:
-    return f"{_figure(rate)} failures per million hours, or one in {_figure(1e6 / rate)} hours"
+    return f"{figure(rate)} failures per million hours, or one in {figure(1e6 / rate)} hours"
 
 
 def _factors(part: PartRating) -> str:
-    shown = (f"{name}={_figure(value)}{'*' * (name in part.given)}" for name, value in part.factors.items())
+    shown = (f"{name}={figure(value)}{'*' * (name in part.given)}" for name, value in part.factors.items())
     return " ".join(shown) or "whole rate*"
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if 1000 <= value < 1e12 else f"{value:.4g}"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from wearwise.words import counted
 from wearwise_cli.output import show, table
 from wearwise_optimization.repair.ageing import AgedBoard, AgedPart
 from wearwise_optimization.repair.problem import RepairPlan, RepairProblem
@@ -12,6 +13,7 @@ _GRID_COLUMNS = 10
 
 
 def show_plan(problem: RepairProblem, plan: RepairPlan) -> None:
+    """Print which parts to replace, the most aged first, and what that costs."""
     board = AgedBoard(problem)
     chosen = dict(zip(board.candidates, plan.counts, strict=True))
     rows = [
@@ -37,6 +39,7 @@ def show_plan(problem: RepairProblem, plan: RepairPlan) -> None:
 
 
 def show_sweep(points: Sequence[SweepPoint]) -> None:
+    """Print the best plans over budgets or years: a list for one of them, and a grid for both."""
     budgets, years = sorted({point.budget for point in points}), sorted({point.years for point in points})
     if len(budgets) > 1 and len(years) > 1:
         ratios = {(point.budget, point.years): _ratio(point) for point in points}
@@ -67,7 +70,7 @@ def show_sweep(points: Sequence[SweepPoint]) -> None:
 def _headline(problem: RepairProblem, plan: RepairPlan, board: AgedBoard) -> str:
     budget, fee = _money(problem.budget), _money(problem.service_fee)
     if number := sum(plan.replace.values()):
-        parts = "1 part" if number == 1 else f"{number:,} parts"
+        parts = counted(number, "part")
         return f"Replace {parts} for {_money(plan.cost)}, with the fee of {fee}. The budget is {budget}."
     if not board.candidates:
         return "Replace nothing: no part has aged enough."

@@ -1,6 +1,7 @@
 """The replacement policy as tables, and as CSV."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
 from rich.console import RenderableType
@@ -9,14 +10,16 @@ from wearwise.errors import InputError
 from wearwise.files.spreadsheet import write_csv
 from wearwise.words import listed
 from wearwise_cli.output import show, table
+from wearwise_cli.views.figures import optional
 from wearwise_optimization.replacement.problem import ReplacementProblem
-from wearwise_optimization.replacement.result import Calendar, Calendars, ReplacementPlan, Solution
+from wearwise_optimization.replacement.result import Calendar, Calendars, ReplacementPlan, Solution, Visit
 
 _SHOWN_SETS = 8
 _SHOWN_VISITS = 6
 
 
 def show_plan(problem: ReplacementProblem, plan: ReplacementPlan, policy_file: Path | None) -> None:
+    """Print the policy's cost, its short rules, what it replaces when, and any calendars."""
     if plan.status == "infeasible":
         show(f"There is no such policy. {plan.reason}")
         return
@@ -33,13 +36,15 @@ def show_plan(problem: ReplacementProblem, plan: ReplacementPlan, policy_file: P
 
 
 def write_policy(solution: Solution, path: Path) -> None:
+    """Write the whole policy as CSV, a row for each state."""
     headers = [*(f"{name} level" for name in solution.grid.problem.names), "replace", "share_of_periods"]
     rows = (
         [*levels, " + ".join(parts), round(float(share), 12)]
         for (levels, parts), share in zip(solution.actions(), solution.shares, strict=True)
     )
+    encoding = "utf-8" if "".join(headers).isascii() else "utf-8-sig"  # Excel needs the byte-order mark.
     try:
-        with path.open("w", encoding="utf-8-sig" if not "".join(headers).isascii() else "utf-8", newline="") as file:
+        with path.open("w", encoding=encoding, newline="") as file:
             write_csv(file, headers, rows)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another path.") from None
@@ -130,20 +135,21 @@ def _calendars(calendars: Calendars) -> list[RenderableType]:
 
 def _schedule(calendar: Calendar) -> str:
     if calendar.status and not calendar.base and calendar.visits and not _is_regular(calendar):
-        times = {
-            name: [visit.time for visit in calendar.visits if name in visit.replace] for name in calendar.intervals
-        }
-        words = [
-            f"{name} at {', '.join(f'{time:.4g}' for time in own[:_SHOWN_VISITS])}"
-            + (f" and {len(own) - _SHOWN_VISITS} more (see --json)" if len(own) > _SHOWN_VISITS else "")
-            for name, own in times.items()
-        ]
+        words = [f"{name} at {_times_of(name, calendar.visits)}" for name in calendar.intervals]
         return f"{'; '.join(words)}; then start again"
     groups: dict[str, list[str]] = {}
     for name, interval in sorted(calendar.intervals.items(), key=lambda entry: entry[1]):
         groups.setdefault(f"{interval:.4g}", []).append(name)
     text = "; ".join(f"{listed(names)} every {interval}" for interval, names in groups.items())
     return text if _is_regular(calendar) else f"{text}; all at {calendar.cycle:.4g}, then start again"
+
+
+def _times_of(part: str, visits: Sequence[Visit]) -> str:
+    times = [visit.time for visit in visits if part in visit.replace]
+    text = ", ".join(f"{time:.4g}" for time in times[:_SHOWN_VISITS])
+    if len(times) > _SHOWN_VISITS:
+        text += f" and {len(times) - _SHOWN_VISITS} more (see --json)"
+    return text
 
 
 def _is_regular(calendar: Calendar) -> bool:
@@ -159,4 +165,4 @@ def _is_regular(calendar: Calendar) -> bool:
 
 
 def _share(value: float | None, decimals: int = 0) -> str:
-    return "–" if value is None else f"{value:.{decimals}%}"
+    return optional(value, f".{decimals}%", "–")

@@ -92,7 +92,8 @@ def _takings(machines: Sequence[MachineReport], currency: str) -> Iterator[str]:
         if site.turns_per_day is not None:
             taken = f", and {money(site.takings_per_day, currency)} a day in all" if site.takings_per_day else ""
             lines.append(f"{site.site}: {site.turns_per_day:.1f} turns a machine a day{taken}.")
-    yield from [*lines, ""] if lines else ()
+    if lines:
+        yield from [*lines, ""]
 
 
 def _rates(machines: Sequence[MachineReport], models: Mapping[str, ModelReport]) -> Iterator[RenderableType]:
@@ -117,21 +118,25 @@ def _rate(machine: MachineReport, name: str) -> str:
 
 def _advice(machines: Sequence[MachineReport], currency: str) -> Iterator[RenderableType]:
     def row(machine: MachineReport) -> tuple[str, ...]:
-        repair, due = machine.repair, machine.inspection.due if machine.inspection else None
-        parts = ", ".join(f"{count} {spoken(name)}" for name, count in repair.replace.items()) if repair else ""
-        board = "does not pay" if parts else ""
-        if repair and repair.pays:
-            board = f"{money(repair.cost, currency, 2)}, to save {money(repair.saving, currency)}: {parts}"
-        return (
-            machine.machine,
-            board,
-            f"{due:%d %b %Y}" if due else "none",
-            machine.lifecycle.summary if machine.lifecycle else "",
-            money(machine.lifecycle.tipping_price, currency) if machine.lifecycle else "",
-        )
+        inspect_by, life_cycle, worth = "none", "", ""
+        if machine.inspection and machine.inspection.due:
+            inspect_by = f"{machine.inspection.due:%d %b %Y}"
+        if machine.lifecycle:
+            life_cycle, worth = machine.lifecycle.summary, money(machine.lifecycle.tipping_price, currency)
+        return machine.machine, _board_repair(machine, currency), inspect_by, life_cycle, worth
 
     headers = ("Machine", "Board repair", "Inspect by", "Life cycle", ">Worth a repair of")
     yield table(headers, (row(machine) for machine in machines if not machine.retired), "For each machine")
+
+
+def _board_repair(machine: MachineReport, currency: str) -> str:
+    repair = machine.repair
+    if repair and repair.pays:
+        parts = ", ".join(f"{count} {spoken(name)}" for name, count in repair.replace.items())
+        return f"{money(repair.cost, currency, 2)}, to save {money(repair.saving, currency)}: {parts}"
+    if repair and repair.replace:
+        return "does not pay"
+    return ""
 
 
 def _capital(plan: CapitalPlan, currency: str) -> Iterator[RenderableType]:

@@ -14,19 +14,24 @@ _REJECTIONS_SHOWN = 8
 
 
 def show_addresses(stack: Stack) -> None:
-    url = stack.settings.redis_url.get_secret_value() if stack.settings.redis_url else ""
+    """Print where a stack that has just started can be reached."""
     machines = counted(len(stack.fleet.machines), "machine")
     hint = "" if stack.fleet.machines else " Open the dashboard to add yours."
     lines = [
         f"wearwise is up, with {machines}.{hint} Stop it with Ctrl-C.",
         f"  Dashboard  {stack.urls['reporting']}",
         f"  Readings   {stack.urls['ingestion']}/v1/readings",
-        *([f"  Redis      {url}"] if url.startswith("unix:") and "password" not in url and "@" not in url else []),
     ]
+    if stack.settings.redis_url:
+        url = stack.settings.redis_url.get_secret_value()
+        may_hold_a_secret = "password" in url or "@" in url
+        if url.startswith("unix:") and not may_hold_a_secret:
+            lines.append(f"  Redis      {url}")
     print("\n".join(lines), flush=True)
 
 
 def show_tally(tally: Tally, verb: str = "Accepted") -> None:
+    """Print what was accepted, what was rejected, and the notes on the files."""
     taken = [counted_records(count, kind) for kind, count in tally.accepted.items() if count]
     show(f"{verb} {listed(taken) or 'nothing'}.")
     show_rejected(tally.rejected, tally.rejected_count)
@@ -34,7 +39,7 @@ def show_tally(tally: Tally, verb: str = "Accepted") -> None:
 
 
 def show_rejected(rejected: Sequence[Mapping[str, Any]], count: int) -> None:
-    """The first row for each of the first few reasons."""
+    """Print the first row for each of the first few reasons. `count` is of all the rejected rows."""
     firsts: dict[str, str] = {}
     for each in rejected:
         firsts.setdefault(each["reason"], f"  {each['file']} row {each['row']}: {each['reason']}")

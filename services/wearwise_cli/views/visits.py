@@ -16,6 +16,7 @@ _LEAST_SAVING_SHOWN = 0.5
 
 
 def visit_lines(plans: Sequence[SitePlan], currency: str) -> Iterator[RenderableType]:
+    """Yield the tables and sentences of the sites' plans, with the visits in order of date."""
     for plan in plans:
         yield from _waiting(plan, currency)
     visits = sorted(((visit, plan.site) for plan in plans for visit in plan.visits), key=lambda pair: pair[0].due)

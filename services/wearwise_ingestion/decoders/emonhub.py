@@ -17,7 +17,10 @@ def decode(topic: str, payload: bytes) -> list[Sample] | None:
     fields = {field: bare_text(payload)} if field else json_object(payload)
     channels: dict[str, dict[str, tuple[str, float]]] = {}
     for name in filter(None, map(_INPUT.fullmatch, fields)):
-        channel, unit = (f"P{name[2]}", ("energy_kwh", 1e-3)) if name[1] == "E" else (name[0], ("power_w", 1))
+        if name[1] == "E":
+            channel, unit = f"P{name[2]}", ("energy_kwh", 1e-3)
+        else:
+            channel, unit = name[0], ("power_w", 1)
         channels.setdefault(channel, {"Vrms": ("voltage_v", 1)})[name[0]] = unit
     meter, time = (node, f"emon/{node}"), fields.get("time")
     return [of_channel(meter, channel, time, measured(fields, wanted)) for channel, wanted in channels.items()] or None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from itertools import groupby
+from itertools import chain, groupby
 
 from wearwise.files.tables import Column, Row, Table
 from wearwise.fleet.fleet import Fleet
@@ -12,6 +12,7 @@ ENTITY = Column("entity_id", "text", required=True)
 COLUMNS = (ENTITY, Column("state", "number", required=True), Column("last_changed", "time", ("last_updated",), True))
 
 _HOURS_TO_BE_SURE = 3
+_A_MOMENT = timedelta(minutes=1)
 _MOST_NOTES = 10
 _TEMPERATURE = (
     "{} was left out: it has no unit, and may be the plug's own temperature. "
@@ -35,7 +36,8 @@ def readings(table: Table, fleet: Fleet, machine: str | None, notes: list[str]) 
             continue
         name = next(filter(fleet.names.matching, (*own_names, *entity.aliases())), None)
         if name is None:
-            name = machine if machine and entity._replace(quantity="power_w") == only_device else id_
+            is_the_only_device = entity._replace(quantity="power_w") == only_device
+            name = machine if machine and is_the_only_device else id_
         name = fleet.plain_name(name)
         for row in _without_statistics(own):
             values = {"time": row.values.get("last_changed"), entity.quantity: row.values.get("state")}
@@ -60,22 +62,24 @@ def _only_device(table: Table) -> Entity | None:
 
 def _without_statistics(rows: Iterator[Row]) -> Iterator[Row]:
     """Statistics come first, unmarked, each exactly on the hour. Raw states all but never are, three times running."""
-    held: list[Row] = []
-    sure = False
+    on_the_hour: list[Row] = []
+    are_statistics = False
     for row in rows:
         time = row.values.get("last_changed")
         if not isinstance(time, datetime) or time.minute or time.second or time.microsecond:
             # A state a moment after the last of them shows that one to be a state too.
-            soon = sure and isinstance(time, datetime) and _gap(held[-1], time) <= timedelta(minutes=1)
-            yield from (_statistic(each) if sure and not soon else each for each in held)
-            yield row
-            yield from rows
-            return
-        held.append(row)
-        if sure or len(held) == _HOURS_TO_BE_SURE:
-            yield from map(_statistic, held[:-1])
-            held, sure = held[-1:], True
-    yield from (_statistic(each) if sure else each for each in held)
+            if are_statistics and isinstance(time, datetime) and _gap(on_the_hour[-1], time) <= _A_MOMENT:
+                are_statistics = False
+            rest = chain([row], rows)
+            break
+        on_the_hour.append(row)
+        if are_statistics or len(on_the_hour) == _HOURS_TO_BE_SURE:
+            yield from map(_statistic, on_the_hour[:-1])
+            on_the_hour, are_statistics = on_the_hour[-1:], True
+    else:
+        rest = chain()
+    yield from map(_statistic, on_the_hour) if are_statistics else on_the_hour
+    yield from rest
 
 
 def _gap(row: Row, time: datetime) -> timedelta:

@@ -22,8 +22,10 @@ class RuleDecoder:
         for rule, kind in zip(rules, kinds, strict=True):
             seen[kind] += 1
             entry = (rule, str(seen[kind]) if totals[kind] > 1 else "")
-            is_wild = "+" in rule.topic or "#" in rule.topic
-            (self._wild if is_wild else self._exact.setdefault(rule.topic, [])).append(entry)
+            if "+" in rule.topic or "#" in rule.topic:
+                self._wild.append(entry)
+            else:
+                self._exact.setdefault(rule.topic, []).append(entry)
 
     def __call__(self, topic: str, payload: bytes) -> list[Sample] | None:
         """None too if no rule's path leads anywhere in the message."""
@@ -40,13 +42,13 @@ class RuleDecoder:
                 unit, values = UNITS[rule.unit], {}
                 if not is_absent(value):
                     values[unit.quantity] = unit.converted(number(rule.path or "the payload", value) * rule.factor)
-                device, channel = _place(rule, topic, ordinal, wildcards)
+                device, channel = _device_and_channel(rule, topic, ordinal, wildcards)
                 samples.append(Sample((device,), rule.time and _search(rule.time, document), values, channel=channel))
         return samples or None
 
 
-def _place(rule: SourceRule, topic: str, ordinal: str, wildcards: list[str]) -> tuple[str, str | None]:
-    """The device and the channel. Topics that differ in a wildcard, and not in their device, are channels too."""
+def _device_and_channel(rule: SourceRule, topic: str, ordinal: str, wildcards: list[str]) -> tuple[str, str | None]:
+    """Topics that differ in a wildcard, and not in their device, are channels of that device."""
 
     def filled(text: str) -> str:
         return WILDCARD_NUMBER.sub(lambda found: wildcards[int(found[1]) - 1], text)

@@ -31,11 +31,14 @@ class Sample(NamedTuple):
 
 
 class Decoder(Protocol):
+    """Reads one format of message. `registry.py` lists them all."""
+
     def __call__(self, topic: str, payload: bytes, /) -> list[Sample] | None:
         """None if the message is not in this format. Raises RejectedError if it is, but cannot be read."""
 
 
 def json_value(payload: bytes) -> Any:
+    """Parse a payload as JSON, or raise RejectedError."""
     try:
         return parse_json(payload, "the payload")
     except InputError as error:
@@ -43,17 +46,22 @@ def json_value(payload: bytes) -> Any:
 
 
 def json_object(payload: bytes) -> dict[str, Any]:
+    """Parse a payload that must be a JSON object, or raise RejectedError."""
     return as_object("the payload", json_value(payload))
 
 
 def as_object(name: str, value: object) -> dict[str, Any]:
+    """Return `value` if it is a JSON object. If not, raise a RejectedError that calls it `name`."""
     if not isinstance(value, dict):
         raise RejectedError("malformed", f"{name} is {quoted(value)}. It should be a JSON object.")
     return value
 
 
 def measured(fields: Mapping[str, Any], wanted: Mapping[str, tuple[str, float]]) -> dict[str, float]:
-    """The `wanted` fields that are present, each as its quantity and times its factor. An absent one is not zero."""
+    """Pick out the `wanted` fields that are present. An absent one is not zero.
+
+    `wanted` gives each field's quantity, such as `power_w`, and the factor that brings it to that unit.
+    """
     return {
         quantity: (value if type(value) in _NUMBERS and -_HUGE < value < _HUGE else number(name, value)) * factor
         for name, (quantity, factor) in wanted.items()
@@ -67,11 +75,12 @@ def of_channel(meter: tuple[str, ...], channel: str, time: object, values: dict[
 
 
 def size_of_power(power_w: float) -> float:
-    """A laundry machine never exports, so a negative power is from a clamp that is the other way round, or noise."""
+    """The power drawn, in W. A laundry machine never exports, so a negative one is a reversed clamp's, or noise."""
     return 0.0 if _METER_NOISE_W < power_w < 0 else abs(power_w)
 
 
 def bare_text(payload: bytes) -> str:
+    """A payload of one value as text, without spaces or quotation marks."""
     return payload.decode(errors="replace").strip().strip('"')
 
 

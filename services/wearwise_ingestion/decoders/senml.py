@@ -14,7 +14,9 @@ _VERSION = 10
 _WITH_SECONDARY_UNITS = 26
 """By RFC 9100 a version is a set of bits, and 16 declares the secondary units."""
 _ABSOLUTE_FROM = 2**28
-_JOULES = 1 / 3.6e6
+"""A time below this many seconds is counted from now."""
+_SNIFFED_BYTES = 2000
+_KWH_PER_JOULE = 1 / 3.6e6
 _BASE_FIELDS = ("bn", "bt", "bu", "bv", "bs", "bver")
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9:./_-]*")
 _LAST_LEVEL = re.compile(r"(.+)[:./_-]([^:./_-]+)")
@@ -24,12 +26,14 @@ _UNIT_BY_NAME = {"power": "W", "temp": "Cel", "temperature": "Cel", "voltage": "
 
 
 def is_pack(document: object) -> bool:
+    """Whether parsed JSON is a SenML pack, going by its first record."""
     first = document[0] if isinstance(document, list) and document else None
     return isinstance(first, dict) and "machine" not in first and not {"n", *_BASE_FIELDS}.isdisjoint(first)
 
 
 def decode(topic: str, payload: bytes) -> list[Sample] | None:
-    if "senml" not in topic.lower() and not re.match(rb'\s*\[\s*\{[^{}]*"(bn|n|bt|bu)"\s*:', payload[:2000]):
+    """Decode a message whose topic says SenML, or whose payload starts as a pack does."""
+    if "senml" not in topic.lower() and not re.match(rb'\s*\[\s*\{[^{}]*"(bn|n|bt|bu)"\s*:', payload[:_SNIFFED_BYTES]):
         return None
     return list(samples(json_value(payload)))
 
@@ -70,12 +74,15 @@ def _resolve(record: dict[str, Any], base: dict[str, Any]) -> Sample:
         quantity, factor, offset = _UNITS[unit]
         values[quantity] = (number("bv", base.get("bv", 0)) + number("v", record["v"])) * factor + offset
     if "s" in record and unit in ("W", "kW"):
-        values["energy_kwh"] = (number("bs", base.get("bs", 0)) + number("s", record["s"])) * _UNITS[unit][1] * _JOULES
+        values["energy_kwh"] = (
+            (number("bs", base.get("bs", 0)) + number("s", record["s"])) * _UNITS[unit][1] * _KWH_PER_JOULE
+        )
     seconds = number("bt", base.get("bt", 0)) + number("t", record.get("t", 0))
     if seconds < -_ABSOLUTE_FROM:
         raise RejectedError("bad_time", f"time {seconds:g} is too far back. Send seconds since 1970.")
     names = (owner, name, base_name, base_name.rstrip(":./_-"), re.split("[:/]", owner)[-1])
-    devices, time = tuple(filter(None, names)), seconds if seconds >= _ABSOLUTE_FROM else timedelta(seconds=seconds)
+    devices = tuple(filter(None, names))
+    time = seconds if seconds >= _ABSOLUTE_FROM else timedelta(seconds=seconds)
     phase = _phase(name.removeprefix(base_name) if record.get("n") else name)
     if phase is None or values.keys() <= {"temperature_c"}:
         return Sample(devices, time, values)
@@ -87,4 +94,6 @@ def _resolve(record: dict[str, Any], base: dict[str, Any]) -> Sample:
 def _phase(name: str) -> str | None:
     """The last part of a record's own name that is a phase's or a clamp's, as in `L1`, `power_b` or `ch2:energy`."""
     parts = re.split("[:./_-]", name)
-    return None if parts[-1].lower() == "total" else next(filter(_PHASE.fullmatch, reversed(parts)), None)
+    if parts[-1].lower() == "total":
+        return None
+    return next(filter(_PHASE.fullmatch, reversed(parts)), None)

@@ -5,9 +5,9 @@ import re
 from wearwise_ingestion.decoders.sample import Sample, bare_text, measured, of_channel
 
 _TOPIC = re.compile(r"((?:.+/)?shellies/(.+?))/(relay|emeter)(?:/(\d+))?/(\w+)")
-_WATT_MINUTES = 1 / 60_000
+_KWH_PER_WATT_MINUTE = 1 / 60_000
 _FIELDS = {
-    "relay": {"power": ("power_w", 1), "energy": ("energy_kwh", _WATT_MINUTES)},
+    "relay": {"power": ("power_w", 1), "energy": ("energy_kwh", _KWH_PER_WATT_MINUTE)},
     # An energy meter's `energy` restarts with the device; its `total`, in Wh, does not.
     "emeter": {
         "power": ("power_w", 1),

@@ -27,7 +27,9 @@ def decode(topic: str, payload: bytes) -> list[Sample] | None:
         return None
     prefix, component = found.groups()
     if component:
-        return _samples({component: json_object(payload)}, None, prefix) if _METER.fullmatch(component) else []
+        if not _METER.fullmatch(component):
+            return []
+        return _samples({component: json_object(payload)}, None, prefix)
     frame = json_object(payload)
     if frame.get("method") not in ("NotifyStatus", "NotifyFullStatus"):
         return []

@@ -37,15 +37,17 @@ def decode(topic: str, payload: bytes) -> list[Sample] | None:
     time = message.get("Epoch") or message.get("Time")
     if list not in map(type, energy.values()):
         return [Sample(devices, time, measured(energy, _FIELDS))]
-    powers = energy.get("Power")
-    parts = tuple(
-        of_channel(
-            devices, str(index + 1), time, measured({n: _own(n, energy.get(n), index) for n in _FIELDS}, _FIELDS)
-        )
-        for index in range(len(powers) if isinstance(powers, list) else 0)
-    )
+    return [_of_several_channels(devices, time, energy)]
+
+
+def _of_several_channels(devices: tuple[str, ...], time: object, energy: dict[str, Any]) -> Sample:
+    parts = []
+    if isinstance(energy.get("Power"), list):
+        for index in range(len(energy["Power"])):
+            own = {name: _own(name, energy.get(name), index) for name in _FIELDS}
+            parts.append(of_channel(devices, str(index + 1), time, measured(own, _FIELDS)))
     whole = {name: _combined(name, energy.get(name)) for name in _FIELDS}
-    return [Sample(devices, time, measured(whole, _FIELDS), parts=parts)]
+    return Sample(devices, time, measured(whole, _FIELDS), parts=tuple(parts))
 
 
 def _of_zigbee(address: str, fields: object) -> Sample:
@@ -58,7 +60,9 @@ def _combined(name: str, value: Any) -> Any:
         return value
     size = size_of_power if name == "Power" else abs
     values = [size(number(name, each)) for each in value if each is not None]
-    return (max if name == "Voltage" else sum)(values) if values else None
+    if not values:
+        return None
+    return max(values) if name == "Voltage" else sum(values)
 
 
 def _own(name: str, value: Any, index: int) -> Any:

@@ -17,6 +17,7 @@ from wearwise.files.tables import Column, Row, Table, TableOptions
 from wearwise.files.units import UNITS, Unit
 from wearwise.fleet import service_log
 from wearwise.fleet.fleet import Fleet
+from wearwise_ingestion.headers import unused_headers
 
 TIME = replace(service_log.TIME, synonyms=(*service_log.TIME.synonyms, "time bucket"))
 
@@ -34,6 +35,7 @@ _UNITS = {
     "wh": UNITS["Wh"],
 }
 _LAST_WORD = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]+)[)\]]|[\s_.-]+([A-Za-z]{2,}|[Ww]))")
+_JOULES_PER_KWH = 3.6e6
 _NO_CLAMP = "no ct"
 _IOTAWATT_LIMIT = "IoTaWatt stopped here, at its limit of rows. Export again with limit=none."
 
@@ -45,21 +47,26 @@ class _Circuit(NamedTuple):
 
 
 class WideTable:
-    """`circuits` are by header. `others` are the headers that are passed over."""
+    """A table with a column of readings for each circuit.
+
+    `circuits` and `units` are by header. `others` are the headers that are passed over.
+    """
 
     def __init__(self, table: Table, circuits: dict[str, _Circuit], units: dict[str, Unit], others: list[str]) -> None:
         self.table = table
-        self.notes = (
-            [f"Columns that name no machine or device were left out: {quoted(', '.join(others))}."] if others else []
-        )
+        self.notes: list[str] = []
+        if others:
+            self.notes.append(f"Columns that name no machine or device were left out: {quoted(', '.join(others))}.")
         self._circuits, self._units = circuits, units
 
     def rows(self) -> Iterator[Row]:
-        """One for each cell that has a value."""
+        """Yield a reading for each cell that has a value."""
         for row in self.table.rows():
             if row.problem or "time" not in row.values:
-                is_cut_short = "limit exceeded" in (row.problem or "").casefold()
-                yield Row(row.number, {}, _IOTAWATT_LIMIT if is_cut_short else row.problem or "time is empty. Give it.")
+                problem = row.problem or "time is empty. Give it."
+                if "limit exceeded" in problem.casefold():
+                    problem = _IOTAWATT_LIMIT
+                yield Row(row.number, {}, problem)
                 continue
             for header, circuit in self._circuits.items():
                 value, unit = row.values.get(header), self._units[header]
@@ -77,9 +84,11 @@ class WideTable:
 
 
 def wide_table(source: Source, options: TableOptions, top: Table, fleet: Fleet, *, kilowatts: bool) -> WideTable | None:
-    """`top` has found a time, and neither a machine nor a power. None if no other column is a machine's readings."""
-    used = {place for each in top.found for place in (each.position, each.clock)}
-    headers = [header for place, header in enumerate(top.headers) if header and place not in used]
+    """Read a table as a column of readings for each machine, or return None if no column is a machine's.
+
+    `top` is the table, in which a time has been found, and neither a machine nor a power.
+    """
+    headers = unused_headers(top)
     is_emporias = any(key(each.header).startswith("timebucket") for each in top.found)
     find: Callable[[str], str | None] = partial(_known_name, fleet, _names_by_key(fleet))
     if is_emporias and not fleet.machines:  # With no fleet to check against, every circuit is taken to be a machine.
@@ -98,12 +107,13 @@ def wide_table(source: Source, options: TableOptions, top: Table, fleet: Fleet, 
     step = _step(table)
     if not is_emporias and not (step and step < _LONGEST_STEP):
         return None
-    units = {header: _UNITS.get(each.unit_key, UNITS["kW" if kilowatts else "W"]) for header, each in circuits.items()}
+    usual_unit = UNITS["kW" if kilowatts else "W"]
+    units = {header: _UNITS.get(each.unit_key, usual_unit) for header, each in circuits.items()}
     by_row = [header for header, circuit in circuits.items() if circuit.unit_key == _ROW_ENERGY]
     if is_emporias and (step > _LONGEST_BUCKET if step else by_row):
         raise InputError(f"{source.name}: its rows are too far apart to show cycles. Send the 1MIN or the 1SEC file.")
     if by_row and step:
-        units |= dict.fromkeys(by_row, Unit("power_w", 3.6e6 / step.total_seconds()))
+        units |= dict.fromkeys(by_row, Unit("power_w", _JOULES_PER_KWH / step.total_seconds()))
     return WideTable(table, circuits, units, [header for header in headers if header not in circuits])
 
 

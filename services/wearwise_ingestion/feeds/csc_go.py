@@ -10,6 +10,7 @@ _NO_CONTACT = re.compile(r"off.?line", re.IGNORECASE)
 
 
 def decode(machine: dict[str, Any], received: datetime) -> dict[str, Any] | None:
+    """One machine's status record, timed at `received`. None if the object is not in this format."""
     if "stickerNumber" not in machine or "mode" not in machine:
         return None
     record = {
@@ -27,4 +28,6 @@ def decode(machine: dict[str, Any], received: datetime) -> dict[str, Any] | None
         return record | {"status": "finished"}
     if mode == "running":
         return record | {"status": "in_use", "minutes_left": machine.get("timeRemaining")}
-    return record | {"status": "available" if mode in ("idle", "pressStart") else "offline"}
+    if mode in ("idle", "pressStart"):
+        return record | {"status": "available"}
+    return record | {"status": "offline"}

@@ -11,9 +11,11 @@ _STATUSES = {"1": "out_of_order", "2": "available", "3": "in_use", "6": "out_of_
 """The rest tell nothing of the machine: offline, diagnostic, a duplicate number, or new firmware on its way."""
 _CODES = {"1": "disabled", "6": "error"}
 _NO_YEAR = 1
+"""The year of a `FinishTime` that is not set."""
 
 
 def decode(machine: dict[str, Any], received: datetime) -> dict[str, Any] | None:
+    """One machine's status record, timed at `received`. None if the object is not in this format."""
     if "MachNo" not in machine or "Status" not in machine:
         return None
     number = str(machine["Status"])
@@ -36,5 +38,6 @@ def _minutes_left(finish_time: object, received: datetime) -> float | None:
         finish = as_time(finish_time)
         if finish.year > _NO_YEAR:
             minutes = (finish.replace(tzinfo=finish.tzinfo or UTC) - received).total_seconds() / 60
-            return max(minutes, 0) if minutes <= MAX_MINUTES else None
+            if minutes <= MAX_MINUTES:
+                return max(minutes, 0)
     return None

@@ -10,6 +10,7 @@ _FAULTY = ("ERROR", "FAULT", "OUT_OF")
 
 
 def decode(machine: dict[str, Any], received: datetime) -> dict[str, Any] | None:
+    """One machine's status record, timed at `received` if it has no time. None if it is not in this format."""
     if "machineNumber" not in machine or "currentStatus" not in machine:
         return None
     room, current = machine.get("room"), machine["currentStatus"]
@@ -41,4 +42,6 @@ def _family(machine: dict[str, Any]) -> str | None:
 def _status(word: str) -> str:
     if any(part in word for part in _NO_CONTACT):
         return "offline"
-    return "out_of_order" if any(part in word for part in _FAULTY) else _STATUSES.get(word, word)
+    if any(part in word for part in _FAULTY):
+        return "out_of_order"
+    return _STATUSES.get(word, word)

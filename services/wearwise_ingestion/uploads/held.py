@@ -45,17 +45,18 @@ class HeldUpload:
         return Source(self.path, self.state.name, watchers=[advance])
 
     def start(self, stage: Stage, work: Callable[[], Awaitable[Findings]]) -> None:
-        """`stage` is `reading` for a preview, or `importing`."""
+        """Run `work` in the background. `stage` is `reading` for a preview, or `importing`."""
         self.state.stage, self.state.problem = stage, ""
         self.state.progress = self.state.rows_read = 0
         self._task = asyncio.create_task(self._run(work))
 
     async def wait(self, seconds: float) -> None:
-        """Until the work has ended, or `seconds` have passed."""
+        """Wait until the work has ended, or `seconds` have passed."""
         if self._task:
             await asyncio.wait([self._task], timeout=seconds)
 
     def remove(self) -> None:
+        """Stop any work on the file, and delete it."""
         if self._task:
             self._task.cancel()
         self._delete_file()
@@ -77,10 +78,13 @@ class HeldUpload:
 
 
 class HeldUploads:
+    """All the uploads of this replica, by id."""
+
     def __init__(self) -> None:
         self._held: dict[str, HeldUpload] = {}
 
     async def add(self, name: str, content: AsyncIterable[bytes]) -> HeldUpload:
+        """Write a file to disk as its chunks arrive, and hold it."""
         self._make_room()
         upload = HeldUpload(name)
         try:
@@ -105,7 +109,7 @@ class HeldUploads:
         del self._held[id_]
 
     async def expire(self) -> None:
-        """Remove those that have lain too long, until cancelled; and then all."""
+        """Keep removing uploads that have been idle for too long. When cancelled, remove them all."""
         try:
             while True:
                 await asyncio.sleep(_SWEEP_SECONDS)

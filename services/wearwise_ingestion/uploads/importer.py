@@ -29,13 +29,14 @@ _SAMPLE_FIELDS = ("machine", "site", "model", "installed")
 
 
 class Importer:
-    """For one upload. Files are read in a thread, a batch at a time, so that the service goes on answering."""
+    """Works on one upload. It is read in a thread, a batch at a time, so that the service goes on answering."""
 
     def __init__(self, upload: HeldUpload, editor: Editor, publisher: Publisher) -> None:
         self._upload, self._editor, self._publisher = upload, editor, publisher
         self._name = import_name(Path(upload.state.name))
 
     async def preview(self) -> Findings:
+        """Read and check the whole file, and say what an import would bring."""
         fleet = await self._editor.fleet()
         file = await self._open(fleet)
         if file is None:
@@ -46,18 +47,20 @@ class Importer:
         return reader.findings()
 
     async def publish(self) -> Findings:
-        """It is listed among the imports, where Undo takes it back."""
+        """Import the file. It is listed among the imports, where Undo takes it back."""
         fleet = await self._editor.fleet()
         file = await self._open(fleet)
         if file is None:
             return await self._publish_fleet(fleet)
-        content = await asyncio.to_thread(digest, self._upload.path)
+        file_digest = await asyncio.to_thread(digest, self._upload.path)
         if self._upload.state.options.replace and file.kind in TELEMETRY:
-            notes = await self._withdraw_replaced(file, content)
+            notes = await self._withdraw_replaced(file, file_digest)
             file = await self._open(await self._editor.fleet())
             assert file
             file.notes += notes
-        entry = Import(id=new_correlation_id(), kind=file.kind, name=self._name, digest=content, time=datetime.now(UTC))
+        entry = Import(
+            id=new_correlation_id(), kind=file.kind, name=self._name, digest=file_digest, time=datetime.now(UTC)
+        )
         return await self._publish_records(RecordReader(file), entry)
 
     async def _open(self, fleet: Fleet) -> DataFile | None:
@@ -93,7 +96,7 @@ class Importer:
                     await asyncio.sleep(_BACKOFF_SECONDS)
                 if entry.id in (await self._editor.fleet()).undone:
                     raise ConflictError(f"{self._name} was undone before it had all been read.")
-                accepted += batch.reading_count + batch.use_count + len(batch.events)
+                accepted += batch.accepted_count
                 await self._publisher.publish(batch, "http", entry.id, imported=entry.id)
         finally:
             if not accepted:
@@ -102,12 +105,14 @@ class Importer:
             await imports.put(entry.model_copy(update={"summary": f"{counted_records(accepted, entry.kind)}."}))
         return reader.findings()
 
-    async def _withdraw_replaced(self, file: DataFile, content: str) -> list[str]:
+    async def _withdraw_replaced(self, file: DataFile, file_digest: str) -> list[str]:
         """Returns a note of what went, if anything did."""
         spans = await asyncio.to_thread(replacing.file_spans, file, file.fleet)
         for earlier in await self._editor.imports.listed(file.fleet):
-            if replacing.is_superseded(earlier, content, spans):
+            if replacing.is_superseded(earlier, file_digest, spans):
                 await self._editor.undo(earlier.id)
         records = replacing.withdrawal_records(spans, file.fleet)
         await self._editor.withdraw([each for record in records for each in withdrawals(record, file.fleet)])
-        return [replacing.what_is_replaced(self._name, spans)] if spans else []
+        if not spans:
+            return []
+        return [replacing.what_is_replaced(self._name, spans)]

@@ -20,6 +20,7 @@ from wearwise.uploads import ONLY_SITE, Findings, UploadOptions
 from wearwise.words import counted, natural_order
 from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions, notes_on
+from wearwise_ingestion.headers import unused_headers
 from wearwise_ingestion.named_machines import NamedMachines
 from wearwise_ingestion.tally import Tally, batches
 from wearwise_ingestion.use.labels import LabelMatcher
@@ -34,7 +35,7 @@ _Name = tuple[str, str | None, str]
 
 
 def open_records(source: Source, options: UploadOptions, fleet: Fleet) -> DataFile | None:
-    """None if it is a fleet file."""
+    """Open an upload with the options that its owner chose. Returns None if it is a fleet file."""
     if options.holds in ("fleet", "new_machines"):
         _refuse_a_log(source, options)
         return None
@@ -54,15 +55,18 @@ def open_records(source: Source, options: UploadOptions, fleet: Fleet) -> DataFi
 
 
 def read_fleet_file(source: Source, options: UploadOptions, fleet: Fleet) -> tuple[FleetDocument, Findings]:
-    """The findings are of its layout alone."""
+    """Read an upload as a fleet file. Returns its content, and findings that are of its layout alone."""
     source = replace(source, encoding=options.encoding or None)
     layout = _table_options(options)
     if options.holds == "new_machines" and not (layout.columns or is_document(source)):
         layout = replace(layout, columns=_unheaded_columns(source, layout))
     document = read_document(source, layout, partial=True)
-    rows = [_placed(row, options, fleet) for row in document.machines]
-    table = None if is_document(source) else fleet_table(source, layout, partial=True)
-    return replace(document, machines=rows), _layout("fleet", table, table.notes() if table else [])
+    rows = [_with_site(row, options, fleet) for row in document.machines]
+    document = replace(document, machines=rows)
+    if is_document(source):
+        return document, _layout("fleet", None, [])
+    table = fleet_table(source, layout, partial=True)
+    return document, _layout("fleet", table, table.notes())
 
 
 class RecordReader:
@@ -86,7 +90,7 @@ class RecordReader:
             batch = InputBatch(self._file.fleet, datetime.now(UTC))
             checked = enumerate(row.problem or batch.add_record(row.values, kind) for row in rows)
             reasons = {index: reason for index, reason in checked if reason}
-            self._tally.take(self._file.source.name, kind, rows, reasons)
+            self._tally.add(self._file.source.name, kind, rows, reasons)
             self._note_accepted([row.values for index, row in enumerate(rows) if index not in reasons])
             self._note_rejected([rows[index] for index in reasons])
             self._note_log_rows(batch.events)
@@ -94,7 +98,10 @@ class RecordReader:
             yield batch
 
     def findings(self) -> Findings:
-        """Once every batch has been read. Raises InputError if there is nothing to import, nor any machine to add."""
+        """Sum up the file, once every batch has been read.
+
+        Raises InputError if there is nothing to import, nor any machine to add.
+        """
         file, unlisted = self._file, self._unlisted.machines()
         if not unlisted:
             self._tally.require_some([file.source.name])
@@ -148,15 +155,16 @@ class RecordReader:
                 self._clear.append(row)
 
     def _find(self, name: str, site: str | None, family: str) -> Machine | None:
-        labelled = self._labels.find(name, site, family)
-        return labelled.machine if labelled else None
+        match = self._labels.find(name, site, family)
+        return match.machine if match else None
 
     def _shown(self, record: dict[str, Any]) -> dict[str, str | float]:
         """With its time as the machine's clock had it."""
         shown = {name: value for name, value in record.items() if isinstance(value, str | int | float)}
         if isinstance(time := record["time"], datetime):
-            local = time.astimezone(self._file.fleet.zone_of(self._find(*_name(record)))) if time.tzinfo else time
-            shown = {"time": f"{local:%Y-%m-%d %H:%M}", **shown}
+            if time.tzinfo:
+                time = time.astimezone(self._file.fleet.zone_of(self._find(*_name(record))))
+            shown = {"time": f"{time:%Y-%m-%d %H:%M}", **shown}
         return shown
 
 
@@ -180,11 +188,10 @@ def _name(record: dict[str, Any]) -> _Name:
 def _layout(kind: ImportKind, table: Table | None, notes: list[str]) -> Findings:
     if table is None:
         return Findings(kind=kind, notes=notes)
-    used = {place for found in table.found for place in (found.position, found.clock)}
     return Findings(
         kind=kind,
         columns=[(found.header, found.column.name) for found in table.found],
-        ignored=[header for place, header in enumerate(table.headers) if header and place not in used],
+        ignored=unused_headers(table),
         notes=notes,
     )
 
@@ -198,14 +205,19 @@ def _unheaded_columns(source: Source, layout: TableOptions) -> tuple[str, ...]:
     """Of a list that was pasted without its headings: those that its width suggests."""
     table = Table(source, [replace(MACHINE, required=False)], layout)
     has_a_year = bool(table.headers) and any(map(str.isdigit, table.headers[-1]))
-    return _COLUMNS_BY_WIDTH.get(len(table.headers), ()) if has_a_year and not table.found else ()
+    if table.found or not has_a_year:
+        return ()
+    return _COLUMNS_BY_WIDTH.get(len(table.headers), ())
 
 
-def _placed(row: MachineRow, options: UploadOptions, fleet: Fleet) -> MachineRow:
+def _with_site(row: MachineRow, options: UploadOptions, fleet: Fleet) -> MachineRow:
     """With a site, if it has none and one was given or is needed."""
     is_new = options.holds == "new_machines"
-    site = options.site or (_usual_site(fleet) if is_new or not fleet.machines else None)
-    fields = row.fields | {"site": site} if site and not row.fields.get("site") else row.fields
+    site, fields = options.site, row.fields
+    if not site and (is_new or not fleet.machines):
+        site = _usual_site(fleet)
+    if site and not fields.get("site"):
+        fields = fields | {"site": site}
     return row._replace(fields=fields, is_new=is_new)
 
 
@@ -215,6 +227,8 @@ def _usual_site(fleet: Fleet) -> str:
 
 def _refuse_a_log(source: Source, options: UploadOptions) -> None:
     """Taken as a fleet file, its notes would become the machines' own."""
-    looks = None if is_document(source) else guess(source, _table_options(options))
+    if is_document(source):
+        return
+    looks = guess(source, _table_options(options))
     if looks and looks.looks_like == "a service log" and looks.is_dated:
         raise InputError(f"{source.name}: this looks like a service log. Upload it on the Import page.")

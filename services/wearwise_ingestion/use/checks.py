@@ -34,17 +34,22 @@ class UseRow(NamedTuple):
 
 
 def without_excerpt(reason: str) -> str:
-    """Why a document is not valid JSON, less the text at that place."""
+    """Remove the quoted text from the reason why a document is not valid JSON. It may be about a customer."""
     return re.sub(r'(not valid JSON) at ".*"', r"\1", reason)
 
 
 class UseChecker:
+    """Checks records of use against the fleet."""
+
     def __init__(self, checker: Checker) -> None:
         self._checker = checker
         self._labels = LabelMatcher(checker.fleet)
 
     def row(self, kind: RecordKind, record: Any) -> UseRow:
-        """Under the id of the machine that had its name then, and timed to the second; or RejectedError."""
+        """Check a record, and return its row, or raise RejectedError.
+
+        The row has the id of the machine that had the record's name at its time, and that time to the second.
+        """
         if not isinstance(record, dict):
             raise RejectedError("malformed", 'The record is not an object. Send {"machine": ..., "time": ...}.')
         match = self._machine(record)

@@ -17,6 +17,7 @@ from wearwise.files.source import Source
 from wearwise.files.tables import Column, Row, Table, TableOptions
 from wearwise.files.times import evident_day_first, parse_time
 from wearwise.words import listed
+from wearwise_ingestion.headers import unused_headers
 from wearwise_ingestion.use import columns
 from wearwise_ingestion.use.labels import LabelMatcher, family_and_number, looks_like_a_label
 
@@ -31,13 +32,22 @@ _FEWEST_RISES = 4
 _RISING_SHARE = 0.85
 _DATE_CHARACTERS = range(5, 40)
 _DAYS_IN_A_WEEK = 7
+_SECONDS_IN_A_DAY = 86_400
+_EARLIEST_YEAR = 2000
 _UNREAD_SHOWN = 8
 _NO_MACHINE = re.compile(r"\b(totals?|sum|average|avg|notes?|comments?|week|day|month|year|k?wh?)\b", re.IGNORECASE)
 """Words of a sheet's other columns, and of a meter's."""
+_NOTES = {
+    "turns": "the figures were read as turns since the last count. If they are lifetime counters, add --kind counter.",
+    "cycles": "the figures were read as lifetime counters. If they are turns since the last count, add --kind turns.",
+}
 
 
 class CountSheet:
-    """`field` is what its figures are taken for: as given, or else as they look."""
+    """A sheet with a count in each cell.
+
+    `field` says whether they are `turns` or lifetime `cycles`: as given, or else as they look.
+    """
 
     def __init__(self, table: Table, cells: Iterator[Row], name: str, field: CountField | None) -> None:
         self.table = table
@@ -45,27 +55,26 @@ class CountSheet:
         if len(self._cells) > MAX_CELLS:
             raise InputError(f"{name}: more than the limit of {MAX_CELLS:,} counts in a sheet. Give one count a row.")
         self.field = field or _field_of(self._cells)
-        self.notes = [] if field else [f"{name}: {_NOTES[self.field]}"]
+        self.notes: list[str] = []
+        if not field:
+            self.notes.append(f"{name}: {_NOTES[self.field]}")
 
     def rows(self) -> Iterator[Row]:
+        """Yield a count record for each cell that is filled in."""
         for row in self._cells:
             values = {self.field if name == "count" else name: value for name, value in row.values.items()}
             yield Row(row.number, values, row.problem)
 
 
-_NOTES = {
-    "turns": "the figures were read as turns since the last count. If they are lifetime counters, add --kind counter.",
-    "cycles": "the figures were read as lifetime counters. If they are turns since the last count, add --kind turns.",
-}
-
-
 def count_sheet(
     source: Source, options: TableOptions, top: Table, labels: LabelMatcher, field: CountField | None
 ) -> CountSheet | None:
-    """`top` has been searched for a machine, a site and a time. None if the table is no such sheet."""
+    """Read a table as a sheet of counts, or return None if it is not one.
+
+    `top` is the table, searched only for the columns of a machine, a site and a time.
+    """
     found = {each.column.name for each in top.found}
-    used = {place for each in top.found for place in (each.position, each.clock)}
-    others = [header for place, header in enumerate(top.headers) if header and place not in used]
+    others = unused_headers(top)
     if "time" not in found and (dates := _dates(others, options, source.name)):
         if "machine" not in found:  # The corner of a sheet is often blank.
             if top.headers[0] in dates or len(dates) < len(others) / 2:
@@ -73,10 +82,10 @@ def count_sheet(
             options = replace(options, columns=(*options.columns, f"{top.headers[0] or '-'}=machine"))
         table = Table(source, [replace(columns.MACHINE, required=True), columns.SITE, *map(_count, dates)], options)
         return CountSheet(table, _cells(table, "time", dates), source.name, field)
-    machines = {header: header for header in _machine_headers(others, labels, is_said=field is not None)}
+    machines = {header: header for header in _machine_headers(others, labels, is_stated=field is not None)}
     if "time" in found and "machine" not in found and machines:
         table = Table(source, [columns.TIME, columns.SITE, *map(_count, machines)], options)
-        if field or _is_seldom(table):
+        if field or _has_rows_far_apart(table):
             sheet = CountSheet(table, _cells(table, "machine", machines), source.name, field)
             if unread := [quoted(each) for each in others if each not in machines and not _NO_MACHINE.search(each)]:
                 sheet.notes.append(
@@ -87,15 +96,15 @@ def count_sheet(
     return None
 
 
-def _machine_headers(headers: Sequence[str], labels: LabelMatcher, *, is_said: bool) -> list[str]:
+def _machine_headers(headers: Sequence[str], labels: LabelMatcher, *, is_stated: bool) -> list[str]:
     """The headers that name machines, whether or not the fleet has them.
 
-    Any numbered name, such as "Dexter 3", does if another header plainly does, or the sheet `is_said` to be counts.
+    Any numbered name, such as "Dexter 3", does if another header plainly does, or the sheet `is_stated` to be counts.
     """
     numbered = [header for header in headers if looks_like_a_label(header) and not _NO_MACHINE.search(header)]
     plain = {header for header in headers if family_and_number(header) or labels.find(header, None)}
     plain |= {header for header in numbered if nearest_builtin(header, header)}
-    if not plain and not is_said:
+    if not plain and not is_stated:
         return []
     return [header for header in headers if header in plain or header in numbered]
 
@@ -114,7 +123,7 @@ def _cells(table: Table, field: str, meanings: dict[str, datetime] | dict[str, s
             yield Row(row.number, {**place, field: meanings[header], "count": row.values[header]}, row.problem)
 
 
-def _is_seldom(table: Table) -> bool:
+def _has_rows_far_apart(table: Table) -> bool:
     times = (row.values.get("time") for row in islice(table.rows(), _SAMPLE_ROWS))
     in_order = sorted({time.replace(tzinfo=None) for time in times if isinstance(time, datetime)})
     steps = [later - earlier for earlier, later in pairwise(in_order)]
@@ -124,8 +133,9 @@ def _is_seldom(table: Table) -> bool:
 def _dates(headers: Sequence[str], options: TableOptions, name: str) -> dict[str, datetime]:
     """The headers that are dates, after any words such as "Week ending"."""
     texts = {header: _without_words(header) for header in headers if len(header) in _DATE_CHARACTERS}
-    evident = next((each for each in map(evident_day_first, texts.values()) if each is not None), None)
-    day_first = evident if options.day_first is None else options.day_first
+    day_first = options.day_first
+    if day_first is None:
+        day_first = next((each for each in map(evident_day_first, texts.values()) if each is not None), None)
     if day_first is not None:
         return _parsed(texts, day_first=day_first)
     either = _parsed(texts, day_first=True), _parsed(texts, day_first=False)
@@ -150,7 +160,7 @@ def _parsed(texts: dict[str, str], *, day_first: bool) -> dict[str, datetime]:
     for header, text in texts.items():
         with suppress(ValueError):
             time = parse_time(text, lambda _: day_first)
-            if time.year >= 2000 and len(text) >= _DATE_CHARACTERS.start:
+            if time.year >= _EARLIEST_YEAR and len(text) >= _DATE_CHARACTERS.start:
                 dates[header] = time
     return dates
 
@@ -165,12 +175,16 @@ def _field_of(cells: Sequence[Row]) -> CountField:
     for values in (cell.values for cell in cells):
         if isinstance(values.get("time"), datetime) and isinstance(values["count"], float):
             series[values.get("site"), values.get("machine")].append((values["time"].timestamp(), values["count"]))
-    steps = [(b[0] - a[0], b[1] - a[1]) for each in series.values() for a, b in pairwise(sorted(each))]
-    days = median(seconds for seconds, _ in steps) / 86_400 if steps else _DAYS_IN_A_WEEK
+    gaps_s, changes = [], []
+    for own in series.values():
+        for (time, figure), (next_time, next_figure) in pairwise(sorted(own)):
+            gaps_s.append(next_time - time)
+            if next_figure != figure:
+                changes.append(next_figure - figure)
+    days = median(gaps_s) / _SECONDS_IN_A_DAY if gaps_s else _DAYS_IN_A_WEEK
     figures = [figure for each in series.values() for _, figure in each]
     if figures and median(figures) > _MOST_TURNS_A_DAY * max(days, 1):
         return "cycles"
-    changes = [rise for _, rise in steps if rise]
     always_rise = len(changes) >= _FEWEST_RISES and sum(rise > 0 for rise in changes) >= _RISING_SHARE * len(changes)
     longest = max(map(len, series.values()), default=0)
     # Turns can creep up for a few weeks, but a counter gains about a machine's usual use at every count.

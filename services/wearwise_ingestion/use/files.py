@@ -47,7 +47,7 @@ _TWO_SITES = (
 
 
 class UseFile:
-    """`open_table` and `open_records` each give the kind and the rows, or None if the file holds something else."""
+    """A file that may hold cycles, counts or statuses. `stated` and `site` are what `--kind` and `--site` say."""
 
     def __init__(
         self, source: Source, options: TableOptions, fleet: Fleet, stated: UseOption | None, site: str | None
@@ -77,11 +77,15 @@ class UseFile:
         return notes
 
     def open_table(self) -> tuple[RecordKind, Iterator[Row]] | None:
+        """Read it as a table. Returns its kind and its rows, or None if it holds something else."""
         opened = self._open_by_columns()
         return opened and (opened[0], self._resolved(opened[1]))
 
     def open_records(self, first: object, entries: Iterable[Row]) -> tuple[RecordKind, Iterator[Row]] | None:
-        """From JSON. A reply that has no time of its own is timed by when the file was saved."""
+        """Read it as JSON, whose `first` record shows its kind. Returns as `open_table` does.
+
+        A vendor's reply that has no time of its own is timed by when the file was saved.
+        """
         saved = datetime.fromtimestamp(int(self._source.path.stat().st_mtime), UTC)
         kind: RecordKind | None = None
         if decoded := vendor_status(first, saved):
@@ -227,7 +231,7 @@ def _own_fields(kind: RecordKind, entry: dict[str, Any], saved: datetime) -> dic
 
 
 def refuse_without_header(headers: Sequence[str], name: str) -> None:
-    """A first row with a date and words in it may be a customer's payment, so no refusal may quote it."""
+    """Raise InputError if the first row is data. It may be a customer's payment, so no refusal may quote it."""
     has_words = any(sum(map(str.isalpha, cell)) > 1 and not any(map(str.isdigit, cell)) for cell in headers)
     if has_words and any(map(_is_timed, headers)):
         raise InputError(f"{name}: the first row is no header. Add one, or name the columns in order with --columns.")

@@ -20,12 +20,17 @@ _WORDS = {
 }
 _FAMILY_OF = {word: family for family, words in _WORDS.items() for word in words}
 _NUMBERED = re.compile(rf"({'|'.join(_FAMILY_OF)})(?:no|number)?0*(\d{{1,6}})")
-_POCKET = re.compile(r"\b(?:(top|upper)|bottom|lower)\b(?: pocket)?", re.IGNORECASE)
+_POCKET = re.compile(r"\b(?:(?P<top>top|upper)|bottom|lower)\b(?: pocket)?", re.IGNORECASE)
+_TOP, _BOTTOM = 1, 2
 _MOST_DIGITS = 4
+"""In a label. As many end a card's number on a receipt."""
 
 
 class LabelMatch(NamedTuple):
-    """`name` is one that the fleet knows it by. `pocket` is 1 or 2 for one of a stacked pair, and otherwise 0."""
+    """The machine that a label means.
+
+    `name` is one that the fleet knows it by. `pocket` is 1 or 2 for one of a stacked pair, and otherwise 0.
+    """
 
     machine: Machine
     name: str
@@ -40,7 +45,7 @@ def looks_like_a_label(text: str) -> bool:
 
 
 def family_and_number(label: str) -> tuple[str, str] | None:
-    """`washer`, `dryer` or nothing, and the number without leading zeros."""
+    """Split a label such as "Washer 04" into its family (`washer`, `dryer` or empty) and its number ("4")."""
     if len(re.findall(r"\d+", label)) != 1:  # "1,2" is not machine 12.
         return None
     numbered = _NUMBERED.fullmatch(key(label[:_LONGEST_LABEL]))
@@ -48,6 +53,8 @@ def family_and_number(label: str) -> tuple[str, str] | None:
 
 
 class LabelMatcher:
+    """Matches labels to a fleet's machines. `find` is `_find`, cached."""
+
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
         self.find = lru_cache(_CACHED_LABELS)(self._find)
@@ -58,7 +65,10 @@ class LabelMatcher:
 
     def _find(self, label: str, site: str | None, family: str = "", aliases: tuple[str, ...] = ()) -> LabelMatch | None:
         """By the device `SITE/LABEL`; else by a name or device; else by its number, if one machine alone has that."""
-        for name in (*([f"{site}/{label}"] if site else ()), label, *aliases):
+        names = [label, *aliases]
+        if site:
+            names.insert(0, f"{site}/{label}")
+        for name in names:
             if (machine := self._fleet.find(name, site)) and not self._is_other_family(machine, family):
                 return LabelMatch(machine, name, self._pocket_of_device(machine, name))
         pocket = _POCKET.search(label)
@@ -66,7 +76,9 @@ class LabelMatcher:
         if machine is None:
             return None
         is_stacked = self._fleet.models[machine.model].pockets > 1
-        return LabelMatch(machine, machine.name, (1 if pocket[1] else 2) if pocket and is_stacked else 0)
+        if not (pocket and is_stacked):
+            return LabelMatch(machine, machine.name)
+        return LabelMatch(machine, machine.name, _TOP if pocket["top"] else _BOTTOM)
 
     def _is_other_family(self, machine: Machine, family: str) -> bool:
         return bool(family) and self._fleet.models[machine.model].family != family
@@ -75,13 +87,16 @@ class LabelMatcher:
         """A stacked pair with two devices has the top one first."""
         devices = [folded(device) for device in machine.devices]
         is_pair = self._fleet.models[machine.model].pockets == len(devices) == len(POCKETS)
-        return devices.index(folded(name)) + 1 if is_pair and folded(name) in devices else 0
+        if is_pair and folded(name) in devices:
+            return _TOP + devices.index(folded(name))
+        return 0
 
     def _by_number(self, label: str, site: str | None, family: str) -> Machine | None:
         numbered = family_and_number(label)
         if numbered is None:
             return None
-        family, known_site = numbered[0] or family, self._fleet.names.site(site) if site else None
+        family = numbered[0] or family
+        known_site = self._fleet.names.site(site) if site else None
         found = [
             machine
             for own_family, machine in self._numbered.get(numbered[1], ())

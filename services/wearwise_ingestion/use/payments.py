@@ -11,7 +11,7 @@ from wearwise.files.headers import key
 from wearwise.files.tables import Row
 from wearwise.words import counted, listed
 from wearwise_ingestion.use.columns import FASCARD_AMOUNTS
-from wearwise_ingestion.use.labels import LabelMatcher, family_and_number
+from wearwise_ingestion.use.labels import LabelMatch, LabelMatcher, family_and_number
 
 _CACHED_CELLS = 20_000
 _MOST_MACHINES = 20
@@ -26,42 +26,42 @@ _CLOCK = re.compile(r"(\d\d?):(\d\d):(\d\d)")
 _TOP_UP = re.compile(r"topup|topoff")
 _OF_A_CARD = re.compile(r"card|wallet|account|balance")
 _FASCARD_START = (100, 0)
+"""The `TransType` and `TransSubType` of a machine's start."""
 _FASCARD_TYPES = {2: "card top-up", 10: "collection"}
 _OTHER = "other row"
 
 
 class Payments:
-    """`passed_over` counts the rows that started no machine, by what they were."""
+    """Reads one export. `passed_over` counts the rows that started no machine, by what they were."""
 
     def __init__(self, labels: LabelMatcher, *, names_machines: bool) -> None:
         self._labels, self._names_machines = labels, names_machines
         self._machines_in = lru_cache(_CACHED_CELLS)(self._split)
-        self._other_business = lru_cache(_CACHED_CELLS)(self._what_else)
+        self._reason_to_skip = lru_cache(_CACHED_CELLS)(self._why_no_start)
         self.passed_over: Counter[str] = Counter()
 
     def cycles(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Yield a cycle for each machine that a row starts. Several machines in one row share its amount equally."""
         for row in rows:
             values = row.values
             words = (values.pop("transaction", ""), values.pop("status", ""))
             cell, site, amount = values.get("machine", ""), values.get("site"), values.get("amount")
-            if "hours" in values:
-                hours = values.pop("hours")
-                values.setdefault("minutes", hours * 60 if isinstance(hours, float) else hours)
-            if isinstance(length := values.get("minutes"), str) and (clock := _CLOCK.fullmatch(length)):
-                values["minutes"] = int(clock[1]) * 60 + int(clock[2]) + int(clock[3]) / 60
-            other = "refund" if _is_negative(amount) else self._other_business(cell, site, *words)
+            _convert_to_minutes(values)
             if row.problem:
                 yield row
-            elif other:
-                self.passed_over[other] += 1
+            elif _is_negative(amount):
+                self.passed_over["refund"] += 1
+            elif reason := self._reason_to_skip(cell, site, *words):
+                self.passed_over[reason] += 1
             elif len(machines := self._machines_in(cell, site)) == 1:
                 yield row
             else:
-                share = {"amount": amount / len(machines)} if isinstance(amount, float) else {}
-                yield from (Row(row.number, values | share | {"machine": name}, None) for name in machines)
+                if isinstance(amount, float):
+                    values["amount"] = amount / len(machines)
+                yield from (Row(row.number, values | {"machine": name}, None) for name in machines)
 
     def fascard_cycles(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """Its times are UTC. A start's amount is all that was paid for it, by any means."""
+        """Yield the starts of FasCard's export, whose times are UTC. The amount is all that was paid, by any means."""
         for row in rows:
             values = row.values
             kind = (values.get("TransType"), values.get("TransSubType", 0))
@@ -79,21 +79,27 @@ class Payments:
             yield Row(row.number, cycle, row.problem)
 
     def notes(self, file: str) -> list[str]:
+        """A sentence on the rows that were passed over, if any were."""
         kinds = [counted(count, kind) for kind, count in sorted(self.passed_over.items())]
-        return [f"{file}: passed over {listed(kinds)}, which started no machine."] if kinds else []
+        if not kinds:
+            return []
+        return [f"{file}: passed over {listed(kinds)}, which started no machine."]
 
-    def _what_else(self, cell: str, site: str | None, transaction: str, result: str) -> str | None:
+    def _why_no_start(self, cell: str, site: str | None, transaction: str, result: str) -> str | None:
         """What the row is, if it is no start. A top-up is a card's unless it is paid at a dryer."""
-        labelled = self._labels.find(cell, site) if cell else None
-        words = key(f"{'' if labelled else cell} {transaction} {result}")
+        match = self._labels.find(cell, site) if cell else None
+        words = key(f"{transaction} {result}")
+        if not match:  # The machine's column may say what the row is.
+            words = key(cell) + words
         for kind, pattern in _NOT_A_START.items():
             if pattern.search(words):
                 return kind
         if _TOP_UP.search(words):
-            numbered = family_and_number(cell)
-            at_a_dryer = "dry" in labelled.machine.model if labelled else bool(numbered and numbered[0] == "dryer")
-            return None if at_a_dryer and not _OF_A_CARD.search(words) else "card top-up"
-        return _OTHER if self._names_machines and not key(cell) else None
+            buys_drying_time = _is_a_dryer(cell, match) and not _OF_A_CARD.search(words)
+            return None if buys_drying_time else "card top-up"
+        if self._names_machines and not key(cell):
+            return _OTHER
+        return None
 
     def _split(self, cell: str, site: str | None) -> list[str]:
         """The 4 of "W3 & 4" is a washer too."""
@@ -107,6 +113,22 @@ class Payments:
             machines.append(lead + piece if piece.isdigit() else piece)
             lead = machines[-1].rstrip("0123456789")
         return machines
+
+
+def _convert_to_minutes(values: dict[str, Any]) -> None:
+    """Turn a length in `hours`, or written as H:MM:SS, into `minutes`. What cannot be read stays text."""
+    if "hours" in values:
+        hours = values.pop("hours")
+        values.setdefault("minutes", hours * 60 if isinstance(hours, float) else hours)
+    if isinstance(length := values.get("minutes"), str) and (clock := _CLOCK.fullmatch(length)):
+        values["minutes"] = int(clock[1]) * 60 + int(clock[2]) + int(clock[3]) / 60
+
+
+def _is_a_dryer(label: str, match: LabelMatch | None) -> bool:
+    if match:
+        return "dry" in match.machine.model
+    numbered = family_and_number(label)
+    return numbered is not None and numbered[0] == "dryer"
 
 
 def _is_negative(amount: object) -> bool:
