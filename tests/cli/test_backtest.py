@@ -32,7 +32,7 @@ def test_the_reference_fleet_costs_near_the_floor(wearwise):
     assert list(result["policies"]) == ["run_to_failure", "calendar", "age_replacement", "wearwise"]
     assert result["policies"]["wearwise"]["cost_per_1000_hours"] < 333
     assert result["saving"] == pytest.approx(0.215, abs=0.01)
-    assert all(policy["co2_kg_per_1000_hours"] > 0 for policy in result["policies"].values())
+    assert min(policy["co2_kg_per_1000_hours"] for policy in result["policies"].values()) > 0
 
 
 def test_the_table_and_the_plot(wearwise, tmp_path):

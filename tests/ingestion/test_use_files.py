@@ -4,7 +4,6 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tests.conftest import ROOT
 from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.fleet.file import fleet_from
@@ -12,7 +11,6 @@ from wearwise.fleet.fleet import Fleet
 from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions
 
-DATA = ROOT.parent / "shared/data/laundry"
 NOW = datetime(2026, 6, 1, tzinfo=UTC)
 MACHINES = [
     *({"machine": name, "site": "Elm", "model": "washer"} for name in ("W1", "W2", "W3")),
@@ -208,14 +206,29 @@ def test_a_machine_and_a_time_alone_are_a_cycle_only_on_that_topic():
     assert (intake.use_count, [each.kind for each in intake.rejections]) == (1, ["no_value"])
 
 
-@pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+BOOKINGS = "start,hours,machine\n" + "".join(f"2022-12-05T1{n}:00,1.0,washer-{n % 2 + 1}\n" for n in range(5))
+ROOM = [speed_queen("AVAILABLE"), speed_queen("IN_USE") | {"isWasher": False, "isDryer": True}]
+
+
 @pytest.mark.parametrize(
-    ("name", "rows", "models"),
-    [("dormitory-bookings.csv.gz", 2346, {"washer": 2}), ("speed-queen-room.json.gz", 6, {"washer": 3, "dryer": 3})],
+    ("name", "content", "rows", "models"),
+    [("bookings.csv", BOOKINGS, 5, {"washer": 2}), ("room.json", json.dumps(ROOM), 2, {"washer": 1, "dryer": 1})],
+    ids=["bookings", "room"],
 )
 @pytest.mark.parametrize("fleet", ["fleet.csv", "fleet.yaml"])
-def test_a_fleet_is_drafted_from_real_files_which_then_load(wearwise, tmp_path, name, rows, models, fleet):
-    draft = wearwise("init", tmp_path / fleet, "--from", DATA / name, "--json").json
-    found = wearwise("check", DATA / name, "--fleet", tmp_path / fleet, "--json").json
+def test_a_fleet_is_drafted_from_files_which_then_load(wearwise, tmp_path, name, content, rows, models, fleet):
+    (tmp_path / name).write_text(content.replace("2026-06-01", "2025-06-01"))
+    draft = wearwise("init", tmp_path / fleet, "--from", tmp_path / name, "--json").json
+    found = wearwise("check", tmp_path / name, "--fleet", tmp_path / fleet, "--json").json
     assert Counter(machine["model"] for machine in draft["machines"]) == models
     assert (found["rows"], found["rejected"]) == (rows, [])
+
+
+@pytest.mark.parametrize(
+    ("place", "options", "is_warned_of"),
+    [("Ash,W2", {}, True), ("Elm,W2", {}, False), ("7,12", {}, False), ("Ash,W2", {"site": "Elm"}, False)],
+)
+def test_rows_of_a_location_that_nothing_ties_to_their_site_are_warned_of(tmp_path, place, options, is_warned_of):
+    file, rows, _ = read(tmp_path, f"time,location,machine,amount\n2026-03-02T10:00Z,{place},3\n", **options)
+    assert len(rows) == 1
+    assert ["none of your sites, and its rows go to Elm" in note for note in file.notes] == [True] * is_warned_of

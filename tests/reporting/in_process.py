@@ -150,11 +150,15 @@ class Service:
 
 
 @contextmanager
-def reporting_service(redis_url, **settings):
+def running_service(wire, redis_url, **settings):
     """With a token for each role. Its event loop has a thread of its own."""
     settings = Settings(redis_url=redis_url, **{f"{role}_token": TOKENS[role] for role in ROLES}, **settings)
     with start_blocking_portal() as portal, portal.wrap_async_context_manager(connect(settings)) as bus:
-        yield Service(portal, bus)
+        yield Service(portal, bus, wire)
+
+
+def reporting_service(redis_url, **settings):
+    return running_service(wire, redis_url, **settings)
 
 
 def job(machine, component="", kind="repair", **more):
