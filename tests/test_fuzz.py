@@ -81,9 +81,9 @@ def test_notes():
     notes = (ROOT / "tests/cases/log/notes.txt").read_text("utf-8").splitlines()
     for text in damaged([note for note in notes if note.strip()], 600):
         reading = fleet.reader.read(text, parts)
-        assert [each[:2] for each in parse_reading(str(reading)).entries] == [each[:2] for each in reading.entries]
+        assert [each[:2] for each in parse_reading(str(reading)).events] == [each[:2] for each in reading.events]
         assert 0 <= (reading.cost or 0) < float("inf")
-        named += any(each.component in parts for each in reading.entries)
+        named += any(each.component in parts for each in reading.events)
     assert named > 50
 
 
