@@ -75,6 +75,7 @@ def test_a_seed_fixes_the_result(wearwise, fleet_file):
 )
 def test_odd_fleets_give_finite_figures(wearwise, fleet_file, changes):
     result = wearwise("backtest", fleet_file(**changes), "--years", 1, "--json").json
+    assert "wearwise" in result["policies"]
     for policy in result["policies"].values():
         assert (
             0 <= policy["confidence_interval"][0] <= policy["cost_per_1000_hours"] <= policy["confidence_interval"][1]

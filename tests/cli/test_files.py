@@ -149,3 +149,11 @@ def test_a_file_is_refused_as_what_it_looks_like_with_an_option_that_helps(wearw
     error = wearwise("check", tmp_path / "a.csv").err
     assert (f"looks like {looks}" in error, f'--columns "{option}"' in error) == (True, True)
     assert wearwise("check", tmp_path / "a.csv", "--columns", option).code == 0
+
+
+def test_a_fleet_file_is_checked_against_a_fleet(wearwise, tmp_path):
+    header = "machine,site,model,installed\n"
+    (tmp_path / "old.csv").write_text(f"{header}W1,Elm,washer,2020-01-01\n")
+    (tmp_path / "new.csv").write_text(f"{header}W2,Elm,washer,2020-01-01\n")
+    found = wearwise("check", tmp_path / "new.csv", "--fleet", tmp_path / "old.csv", "--json").json
+    assert found["fleet"]["added"] == ["W2"]

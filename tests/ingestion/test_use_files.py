@@ -232,3 +232,15 @@ def test_rows_of_a_location_that_nothing_ties_to_their_site_are_warned_of(tmp_pa
     file, rows, _ = read(tmp_path, f"time,location,machine,amount\n2026-03-02T10:00Z,{place},3\n", **options)
     assert len(rows) == 1
     assert ["none of your sites, and its rows go to Elm" in note for note in file.notes] == [True] * is_warned_of
+
+
+def test_a_count_that_is_no_number_is_given_a_whole_one_as_its_example(tmp_path):
+    _, rows, [reason] = read(tmp_path, "Week ending,W2,W3\n2026-03-01,about 31,28\n")
+    assert (len(rows), reason.endswith("Write it like 31.")) == (1, True)
+
+
+@pytest.mark.parametrize(("cost", "notes"), [("about 140", 1), ("#VALUE!", 1), ("140", 0), ("free", 0), ("n/a", 0)])
+def test_a_logs_cost_that_cannot_be_read_is_pointed_out(tmp_path, cost, notes):
+    file, _, reasons = read(tmp_path, f"Date,Machine,Notes,Cost\n2026-03-01,W2,new pump,{cost}\n")
+    assert (file.kind, reasons) == ("events", [])
+    assert ["had a cost that is no amount, first row 2" in note for note in file.notes] == [True] * notes

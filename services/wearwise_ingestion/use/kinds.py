@@ -116,17 +116,19 @@ def status_of(word: object) -> use.Status | None:
     return _STATUS_OF.get(key(word)) if isinstance(word, str) else None
 
 
-def _figure(record: dict[str, Any], name: str, most: float) -> float | None:
+def _figure(record: dict[str, Any], name: str, most: float, example: str = "12.5") -> float | None:
     if record.get(name) is None:
         return None
     try:
         return number(name, record[name], 0, most)
     except RejectedError:
-        raise RejectedError("bad_value", f"{name} is not a number from 0 to {most:,}. Write it like 12.5.") from None
+        raise RejectedError(
+            "bad_value", f"{name} is not a number from 0 to {most:,}. Write it like {example}."
+        ) from None
 
 
 def _whole_count(record: dict[str, Any], name: str) -> float:
-    count = _figure(record, name, MAX_COUNT)
+    count = _figure(record, name, MAX_COUNT, example="31")
     if count is None:
         raise RejectedError(
             "no_value", "The count is missing. Give `cycles`, a lifetime counter, or `turns` since the last count."

@@ -124,6 +124,7 @@ class ServiceLog:
         self.machine: str | None = None
         self.site: str | None = None
         self.undated_rows = 0
+        self._unread_costs: list[int] = []
         self._kind = kind
         self._names = {key(theirs): ours for theirs, ours in names.items()}
         self._fleet = fleet = fleet or Fleet()
@@ -171,6 +172,8 @@ class ServiceLog:
         time = None
         for row in self.table.rows():
             amount = _amount(row.values)
+            if "remark" in row.values:
+                self._unread_costs.append(row.number)
             if "time" not in row.values and not row.problem and time:
                 row.values["time"] = time
                 self.undated_rows += 1
@@ -179,8 +182,15 @@ class ServiceLog:
 
     def notes(self) -> list[str]:
         """What was assumed in reading the rows."""
-        undated = f"{counted(self.undated_rows, 'row')} had no date, and took that of the row above."
-        return [undated] if self.undated_rows else []
+        notes = []
+        if self.undated_rows:
+            notes.append(f"{counted(self.undated_rows, 'row')} had no date, and took that of the row above.")
+        if self._unread_costs:
+            notes.append(
+                f"{counted(len(self._unread_costs), 'row')} had a cost that is no amount, first row "
+                f"{self._unread_costs[0]}. It is kept in the note, and not counted as spent. Write it like 140.50."
+            )
+        return notes
 
     def _records(self, values: dict[str, Any], words: LogRow, amount: float | None) -> list[dict[str, Any]]:
         """Return a row's events, as records for `EventChecker`. An unknown machine's are left for that to reject."""
