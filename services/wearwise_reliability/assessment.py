@@ -266,7 +266,7 @@ def _last_heard(days: Days, records: Records) -> datetime | None:
 
 
 def _answered_polls(records: Records) -> Records:
-    return taken(records, (records["kind"] >= AVAILABLE) & (records["kind"] != OFFLINE))
+    return taken(records, (records["kind"] >= AVAILABLE) & (records["kind"] < OFFLINE))
 
 
 def _packed(cycles: Cycles, days: int) -> str:

@@ -107,7 +107,7 @@ def _heard(metered: Days, records: Records, within: float) -> list[Span]:
     day, hour = np.nonzero(is_heard)
     opens = metered["day"][day].astype(np.int64) * DAY + hour * HOUR
     first, last = metered["first_ms"][day] // 1000, metered["last_ms"][day] // 1000
-    is_status = records["kind"] >= AVAILABLE
+    is_status = (records["kind"] >= AVAILABLE) & (records["kind"] <= OFFLINE)
     statuses = times_of(records)[is_status]
     polls = np.append(statuses[:1], statuses[records["kind"][is_status] != OFFLINE])
     since, until = np.clip(opens, first, last), np.clip(opens + HOUR - 1, first, last)
