@@ -56,7 +56,7 @@ def check_records(file: DataFile) -> dict[str, Any]:
     logged: list[Row] = []
     with progress() as bar:
         task = bar.add_task("Reading", total=file.source.path.stat().st_size)
-        file.source.watchers.append(lambda read: bar.update(task, completed=read))
+        file.source.progress_callbacks.append(lambda read: bar.update(task, completed=read))
         for rows in batches(file.records()):
             reasons = _reasons(file, rows)
             tally.add(file.source.name, file.kind, rows, reasons)

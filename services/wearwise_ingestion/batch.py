@@ -14,7 +14,7 @@ from typing import Any
 
 from wearwise.bus.topics import partition_of
 from wearwise.errors import quoted
-from wearwise.fleet.checks import Checker, RejectedError, number, unknown_machine
+from wearwise.fleet.checks import RecordChecker, RejectedError, number, unknown_machine
 from wearwise.fleet.events import EventChecker
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event
@@ -52,7 +52,7 @@ class InputBatch:
     def __init__(self, fleet: Fleet, received: datetime, devices: DeviceMap | None = None) -> None:
         self.received = received
         self._devices = devices or DeviceMap(fleet)
-        self._checker = Checker(fleet, received, datetime.fromtimestamp(EARLIEST_MS / 1000, UTC))
+        self._checker = RecordChecker(fleet, received, datetime.fromtimestamp(EARLIEST_MS / 1000, UTC))
         self._event_checker = EventChecker(fleet, received)
         self._id_and_partition = cache(partial(_id_and_partition, fleet))
         self._readings = Readings(self._checker, self._devices)

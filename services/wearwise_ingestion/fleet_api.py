@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Request
 from wearwise.errors import NotFoundError
 from wearwise.fleet.differences import FleetReceipt, receipt
 from wearwise.fleet.document import as_change
-from wearwise.fleet.file import read_document
+from wearwise.fleet.file import read_fleet_document
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Day, ListedMachine
 from wearwise.messages.fleet import FleetChanged
@@ -70,7 +70,7 @@ async def patch_fleet(request: Request, editor: Editing, name: FileName = "PATCH
 async def _change_fleet(request: Request, editor: Editing, name: str, *, merge: bool) -> FleetReceipt:
     has_machines = bool((await editor.fleet()).machines)
     with as_source(await read_body(request), "the body") as source:
-        document = await asyncio.to_thread(read_document, source, partial=has_machines)
+        document = await asyncio.to_thread(read_fleet_document, source, partial=has_machines)
     return await editor.change(partial(as_change, document, merge=merge), name)
 
 

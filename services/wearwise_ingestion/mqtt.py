@@ -12,7 +12,7 @@ import structlog
 from paho.mqtt.matcher import MQTTMatcher
 from prometheus_client import Counter, Gauge
 
-from wearwise.bus.bus import Bus, outlasting_outages
+from wearwise.bus.bus import Bus, retry_during_outage
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.errors import quoted
 from wearwise.logs import new_correlation_id
@@ -86,7 +86,7 @@ class MqttSource:
     async def _keep_connected(self) -> None:
         while True:
             await self._until_redis_takes_input()  # Until then, messages are safer at the broker.
-            connection = MqttConnection(self._options, await outlasting_outages(self._remember_filters))
+            connection = MqttConnection(self._options, await retry_during_outage(self._remember_filters))
             try:
                 await connection.open()
                 try:
@@ -161,15 +161,15 @@ class MqttSource:
                 self._has_messages.clear()
 
     async def _until_redis_takes_input(self) -> None:
-        while await outlasting_outages(self._publisher.backpressure):  # noqa: ASYNC110
+        while await retry_during_outage(self._publisher.backpressure):  # noqa: ASYNC110
             await asyncio.sleep(_RETRY_SECONDS)
 
     async def _store(self, messages: list[ReceivedMessage]) -> None:
-        batch = self._publisher.new_batch(await outlasting_outages(self._fleet_log.current), messages[-1].received)
+        batch = self._publisher.new_batch(await retry_during_outage(self._fleet_log.current), messages[-1].received)
         taken = sum(self._add(batch, message) for message in messages)
         _IGNORED.inc(len(messages) - taken)
         if taken or batch.unknown_topics:
-            await outlasting_outages(partial(self._publisher.publish, batch, "mqtt", new_correlation_id()))
+            await retry_during_outage(partial(self._publisher.publish, batch, "mqtt", new_correlation_id()))
 
     def _add(self, batch: InputBatch, message: ReceivedMessage) -> bool:
         if not self._is_wanted(message.topic) or len(message.payload) > MAX_PAYLOAD_BYTES:

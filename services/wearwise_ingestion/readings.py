@@ -12,7 +12,7 @@ from typing import Any
 from wearwise.bus.topics import partition_of
 from wearwise.errors import quoted
 from wearwise.files.times import as_time
-from wearwise.fleet.checks import Checker, RejectedError, number
+from wearwise.fleet.checks import RecordChecker, RejectedError, number
 from wearwise.fleet.names import folded
 from wearwise.messages.readings import CLOCK_TOLERANCE_MINUTES, EARLIEST_MS, MOST_LEAD_MINUTES, RANGES
 from wearwise.schema import MAX_NAME_LENGTH
@@ -35,7 +35,7 @@ _MOST_ZONE_MINUTES = 15 * 60
 class Readings:
     """The readings of one batch. Each `add` raises RejectedError for one that cannot be used."""
 
-    def __init__(self, checker: Checker, devices: DeviceMap) -> None:
+    def __init__(self, checker: RecordChecker, devices: DeviceMap) -> None:
         self._checker = checker
         self._look_up = devices.destination
         self._ahead_ms = _ms(checker.received) + CLOCK_TOLERANCE_MINUTES * _MINUTE_MS

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from wearwise.bus.imports import ListedImport
-from wearwise.bus.spans import Span, as_time
+from wearwise.bus.spans import Span, from_milliseconds
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
 from wearwise.words import counted
@@ -43,7 +43,12 @@ def withdrawal_records(spans: Mapping[str, Span], fleet: Fleet) -> list[dict[str
     """The body for `POST /v1/readings/withdraw` that takes back these spans."""
     id_ = new_correlation_id()
     return [
-        {**fleet.reference(fleet.newest(machine).machine), "from": as_time(first), "to": as_time(last), "id": id_}
+        {
+            **fleet.reference(fleet.newest(machine).machine),
+            "from": from_milliseconds(first),
+            "to": from_milliseconds(last),
+            "id": id_,
+        }
         for machine, (first, last) in spans.items()
     ]
 
@@ -53,5 +58,5 @@ def what_is_replaced(name: str, spans: Mapping[str, Span]) -> str:
     first, last = min(first for first, _ in spans.values()), max(last for _, last in spans.values())
     return (
         f"{name} replaces the telemetry of {counted(len(spans), 'machine')} "
-        f"from {as_time(first):%Y-%m-%d %H:%M} to {as_time(last):%Y-%m-%d %H:%M} UTC."
+        f"from {from_milliseconds(first):%Y-%m-%d %H:%M} to {from_milliseconds(last):%Y-%m-%d %H:%M} UTC."
     )

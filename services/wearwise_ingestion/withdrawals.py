@@ -7,10 +7,10 @@ from typing import Any
 
 from wearwise.errors import quoted
 from wearwise.files.times import as_time
-from wearwise.fleet.checks import Checker, RejectedError
+from wearwise.fleet.checks import RecordChecker, RejectedError
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
-from wearwise.fleet.names import ALWAYS, holder
+from wearwise.fleet.names import ALWAYS, machine_with_device
 from wearwise.logs import new_correlation_id
 from wearwise.messages.fleet import Withdrawal
 from wearwise.schema import MAX_NAME_LENGTH
@@ -26,7 +26,7 @@ def withdrawals(record: Any, fleet: Fleet) -> list[Withdrawal]:
 
     Raises RejectedError if the machine or a time is wrong.
     """
-    machine = Checker(fleet, _EPOCH, _EPOCH).machine(record)
+    machine = RecordChecker(fleet, _EPOCH, _EPOCH).machine(record)
     start, end = (_time(record, field, machine, fleet) for field in ("from", "to"))
     if end < start:
         raise RejectedError(
@@ -41,7 +41,7 @@ def withdrawals(record: Any, fleet: Fleet) -> list[Withdrawal]:
     moves = {time for span in plug for time in (span.since, span.until) if time not in ALWAYS and start < time <= end}
     found = []
     for since, until in pairwise([start, *sorted(moves), end + _MILLISECOND]):
-        owner = holder(plug, since) if plug else machine
+        owner = machine_with_device(plug, since) if plug else machine
         if owner:
             span = {"machine": fleet.telemetry_id(owner.machine), "from_ms": _ms(since), "to_ms": _ms(until) - 1}
             found.append(Withdrawal.model_validate({"id": "/".join(map(str, (id_, *span.values()))), **span}))

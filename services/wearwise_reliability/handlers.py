@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 import structlog
 
-from wearwise.bus.bus import Bus, outlasting_outages
+from wearwise.bus.bus import Bus, retry_during_outage
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.queue import Work, WorkQueue
 from wearwise.bus.topics import HEALTH, LIVES, READINGS, USE, partition_of
@@ -140,7 +140,7 @@ class Handlers:
     async def sweep_daily(self) -> None:
         """Parts age, and days fold, even when no reading comes."""
         while True:
-            await outlasting_outages(self._sweep_if_due)
+            await retry_during_outage(self._sweep_if_due)
             await asyncio.sleep(_TICK_SECONDS)
 
     async def _sweep_if_due(self) -> None:

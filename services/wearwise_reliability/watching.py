@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from pydantic import BaseModel
 
-from wearwise.bus.bus import Bus, outlasting_outages, script
+from wearwise.bus.bus import Bus, retry_during_outage, script
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.latest import LatestRecords
 from wearwise.bus.queue import Work, WorkQueue
@@ -88,7 +88,7 @@ class Watcher:
 
     async def recheck_when_due(self) -> None:
         while True:
-            await outlasting_outages(self._mark_due)
+            await retry_during_outage(self._mark_due)
             await asyncio.sleep(_TICK_SECONDS)
 
     async def _mark_due(self) -> None:

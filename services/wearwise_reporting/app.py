@@ -96,7 +96,7 @@ def wire(runtime: Runtime) -> FastAPI:
     runtime.consumer.subscribe(DECISIONS, order_service.on_decisions)
     if webhook:
         for _ in range(CALLS_AT_ONCE):
-            runtime.work_through(webhook.queue, webhook.send)
+            runtime.add_worker(webhook.queue, webhook.send)
     app = new_api()
     for part in PAGES:
         app.include_router(part.router, include_in_schema=False)
@@ -117,5 +117,5 @@ def _wire_notifier(runtime: Runtime, alerts: AlertService) -> Notifier | None:
     alerts.listeners.append(notifier.notice)
     runtime.loops.append(notifier.keep_time)
     for queue in notifier.queues.values():
-        runtime.work_through(queue, notifier.send)
+        runtime.add_worker(queue, notifier.send)
     return notifier

@@ -39,6 +39,8 @@ def quoted(value: object) -> str:
 def unknown(what: str, value: object, known: Iterable[str]) -> str:
     """The sentence for a name that is not among `known`, with the first few that are."""
     names = sorted(known)
-    more = f" and {len(names) - _SHOWN_NAMES} more" if len(names) > _SHOWN_NAMES else ""
+    shown = ", ".join(names[:_SHOWN_NAMES]) or "none"
+    if len(names) > _SHOWN_NAMES:
+        shown += f" and {len(names) - _SHOWN_NAMES} more"
     fault = "is missing" if value in (None, "") else f"{quoted(value)} is unknown"
-    return f"{what} {fault}. Known: {', '.join(names[:_SHOWN_NAMES]) or 'none'}{more}."
+    return f"{what} {fault}. Known: {shown}."

@@ -42,4 +42,5 @@ def configure_logs(service: str, level: str) -> None:
 
 
 def new_correlation_id() -> str:
+    """Make a random id, by which the logs of one request can be followed through every service."""
     return secrets.token_hex(8)

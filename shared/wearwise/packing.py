@@ -2,12 +2,11 @@
 
 import zlib
 
-_QUICKEST = 1
-
 
 def pack_rows(rows: bytes, row_bytes: int) -> bytes:
+    """Compress rows of `row_bytes` each. The byte shuffle makes numbers that change slowly compress well."""
     planes = b"".join(rows[offset::row_bytes] for offset in range(row_bytes))
-    return zlib.compress(planes, _QUICKEST)
+    return zlib.compress(planes, zlib.Z_BEST_SPEED)
 
 
 def unpack_rows(packed: bytes, row_bytes: int) -> bytes:

@@ -87,8 +87,10 @@ def validate(schema: type[M], data: object, place: str) -> M:
 def explain(error: ValidationError, data: object = None) -> str:
     """The first fault in one sentence. With `data`, list entries are called by their names as well."""
     fault = error.errors(include_url=False)[0]
-    more = error.error_count() - 1
-    return describe(fault, data) + (f" ({more} more to mend after this one.)" if more else "")
+    sentence = describe(fault, data)
+    if more := error.error_count() - 1:
+        sentence += f" ({more} more to mend after this one.)"
+    return sentence
 
 
 def describe(fault: ErrorDetails, data: object = None) -> str:
@@ -109,13 +111,22 @@ def describe(fault: ErrorDetails, data: object = None) -> str:
 
 
 def _path(location: tuple[int | str, ...], data: object) -> str:
+    """Write where a fault is, such as `parts[2] ("belt").price`."""
     path = ""
     for step in location:
-        if isinstance(step, int):
-            data = data[step] if isinstance(data, list) and step < len(data) else None
-            name = data.get("name") or data.get("machine") if isinstance(data, dict) else None
-            path += f"[{step}]" + (f" ({quoted(name)})" if name else "")
-        else:
-            data = data.get(step) if isinstance(data, dict) else None
+        data = _child(data, step)
+        if isinstance(step, str):
             path += f".{step}" if path else step
+            continue
+        path += f"[{step}]"
+        if isinstance(data, dict) and (name := data.get("name") or data.get("machine")):
+            path += f" ({quoted(name)})"
     return path
+
+
+def _child(data: object, step: int | str) -> object:
+    if isinstance(step, str) and isinstance(data, dict):
+        return data.get(step)
+    if isinstance(step, int) and isinstance(data, list) and step < len(data):
+        return data[step]
+    return None

@@ -51,6 +51,8 @@ _MACHINES_AT_FULL_PACE = 1000
 
 
 class Settings(BaseSettings):
+    """Each field is read from the variable of its name, as `redis_url` is from WEARWISE_REDIS_URL."""
+
     model_config = SettingsConfigDict(env_prefix="WEARWISE_", env_ignore_empty=True, frozen=True)
 
     redis_url: SecretStr | None = None
@@ -116,6 +118,7 @@ class Settings(BaseSettings):
 
 
 def is_loopback(host: str) -> bool:
+    """Whether an address or a host name can be reached only from this computer."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -50,8 +50,8 @@ class DraftMachine(BaseModel):
     model: str | None
 
 
-class Findings(BaseModel):
-    """How a file is read. They are the same whether it is previewed or imported."""
+class UploadSummary(BaseModel):
+    """How a file is read. It is the same whether the file is previewed or imported."""
 
     kind: ImportKind
     columns: list[tuple[str, str]] = []
@@ -88,7 +88,7 @@ class Upload(BaseModel):
     stage: Stage = "held"
     progress: float = 0
     rows_read: int = 0
-    findings: Findings | None = None
+    findings: UploadSummary | None = None
     problem: str = ""
 
     @property

@@ -22,7 +22,7 @@ from redis.retry import Retry
 from structlog.testing import capture_logs
 
 from tests.servers import eventually
-from wearwise.bus.outages import known_cause
+from wearwise.bus.redis_errors import known_cause
 from wearwise.bus.warnings import current_warnings
 from wearwise.fleet.file import fleet_from
 from wearwise.logs import configure_logs

@@ -14,7 +14,7 @@ from structlog.testing import capture_logs
 from tests.servers import embedded_redis, mosquitto
 from tests.stacks import days_ago, publish_mqtt
 from wearwise.bus.bus import connect
-from wearwise.bus.editor import Editor
+from wearwise.bus.editor import FleetEditor
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.topics import READINGS
 from wearwise.errors import InputError
@@ -53,7 +53,7 @@ class Shop:
         own = {"prefix": self.name, "mqtt_client_id": self.name, "mqtt_url": f"mqtt://127.0.0.1:{self.broker.port}"}
         async with asyncio.timeout(20), connect(Settings(redis_url=self.store.url, **own | settings)) as self.bus:
             fleet_log = FleetLog(self.bus)
-            await Editor(self.bus, fleet_log, "").change(lambda _: fleet_from(FLEET, "fleet"), None)
+            await FleetEditor(self.bus, fleet_log, "").change(lambda _: fleet_from(FLEET, "fleet"), None)
             source = MqttSource(self.bus, fleet_log, Publisher(self.bus))
             with capture_logs() as self.logs:
                 running = asyncio.create_task(source.run())

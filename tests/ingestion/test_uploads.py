@@ -5,7 +5,7 @@ import gzip
 import pytest
 
 from tests.shared.bus.conftest import on_bus, redis_url  # noqa: F401
-from wearwise.bus.editor import Editor
+from wearwise.bus.editor import FleetEditor
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.topics import EVENTS, READINGS, USE
 from wearwise.errors import NotFoundError
@@ -21,7 +21,7 @@ PAYMENTS = "time,site,machine,amount\n2025-03-03 09:00,North,W1,3\n2025-03-04 09
 class Ingestion:
     def __init__(self, bus):
         self.bus, self.held = bus, HeldUploads()
-        self.editor = Editor(bus, FleetLog(bus), "test")
+        self.editor = FleetEditor(bus, FleetLog(bus), "test")
 
     async def preview(self, name, content, **options):
         async def chunks():

@@ -38,7 +38,7 @@ def send_files(client: Client, files: Sequence[DataFile], action: str = "", *, l
 
         for number, file in enumerate(files):
             bar.update(task, description=file.source.path.name)
-            file.source.watchers.append(partial(advance, sum(sizes[:number])))
+            file.source.progress_callbacks.append(partial(advance, sum(sizes[:number])))
             listing = _as_import(client, file, tally) if listed else nullcontext("")
             with listing as query:
                 _send_file(client, sender, f"/v1/{file.kind}{action}{query}", file, tally)

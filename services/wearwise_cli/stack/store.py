@@ -9,17 +9,17 @@ from typing import TypeVar
 import structlog
 from redis.exceptions import RedisClusterException, RedisError
 
-from wearwise.bus.bus import Bus, UnavailableError, connect, outlasting_outages
-from wearwise.bus.editor import Editor
+from wearwise.bus.bus import Bus, UnavailableError, connect, retry_during_outage
+from wearwise.bus.editor import FleetEditor
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.outages import known_cause
+from wearwise.bus.redis_errors import known_cause
 from wearwise.catalog.library import read_models
 from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.files.tables import TableOptions
 from wearwise.fleet import start_file
 from wearwise.fleet.document import FleetDocument, as_change
-from wearwise.fleet.file import read_document
+from wearwise.fleet.file import read_fleet_document
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import configure_logs, new_correlation_id
 from wearwise.messages.fleet import FleetChanged
@@ -38,7 +38,7 @@ def on_bus(settings: Settings, work: Callable[[Bus], Awaitable[T]], *, wait: boo
     async def run() -> T:
         async with connect(settings, wait=wait) as bus:
             if migrate and wait:
-                await outlasting_outages(partial(_make_ready, bus, wait=True))
+                await retry_during_outage(partial(_make_ready, bus, wait=True))
             elif migrate:
                 await _make_ready(bus, wait=False)
             return await work(bus)
@@ -73,7 +73,9 @@ def load_fleet(path: Path, models: Path | None, options: TableOptions | None) ->
 def load_fleet_document(path: Path, models: Path | None, options: TableOptions | None, known: Fleet) -> FleetDocument:
     """Read a fleet file, with the owner's `models`. It may leave out what the `known` fleet has already."""
     own = read_models(models) if models else []
-    return read_document(Source(path, str(path)), options, models=own, partial=bool(known.machines), folder=path.parent)
+    return read_fleet_document(
+        Source(path, str(path)), options, models=own, partial=bool(known.machines), folder=path.parent
+    )
 
 
 def publish_fleet(settings: Settings, change: FleetChanged) -> Fleet:
@@ -81,7 +83,7 @@ def publish_fleet(settings: Settings, change: FleetChanged) -> Fleet:
 
     async def publish(bus: Bus) -> Fleet:
         fleet_log = FleetLog(bus)
-        await Editor(bus, fleet_log, new_correlation_id()).change(lambda _: change, None)
+        await FleetEditor(bus, fleet_log, new_correlation_id()).change(lambda _: change, None)
         return await fleet_log.current()
 
     return on_bus(settings, publish)
@@ -93,7 +95,7 @@ def publish_start_file(settings: Settings, listed: FleetChanged, *, wait: bool =
     async def publish(bus: Bus) -> Fleet:
         held = await _last_start_file(bus)
         fleet_log = FleetLog(bus)
-        await Editor(bus, fleet_log, new_correlation_id()).change(partial(start_file.edits, listed, held), None)
+        await FleetEditor(bus, fleet_log, new_correlation_id()).change(partial(start_file.edits, listed, held), None)
         await bus.redis.set(start_file_key(bus), listed.model_dump_json())
         return await fleet_log.current()
 

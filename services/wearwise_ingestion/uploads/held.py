@@ -13,10 +13,10 @@ from pathlib import Path
 
 import structlog
 
-from wearwise.bus.outages import is_outage
+from wearwise.bus.redis_errors import is_outage
 from wearwise.errors import InputError, NotFoundError
 from wearwise.files.source import Source
-from wearwise.uploads import Findings, Stage, Upload
+from wearwise.uploads import Stage, Upload, UploadSummary
 
 MAX_HELD = 4
 """Files on disk. A further one takes the place of the oldest that is not being read."""
@@ -42,9 +42,9 @@ class HeldUpload:
         def advance(read: int) -> None:
             self.state.progress = read / size
 
-        return Source(self.path, self.state.name, watchers=[advance])
+        return Source(self.path, self.state.name, progress_callbacks=[advance])
 
-    def start(self, stage: Stage, work: Callable[[], Awaitable[Findings]]) -> None:
+    def start(self, stage: Stage, work: Callable[[], Awaitable[UploadSummary]]) -> None:
         """Run `work` in the background. `stage` is `reading` for a preview, or `importing`."""
         self.state.stage, self.state.problem = stage, ""
         self.state.progress = self.state.rows_read = 0
@@ -61,7 +61,7 @@ class HeldUpload:
             self._task.cancel()
         self._delete_file()
 
-    async def _run(self, work: Callable[[], Awaitable[Findings]]) -> None:
+    async def _run(self, work: Callable[[], Awaitable[UploadSummary]]) -> None:
         state = self.state
         try:
             state.findings = await work()

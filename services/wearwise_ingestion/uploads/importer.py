@@ -6,14 +6,14 @@ from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
-from wearwise.bus.editor import Editor
+from wearwise.bus.editor import FleetEditor
 from wearwise.bus.imports import TELEMETRY, Import
 from wearwise.errors import ConflictError
 from wearwise.fleet.differences import receipt
 from wearwise.fleet.document import as_change
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
-from wearwise.uploads import Findings
+from wearwise.uploads import UploadSummary
 from wearwise_ingestion import replacing
 from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile
@@ -31,11 +31,11 @@ _SAMPLE_FIELDS = ("machine", "site", "model", "installed")
 class Importer:
     """Works on one upload. It is read in a thread, a batch at a time, so that the service goes on answering."""
 
-    def __init__(self, upload: HeldUpload, editor: Editor, publisher: Publisher) -> None:
+    def __init__(self, upload: HeldUpload, editor: FleetEditor, publisher: Publisher) -> None:
         self._upload, self._editor, self._publisher = upload, editor, publisher
         self._name = import_name(Path(upload.state.name))
 
-    async def preview(self) -> Findings:
+    async def preview(self) -> UploadSummary:
         """Read and check the whole file, and say what an import would bring."""
         fleet = await self._editor.fleet()
         file = await self._open(fleet)
@@ -46,7 +46,7 @@ class Importer:
             pass
         return reader.findings()
 
-    async def publish(self) -> Findings:
+    async def publish(self) -> UploadSummary:
         """Import the file. It is listed among the imports, where Undo takes it back."""
         fleet = await self._editor.fleet()
         file = await self._open(fleet)
@@ -72,7 +72,7 @@ class Importer:
             self._upload.state.rows_read = reader.rows_read
             yield batch
 
-    def _preview_fleet(self, fleet: Fleet) -> Findings:
+    def _preview_fleet(self, fleet: Fleet) -> UploadSummary:
         document, findings = read_fleet_file(self._upload.source(), self._upload.state.options, fleet)
         change = as_change(document, fleet, merge=True)
         listed = [machine.as_listed() for machine in change.machines[:SAMPLE_ROWS]]
@@ -80,14 +80,14 @@ class Importer:
         findings.accepted, findings.receipt = len(document.machines), receipt(fleet, change)
         return findings
 
-    async def _publish_fleet(self, fleet: Fleet) -> Findings:
+    async def _publish_fleet(self, fleet: Fleet) -> UploadSummary:
         source, options = self._upload.source(), self._upload.state.options
         document, findings = await asyncio.to_thread(read_fleet_file, source, options, fleet)
         findings.accepted = len(document.machines)
         findings.receipt = await self._editor.change(partial(as_change, document, merge=True), self._name)
         return findings
 
-    async def _publish_records(self, reader: RecordReader, entry: Import) -> Findings:
+    async def _publish_records(self, reader: RecordReader, entry: Import) -> UploadSummary:
         imports, accepted = self._editor.imports, 0
         await imports.put(entry)
         try:

@@ -9,14 +9,14 @@ from wearwise.bus.imports import ImportKind
 from wearwise.errors import InputError
 from wearwise.files.source import Source
 from wearwise.files.tables import Row, Table, TableOptions, parse_columns
-from wearwise.fleet.document import FleetDocument, MachineRow
-from wearwise.fleet.file import MACHINE, fleet_table, is_document, read_document
+from wearwise.fleet.document import FleetDocument, FleetRow
+from wearwise.fleet.file import MACHINE, fleet_table, is_document, read_fleet_document
 from wearwise.fleet.file_kinds import guess
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.events import Event
 from wearwise.notes.reading import UNCLEAR
-from wearwise.uploads import ONLY_SITE, Findings, UploadOptions
+from wearwise.uploads import ONLY_SITE, UploadOptions, UploadSummary
 from wearwise.words import counted, natural_order
 from wearwise_ingestion.batch import InputBatch
 from wearwise_ingestion.files import DataFile, FileOptions, notes_on
@@ -54,13 +54,13 @@ def open_records(source: Source, options: UploadOptions, fleet: Fleet) -> DataFi
     return None if file.kind == "fleet" else file
 
 
-def read_fleet_file(source: Source, options: UploadOptions, fleet: Fleet) -> tuple[FleetDocument, Findings]:
+def read_fleet_file(source: Source, options: UploadOptions, fleet: Fleet) -> tuple[FleetDocument, UploadSummary]:
     """Read an upload as a fleet file. Returns its content, and findings that are of its layout alone."""
     source = replace(source, encoding=options.encoding or None)
     layout = _table_options(options)
     if options.holds == "new_machines" and not (layout.columns or is_document(source)):
         layout = replace(layout, columns=_unheaded_columns(source, layout))
-    document = read_document(source, layout, partial=True)
+    document = read_fleet_document(source, layout, partial=True)
     rows = [_with_site(row, options, fleet) for row in document.machines]
     document = replace(document, machines=rows)
     if is_document(source):
@@ -97,7 +97,7 @@ class RecordReader:
             self.rows_read += len(rows)
             yield batch
 
-    def findings(self) -> Findings:
+    def findings(self) -> UploadSummary:
         """Sum up the file, once every batch has been read.
 
         Raises InputError if there is nothing to import, nor any machine to add.
@@ -185,10 +185,10 @@ def _name(record: dict[str, Any]) -> _Name:
     return str(record.get("machine", "")), site, str(record.get("type") or "")
 
 
-def _layout(kind: ImportKind, table: Table | None, notes: list[str]) -> Findings:
+def _layout(kind: ImportKind, table: Table | None, notes: list[str]) -> UploadSummary:
     if table is None:
-        return Findings(kind=kind, notes=notes)
-    return Findings(
+        return UploadSummary(kind=kind, notes=notes)
+    return UploadSummary(
         kind=kind,
         columns=[(found.header, found.column.name) for found in table.found],
         ignored=unused_headers(table),
@@ -210,7 +210,7 @@ def _unheaded_columns(source: Source, layout: TableOptions) -> tuple[str, ...]:
     return _COLUMNS_BY_WIDTH.get(len(table.headers), ())
 
 
-def _with_site(row: MachineRow, options: UploadOptions, fleet: Fleet) -> MachineRow:
+def _with_site(row: FleetRow, options: UploadOptions, fleet: Fleet) -> FleetRow:
     """With a site, if it has none and one was given or is needed."""
     is_new = options.holds == "new_machines"
     site, fields = options.site, row.fields

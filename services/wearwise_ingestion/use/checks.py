@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from wearwise.errors import quoted
-from wearwise.fleet.checks import Checker, RejectedError
+from wearwise.fleet.checks import RecordChecker, RejectedError
 from wearwise.fleet.fleet import ambiguous
 from wearwise.messages.use import RecordKind, UseKind
 from wearwise_ingestion.use.kinds import KINDS
@@ -41,7 +41,7 @@ def without_excerpt(reason: str) -> str:
 class UseChecker:
     """Checks records of use against the fleet."""
 
-    def __init__(self, checker: Checker) -> None:
+    def __init__(self, checker: RecordChecker) -> None:
         self._checker = checker
         self._labels = LabelMatcher(checker.fleet)
 

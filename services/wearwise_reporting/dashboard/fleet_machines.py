@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from wearwise.errors import InputError, quoted
-from wearwise.fleet.document import MachineRow
+from wearwise.fleet.document import FleetRow
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import ListedMachine, Machine
 from wearwise.fleet.names import folded
@@ -29,12 +29,12 @@ def machines_at(fleet: Fleet, site: str) -> list[Machine]:
     return sorted(machines, key=lambda machine: (bool(machine.retired), natural_order(machine.name)))
 
 
-def edited_row(machine: Machine, fields: dict[str, Any]) -> MachineRow:
+def edited_row(machine: Machine, fields: dict[str, Any]) -> FleetRow:
     """A true day of installation takes away the note that it was a guess."""
     if "installed" in fields and machine.notes == GUESSED_AGE:
         fields = {"notes": None} | fields
     named = {"machine": machine.name, "site": machine.site}
-    return MachineRow(f"{PLACE}: {machine.name}", named | fields, machine.machine)
+    return FleetRow(f"{PLACE}: {machine.name}", named | fields, machine.machine)
 
 
 def day_of_installation(form: Submission, name: str) -> date:
@@ -55,7 +55,7 @@ async def add_page(request: Request, context: Ctx) -> Response:
 async def add(form: Submitted) -> Response:
     names, site = expand_names(form.text("names")), form.text("site")
     shared = {"site": site or None, "model": form.text("model"), "installed": day_of_installation(form, "installed")}
-    rows = [MachineRow(PLACE, {"machine": name, **shared}, is_new=True) for name in names]
+    rows = [FleetRow(PLACE, {"machine": name, **shared}, is_new=True) for name in names]
     await form.patch(f"Adding {counted(len(rows), 'machine')} at {quoted(site)}", rows)
     return see(link("fleet/add", site=site, said="added"))
 

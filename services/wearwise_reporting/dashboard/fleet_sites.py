@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from wearwise.errors import NotFoundError, quoted, unknown
 from wearwise.fleet import corrections
-from wearwise.fleet.document import FleetDocument, MachineRow, as_change
+from wearwise.fleet.document import FleetDocument, FleetRow, as_change
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.fleet import FleetChanged
@@ -97,7 +97,7 @@ def _site_fields(fleet: Fleet, site: str) -> dict[str, object]:
     return {"call_out_fee": own and own.call_out_fee, "timezone": zones.pop() if len(zones) == 1 else None}
 
 
-def _edited_rows(form: Submission, site: str, changed: dict[str, object]) -> list[MachineRow]:
+def _edited_rows(form: Submission, site: str, changed: dict[str, object]) -> list[FleetRow]:
     rows = []
     for machine in machines_at(form.context.fleet, site):
         model, installed = f"model:{machine.machine}", f"installed:{machine.machine}"

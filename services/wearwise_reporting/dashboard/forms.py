@@ -12,10 +12,10 @@ from typing import Annotated, Any
 from fastapi import Depends, Form, Request, Response
 
 from wearwise.bus.backlog import backlog
-from wearwise.bus.editor import Editor
+from wearwise.bus.editor import FleetEditor
 from wearwise.errors import InputError, quoted
 from wearwise.files.times import evident_day_first, parse_time
-from wearwise.fleet.document import FleetDocument, MachineRow, as_change
+from wearwise.fleet.document import FleetDocument, FleetRow, as_change
 from wearwise.service.editing import Editing
 from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.rendering import formats_of, page, see
@@ -42,7 +42,7 @@ class Submission:
 
     request: Request
     context: Context
-    editor: Editor
+    editor: FleetEditor
     fields: Mapping[str, str]
 
     def text(self, name: str) -> str:
@@ -67,7 +67,7 @@ class Submission:
     async def patch(
         self,
         title: str,
-        machines: Sequence[MachineRow] = (),
+        machines: Sequence[FleetRow] = (),
         models: Sequence[object] = (),
         settings: Mapping[str, Any] | None = None,
     ) -> None:

@@ -12,11 +12,11 @@ from starlette.datastructures import UploadFile
 from wearwise.bus.imports import Imports
 from wearwise.errors import InputError, NotFoundError
 from wearwise.fleet.differences import FleetReceipt
-from wearwise.fleet.document import MachineRow
+from wearwise.fleet.document import FleetRow
 from wearwise.schema import validate
 from wearwise.service.editing import Editing
 from wearwise.service.web import allowing
-from wearwise.uploads import GUESSED_AGE, DraftMachine, Findings, Upload, UploadOptions
+from wearwise.uploads import GUESSED_AGE, DraftMachine, Upload, UploadOptions, UploadSummary
 from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, Text, form_page, refusals_shown_on, settled
 from wearwise_reporting.dashboard.pages import PageNumber, paged
@@ -159,7 +159,7 @@ def _by_model(machines: list[DraftMachine]) -> dict[str, list[DraftMachine]]:
     return dict(sorted(groups.items(), reverse=True))
 
 
-def _drafted_rows(form: Submission, found: Findings) -> list[MachineRow]:
+def _drafted_rows(form: Submission, found: UploadSummary) -> list[FleetRow]:
     """Each group's fields come as `model:GROUP` and `installed:GROUP`. A group with no model is left out."""
     latest = found.installed_by or form.context.fleet.today()
     rows = []
@@ -172,7 +172,7 @@ def _drafted_rows(form: Submission, found: Findings) -> list[MachineRow]:
             age = {"installed": min(given, latest)}
         for each in machines if model else ():
             fields = {"machine": each.machine, "site": each.site, "model": model, **age}
-            rows.append(MachineRow(PLACE, fields, is_new=True))
+            rows.append(FleetRow(PLACE, fields, is_new=True))
     if not rows:
         raise InputError(f"{PLACE}: no group has a model. Choose one for the machines that you want to add.")
     return rows

@@ -15,7 +15,7 @@ from jinja2.runtime import Context as Values
 from redis.exceptions import RedisClusterException, RedisError
 
 from wearwise import words
-from wearwise.bus.outages import known_cause
+from wearwise.bus.redis_errors import known_cause
 from wearwise.catalog.model import without_pocket
 from wearwise.errors import InputError
 from wearwise.fleet.fleet import Fleet

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import structlog
 from prometheus_client import Counter
 
-from wearwise.bus.bus import Bus, outlasting_outages
+from wearwise.bus.bus import Bus, retry_during_outage
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.queue import Work, WorkQueue
@@ -70,9 +70,9 @@ class Notifier:
 
     async def keep_time(self) -> None:
         """Take up what a restored store had waiting, and then add the weekly summary whenever it is due."""
-        await outlasting_outages(self.resume)
+        await retry_during_outage(self.resume)
         while self._bus.settings.notify_weekly:
-            await outlasting_outages(self.summarize_if_due)
+            await retry_during_outage(self.summarize_if_due)
             await asyncio.sleep(_TICK_SECONDS)
 
     async def resume(self) -> None:

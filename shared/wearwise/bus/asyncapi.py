@@ -11,12 +11,17 @@ from wearwise.bus.topics import PARTITIONS, TOPICS, Topic
 
 
 def document() -> dict[str, Any]:
-    """The services decode entry by entry, so their own subscribers carry no types. These stand in for them."""
+    """Build the AsyncAPI document.
+
+    The services decode entry by entry, so their own subscribers carry no types. Typed ones stand in for them here.
+    """
     broker = RedisBroker(specification_url="redis://redis:6379")
     for topic in TOPICS:
-        stream = f"wearwise:{{N}}:{topic.name}" if topic.by_machine else f"wearwise:{topic.name}"
+        stream = f"wearwise:{topic.name}"
         about = f"Read by {' and '.join(topic.readers)}."
-        about += f" N is the CRC-32 of the machine's name, modulo {PARTITIONS}." if topic.by_machine else ""
+        if topic.by_machine:
+            stream = f"wearwise:{{N}}:{topic.name}"
+            about += f" N is the CRC-32 of the machine's name, modulo {PARTITIONS}."
         reading = StreamSub(stream, group=topic.readers[0], consumer="replica")
         broker.subscriber(stream=reading, title=topic.name, description=about)(_handler_of(topic))
     description = "Each entry has one field, `__data__`, with the message as JSON, bare or in FastStream's envelope."

@@ -13,8 +13,8 @@ from pydantic import BaseModel
 from redis import exceptions
 from redis.asyncio.connection import parse_url
 
-from wearwise.bus.outages import is_outage, is_refusal, known_cause
 from wearwise.bus.permissions import require_permissions
+from wearwise.bus.redis_errors import is_outage, is_refusal, known_cause
 from wearwise.bus.topics import PARTITIONS, TOPICS, M, Topic
 from wearwise.errors import InputError, WearwiseError
 from wearwise.settings import Settings
@@ -27,6 +27,9 @@ T = TypeVar("T")
 
 _TIMEOUT_SECONDS = 5
 _RETRY_SECONDS = 0.5
+_SHUTDOWN_SECONDS = 2
+"""How long handlers are given to finish when a service stops."""
+_MAX_CONNECTIONS = 1000
 
 log = structlog.get_logger()
 
@@ -35,17 +38,17 @@ class UnavailableError(WearwiseError):
     """Redis cannot be reached, or is not taking writes."""
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """FastStream logs an outage as a traceback for each stream, where `outlasting_outages` says it once."""
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """FastStream logs an outage as a traceback for each stream, where `retry_during_outage` says it once."""
     return not (record.exc_info and record.exc_info[1] and is_outage(record.exc_info[1]))
 
 
 _broker_log = logging.getLogger(__name__)
-_broker_log.addFilter(_is_news)
+_broker_log.addFilter(_is_worth_logging)
 
 
-async def outlasting_outages(work: Callable[[], Awaitable[T]]) -> T:
-    """Repeat idempotent `work` until Redis lets it finish."""
+async def retry_during_outage(work: Callable[[], Awaitable[T]]) -> T:
+    """Run idempotent `work`, and repeat it for as long as it fails because Redis is unavailable."""
     warned = False
     while True:
         try:
@@ -65,7 +68,7 @@ def script(source: str, keys: Sequence[str], arguments: Iterable[Any] = ()) -> C
 
 
 class Bus:
-    """One Redis or a cluster, told apart on connecting."""
+    """The connection to one Redis or a cluster, which are told apart on connecting."""
 
     def __init__(self, settings: Settings, broker: RedisBroker, redis: Any) -> None:
         self.settings = settings
@@ -74,19 +77,24 @@ class Bus:
         self.clustered = isinstance(broker, RedisClusterBroker)
 
     def key(self, tag: str | int, *names: str) -> str:
-        """Keys with one `tag` (a name, or a partition's number) lie on one node."""
+        """Return a key's full name. Keys with one hash `tag` (a name, or a partition's number) lie on one node."""
         return ":".join((self.settings.prefix, f"{{{tag}}}", *names))
 
     def streams(self, topic: Topic[Any]) -> list[str]:
+        """Return the keys of a topic's streams: one for each partition, or only one."""
         if topic.by_machine:
             return [self.key(partition, topic.name) for partition in range(PARTITIONS)]
         return [f"{self.settings.prefix}:{topic.name}"]
 
     async def call(self, command: Command) -> Any:
+        """Send one command, and return its reply."""
         return await self.redis.execute_command(*command)
 
     async def run(self, commands: Iterable[Command], *, raising: bool = True) -> list[Any]:
-        """The commands' replies, in one round trip to each node. They are not atomic."""
+        """Pipeline the commands, in one round trip to each node, and return their replies. They are not atomic.
+
+        Without `raising`, a command that fails has its error as its reply.
+        """
         pipeline = self.redis.pipeline(transaction=False)
         for command in commands:
             pipeline.execute_command(*command)
@@ -146,9 +154,9 @@ class Bus:
 
 @asynccontextmanager
 async def connect(settings: Settings, *, wait: bool = False) -> AsyncIterator[Bus]:
-    """A bus on `settings.redis_url`. With `wait`, it is tried until it answers."""
+    """Open a bus on `settings.redis_url`. With `wait`, try until Redis answers; without, raise UnavailableError."""
     try:
-        bus = await (outlasting_outages(lambda: _open(settings)) if wait else _open(settings))
+        bus = await (retry_during_outage(lambda: _open(settings)) if wait else _open(settings))
     except (exceptions.RedisError, exceptions.RedisClusterException) as error:
         remedy = known_cause(error, settings) or "Is it running?"
         raise UnavailableError(f"Redis at {_address(settings)} cannot be used ({error}). {remedy}") from None
@@ -179,28 +187,32 @@ async def _open(settings: Settings) -> Bus:
 
 
 async def _connected(settings: Settings, kind: type[RedisBroker]) -> Bus:
-    url = settings.redis_url.get_secret_value() if settings.redis_url else ""
+    url = _url(settings)
     try:
         parse_url(url)
     except ValueError:
         raise InputError("The Redis URL is not valid. Write it like redis://host:6379, or rediss:// for TLS.") from None
-    options: dict[str, Any] = (
-        {"password": settings.redis_password.get_secret_value()} if settings.redis_password else {}
-    )
+    options: dict[str, Any] = {}
+    if settings.redis_password:
+        options["password"] = settings.redis_password.get_secret_value()
     broker = kind(
         url,
         apply_types=False,
         logger=_broker_log,
-        graceful_timeout=2,
+        graceful_timeout=_SHUTDOWN_SECONDS,
         socket_timeout=_TIMEOUT_SECONDS,
         socket_connect_timeout=_TIMEOUT_SECONDS,
-        max_connections=1000,
+        max_connections=_MAX_CONNECTIONS,
         **options,
     )
     return Bus(settings, broker, await broker.connect())
 
 
+def _url(settings: Settings) -> str:
+    return settings.redis_url.get_secret_value() if settings.redis_url else ""
+
+
 def _address(settings: Settings) -> str:
-    """With no password in it."""
-    parts = urlsplit(settings.redis_url.get_secret_value() if settings.redis_url else "")
+    """Return where Redis is, with no password, for a message."""
+    parts = urlsplit(_url(settings))
     return parts.netloc.rpartition("@")[2] or parts.path

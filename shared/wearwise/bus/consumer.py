@@ -18,7 +18,7 @@ from faststream.redis.parser import BinaryMessageFormatV1
 from pydantic import ValidationError
 from redis.exceptions import ResponseError
 
-from wearwise.bus.bus import Bus, outlasting_outages, script
+from wearwise.bus.bus import Bus, retry_during_outage, script
 from wearwise.bus.dead_letters import DATA_FIELD, DeadLetters
 from wearwise.bus.topics import M, Topic
 from wearwise.schema import explain
@@ -30,9 +30,11 @@ MAX_DELIVERIES = 12
 """Deliveries after which an entry is set aside untried: it may be what kills its consumers."""
 
 _BLOCK_MS = 1000
-_TIDY_SECONDS = 1
-_GATHER_TIMES, _GATHER_SECONDS = 30, 1.5
-"""A gathering reader rests this many times as long as it worked, and at most this long."""
+_MAINTENANCE_SECONDS = 1
+_GATHER_TIMES = 30
+"""A reader that gathers larger batches waits this many times as long as it worked."""
+_GATHER_SECONDS = 1.5
+"""The longest that it waits."""
 _FORGET_CONSUMER_MS = 3_600_000
 
 _STALLED = "return redis.call('XPENDING', KEYS[1], ARGV[1], 'IDLE', ARGV[2], '-', '+', 1000)"
@@ -73,7 +75,7 @@ class _Subscription:
     stream: str
     handler: Callable[[list[Any]], Awaitable[None]]
     subscriber: Any
-    in_hand: set[bytes] = field(default_factory=set)
+    in_flight: set[bytes] = field(default_factory=set)
 
 
 class Consumer:
@@ -90,7 +92,11 @@ class Consumer:
     def subscribe(
         self, topic: Topic[M], handler: Callable[[list[M]], Awaitable[None]], batch: int = 64, *, gather: bool = False
     ) -> None:
-        """With `gather`, a busy stream is left to fill between reads: for a handler whose cost is mostly per call."""
+        """Give `handler` the topic's messages, up to `batch` at a time, once `run` is called.
+
+        With `gather`, a busy stream is left to fill between reads (micro-batching). That suits a handler whose cost is
+        mostly per call.
+        """
         for partition, stream in enumerate(self._bus.streams(topic)):
             reading = StreamSub(stream, _BLOCK_MS, group=self._group, consumer=self.name, batch=True, max_records=batch)
             subscriber = self._bus.broker.subscriber(
@@ -102,12 +108,12 @@ class Consumer:
 
     async def run(self) -> None:
         """Read until cancelled, taking over what others left unfinished and trimming what all have finished."""
-        # FastStream would start a failed reader again with no pause, and keep each dead task. `_tidy` does it instead.
+        # FastStream would restart a failed reader with no pause, and keep each dead task. `_maintain` does it instead.
         os.environ["FASTSTREAM_SUPERVISOR_DISABLED"] = "1"
-        await outlasting_outages(self._bus.broker.start)
+        await retry_during_outage(self._bus.broker.start)
         while True:
-            await outlasting_outages(self._tidy)
-            await asyncio.sleep(_TIDY_SECONDS)
+            await retry_during_outage(self._maintain)
+            await asyncio.sleep(_MAINTENANCE_SECONDS)
 
     def _receiver(self, subscription: _Subscription, wanted: int) -> Callable[[list[StreamEntry]], Awaitable[None]]:
         async def receive(entries: list[StreamEntry]) -> None:
@@ -120,12 +126,12 @@ class Consumer:
 
     async def _deliver(self, subscription: _Subscription, entries: Sequence[StreamEntry], deliveries: int) -> None:
         ids = {id_ for id_, _ in entries}
-        subscription.in_hand |= ids
+        subscription.in_flight |= ids
         try:
             if decoded := await self._decode(subscription, entries):
                 await self._attempt(subscription, decoded, deliveries)
         finally:
-            subscription.in_hand -= ids
+            subscription.in_flight -= ids
 
     async def _decode(
         self, subscription: _Subscription, entries: Sequence[StreamEntry]
@@ -138,7 +144,7 @@ class Consumer:
                 decoded.append((entry, subscription.topic.message.model_validate_json(body)))
             except Exception as error:
                 reason = explain(error) if isinstance(error, ValidationError) else repr(error)
-                await outlasting_outages(partial(self._set_aside, subscription, entry, reason))
+                await retry_during_outage(partial(self._set_aside, subscription, entry, reason))
         return decoded
 
     async def _attempt(
@@ -151,13 +157,13 @@ class Consumer:
             await self._bus.redis.xack(subscription.stream, self._group, *(entry[0] for entry, _ in decoded))
 
         try:
-            await outlasting_outages(handle)
+            await retry_during_outage(handle)
         except Exception as error:
             if len(decoded) > 1:
                 for one in decoded:
                     await self._attempt(subscription, [one], deliveries)
             elif deliveries >= MAX_FAILURES:
-                await outlasting_outages(partial(self._set_aside, subscription, decoded[0][0], repr(error)))
+                await retry_during_outage(partial(self._set_aside, subscription, decoded[0][0], repr(error)))
             else:
                 log.exception("a handler failed, and will be tried again", topic=subscription.topic.name)
 
@@ -166,7 +172,8 @@ class Consumer:
         await self._dead_letters.add("message", topic, partition, self._group, _content(entry), error)
         await self._bus.redis.xack(subscription.stream, self._group, entry[0])
 
-    async def _tidy(self) -> None:
+    async def _maintain(self) -> None:
+        """Remake lost groups, restart failed readers, reclaim stalled entries, and trim the streams."""
         idle_ms = int(self._bus.settings.reclaim_seconds * 1000)
         pending = await self._bus.run(
             (script(_STALLED, [each.stream], [self._group, idle_ms]) for each in self._subscriptions), raising=False
@@ -180,7 +187,7 @@ class Consumer:
             if isinstance(stalled, Exception):
                 raise stalled
             for id_, _, _, deliveries in stalled:
-                if id_ not in subscription.in_hand:
+                if id_ not in subscription.in_flight:
                     await self._reclaim(subscription, id_, idle_ms, deliveries + 1)
         trimmed = (each.stream for each in self._subscriptions if not each.topic.kept)
         await self._bus.run(script(_TRIM, [stream], [self._group, _FORGET_CONSUMER_MS]) for stream in trimmed)

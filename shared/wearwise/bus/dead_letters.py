@@ -23,6 +23,8 @@ MAX_BYTES = 64 * 2**20
 
 _DROPPED_WARNING_SECONDS = 7 * 86400
 _SHOWN_CHARACTERS = 500
+_KEPT_ERROR_CHARACTERS = 1000
+_LETTERS_PER_READ = 100
 _DROPPED = Counter("wearwise_dead_letters_dropped", "Dead letters dropped to make room for newer ones.")
 _SET_ASIDE = Counter("wearwise_dead_letters", "Messages and work set aside after failing.", ["source"])
 
@@ -42,6 +44,8 @@ class DeadLetter(BaseModel):
 
 
 class DeadLetters:
+    """The dead-letter queue that all services share: one stream, bounded in length and size."""
+
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._key = f"{bus.settings.prefix}:dead-letters"
@@ -49,19 +53,21 @@ class DeadLetters:
     async def add(
         self, kind: Literal["message", "work"], source: str, partition: int, service: str, content: bytes, error: str
     ) -> None:
-        """A name's work has one letter, its latest, however often it fails."""
-        fields = {"kind": kind, "source": source, "partition": partition, "service": service, "error": error[:1000]}
+        """Set aside a message or a name's work. Work has one letter, its latest, however often it fails."""
+        error = error[:_KEPT_ERROR_CHARACTERS]
+        fields = {"kind": kind, "source": source, "partition": partition, "service": service, "error": error}
         id_ = await self._bus.redis.xadd(self._key, fields | {"content": content})
         if kind == "work":
             await self._replace_earlier(f"{source}:".encode() + content, id_)
         _SET_ASIDE.labels(source).inc()
-        log.error("set aside as a dead letter", source=source, error=error[:1000])
+        log.error("set aside as a dead letter", source=source, error=error)
         await self._drop_oldest()
 
     async def count(self) -> int:
         return int(await self._bus.redis.xlen(self._key))
 
     async def newest(self, limit: int = 100) -> list[DeadLetter]:
+        """Return up to `limit` letters, the newest first."""
         return [
             DeadLetter(
                 id=id_.decode(),
@@ -73,10 +79,13 @@ class DeadLetters:
         ]
 
     async def clear(self, ids: Collection[str] | None, *, replay: bool) -> int:
-        """Remove these letters, or all of them; with `replay`, put each back where it came from first."""
+        """Remove these letters, or all if `ids` is None, and return how many went.
+
+        With `replay`, each is first put back where it came from.
+        """
         cleared, start = 0, b"-"
         end = next((id_ for id_, _ in await self._bus.redis.xrevrange(self._key, count=1)), None)
-        while end and (entries := await self._bus.redis.xrange(self._key, start, end, count=100)):
+        while end and (entries := await self._bus.redis.xrange(self._key, start, end, count=_LETTERS_PER_READ)):
             start = b"(" + entries[-1][0]
             for id_, entry in entries:
                 if ids is None or id_.decode() in ids:

@@ -6,7 +6,6 @@ from datetime import UTC, date, datetime
 from functools import partial
 
 from wearwise.bus.bus import Bus
-from wearwise.bus.events import publish_events
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.imports import FleetEdit, Import, Imports
 from wearwise.fleet import corrections
@@ -15,13 +14,11 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.fleet.undo import overwritten, reversal
 from wearwise.logs import new_correlation_id
-from wearwise.messages.events import Event
 from wearwise.messages.fleet import FleetChanged, Withdrawal
-from wearwise.words import counted
 
 
-class Editor:
-    """For one request. Its changes to the fleet are listed as made `by` that person or role."""
+class FleetEditor:
+    """Changes the fleet for one request. Its changes are listed as made `by` that person or role."""
 
     def __init__(self, bus: Bus, fleet_log: FleetLog, correlation_id: str, by: str | None = None) -> None:
         self._bus, self._fleet_log, self._correlation_id = bus, fleet_log, correlation_id
@@ -67,19 +64,13 @@ class Editor:
         return await self._correct(id_, "Deleting", corrections.delete)
 
     async def replace(self, id_: str, installed: date, model: str | None) -> FleetReceipt:
+        """Put a new machine in this one's place, from the day `installed`. With no `model` it is of the same."""
         has_readings = (await self.fleet()).telemetry_id(id_) in await self.imports.spans.last_readings()
         replace = partial(corrections.replace, installed=installed, model=model, has_readings=has_readings)
         return await self._correct(id_, "Replacing", replace)
 
-    async def import_events(self, events: Sequence[Event], name: str) -> None:
-        """Publish a file's events, and list it under its `name`."""
-        if events:
-            summary = f"{counted(len(events), 'event')}."
-            entry = Import(id=new_correlation_id(), kind="events", name=name, time=datetime.now(UTC), summary=summary)
-            await self.imports.put(entry)
-            await publish_events(self._bus, events, self._correlation_id, imported=entry.id)
-
     async def withdraw(self, withdrawals: Sequence[Withdrawal]) -> None:
+        """Forget the telemetry in these spans."""
         await self._publish(lambda _: FleetChanged(withdrawals=list(withdrawals)))
 
     async def undo(self, id_: str) -> FleetReceipt:
@@ -101,6 +92,7 @@ class Editor:
         return await self._publish(undo)
 
     async def _correct(self, id_: str, action: str, make: Callable[[Fleet, Machine], FleetChanged]) -> FleetReceipt:
+        """Make a correction to one machine, and list it as `action` and the machine's name."""
         before = await self.fleet()
         name = f"{action} {before.described(before.with_id(id_))}"
         return await self.change(lambda fleet: make(fleet, fleet.with_id(id_)), name)

@@ -20,6 +20,10 @@ async def publish_events(
     sent: datetime | None = None,
     imported: str | None = None,
 ) -> None:
+    """Publish events for reliability to record.
+
+    `withdrawn`, `sent` and `imported` are the fields of `EventsRecorded`; `sent` is now, unless it is given.
+    """
     by_partition = defaultdict(list)
     for event in events:
         by_partition[partition_of(event.machine)].append(event)

@@ -23,6 +23,8 @@ log = structlog.get_logger()
 
 
 class FleetLog:
+    """The event-sourced fleet: a cache of it, brought up to date from the `fleet` stream on each use."""
+
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._fleet = Fleet()

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from pydantic import AwareDatetime
 
 from wearwise.bus.bus import Bus
-from wearwise.bus.spans import STREAMED, ReadingSpans, Span, as_time
+from wearwise.bus.spans import STREAMED, ReadingSpans, Span, from_milliseconds
 from wearwise.errors import NotFoundError, quoted
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.base import Record
@@ -52,8 +52,9 @@ class ListedImport(Import):
         """What its owner should know before undoing it, if anything."""
         if not self.overlaps:
             return ""
-        more = f" and {len(self.overlaps) - _NAMES_SHOWN:,} more" if len(self.overlaps) > _NAMES_SHOWN else ""
-        machines = ", ".join(self.overlaps[:_NAMES_SHOWN]) + more
+        machines = ", ".join(self.overlaps[:_NAMES_SHOWN])
+        if len(self.overlaps) > _NAMES_SHOWN:
+            machines += f" and {len(self.overlaps) - _NAMES_SHOWN:,} more"
         return f"It overlaps other telemetry of {machines}. If it is undone, the whole span will go, whatever sent it."
 
 
@@ -65,12 +66,15 @@ class FleetEdit(Record):
 
 
 class Imports:
+    """The stored list of imports. `spans` are those of the readings that each brought."""
+
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._entries, self._edits = bus.key("store", "imports"), bus.key("store", "import-edits")
         self.spans = ReadingSpans(bus)
 
     async def put(self, entry: Import, edit: FleetEdit | None = None) -> None:
+        """Add an import or update it, with the `edit` that it made to the fleet, if any. The oldest may be dropped."""
         if edit:
             await self._bus.redis.hset(self._edits, entry.id, zlib.compress(edit.model_dump_json().encode()))
         await self._bus.redis.hset(self._entries, entry.id, entry.model_dump_json())
@@ -84,6 +88,7 @@ class Imports:
         await self._bus.run([self.spans.forget_command(id_), ("HDEL", self._edits, id_), ("HDEL", self._entries, id_)])
 
     async def get(self, id_: str) -> Import:
+        """Return an import, or raise NotFoundError."""
         stored = await self._bus.redis.hget(self._entries, id_)
         if stored is None:
             raise NotFoundError(f"import {quoted(id_)} is unknown. The Import page and /v1/imports list them.")
@@ -93,7 +98,7 @@ class Imports:
         return FleetEdit.model_validate_json(zlib.decompress(await self._bus.redis.hget(self._edits, id_)))
 
     async def listed(self, fleet: Fleet) -> list[ListedImport]:
-        """The newest first."""
+        """Return every import, the newest first, with what undoing it would take away."""
         entries = await self._newest_first()
         standing = [each.id for each in entries if each.kind in TELEMETRY and each.id not in fleet.undone]
         spans = await self.spans.of([STREAMED, *standing])
@@ -109,7 +114,7 @@ def _listed(entry: Import, fleet: Fleet, spans: Mapping[str, Span], overlapping:
     def names(ids: Iterable[str]) -> list[str]:
         return sorted(fleet.newest(id_).name for id_ in ids)
 
-    times = [as_time(end) for span in spans.values() for end in span]
+    times = [from_milliseconds(end) for span in spans.values() for end in span]
     return ListedImport(
         **dict(entry),
         undone=entry.id in fleet.undone,
@@ -129,16 +134,17 @@ def _overlapping(spans: Mapping[str, Mapping[str, Span]]) -> dict[str, set[str]]
             by_machine[machine].append((span, source))
     found = defaultdict(set)
     for machine, sourced in by_machine.items():
-        for source in _meeting(sorted(sourced)):
+        for source in _overlapping_sources(sorted(sourced)):
             found[source].add(machine)
     return found
 
 
-def _meeting(in_order: Sequence[tuple[Span, str]]) -> set[str]:
-    meeting, reach, furthest = set(), -1, ""
+def _overlapping_sources(in_order: Sequence[tuple[Span, str]]) -> set[str]:
+    """Sweep one machine's spans in order of their starts, and return the sources of those that overlap."""
+    overlapping, reach, furthest = set(), -1, ""
     for (first, last), source in in_order:
         if first <= reach:
-            meeting |= {source, furthest}
+            overlapping |= {source, furthest}
         if last > reach:
             reach, furthest = last, source
-    return meeting
+    return overlapping

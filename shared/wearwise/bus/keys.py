@@ -32,8 +32,9 @@ class Keys:
 
     def patterns(self, bus: Bus) -> list[str]:
         """Glob patterns, as Redis's SCAN takes them."""
-        ending = ["*"] if self.per_machine else []
-        return self._group(bus, self.tag, *ending)
+        if self.per_machine:
+            return self._group(bus, self.tag, "*")
+        return self._group(bus, self.tag)
 
     def includes(self, bus: Bus, key: str) -> bool:
         return any(fnmatchcase(key, pattern) for pattern in self.patterns(bus))

@@ -1,4 +1,4 @@
-"""The newest value for each name, in whatever order values arrive."""
+"""Last-writer-wins registers: the value of the highest revision for each name, in whatever order values arrive."""
 
 import zlib
 from collections import defaultdict
@@ -17,7 +17,7 @@ for i = 1, #ARGV, 2 do
   end
 end
 """
-_PACKED_FROM_BYTES = 600
+_COMPRESSED_FROM_BYTES = 600
 
 Value = tuple[str, int, str]
 """A name, a revision and JSON."""
@@ -31,26 +31,28 @@ class Latest:
         self._keys = [bus.key(partition, service, table) for partition in range(PARTITIONS)]
 
     def put_commands(self, values: Iterable[Value]) -> list[Command]:
+        """Return the commands that `put` sends, for a caller that pipelines them with others."""
         arguments: dict[int, list[Any]] = defaultdict(list)
         for name, revision, value in values:
-            content = zlib.compress(value.encode(), 1) if len(value) >= _PACKED_FROM_BYTES else value.encode()
+            content = value.encode()
+            if len(value) >= _COMPRESSED_FROM_BYTES:
+                content = zlib.compress(content, zlib.Z_BEST_SPEED)
             arguments[partition_of(name)] += (name, b"%0*d" % (_REVISION_DIGITS, revision) + content)
         return [script(_PUT, [self._keys[partition]], each) for partition, each in arguments.items()]
 
     async def put(self, values: Iterable[Value]) -> None:
+        """Store each value, unless its name already has one of a higher revision."""
         await self._bus.run(self.put_commands(values))
 
     async def get(self, names: Sequence[str]) -> dict[str, bytes]:
-        """Those of `names` that have a value."""
+        """Return the JSON of those of `names` that have a value."""
         asked = defaultdict(list)
         for name in names:
             asked[partition_of(name)].append(name)
         replies = await self._bus.run(("HMGET", self._keys[partition], *each) for partition, each in asked.items())
-        held = {
-            n: v
-            for each, values in zip(asked.values(), replies, strict=True)
-            for n, v in zip(each, values, strict=True)
-        }
+        held: dict[str, bytes] = {}
+        for partition_names, values in zip(asked.values(), replies, strict=True):
+            held.update(zip(partition_names, values, strict=True))
         return {name: _content(held[name]) for name in names if held[name]}
 
     async def one(self, name: str) -> bytes | None:
@@ -67,13 +69,14 @@ def _content(stored: bytes) -> bytes:
 
 
 class LatestRecords(Generic[M]):
-    """A `Latest` of one kind of record."""
+    """A `Latest` whose values are records of one `kind`. `json` gives them unparsed."""
 
     def __init__(self, bus: Bus, service: str, table: str, kind: type[M]) -> None:
         self.json = Latest(bus, service, table)
         self._kind = kind
 
     async def put(self, records: Iterable[tuple[str, int, M]]) -> None:
+        """Store each (name, revision, record), unless the name already has one of a higher revision."""
         await self.json.put((name, revision, record.model_dump_json()) for name, revision, record in records)
 
     async def get(self, names: Sequence[str]) -> dict[str, M]:

@@ -48,12 +48,16 @@ end
 
 
 class ReadingSpans:
-    """Each span is by telemetry id, and may have gaps. A source is an import's id, or STREAMED."""
+    """The span of each machine's readings from each source, which is an import's id or STREAMED.
+
+    Machines go by their telemetry ids. A span may have gaps.
+    """
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
 
     async def widen(self, source: str, spans: Mapping[str, Span]) -> None:
+        """Extend a source's spans so that they cover these too."""
         if spans:
             arguments = chain.from_iterable((machine, *span) for machine, span in spans.items())
             await self._bus.call(script(_READ + _WIDEN, [self._key(source), self._key(_ANY)], arguments))
@@ -65,6 +69,7 @@ class ReadingSpans:
             await self._bus.call(script(_READ + _NARROW, [self._key(STREAMED), self._key(_ANY)], arguments))
 
     async def of(self, sources: Sequence[str]) -> dict[str, dict[str, Span]]:
+        """Return the spans of each of these sources, by machine."""
         tables = await self._bus.run(("HGETALL", self._key(source)) for source in sources)
         return {
             source: {machine.decode(): _span(value) for machine, value in table.items()}
@@ -72,18 +77,20 @@ class ReadingSpans:
         }
 
     async def last_readings(self) -> dict[str, datetime]:
-        """From any source."""
+        """Return the time of each machine's last reading, from any source."""
         spans = (await self.of([_ANY]))[_ANY]
-        return {machine: as_time(last) for machine, (_, last) in spans.items()}
+        return {machine: from_milliseconds(last) for machine, (_, last) in spans.items()}
 
     def forget_command(self, source: str) -> Command:
+        """Return the command that deletes a source's spans."""
         return ("DEL", self._key(source))
 
     def _key(self, source: str) -> str:
         return self._bus.key("store", "spans", source)
 
 
-def as_time(time_ms: int) -> datetime:
+def from_milliseconds(time_ms: int) -> datetime:
+    """Convert milliseconds since 1970 to a time in UTC."""
     return datetime.fromtimestamp(time_ms / 1000, UTC)
 
 

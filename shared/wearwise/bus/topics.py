@@ -24,22 +24,24 @@ M = TypeVar("M", bound=BaseModel)
 
 
 def partition_of(machine: str) -> int:
+    """Return the partition, from 0, that holds a machine's keys and stream entries."""
     return zlib.crc32(machine.encode()) % PARTITIONS
 
 
 @dataclass(frozen=True)
 class Topic(Generic[M]):
-    """`readers` are its consumer groups. One `by_machine` has a stream a partition; one `kept` is never trimmed.
-
-    The entries of a `derived` one are made again by a rebuild, so a backup leaves them out.
-    """
+    """A kind of message, and the stream or streams that carry it."""
 
     name: str
     message: type[M]
     readers: tuple[ServiceName, ...]
+    """Its consumer groups."""
     by_machine: bool = False
+    """Whether it has a stream for each partition."""
     kept: bool = False
+    """Whether its entries stay once they have been read, as a log that is replayed from the start."""
     derived: bool = False
+    """Whether a rebuild makes its entries again, so that a backup leaves them out."""
 
 
 FLEET = Topic("fleet", FleetChanged, ("reliability", "optimization"), kept=True)

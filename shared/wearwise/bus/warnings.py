@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from wearwise.bus.bus import Bus, outlasting_outages
+from wearwise.bus.bus import Bus, retry_during_outage
 
 _REPEAT_SECONDS = 5
 
@@ -21,17 +21,18 @@ async def keep_warning(bus: Bus, fault: Callable[[], str | None]) -> None:
     """Show a fault for as long as it lasts, until cancelled."""
     while True:
         if text := fault():
-            await outlasting_outages(partial(warn, bus, text, 2 * _REPEAT_SECONDS))
+            await retry_during_outage(partial(warn, bus, text, 2 * _REPEAT_SECONDS))
         await asyncio.sleep(_REPEAT_SECONDS)
 
 
 async def current_warnings(bus: Bus) -> list[str]:
+    """Return every warning that stands now: Redis's own, and then those of the services."""
     reported = await bus.redis.zrangebyscore(_key(bus), time.time(), "+inf")
     return [*await redis_warnings(bus), *sorted(text.decode() for text in reported)]
 
 
 async def redis_warnings(bus: Bus) -> list[str]:
-    """What is wrong with any of its nodes. INFO says it all; CONFIG is often forbidden."""
+    """Return what is wrong with any of Redis's nodes. This uses INFO, as CONFIG is often forbidden."""
     nodes = zip(await bus.info("memory"), await bus.info("persistence"), strict=False)
     return list(dict.fromkeys(text for memory, persistence in nodes for text in _faults({**memory, **persistence})))
 

@@ -9,7 +9,7 @@ from wearwise.errors import InputError, quoted
 from wearwise.files.times import LocalClock, as_time
 from wearwise.fleet.fleet import Fleet, ambiguous
 from wearwise.fleet.machine import Machine
-from wearwise.fleet.names import holder
+from wearwise.fleet.names import machine_with_device
 
 FUTURE_TOLERANCE = timedelta(hours=15)
 """A clock set to the wrong zone is at most 14 hours ahead. One further ahead is simply wrong."""
@@ -24,7 +24,7 @@ class RejectedError(InputError):
 
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
-    """A finite number within bounds, given as a number or as plain text."""
+    """Return `value`, a number or plain text, as a finite number within the bounds; or raise RejectedError."""
     try:
         if isinstance(value, bool) or not isinstance(value, int | float | str):
             raise ValueError(value)
@@ -38,7 +38,7 @@ def number(name: str, value: object, low: float = -math.inf, high: float = math.
     return result
 
 
-class Checker:
+class RecordChecker:
     """Checks the records of one request or file, in order, against the fleet at the time `received`."""
 
     def __init__(self, fleet: Fleet, received: datetime, earliest: datetime) -> None:
@@ -50,21 +50,23 @@ class Checker:
         self._spans_if_moved = cache(fleet.names.spans_if_moved)
 
     def machine(self, record: Any) -> Machine:
+        """Return the machine that a record names, by its name or its device's; or raise RejectedError."""
         if not isinstance(record, dict):
             raise RejectedError(
                 "malformed", f'{quoted(record)} is not an object. Send {{"machine": ..., "time": ...}}.'
             )
         name = record.get("machine")
-        if isinstance(name, bool) or not isinstance(name, str | int) or name == "":
-            given = "missing" if name in (None, "") else f"{quoted(name)}, which is no name"
-            raise RejectedError("malformed", f"machine is {given}. Give the machine's name.")
+        if name is None or name == "":
+            raise RejectedError("malformed", "machine is missing. Give the machine's name.")
+        if isinstance(name, bool) or not isinstance(name, str | int):
+            raise RejectedError("malformed", f"machine is {quoted(name)}, which is no name. Give the machine's name.")
         site = record.get("site")
         return self._find(str(name), str(site) if site is not None else None)
 
     def owner(self, name: str, machine: Machine, time: datetime) -> Machine:
         """The machine that had `name` at `time`, where `machine` has it now: plugs move, and machines are replaced."""
         if spans := self._spans_if_moved(name):
-            then = holder(spans, time)
+            then = machine_with_device(spans, time)
             if then is None:
                 raise RejectedError(
                     "unknown_machine",
@@ -107,6 +109,7 @@ def find_machine(fleet: Fleet, name: str, site: str | None) -> Machine:
 
 
 def unknown_machine(name: str, site: object = None) -> RejectedError:
+    """Return the rejection of a record whose machine is not in the fleet, or not at `site`."""
     there = f" at {quoted(site)}" if site else ""
     return RejectedError(
         "unknown_machine",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 
 from wearwise.errors import ConflictError, InputError, quoted
-from wearwise.fleet.document import FleetDocument, MachineRow, as_change
+from wearwise.fleet.document import FleetDocument, FleetRow, as_change
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FormerDevice, ListedMachine, Machine
 from wearwise.fleet.matching import new_id
@@ -17,22 +17,23 @@ _TICK = timedelta(milliseconds=1)
 
 
 def rename(fleet: Fleet, machine: Machine, name: str) -> FleetChanged:
+    """Give a machine another name, unless its site has one of that name."""
     name = validate(ListedMachine, machine.as_listed() | {"machine": name}, "the new name").machine
     return _unless_taken(fleet, machine.called(name))
 
 
 def move(fleet: Fleet, machine: Machine, site: str) -> FleetChanged:
-    """Its own site in other capitals respells that site, for all its machines."""
+    """Move a machine to a site. Its own site in other capitals respells that site, for all its machines."""
     site = validate(ListedMachine, machine.as_listed() | {"site": site}, "the new site").site
     if site not in fleet.sites and site.casefold() == machine.site.casefold():
         return rename_site(fleet, machine.site, site)
-    row = MachineRow("the new site", {"machine": machine.name, "site": site}, machine.machine)
+    row = FleetRow("the new site", {"machine": machine.name, "site": site}, machine.machine)
     [moved] = as_change(FleetDocument(row.place, [row]), fleet).machines
     return _unless_taken(fleet, moved)
 
 
 def rename_site(fleet: Fleet, old: str, new: str) -> FleetChanged:
-    """Its machines and its call-out fee follow."""
+    """Give a site another name. Its machines and its call-out fee follow."""
     machines = [fleet.machines[id_] for id_ in fleet.sites[old]]
     new = validate(ListedMachine, machines[0].as_listed() | {"site": new}, "the new name").site
     if fleet.names.site(new) not in (None, old) and (new in fleet.sites or folded(new) != folded(old)):
@@ -49,9 +50,12 @@ def delete(_: Fleet, machine: Machine) -> FleetChanged:
 
 
 def replace(fleet: Fleet, old: Machine, installed: date, model: str | None, *, has_readings: bool) -> FleetChanged:
-    """A new machine takes the name and the plug. Where there is no telemetry, its hours are estimated from its age."""
+    """Retire a machine, and put a new one in its place from the day `installed`.
+
+    The new one takes the name and the plug. Where there is no telemetry, its hours are estimated from its age.
+    """
     if old.replaces and old.installed == installed:  # A repeat, perhaps with the model put right.
-        row = MachineRow("the new machine", {"machine": old.name, "model": model or old.model}, old.machine)
+        row = FleetRow("the new machine", {"machine": old.name, "model": model or old.model}, old.machine)
         return as_change(FleetDocument(row.place, [row]), fleet)
     if successor := fleet.successor(old.machine):
         raise ConflictError(f"{fleet.described(old)} has been replaced by {fleet.described(successor)}. Replace that.")
@@ -63,7 +67,7 @@ def replace(fleet: Fleet, old: Machine, installed: date, model: str | None, *, h
     fields |= {"model": model or old.model, "installed": installed}
     if old.device or has_readings:
         fields |= {"hours": 0, "cycles": 0}
-    row = MachineRow("the new machine", fields)
+    row = FleetRow("the new machine", fields)
     added = as_change(FleetDocument(row.place, [row]), Fleet(models=fleet.models))
     id_ = new_id(old.name, lambda each: each in fleet.machines or each in fleet.removed)
     new = added.machines[0].model_copy(update={"machine": id_, "replaces": old.machine}).called(old.name)

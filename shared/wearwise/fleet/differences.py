@@ -27,9 +27,6 @@ class Difference(BaseModel):
     text: str
 
 
-_WORDS_CHANGED = Difference(of="settings", field="words", text="The words for reading logs are changed.")
-
-
 class FleetReceipt(BaseModel):
     """The machines added, changed and removed; how many the fleet then has; and each value that changes."""
 
@@ -46,6 +43,7 @@ class FleetReceipt(BaseModel):
 
     @property
     def actions(self) -> str:
+        """The counts in a sentence: "Added 2 machines, changed 1 setting"."""
         settings = sum(each.of == "settings" for each in self.changes)
         models = len({each.name for each in self.changes if each.of == "model"})
         actions = (
@@ -61,12 +59,14 @@ class FleetReceipt(BaseModel):
     def sentences(self, limit: int = _CHANGES_SHOWN) -> list[str]:
         """Settings and models first, and then the first `limit` changes to machines."""
         of_machines = [each.text for each in self.changes if each.of == "machine"]
-        more = [f"And {counted(len(of_machines) - limit, 'more change')}."] if len(of_machines) > limit else []
-        others = [each.text for each in self.changes if each.of != "machine"]
-        return [*others, *of_machines[:limit], *more, *self.notes[:limit]]
+        sentences = [each.text for each in self.changes if each.of != "machine"] + of_machines[:limit]
+        if len(of_machines) > limit:
+            sentences.append(f"And {counted(len(of_machines) - limit, 'more change')}.")
+        return sentences + self.notes[:limit]
 
 
 def receipt(before: Fleet, change: FleetChanged) -> FleetReceipt:
+    """Describe what `change` does to the fleet `before`."""
     effective = before.differences(change)
     after = before.after(effective)
     added = [machine for machine in effective.machines if machine.machine not in before.machines]
@@ -78,7 +78,7 @@ def receipt(before: Fleet, change: FleetChanged) -> FleetReceipt:
         machines=len(after.machines),
         changes=[
             *_of_settings(before.settings, after.settings),
-            *([_WORDS_CHANGED] if after.words != before.words else []),
+            *_of_words(before, after),
             *_of_models(before, effective),
             *(difference for old, new in pairs for difference in _of_machine(before, old, new)),
         ],
@@ -94,6 +94,11 @@ def _of_settings(old: FleetSettings, new: FleetSettings) -> Iterator[Difference]
     for path, was, now in _changed(_json(old), _json(new)):
         verb = "is reset" if path in reset and reset[path] == now else "goes"
         yield Difference(of="settings", field=path, old=was, new=now, text=f"{path} {verb} {_from_to(was, now)}.")
+
+
+def _of_words(before: Fleet, after: Fleet) -> Iterator[Difference]:
+    if after.words != before.words:
+        yield Difference(of="settings", field="words", text="The words for reading logs are changed.")
 
 
 def _of_models(before: Fleet, effective: FleetChanged) -> Iterator[Difference]:
@@ -112,7 +117,8 @@ def _of_models(before: Fleet, effective: FleetChanged) -> Iterator[Difference]:
 
 def _of_machine(before: Fleet, old: Machine, new: Machine) -> Iterator[Difference]:
     for path, was, now in _changed(old.as_listed(), new.as_listed()):
-        text = f"{before.described(old)}: {'its name' if path == 'machine' else path} {_what_happens(was, now)}."
+        subject = "its name" if path == "machine" else path
+        text = f"{before.described(old)}: {subject} {_what_happens(was, now)}."
         yield Difference(of="machine", name=new.name, site=new.site, field=path, old=was, new=now, text=text)
 
 
@@ -151,7 +157,9 @@ def _by_name(value: Any) -> Any:
 def _what_happens(old: Any, new: Any) -> str:
     if isinstance(old, Mapping) or isinstance(new, Mapping):
         return "is removed" if new is None else "is added"
-    return f"was {_shown(old)}, and is cleared" if new is None else f"goes {_from_to(old, new)}"
+    if new is None:
+        return f"was {_shown(old)}, and is cleared"
+    return f"goes {_from_to(old, new)}"
 
 
 def _from_to(old: Any, new: Any) -> str:

@@ -12,6 +12,7 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import FleetSettings, ListedMachine, Machine
 from wearwise.fleet.makes import with_known_model
 from wearwise.fleet.matching import match_rows, new_id
+from wearwise.fleet.merge_patch import merge_patch
 from wearwise.fleet.names import folded
 from wearwise.messages.fleet import FleetChanged
 from wearwise.notes.vocabulary import Vocabulary
@@ -25,7 +26,7 @@ class _Names(Schema):
     site: Name | None = None
 
 
-class MachineRow(NamedTuple):
+class FleetRow(NamedTuple):
     """The `fields` that a file gives at `place`; None clears one. `id` says which machine, where that is known.
 
     A row that `is_new` adds a machine, even where its namesake at another site could be taken to have moved.
@@ -39,22 +40,26 @@ class MachineRow(NamedTuple):
 
 @dataclass(frozen=True)
 class FleetDocument:
-    """Each of `models` is as it was written, with its place."""
+    """What a fleet file says, before it is checked. Each of `models` is as it was written, with its place."""
 
     place: str
-    machines: Sequence[MachineRow] = ()
+    machines: Sequence[FleetRow] = ()
     models: Sequence[tuple[str, object]] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     words: Vocabulary | None = None
 
     def as_json(self) -> dict[str, Any]:
+        """Return it as the body of a request to change the fleet."""
         models = [model for _, model in self.models]
         words = {"words": self.words.model_dump(mode="json", exclude_defaults=True)} if self.words else {}
         return {"machines": [row.fields for row in self.machines], "models": models, **self.settings, **words}
 
 
 def as_change(document: FleetDocument, known: Fleet, *, merge: bool = False) -> FleetChanged:
-    """With `merge`, settings and models are amended. Without, a model is replaced whole, as are the settings."""
+    """Check a document against the `known` fleet, and return the change that it makes. Raises InputError.
+
+    With `merge`, settings and models are amended. Without, a model is replaced whole, as are the settings.
+    """
     models = {model.name: model for model in _models(document, known, merge)}
     machines = _machines(document, known, models)
     for machine in machines:
@@ -74,27 +79,6 @@ def as_change(document: FleetDocument, known: Fleet, *, merge: bool = False) -> 
     except InputError as error:
         raise InputError(f"{document.place}: {error}") from None
     return change
-
-
-def merge_patch(base: Any, patch: Any) -> Any:
-    """JSON Merge Patch (RFC 7396): objects merge field by field, and None removes a field."""
-    if not isinstance(patch, Mapping):
-        return patch
-    merged = dict(base) if isinstance(base, Mapping) else {}
-    for name, value in patch.items():
-        if value is None:
-            merged.pop(name, None)
-        else:
-            merged[name] = merge_patch(merged.get(name), value)
-    return merged
-
-
-def patch_between(before: Any, after: Any) -> Any:
-    """The merge patch that turns one object into the other."""
-    if not (isinstance(before, Mapping) and isinstance(after, Mapping)):
-        return after
-    changed = (name for name in {**before, **after} if before.get(name) != after.get(name))
-    return {name: patch_between(before.get(name), after.get(name)) for name in changed}
 
 
 def _models(document: FleetDocument, known: Fleet, merge: bool) -> Iterator[MachineModel]:
@@ -132,9 +116,10 @@ def _refuse_unknown_nulls(patch: Mapping[str, Any], held: Mapping[str, Any], pla
 
 
 def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, MachineModel]) -> list[Machine]:
+    """Return each row as a machine: one that the fleet has, with the row's fields over it, or a new one."""
     rows = _distinct_rows(document.machines, known)
     try:
-        matches = match_rows([row.fields for row in rows if not (row.id or row.is_new)], known)[::-1]
+        matches = iter(match_rows([row.fields for row in rows if not (row.id or row.is_new)], known))
     except ConflictError as error:
         raise ConflictError(f"{document.place}: {error}") from None
     model_names = {key(name): name for name in (*BUILTIN, *known.models, *models)}
@@ -147,8 +132,10 @@ def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, Machin
         before = None
         if row.is_new:
             _refuse_if_taken(row, known)
+        elif row.id:
+            before = known.machines[row.id]
         else:
-            before = known.machines[row.id] if row.id else matches.pop()
+            before = next(matches)
         if known.machines and not before and not row.fields.keys() & {"model", "installed"}:
             there = f" at {quoted(row.fields['site'])}" if row.fields.get("site") else ""
             raise InputError(
@@ -166,17 +153,17 @@ def _machines(document: FleetDocument, known: Fleet, models: Mapping[str, Machin
     return list(machines.values())
 
 
-def _refuse_if_taken(row: MachineRow, known: Fleet) -> None:
+def _refuse_if_taken(row: FleetRow, known: Fleet) -> None:
     site = row.fields.get("site")
     for other in known.names.named(row.fields["machine"], site):
         if other.site == site:
             raise ConflictError(f"{row.place}: {quoted(site)} already has a {quoted(other.name)}. Choose another name.")
 
 
-def _distinct_rows(rows: Sequence[MachineRow], known: Fleet) -> list[MachineRow]:
+def _distinct_rows(rows: Sequence[FleetRow], known: Fleet) -> list[FleetRow]:
     """Each machine once, with each site spelt as the fleet spells it, or else as the file first does."""
     sites: dict[str, str] = {}
-    distinct: dict[tuple[str, object], MachineRow] = {}
+    distinct: dict[tuple[str, object], FleetRow] = {}
     for row in rows:
         given = {name: row.fields[name] for name in _Names.model_fields if row.fields.get(name) is not None}
         names = validate(_Names, given, row.place)
@@ -189,7 +176,7 @@ def _distinct_rows(rows: Sequence[MachineRow], known: Fleet) -> list[MachineRow]
     return list(distinct.values())
 
 
-def _listed(row: MachineRow, before: Machine | None) -> ListedMachine:
+def _listed(row: FleetRow, before: Machine | None) -> ListedMachine:
     """The row over what the machine had."""
     fields = before.as_listed() | row.fields if before else dict(row.fields)
     if before and "device_from" not in row.fields and (fields["device"] or None) != before.device:
@@ -197,12 +184,8 @@ def _listed(row: MachineRow, before: Machine | None) -> ListedMachine:
     required = {name for name, info in ListedMachine.model_fields.items() if info.is_required()}
     given = {name: value for name, value in fields.items() if value is not None or name not in required}
     listed = validate(ListedMachine, given, row.place)
-    if (
-        "retired" not in row.fields
-        and "installed" in row.fields
-        and listed.retired
-        and listed.retired < listed.installed
-    ):
+    gives_only_installed = "installed" in row.fields and "retired" not in row.fields
+    if gives_only_installed and listed.retired and listed.retired < listed.installed:
         return listed.model_copy(update={"retired": None})  # Installed since, so it is in service.
     return listed
 
@@ -210,8 +193,10 @@ def _listed(row: MachineRow, before: Machine | None) -> ListedMachine:
 def _losing_their_devices(machines: Sequence[Machine], known: Fleet) -> Iterator[Machine]:
     """A plug that comes to a machine on a given day leaves the one that had it, though that is not listed."""
     taken = {folded(device) for machine in machines if machine.device_from for device in machine.devices}
+    if not taken:
+        return
     listed = {machine.machine for machine in machines}
-    for machine in known.machines.values() if taken else ():
+    for machine in known.machines.values():
         kept = [device for device in machine.devices if folded(device) not in taken]
         if machine.machine not in listed and not machine.retired and kept != machine.devices:
             yield machine.model_copy(update={"device": "|".join(kept) or None})

@@ -7,7 +7,7 @@ from wearwise.catalog.model import BOARD, MachineModel
 from wearwise.errors import quoted, unknown
 from wearwise.files.headers import key
 from wearwise.files.text import one_line
-from wearwise.fleet.checks import Checker, RejectedError, number
+from wearwise.fleet.checks import RecordChecker, RejectedError, number
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event, EventKind
 from wearwise.notes.reading import own_name
@@ -39,7 +39,7 @@ def event_kind(word: object) -> EventKind | None:
     return _KINDS.get(str(word)) or _KINDS.get(key(str(word)))
 
 
-class EventChecker(Checker):
+class EventChecker(RecordChecker):
     """Checks the events of one request or file against the fleet."""
 
     def __init__(self, fleet: Fleet, received: datetime) -> None:

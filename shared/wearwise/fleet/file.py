@@ -15,7 +15,7 @@ from wearwise.files.headers import find_columns
 from wearwise.files.source import Source
 from wearwise.files.tables import Column, Table, TableOptions
 from wearwise.files.times import parse_time
-from wearwise.fleet.document import FleetDocument, MachineRow, as_change
+from wearwise.fleet.document import FleetDocument, FleetRow, as_change
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
 from wearwise.notes.files import checked_words, read_words
@@ -56,7 +56,7 @@ def is_document(source: Source) -> bool:
     if suffix in (".yaml", ".yml", ".json", ".jsonl", ".ndjson", ".csv", ".tsv", ".xlsx"):
         return suffix not in (".csv", ".tsv", ".xlsx")
     lines = [line for line in source.opening().splitlines() if line.strip() and not line.startswith("#")]
-    return bool(lines) and (lines[0].startswith(("{", "[", "-")) or any(line[:9] == "machines:" for line in lines))
+    return bool(lines) and (lines[0].startswith(("{", "[", "-")) or any(line.startswith("machines:") for line in lines))
 
 
 def read_fleet(
@@ -69,7 +69,9 @@ def read_fleet(
 ) -> FleetChanged:
     """The file as a change to the `known` fleet."""
     known = known or Fleet()
-    return as_change(read_document(source, options, models=models, partial=bool(known.machines), folder=folder), known)
+    return as_change(
+        read_fleet_document(source, options, models=models, partial=bool(known.machines), folder=folder), known
+    )
 
 
 def fleet_from(document: Any, place: str) -> FleetChanged:
@@ -77,7 +79,7 @@ def fleet_from(document: Any, place: str) -> FleetChanged:
     return as_change(_document_from(document, place, None, (), False, None), Fleet())
 
 
-def read_document(
+def read_fleet_document(
     source: Source,
     options: TableOptions | None = None,
     *,
@@ -104,8 +106,10 @@ def _document_from(
     folder: Path | None,
 ) -> FleetDocument:
     """From a list of machines, one machine, or `machines` beside settings."""
-    if not isinstance(document, dict) or "machine" in document:
-        document = {"machines": [document] if isinstance(document, dict) else document}
+    if not isinstance(document, dict):
+        document = {"machines": document}
+    elif "machine" in document:
+        document = {"machines": [document]}
     settings = dict(document)
     machines, own_models = settings.pop("machines", []), settings.pop("models", [])
     own_words = settings.pop("words", None)
@@ -117,9 +121,14 @@ def _document_from(
         return folder / name
 
     given = _dumped(models)
-    for index, model in enumerate(own_models if isinstance(own_models, list) else [own_models]):
-        given += model_documents(beside(model)) if isinstance(model, str) else [(f"{place} models[{index}]", model)]
-    rows: Iterable[MachineRow]
+    if not isinstance(own_models, list):
+        own_models = [own_models]
+    for index, model in enumerate(own_models):
+        if isinstance(model, str):
+            given += model_documents(beside(model))
+        else:
+            given.append((f"{place} models[{index}]", model))
+    rows: Iterable[FleetRow]
     if isinstance(machines, str):
         rows = _table_rows(Source(beside(machines), str(beside(machines))), options, partial)
     elif isinstance(machines, list):
@@ -138,7 +147,7 @@ def _dumped(models: Sequence[MachineModel]) -> list[tuple[str, object]]:
     return [(f"model {quoted(model.name)}", model.model_dump(mode="json")) for model in models]
 
 
-def _listed(place: str, rows: Iterable[MachineRow]) -> list[MachineRow]:
+def _listed(place: str, rows: Iterable[FleetRow]) -> list[FleetRow]:
     listed = list(islice(rows, MAX_MACHINES + 1))
     if len(listed) > MAX_MACHINES:
         raise InputError(f"{place}: more than the limit of {MAX_MACHINES:,} machines. Split the fleet.")
@@ -146,7 +155,10 @@ def _listed(place: str, rows: Iterable[MachineRow]) -> list[MachineRow]:
 
 
 def fleet_table(source: Source, options: TableOptions | None, *, partial: bool) -> Table:
-    """A `type` column stands for `model`, unless the file has both."""
+    """Open a table of machines. A `type` column stands for `model`, unless the file has both.
+
+    A `partial` table needs no column but `machine`.
+    """
     columns = [replace(each, required=each is MACHINE) for each in COLUMNS] if partial else COLUMNS
     table = Table(source, columns, options)
     models = [found.header for found in table.found if found.column.name == "model"]
@@ -155,7 +167,7 @@ def fleet_table(source: Source, options: TableOptions | None, *, partial: bool) 
     return Table(source, (*columns, _TYPE), options)
 
 
-def _table_rows(source: Source, options: TableOptions | None, partial: bool) -> Iterator[MachineRow]:
+def _table_rows(source: Source, options: TableOptions | None, partial: bool) -> Iterator[FleetRow]:
     """An empty cell clears its value."""
     table = fleet_table(source, options, partial=partial)
     blanks = dict.fromkeys(found.column.name for found in table.found)
@@ -163,21 +175,23 @@ def _table_rows(source: Source, options: TableOptions | None, partial: bool) -> 
         place = f"{source.name} row {row.number}"
         if row.problem:
             raise InputError(f"{place}: {row.problem}")
-        yield MachineRow(place, _with_days(blanks | row.values))
+        yield FleetRow(place, _with_days(blanks | row.values))
 
 
-def _document_row(place: str, entry: object) -> MachineRow:
+def _document_row(place: str, entry: object) -> FleetRow:
     if not isinstance(entry, dict):
         raise InputError(f"{place}: the content is {quoted(entry)}. It should be an object of named fields.")
-    return MachineRow(place, _with_days(entry))
+    return FleetRow(place, _with_days(entry))
 
 
 def _with_days(entry: dict[str, Any]) -> dict[str, Any]:
     """Dates in any spelling that has one reading, as days."""
 
     def day(value: object) -> object:
+        if isinstance(value, datetime):
+            return value.date()
         try:
-            return (value if isinstance(value, datetime) else parse_time(str(value))).date()
+            return parse_time(str(value)).date()
         except ValueError:
             return value
 

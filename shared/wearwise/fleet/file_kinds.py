@@ -28,7 +28,7 @@ Looks = Literal["a service log", "a fleet file", "readings"]
 
 @dataclass(frozen=True)
 class FileGuess:
-    """`renames` gives, for each column that the file seems to lack, the header that may be it."""
+    """What a file looks like. `renames` gives, for each column that it seems to lack, the header that may be it."""
 
     looks_like: Looks
     renames: dict[str, str]
@@ -37,35 +37,42 @@ class FileGuess:
     is_dated: bool = False
 
     def remedy(self, name: str, how: str = "Name them with --columns") -> str:
+        """Word the refusal of the file `name`, with the `--columns` that would help."""
         lacking = " or ".join(self.renames)
         columns = ",".join(f"{header}={column}" for column, header in self.renames.items())
         return f"{name}: this looks like {self.looks_like}, but no column is called {lacking}. {how} {quoted(columns)}."
 
 
 def guess(source: Source, options: TableOptions) -> FileGuess | None:
-    """None if nothing tells."""
+    """Guess what a table holds from its first rows. Returns None if nothing tells."""
     try:
         cells, known = _sample(source, options)
     except InputError:
         return None
     others = {header: column for header, column in cells.items() if header not in known.values()}
-    dates = next((header for header, column in others.items() if _mostly(_DATE.search, column)), None)
-    notes = next((header for header, column in others.items() if _mostly(tells_of_work, column)), None)
-    figures = next((header for header, column in others.items() if _mostly(_NUMBER.fullmatch, column)), None)
+    dates = _first_header(others, _DATE.search)
     named = {found.column.name for found in find_columns(list(cells), [*_OF_FLEETS, *WORDS[1:]])}
-    day = {"time": dates} if dates and "time" not in known else {}
     if "installed" in named:
         return FileGuess("a fleet file", {})
-    if notes:
-        is_named = find_columns([notes], WORDS)
-        return FileGuess(
-            "a service log", day | ({} if is_named else {"notes": notes}), is_dated=bool(dates) or "time" in known
-        )
+    renames = {}
+    if dates and "time" not in known:
+        renames["time"] = dates
+    if notes := _first_header(others, tells_of_work):
+        if not find_columns([notes], WORDS):
+            renames["notes"] = notes
+        return FileGuess("a service log", renames, is_dated=bool(dates) or "time" in known)
     if "model" in named:
         installed = dates or known.get("time")
         return FileGuess("a fleet file", {"installed": installed} if installed else {})
-    has_notes = any(_mostly(bool, cells[found.header]) for found in find_columns(list(cells), FREE_TEXT))
-    return FileGuess("readings", day | {"power_w": figures}, has_notes) if figures else None
+    if figures := _first_header(others, _NUMBER.fullmatch):
+        has_notes = any(_mostly(bool, cells[found.header]) for found in find_columns(list(cells), FREE_TEXT))
+        return FileGuess("readings", renames | {"power_w": figures}, has_notes)
+    return None
+
+
+def _first_header(cells: dict[str, list[str]], test: Callable[[str], object]) -> str | None:
+    """Return the header of the first column in which most cells pass the test."""
+    return next((header for header, column in cells.items() if _mostly(test, column)), None)
 
 
 def _sample(source: Source, options: TableOptions) -> tuple[dict[str, list[str]], dict[str, str]]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, tzinfo
 from functools import cached_property
+from typing import TypeVar
 
 from wearwise.catalog.assumed_prices import parts_with_assumed_prices
 from wearwise.catalog.library import BUILTIN
@@ -19,10 +20,15 @@ from wearwise.notes.vocabulary import Vocabulary
 
 _SHOWN_SITES = 5
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True)
 class Fleet:
-    """`machines` are by id. `removed` are those that were deleted: their ids are never used again."""
+    """The fleet at one moment. It is immutable: `after` gives the next.
+
+    `machines` are by id. `removed` are those that were deleted: their ids are never used again.
+    """
 
     machines: Mapping[str, Machine] = field(default_factory=dict)
     models: Mapping[str, MachineModel] = field(default_factory=dict)
@@ -36,6 +42,7 @@ class Fleet:
     words: Vocabulary = field(default_factory=Vocabulary)
 
     def after(self, *changes: FleetChanged) -> "Fleet":
+        """Return the fleet as it is once these changes have been applied, in order."""
         machines, models, settings, clock = dict(self.machines), dict(self.models), self.settings, self.clock
         removed, withdrawals, undone = dict(self.removed), dict(self.withdrawals), set(self.undone)
         words = self.words
@@ -67,24 +74,28 @@ class Fleet:
         )
 
     def effective_change(self, change: FleetChanged) -> FleetChanged | None:
-        """The part of `change` that differs from this fleet, if any. Refuses a device on two machines."""
+        """Return the part of `change` that differs from this fleet, if any. Refuses a device on two machines."""
         if change.machines:
             self.after(change).check_devices()
         effective = self.differences(change)
         return None if effective.is_empty else effective
 
     def differences(self, change: FleetChanged) -> FleetChanged:
+        """Return `change` without what this fleet already has."""
+        words = change.words
+        if words and self.words.updated(words) == self.words:
+            words = None
         return FleetChanged(
             machines=[machine for machine in change.machines if self.machines.get(machine.machine) != machine],
             models=[model for model in change.models if self.models.get(model.name) != model],
-            settings=change.settings if change.settings != self.settings else None,
-            clock=change.clock if change.clock != self.clock else None,
+            settings=if_changed(change.settings, self.settings),
+            clock=if_changed(change.clock, self.clock),
             removed_machines=[id_ for id_ in change.removed_machines if id_ in self.machines],
             removed_models=[name for name in change.removed_models if name in self.models],
             withdrawals=[each for each in change.withdrawals if each.id not in self.withdrawals],
             undone=[id_ for id_ in change.undone if id_ not in self.undone],
-            words=change.words if change.words and self.words.updated(change.words) != self.words else None,
-            restored_words=change.restored_words if change.restored_words != self.words else None,
+            words=words,
+            restored_words=if_changed(change.restored_words, self.words),
         )
 
     def touched_by(self, change: FleetChanged) -> list[str]:
@@ -98,9 +109,12 @@ class Fleet:
         return [id_ for id_, machine in self.machines.items() if id_ in touched or machine.model in models]
 
     def check_devices(self) -> None:
+        """Raise InputError if a device is on two machines that are in service."""
         owners: dict[str, Machine] = {}
         for machine in self.machines.values():
-            for device in [] if machine.retired else machine.devices:
+            if machine.retired:
+                continue
+            for device in machine.devices:
                 owner = owners.setdefault(folded(device), machine)
                 if owner is not machine:
                     raise InputError(
@@ -131,6 +145,7 @@ class Fleet:
         return machine.name if machine else id_
 
     def with_id(self, id_: str) -> Machine:
+        """Return the machine with this id, or raise NotFoundError."""
         if id_ not in self.machines:
             raise NotFoundError(f"machine {quoted(self.name_of(id_))} is not in the fleet. Has it been deleted?")
         return self.machines[id_]
@@ -141,8 +156,9 @@ class Fleet:
         return {"machine": machine.name, "site": machine.site}
 
     def plain_name(self, name: str) -> str:
-        """The machine's name for one of its devices, unless that would say less: a plug may have moved, or be
-        one of several on the machine.
+        """Return the name of the machine that has the device `name`, unless that would say less.
+
+        A plug may have moved, or be one of several on the machine. Then `name` itself is returned.
         """
         machine = self.find(name)
         if machine is None or self.shares_name(machine) or len(machine.devices) > 1:
@@ -152,11 +168,14 @@ class Fleet:
         return name if has_moved else machine.name
 
     def shares_name(self, machine: Machine) -> bool:
+        """Whether another machine has the same name, so that only its site tells it apart."""
         return len(self.names.named(machine.name)) > 1
 
     def described(self, machine: Machine) -> str:
-        """As a message names it."""
-        return quoted(machine.name) + (f" at {quoted(machine.site)}" if self.shares_name(machine) else "")
+        """Return the machine's name as a message gives it: in quotes, with its site if that is needed."""
+        if self.shares_name(machine):
+            return f"{quoted(machine.name)} at {quoted(machine.site)}"
+        return quoted(machine.name)
 
     def lineage(self, id_: str) -> Sequence[str]:
         """The ids of a machine and of those that it replaced or that replaced it, oldest first. Some may be deleted."""
@@ -168,13 +187,13 @@ class Fleet:
 
     def newest(self, id_: str) -> Machine:
         """The last of its lineage that is in the fleet, or else that was."""
-        lineage = self.lineage(id_)
-        return (
-            next((self.machines[each] for each in reversed(lineage) if each in self.machines), None)
-            or self.removed[id_]
-        )
+        for each in reversed(self.lineage(id_)):
+            if each in self.machines:
+                return self.machines[each]
+        return self.removed[id_]
 
     def successor(self, id_: str) -> Machine | None:
+        """Return the machine that took this one's place, if one is in the fleet."""
         lineage = self.lineage(id_)
         later = lineage[lineage.index(id_) + 1 :]
         return next((self.machines[each] for each in later if each in self.machines), None)
@@ -200,6 +219,7 @@ class Fleet:
         return zone(name) if name else UTC
 
     def now(self) -> datetime:
+        """Return the time of the reports: a replay's own, or else the wall clock's."""
         return self.clock.as_of or datetime.now(UTC)
 
     def today(self) -> date:
@@ -277,6 +297,11 @@ class Fleet:
         for lineage in lineages.values():
             lineage.sort(key=lambda id_: (bool(machines[id_].replaces), machines[id_].installed, id_))
         return lineages
+
+
+def if_changed(new: T | None, old: T | None) -> T | None:
+    """Return `new`, or None if it equals `old`."""
+    return None if new == old else new
 
 
 def ambiguous(name: str, machines: Sequence[Machine]) -> str:

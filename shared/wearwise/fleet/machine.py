@@ -16,6 +16,7 @@ Day = Annotated[date, Field(ge=date(1950, 1, 1), lt=date(2100, 1, 1))]
 
 
 def midnight(day: date) -> datetime:
+    """Return the start of a day in UTC."""
     return datetime.combine(day, time(), UTC)
 
 
@@ -77,6 +78,7 @@ class Machine(ListedMachine):
         return self.label or self.machine
 
     def called(self, name: str) -> "Machine":
+        """Return the same machine under another name. Its id stays."""
         return self.model_copy(update={"label": None if name == self.machine else name})
 
     def as_listed(self, **options: Any) -> dict[str, Any]:
@@ -85,6 +87,8 @@ class Machine(ListedMachine):
 
 
 class Site(Schema):
+    """What one site has in the place of the fleet's costs."""
+
     call_out_fee: Amount
 
 

@@ -31,14 +31,19 @@ def with_known_model(
     if key(kind) in models and (key(kind) not in ("washer", "dryer") or not nearest):
         model = models[key(kind)]
     if model is None:
-        remedy = f"Did you mean {nearest}?" if nearest else "For a maker's name, add a `type` column with one of those."
+        remedy = "For a maker's name, add a `type` column with one of those."
+        if nearest:
+            remedy = f"Did you mean {nearest}?"
         known = ", ".join(list(models.values())[:_MODELS_SHOWN])
         raise InputError(f"{place}: model {quoted(f'{given} {kind}'.strip())} is unknown. Known: {known}. {remedy}")
-    return fields | {"model": model} | ({"make": make} if make else {})
+    fields["model"] = model
+    if make:
+        fields["make"] = make
+    return fields
 
 
 def assumed_models(machines: Iterable[Machine]) -> Iterator[str]:
-    """What was assumed of each make, for its owner to check."""
+    """Yield a sentence on the model that each make is taken as, for its owner to check."""
     for make, model in dict.fromkeys((machine.make, machine.model) for machine in machines if machine.make):
         doubt = ", which is electric. If it burns gas, give it the type gas_dryer" if model == "dryer" else ""
         yield f"{quoted(make)} is taken as {model}{doubt}."

@@ -33,8 +33,9 @@ def match_rows(rows: Sequence[Fields], fleet: Fleet) -> list[Machine | None]:
     taken = [
         position for position, row in enumerate(rows) if position not in matched and namesakes[folded(row["machine"])]
     ]
-    for position in unlike if len(unlike) + len(taken) > 1 else ():
-        del matched[position]
+    if len(unlike) + len(taken) > 1:
+        for position in unlike:
+            del matched[position]
     return [matched.get(position) for position in range(len(rows))]
 
 
@@ -48,7 +49,7 @@ def new_id(name: str, is_taken: Callable[[str], bool]) -> str:
 
 
 def _match_namesakes(rows: dict[int, Fields], machines: Sequence[Machine]) -> dict[int, Machine]:
-    """Of rows and machines whose names differ in capitals at most."""
+    """Match rows, by their positions, with machines whose names differ from theirs in capitals at most."""
     matched: dict[int, Machine] = {}
     free = {machine.machine: machine for machine in machines}
     at_site = defaultdict(list)

@@ -13,6 +13,7 @@ ALWAYS = (datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC))
 
 
 def folded(name: str) -> str:
+    """Return a name as it is compared when capitals do not matter."""
     return tidy(name).casefold()
 
 
@@ -41,7 +42,7 @@ class NameIndex:
             self._add_devices(machine, day_start)
 
     def site(self, name: str) -> str | None:
-        """The fleet's own spelling."""
+        """Return the fleet's own spelling of a site, or None if it has no such site."""
         return self._sites.get(name) or self._sites.get(folded(name))
 
     def named(self, name: str, site: str | None = None) -> Sequence[Machine]:
@@ -87,7 +88,7 @@ class NameIndex:
             self._by_device[folded(device)] = machine
 
 
-def holder(spans: Sequence[DeviceSpan], time: datetime) -> Machine | None:
+def machine_with_device(spans: Sequence[DeviceSpan], time: datetime) -> Machine | None:
     """The machine that has a plug at `time`.
 
     Where spans overlap, the one that began last wins, and then the one that ends first. A retired machine keeps its

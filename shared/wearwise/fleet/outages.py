@@ -12,6 +12,8 @@ LAPSES_AFTER = timedelta(days=30)
 See docs/operator/service-log.md for what lapses.
 """
 
+_LONGEST_WAIT_FOR_A_PART = timedelta(days=90)
+"""Assumed. Up to then, a replacement of the part that failed is taken for the repair of that failure."""
 _WORK = ("replacement", "overhaul", "repair")
 
 
@@ -38,7 +40,10 @@ class Outage:
 
 
 def outages(events: Iterable[Event], as_of: datetime) -> list[Outage]:
-    """In the order that they began. One of unknown cause ends with any work, or when a part is found to have failed."""
+    """Return one machine's outages up to `as_of`, in the order that they began.
+
+    One of unknown cause ends with any work, or when a part is found to have failed.
+    """
     found: list[Outage] = []
     current: dict[str | None, Outage] = {}
     relevant = (event for event in events if event.kind in ("failure", *_WORK) and event.time <= as_of)
@@ -71,7 +76,7 @@ def _ends(event: Event, outage: Outage, *, stale: bool) -> bool:
     if event.kind == "failure":
         return part is None and event.component is not None and not stale
     if part is not None and event.component == part:
-        return not stale or event.time - outage.last_reported < 3 * LAPSES_AFTER
+        return not stale or event.time - outage.last_reported < _LONGEST_WAIT_FOR_A_PART
     if event.kind == "repair" and event.component is None:
         return not stale or not (outage.is_from_text or event.reading)
     return part is None and not stale

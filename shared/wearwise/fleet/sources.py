@@ -36,13 +36,18 @@ def _json_path(path: str) -> str:
 
 
 def _known_unit(unit: str) -> str:
-    spelt = unit if unit in UNITS else next((known for known in UNITS if known.casefold() == unit.casefold()), None)
-    if spelt is None:
-        raise ValueError(f"{quoted(unit)} is unknown. Use one of {', '.join(UNITS)}, with a factor if need be.")
-    return spelt
+    """Return the unit as UNITS spells it. Capitals matter only where they tell two apart."""
+    if unit in UNITS:
+        return unit
+    for known in UNITS:
+        if known.casefold() == unit.casefold():
+            return known
+    raise ValueError(f"{quoted(unit)} is unknown. Use one of {', '.join(UNITS)}, with a factor if need be.")
 
 
 class SourceRule(Schema):
+    """How to find one measurement in the MQTT messages of the topics that match a filter."""
+
     topic: Annotated[_Text, AfterValidator(_topic_filter)]
     path: Annotated[_Text, AfterValidator(_json_path)] | None = None
     """To the number in a JSON payload. With none, the payload is the number."""

@@ -3,28 +3,33 @@
 from collections.abc import Iterator
 from typing import Any
 
-from wearwise.fleet.document import FleetDocument, MachineRow, as_change, patch_between
-from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.document import FleetDocument, FleetRow, as_change
+from wearwise.fleet.fleet import Fleet, if_changed
 from wearwise.fleet.machine import FleetSettings, Machine
 from wearwise.fleet.matching import match_rows
+from wearwise.fleet.merge_patch import patch_between
 from wearwise.messages.fleet import FleetChanged
 
 _PLACE = "the fleet file"
 
 
 def edits(listed: FleetChanged, held: FleetChanged, fleet: Fleet) -> FleetChanged:
-    """`listed` is the file as it is, and `held` as it was at the last start; each was read with no fleet known."""
+    """Return the change that brings the file's edits into `fleet`, by a three-way merge.
+
+    `listed` is the file as it is, and `held` as it was at the last start. Each was read with no fleet known.
+    """
     last = Fleet().after(held)
     models = [model for model in listed.models if model != last.models.get(model.name)]
-    with_models = fleet.after(FleetChanged(models=[*(m for m in listed.models if m.name not in fleet.models), *models]))
+    lacking = [model for model in listed.models if model.name not in fleet.models]
+    with_models = fleet.after(FleetChanged(models=[*lacking, *models]))
     rows = list(_edited_rows(listed, last, fleet))
     settings = _edited_settings(listed.settings, held.settings)
-    change = as_change(FleetDocument(_PLACE, rows, (), settings), with_models, merge=True) if rows or settings else None
-    change = change or FleetChanged()
+    change = FleetChanged()
+    if rows or settings:
+        change = as_change(FleetDocument(_PLACE, rows, (), settings), with_models, merge=True)
     needed = {machine.model for machine in change.machines} - fleet.models.keys() - {model.name for model in models}
     models += [with_models.models[name] for name in sorted(needed)]
-    clock = listed.clock if listed.clock != held.clock else None
-    words = listed.words if listed.words != held.words else None
+    clock, words = if_changed(listed.clock, held.clock), if_changed(listed.words, held.words)
     return change.model_copy(update={"models": models, "clock": clock, "words": words})
 
 
@@ -34,16 +39,17 @@ def _edited_settings(listed: FleetSettings | None, held: FleetSettings | None) -
     return dict(patch_between((held or FleetSettings()).model_dump(), listed.model_dump()))
 
 
-def _edited_rows(listed: FleetChanged, last: Fleet, fleet: Fleet) -> Iterator[MachineRow]:
+def _edited_rows(listed: FleetChanged, last: Fleet, fleet: Fleet) -> Iterator[FleetRow]:
     rows = [_fields(machine) for machine in listed.machines]
     for fields, before in zip(rows, match_rows(rows, last), strict=True):
         was = _fields(before) if before else {}
         edited = {name: value for name, value in fields.items() if name != "machine" and value != was.get(name)}
-        target = _became(before, fleet) if before and edited else None
-        if target:
-            yield MachineRow(_PLACE, {"machine": target.name, "site": target.site} | edited, target.machine)
-        elif edited:
-            yield MachineRow(_PLACE, fields)
+        if not edited:
+            continue
+        if before and (target := _became(before, fleet)):
+            yield FleetRow(_PLACE, {"machine": target.name, "site": target.site} | edited, target.machine)
+        else:
+            yield FleetRow(_PLACE, fields)
 
 
 def _fields(machine: Machine) -> dict[str, Any]:
@@ -53,9 +59,10 @@ def _fields(machine: Machine) -> dict[str, Any]:
 
 def _became(row: Machine, fleet: Fleet) -> Machine | None:
     """The machine that a row of the last start stands for, though it has been moved or renamed since."""
-    found = [each for each in fleet.names.named(row.name) if _has_been_at(each, row.site)] or [
-        each for each in fleet.machines.values() if row.name in each.former_names and _has_been_at(each, row.site)
-    ]
+    found = [each for each in fleet.names.named(row.name) if _has_been_at(each, row.site)]
+    if not found:
+        renamed = (each for each in fleet.machines.values() if row.name in each.former_names)
+        found = [each for each in renamed if _has_been_at(each, row.site)]
     there = [each for each in found if each.site == row.site] or found
     return there[0] if there else None
 

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from wearwise.errors import ConflictError, quoted
-from wearwise.fleet.document import merge_patch, patch_between
 from wearwise.fleet.fleet import Fleet
+from wearwise.fleet.merge_patch import merge_patch, patch_between
 from wearwise.messages.fleet import FleetChanged
 
 M = TypeVar("M", bound=BaseModel)
@@ -56,6 +56,7 @@ def reversal(fleet: Fleet, change: FleetChanged, before: FleetChanged) -> FleetC
 
 
 def _reverted(now: M, made: M, old: M) -> M:
+    """Return `now` with the fields that a change `made` set back to `old`, unless they have changed again."""
     if now == made:
         return old
     current, changed = now.model_dump(mode="json"), made.model_dump(mode="json")

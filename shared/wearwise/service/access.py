@@ -16,6 +16,8 @@ SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
 class Access:
+    """Authentication, authorisation by role, and the checks against DNS rebinding and CSRF."""
+
     def __init__(self, settings: Settings) -> None:
         self.tokens = Tokens(settings)
         public_host = urlsplit(settings.public_url or "").hostname
@@ -23,7 +25,7 @@ class Access:
         self._hosts = {"localhost", socket.gethostname().lower(), *(name.strip().lower() for name in named if name)}
 
     def caller(self, request: Request) -> Caller | None:
-        """By the request's token, or else by its session cookie."""
+        """Identify the caller by the request's bearer token, or else by its session cookie. None if neither is good."""
         if self.tokens.is_open:
             return Caller("operator")
         scheme, _, token = request.headers.get("authorization", "").partition(" ")
@@ -64,8 +66,9 @@ class Access:
         if request.method in SAFE_METHODS:
             return None
         site, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
-        foreign = site not in ("same-origin", "none") if site else origin and origin.partition("://")[2] != host
-        return (403, "A page of another site may not change anything here.") if foreign else None
+        if _is_cross_site(site, origin, host):
+            return 403, "A page of another site may not change anything here."
+        return None
 
     def _is_ours(self, host: str) -> bool:
         try:
@@ -73,3 +76,12 @@ class Access:
             return name in self._hosts or bool(ipaddress.ip_address(name))
         except ValueError:
             return False
+
+
+def _is_cross_site(fetch_site: str | None, origin: str | None, host: str) -> bool:
+    """Go by the Sec-Fetch-Site header, or in an older browser by Origin. A program sends neither."""
+    if fetch_site:
+        return fetch_site not in ("same-origin", "none")
+    if origin:
+        return origin.partition("://")[2] != host
+    return False

@@ -6,6 +6,7 @@ from wearwise.errors import InputError
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """Open a listening socket, or raise InputError. Port 0 takes any that is free."""
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, OverflowError) as error:

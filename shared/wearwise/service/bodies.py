@@ -21,6 +21,7 @@ MAX_UPLOAD_BYTES = 256 * 2**20
 
 
 def too_large(limit: int = MAX_BODY_BYTES) -> HTTPException:
+    """Return the refusal of a body that is over `limit` bytes."""
     return HTTPException(413, f"The body is larger than the limit of {limit // 2**20} MiB. Send it in parts.")
 
 

@@ -4,19 +4,19 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
-from wearwise.bus.editor import Editor
+from wearwise.bus.editor import FleetEditor
 from wearwise.files.documents import parse_json
 from wearwise.schema import M, validate
 from wearwise.service.bodies import read_body
 from wearwise.service.web import correlation_id
 
 
-async def _editor(request: Request) -> Editor:
+async def _editor(request: Request) -> FleetEditor:
     state = request.app.state
-    return Editor(state.bus, state.fleet_log, correlation_id(request), state.access.author(request))
+    return FleetEditor(state.bus, state.fleet_log, correlation_id(request), state.access.author(request))
 
 
-Editing = Annotated[Editor, Depends(_editor)]
+Editing = Annotated[FleetEditor, Depends(_editor)]
 
 
 async def body_of(request: Request, schema: type[M]) -> M:

@@ -22,6 +22,7 @@ INCLUDED_ROLES: dict[Role, set[Role]] = {
 
 MIN_TOKEN_LENGTH = 16
 SESSION_SECONDS = 14 * 86400
+_MAX_EXPIRY_DIGITS = 11
 
 
 class Caller(NamedTuple):
@@ -32,7 +33,10 @@ class Caller(NamedTuple):
 
 
 class Tokens:
-    """With no token set, which only loopback allows, everyone is an operator."""
+    """The roles' tokens, and the signed sessions made from them.
+
+    With no token set, which only loopback allows, everyone is an operator.
+    """
 
     def __init__(self, settings: Settings) -> None:
         given: dict[Role, SecretStr | None] = {
@@ -67,6 +71,7 @@ class Tokens:
             )
 
     def role_of_token(self, token: str) -> Role | None:
+        """Return the role that has this token, if any. Every token is compared, so that timing tells nothing."""
         offered = token.encode(errors="replace")
         matches = [role for role, held in self._tokens.items() if hmac.compare_digest(offered, held)]
         return matches[0] if matches else None
@@ -74,7 +79,8 @@ class Tokens:
     def caller_of_session(self, cookie: str) -> Caller | None:
         """None if the cookie has expired, or was not made by `new_session` with today's tokens."""
         expires, _, rest = cookie.partition(".")
-        if not (expires.isascii() and expires.isdigit() and len(expires) < 12 and int(expires) > time.time()):
+        is_a_time = expires.isascii() and expires.isdigit() and len(expires) <= _MAX_EXPIRY_DIGITS
+        if not is_a_time or int(expires) <= time.time():
             return None
         name = unquote(rest.partition(".")[2])
         for role in self._tokens:

@@ -15,7 +15,7 @@ from redis.exceptions import RedisClusterException, RedisError
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from wearwise.bus.outages import known_cause
+from wearwise.bus.redis_errors import known_cause
 from wearwise.errors import InputError
 from wearwise.logs import new_correlation_id
 from wearwise.schema import describe
@@ -56,11 +56,15 @@ def allowing(*roles: Role) -> Any:
 
 
 def correlation_id(request: Request) -> str:
+    """Return the id that ties together the logs of all the work that this request causes."""
     return str(request.state.correlation_id)
 
 
 def new_app(service: str, description: str) -> FastAPI:
-    """An app with `/healthz`, `/metrics` and the guards. Whoever runs it sets `state.access` and `state.bus`."""
+    """Create a service's app, with `/healthz`, `/metrics`, the security checks and the replies to errors.
+
+    Whoever runs it sets `state.access` and `state.bus`.
+    """
     app = FastAPI(
         title=f"wearwise {service}",
         description=description,
@@ -72,7 +76,7 @@ def new_app(service: str, description: str) -> FastAPI:
     )
     app.state.before_metrics = None
     app.state.upload_path = None
-    app.add_middleware(_Guards)
+    app.add_middleware(_SecurityMiddleware)
     app.add_exception_handler(InputError, _bad_input)
     app.add_exception_handler(RequestValidationError, _bad_input)
     app.add_exception_handler(RedisError, _unavailable)
@@ -106,7 +110,7 @@ async def _unavailable(request: Request, error: Exception) -> Response:
     return JSONResponse({"detail": cause}, 503, RETRY_AFTER)
 
 
-class _Guards:
+class _SecurityMiddleware:
     """Checks the host and origin, caps the body, and adds the security headers and the correlation id."""
 
     def __init__(self, app: ASGIApp) -> None:
@@ -135,8 +139,9 @@ class _Guards:
                     headers.setdefault(name, value)
             await send(message)
 
-        refusal = None if scope["path"] == "/healthz" else _refusal(request)
-        app = JSONResponse({"detail": refusal.detail}, refusal.status_code) if refusal else self._app
+        app = self._app
+        if scope["path"] != "/healthz" and (refusal := _refusal(request)):
+            app = JSONResponse({"detail": refusal.detail}, refusal.status_code)
         return await app(scope, capped_receive, send_with_headers)
 
 

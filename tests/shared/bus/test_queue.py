@@ -8,7 +8,7 @@ from wearwise.bus.latest import Latest
 from wearwise.bus.queue import WorkQueue
 from wearwise.bus.topics import GATEWAY
 from wearwise.bus.warnings import current_warnings
-from wearwise.bus.worker import work_through
+from wearwise.bus.worker import run_worker
 
 
 def names(turn):
@@ -55,7 +55,7 @@ def test_work_that_fails_is_tried_three_times_and_holds_up_no_other(on_bus):
             done.extend(names(turn))
 
         await queue.mark({"bad": "", "flaky": "", "good": ""}, within=0)
-        working = asyncio.create_task(work_through(bus, "test", queue, handle, batch=3))
+        working = asyncio.create_task(run_worker(bus, "test", queue, handle, batch=3))
         while (await bus.call(queue.size_command()))[0]:  # noqa: ASYNC110
             await asyncio.sleep(0.02)
         working.cancel()

@@ -14,7 +14,7 @@ from wearwise.fleet.checks import RejectedError
 from wearwise.fleet.differences import receipt
 from wearwise.fleet.document import as_change
 from wearwise.fleet.events import EventChecker
-from wearwise.fleet.file import read_document, read_fleet
+from wearwise.fleet.file import read_fleet, read_fleet_document
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.undo import overwritten, reversal
 from wearwise.messages.fleet import FleetChanged
@@ -34,7 +34,7 @@ W1,Station,washer,2022-01-01,,
 def change(fleet, text, *, merge=False, last_readings=None):
     content = text if isinstance(text, str) else json.dumps(text)
     with as_source(content.encode(), "file") as source:
-        made = as_change(read_document(source, partial=bool(fleet.machines)), fleet, merge=merge)
+        made = as_change(read_fleet_document(source, partial=bool(fleet.machines)), fleet, merge=merge)
     return fleet.differences(corrections.with_history(fleet, made, last_readings or {}))
 
 
