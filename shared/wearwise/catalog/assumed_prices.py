@@ -5,12 +5,13 @@ from wearwise.catalog.model import MachineModel
 
 
 def parts_with_assumed_prices(model: MachineModel) -> list[str]:
+    """Return the names of the model's parts whose prices are still assumed."""
     built_in = {(part.name, part.price) for source in _sources(model) for part in source.parts}
     return [part.name for part in model.parts if not part.price_confirmed and (part.name, part.price) in built_in]
 
 
 def is_new_price_assumed(model: MachineModel) -> bool:
-    """The price of a new machine."""
+    """Whether the price of a new machine is still assumed."""
     return not model.price_confirmed and any(source.price == model.price for source in _sources(model))
 
 
@@ -18,4 +19,6 @@ def _sources(model: MachineModel) -> list[MachineModel]:
     """The built-in models from which it may have taken its prices."""
     if model.name in BUILTIN:
         return [builtin_model(model.name)]
-    return [source for source in map(builtin_model, BUILTIN) if source.family == model.family] if model.base else []
+    if not model.base:
+        return []
+    return [source for source in map(builtin_model, BUILTIN) if source.family == model.family]

@@ -52,7 +52,9 @@ def read_board(path: Path, settings: Mapping[str, Any], options: TableOptions | 
         board = validate(Board, builtin_model(str(path)).board.model_dump() | dict(settings), str(path))
     elif path.suffix.lower() in _DOCUMENT_ENDINGS:
         document = _board_in(read_document(path), str(path))
-        board = validate(Board, document | dict(settings) if isinstance(document, dict) else document, str(path))
+        if isinstance(document, dict):
+            document = document | dict(settings)
+        board = validate(Board, document, str(path))
     else:
         board = _read_parts_list(path, validate(Board, settings, str(path)), options)
     if not board.parts:

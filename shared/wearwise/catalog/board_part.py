@@ -32,7 +32,12 @@ _PACKAGES_C_PER_W = (
     | dict.fromkeys(["to3", "to66", "do35", "do41"], 10.0)
     | dict.fromkeys(["to92", "to18", "to5", "to39", "unknown"], 70.0)
 )
+"""Thermal resistance from junction to case: MIL-HDBK-217F section 6.14."""
 _CONTACT_HEATING = {24: 1.345, 22: 0.989, 20: 0.640, 18: 0.429, 16: 0.274, 12: 0.100}
+"""Section 15.1: for each wire gauge, a contact's rise in °C is this times its amperes to the power below."""
+_CONTACT_HEATING_EXPONENT = 1.85
+_HOT_SPOT_FACTOR = 1.1
+"""Section 11.3: a winding's hottest spot rises this many times as much as its mean."""
 _STRESS_FIELDS: dict[Quantity, tuple[str, str]] = {
     "voltage": ("voltage_v", "rated_voltage_v"),
     "power": ("power_w", "rated_power_w"),
@@ -107,9 +112,11 @@ class BoardPart(Schema):
         return {**data, "type": part_type, "style": data.get("style") or style}
 
     def kind(self, edition: Edition) -> Kind:
+        """Return what an edition of the handbook says of this type of part."""
         return KINDS[edition][self.type or ""]
 
     def style_in(self, kind: Kind) -> str:
+        """Return its style, or else the default of its kind."""
         return self.style or next(iter(kind.styles), "")
 
     def quality_in(self, kind: Kind) -> str:
@@ -130,15 +137,19 @@ class BoardPart(Schema):
         if self.temperature_c is not None:
             return self.temperature_c
         rise = self._estimated_rise_c() if self.rise_c is None else self.rise_c
-        hot_spot = 1.1 if self.type in ("transformer", "coil") else 1.0
-        return (air_c if self.ambient_c is None else self.ambient_c) + hot_spot * rise
+        if self.type in ("transformer", "coil"):
+            rise *= _HOT_SPOT_FACTOR
+        ambient_c = air_c if self.ambient_c is None else self.ambient_c
+        return ambient_c + rise
 
     def stated_stress(self, kind: Kind) -> float | None:
+        """Return its stress, as applied over rated; or None if its kind has none, or its figures do not tell."""
         if kind.stressed_by is None:
             return None
         return self._ratio(kind.stressed_by) if self.stress is None else self.stress
 
     def stated_power_w(self) -> float | None:
+        """Return the watts that it dissipates: as given, or else from its stress and its rating."""
         if self.power_w is None and self.stress is not None and self.rated_power_w is not None:
             return self.stress * self.rated_power_w
         return self.power_w
@@ -177,8 +188,9 @@ class BoardPart(Schema):
                 continue
             for field in needs:
                 if derived.get(field, getattr(self, field)) is None:
-                    pair = _STRESS_FIELDS[kind.stressed_by] if field == "stress" and kind.stressed_by else ()
-                    other = f", or {' and '.join(pair)}" if pair else ""
+                    other = ""
+                    if field == "stress" and kind.stressed_by:
+                        other = f", or {' and '.join(_STRESS_FIELDS[kind.stressed_by])}"
                     raise ValueError(f"{field} is missing. Add it{other}, or give the factor {factor} outright.")
 
     def _check_stress(self) -> None:
@@ -218,7 +230,7 @@ class BoardPart(Schema):
         if self.type == "connector" and self.current_a:
             if self.wire_awg not in _CONTACT_HEATING:
                 raise ValueError(unknown("wire_awg", self.wire_awg, map(str, _CONTACT_HEATING)))
-            return _CONTACT_HEATING[self.wire_awg] * math.pow(self.current_a, 1.85)
+            return _CONTACT_HEATING[self.wire_awg] * math.pow(self.current_a, _CONTACT_HEATING_EXPONENT)
         return 0.0
 
     def _thermal_resistance(self) -> float:
@@ -229,6 +241,7 @@ class BoardPart(Schema):
         return resistance
 
     def _winding_rise_c(self) -> float:
+        """Return a winding's mean rise, by section 11.3's formulas, from its loss and area, or from its weight."""
         if self.power_w and self.area_in2:
             return 125 * self.power_w / self.area_in2
         if self.weight_lb is None:

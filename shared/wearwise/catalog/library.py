@@ -19,6 +19,7 @@ BUILTIN = (
 
 
 def builtin_path(name: str) -> Path:
+    """Return the file of a built-in model, or raise InputError."""
     if name not in BUILTIN:
         raise InputError(unknown("model", name, BUILTIN))
     return _FOLDER / f"{name}.yaml"
@@ -26,9 +27,12 @@ def builtin_path(name: str) -> Path:
 
 @cache
 def builtin_model(name: str) -> MachineModel:
+    """Load a built-in model, or raise InputError."""
     path = builtin_path(name)
     document = read_document(path)
-    return build_model(document, str(path)) if "extends" in document else validate(MachineModel, document, str(path))
+    if "extends" in document:
+        return build_model(document, str(path))
+    return validate(MachineModel, document, str(path))
 
 
 def read_models(path: Path) -> list[MachineModel]:
@@ -45,18 +49,9 @@ def model_documents(path: Path) -> list[tuple[str, object]]:
 
 
 def build_model(document: object, place: str) -> MachineModel:
-    """A user's model. It changes the built-in one that it `extends`, or that has its name, or else is whole."""
+    """Build a user's model. It changes the built-in one that it `extends`, or that has its name, or else is whole."""
     if isinstance(document, dict):
-        document = dict(document)
-        base = document.pop("extends", document.get("name") if document.get("name") in BUILTIN else None)
-        if base is not None:
-            name = next((name for name in BUILTIN if key(name) == key(str(base))), None)
-            if name is None:
-                raise InputError(f"{place}: extends: {unknown('model', base, BUILTIN)}")
-            builtin = builtin_model(name)
-            if document.get("name", name) != name:
-                document.setdefault("base", builtin.family)
-            document = _overlay(builtin.model_dump(mode="json", exclude_unset=True), document)
+        document = _with_builtin_fields(document, place)
     return validate(MachineModel, document, place)
 
 
@@ -64,6 +59,22 @@ def amend_model(model: MachineModel, document: Mapping[str, Any], place: str) ->
     """`model` with only what `document` names changed."""
     amendments = {field: value for field, value in document.items() if field != "extends"}
     return validate(MachineModel, _overlay(model.model_dump(mode="json"), amendments), place)
+
+
+def _with_builtin_fields(given: Mapping[str, Any], place: str) -> Any:
+    document = dict(given)
+    if document.get("name") in BUILTIN:
+        document.setdefault("extends", document["name"])
+    base = document.pop("extends", None)
+    if base is None:
+        return document
+    name = next((name for name in BUILTIN if key(name) == key(str(base))), None)
+    if name is None:
+        raise InputError(f"{place}: extends: {unknown('model', base, BUILTIN)}")
+    builtin = builtin_model(name)
+    if document.get("name", name) != name:
+        document.setdefault("base", builtin.family)
+    return _overlay(builtin.model_dump(mode="json", exclude_unset=True), document)
 
 
 def _overlay(base: Any, change: Any) -> Any:

@@ -26,7 +26,10 @@ _NUMBERED = re.compile(r"([wd])\d+[a-z]?")
 
 
 def nearest_builtin(description: str, machine: str) -> str | None:
-    """None if the description, with the machine's own name such as "D12 top", does not tell."""
+    """Return the name of the built-in model that best fits a maker's `description`, or None if it does not tell.
+
+    The `machine`'s own name, such as "D12 top", may help.
+    """
     text = description.casefold().replace("_", " ")
     said = {word for word, pattern in _WORDS.items() if re.search(pattern, text)}
     pounds = _pounds(text)
@@ -45,6 +48,7 @@ def nearest_builtin(description: str, machine: str) -> str | None:
 
 
 def _pounds(text: str) -> float | None:
+    """Return the load that a description gives, in pounds."""
     load = _LOAD.search(text)
     if load is None:
         return None

@@ -38,6 +38,7 @@ class Part(Schema):
 
 
 def without_pocket(part: str) -> str:
+    """Return a part's name with no pocket before it: `top_belt` gives `belt`."""
     pocket, _, rest = part.partition("_")
     return rest if rest and pocket in POCKETS else part
 
@@ -91,6 +92,7 @@ class MachineModel(Schema):
 
     @property
     def pockets(self) -> int:
+        """2 for a stacked pair, and otherwise 1."""
         return len(POCKETS) if any(part.name.startswith(f"{POCKETS[0]}_") for part in self.parts) else 1
 
     def part(self, name: str) -> Part:

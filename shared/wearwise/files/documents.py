@@ -131,7 +131,7 @@ def _check_counts(values: int, entries: int) -> None:
 
 
 def _check_yaml_size(text: str) -> None:
-    """Measure the document from its events, before anything is built from it."""
+    """Refuse a YAML bomb ("billion laughs"), by measuring the document before anything is built from it."""
     sizes: dict[str | None, int] = {}
     open_nodes: list[tuple[str | None, int]] = []
     entries = [0]  # So far, in the document and in each collection that is open.
@@ -141,7 +141,8 @@ def _check_yaml_size(text: str) -> None:
             entries[-1] += 1
             _check_counts(nodes, entries[-1])
         if isinstance(event, yaml.AliasEvent):
-            size = sizes.get(event.anchor, MAX_ALIAS_NODES + 1 if event.anchor in dict(open_nodes) else 1)
+            is_recursive = event.anchor in dict(open_nodes)
+            size = sizes.get(event.anchor, MAX_ALIAS_NODES + 1 if is_recursive else 1)
             nodes, aliased = nodes + size, aliased + size
             if aliased > MAX_ALIAS_NODES:
                 raise InputError(f"its aliases stand for more than {MAX_ALIAS_NODES:,} values. Use fewer aliases.")

@@ -45,6 +45,7 @@ class WorkbookNumber(str):
 
 
 def is_workbook(source: Source) -> bool:
+    """Whether the file is an xlsx workbook, by its first bytes. An old .xls is refused."""
     head = source.head()
     if head.startswith(_OLD_EXCEL):
         raise InputError(f"{source.name}: this is an old .xls or a locked workbook. Save it as .xlsx or CSV.")
@@ -52,7 +53,10 @@ def is_workbook(source: Source) -> bool:
 
 
 def separator(source: Source) -> str:
-    """The one that a `sep=` line names, else the one that splits the most rows alike. Of equals, the comma is last."""
+    """Detect what separates a text file's cells.
+
+    It is the mark that a `sep=` line names, else the one that splits the most rows alike. Of equals, the comma is last.
+    """
     sample = [line for line in islice(source.lines(), _SAMPLE_LINES) if line.strip()]
     if sample and (named := re.match(r'"?sep=(.)', sample[0], re.IGNORECASE)):
         return named[1]
@@ -79,9 +83,13 @@ def _is_spaced(sample: list[str]) -> bool:
 
 
 def text_rows(source: Source, mark: str) -> Iterator[Cells]:
+    """Yield the rows of a text file whose cells are separated by `mark`. An unclosed quotation is refused."""
     if mark == " ":
         for number, line in enumerate(source.lines(), 1):
-            yield number, [line] if line.startswith("#") else [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
+            if line.startswith("#"):
+                yield number, [line]
+            else:
+                yield number, [cell.strip('"') for cell in _SPACED_CELL.findall(line)]
         return
     reader = csv.reader(source.lines(), delimiter=mark, skipinitialspace=True)
     number = 1

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from wearwise.errors import InputError, quoted
 from wearwise.files.times import split_zone
@@ -56,35 +56,46 @@ class FoundColumn:
         return replace(self, factor=self.column.units[key(unit)], offset=self.column.offsets.get(key(unit), 0))
 
 
+class _Header(NamedTuple):
+    """The keys of a whole header, and of its name and its unit if it ends in brackets."""
+
+    whole: str
+    stem: str = ""
+    unit: str = ""
+
+
 def key(text: str) -> str:
-    """A header or a name with its case, accents, spaces and punctuation taken away."""
+    """Return a header or a name as it is compared: with no case, accents, spaces or punctuation."""
     if text.isascii():
         return _NOT_IN_KEYS.sub("", text.lower())
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum() or c == "%")
 
 
 def find_columns(headers: Sequence[str], columns: Sequence[Column]) -> list[FoundColumn]:
-    """Each column under its own name if the file has that, else under the first of its synonyms that it has."""
+    """Locate the wanted `columns` among `headers`, and leave out those that are not there.
+
+    Each is found under its own name if the file has that, else under the first of its synonyms that it has.
+    """
     zoned = [split_zone(header) for header in headers]
-    readings = [_readings(name or header) for header, (name, _) in zip(headers, zoned, strict=True)]
+    parsed = [_parsed(name or header) for header, (name, _) in zip(headers, zoned, strict=True)]
     places: dict[str, list[int]] = defaultdict(list)
-    for position, (whole, stem, _) in enumerate(readings):
+    for position, (whole, stem, _) in enumerate(parsed):
         places[whole].append(position)
         places[stem].append(position)
-    offers = sorted(
+    candidates = sorted(
         (rank, position, index, unit)
         for index, column in enumerate(columns)
         for rank, name in enumerate(map(key, (column.name, *column.synonyms)))
-        for position in (range(len(readings)) if column.units else places.get(name, ()))
-        if (unit := _unit(readings[position], name, column)) is not None
+        for position in (range(len(parsed)) if column.units else places.get(name, ()))
+        if (unit := _unit(parsed[position], name, column)) is not None
     )
     found: dict[int, FoundColumn] = {}
-    for _, position, index, unit in offers:
+    for _, position, index, unit in candidates:
         column = columns[index]
         if index not in found and all(other.position != position for other in found.values()):
             _check_unit(column, unit, headers[position])
             found[index] = FoundColumn(column, position, headers[position]).in_unit(unit)
-    placed = (_with_clock(each, readings) for _, each in sorted(found.items()))
+    placed = (_with_clock(each, parsed) for _, each in sorted(found.items()))
     return [replace(each, zone=zoned[each.position][1] or zoned[each.clock or each.position][1]) for each in placed]
 
 
@@ -93,15 +104,15 @@ def unit_factor(column: Column, unit: str) -> float | None:
     return column.units.get(key(unit))
 
 
-def _readings(header: str) -> tuple[str, str, str]:
-    """The whole header, and its name and unit if it ends in brackets."""
-    parts = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]\W*", header.strip())
-    return key(header), key(parts[1]) if parts else "", key(parts[2]) if parts else ""
+def _parsed(header: str) -> _Header:
+    if parts := re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]\W*", header.strip()):
+        return _Header(key(header), key(parts[1]), key(parts[2]))
+    return _Header(key(header))
 
 
-def _unit(reading: tuple[str, str, str], name: str, column: Column) -> str | None:
+def _unit(header: _Header, name: str, column: Column) -> str | None:
     """The unit that the header gives `name`, empty if it gives none, or None if it is not that name."""
-    whole, stem, unit = reading
+    whole, stem, unit = header
     if whole == name:
         return name if name in column.units else ""
     if stem == name:
@@ -115,8 +126,9 @@ def _check_unit(column: Column, unit: str, header: str) -> None:
         raise InputError(f"column {quoted(header)} has a unit that is not known. Use one of {', '.join(column.units)}.")
 
 
-def _with_clock(found: FoundColumn, readings: Sequence[tuple[str, str, str]]) -> FoundColumn:
-    names = [stem or whole for whole, stem, _ in readings]
+def _with_clock(found: FoundColumn, parsed: Sequence[_Header]) -> FoundColumn:
+    """Join a `Date` column and a `Time` column into one, where a file has both."""
+    names = [stem or whole for whole, stem, _ in parsed]
     if found.column.kind == "time" and names[found.position] in ("date", "time") and {"date", "time"} <= set(names):
         return FoundColumn(found.column, names.index("date"), "date and time", clock=names.index("time"))
     return found

@@ -7,6 +7,8 @@ from collections.abc import Callable
 
 _SPACES = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_THOUSANDS_MARK = {".": ",", ",": "."}
+"""For each decimal mark."""
 _WITH_DECIMAL = {
     ".": re.compile(r"[-+]?(\d{1,3}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?([eE][-+]?\d+)?"),
     ",": re.compile(r"[-+]?(\d{1,3}(\.\d{3})+|\d*)(,\d*)?([eE][-+]?\d+)?"),
@@ -24,7 +26,7 @@ def parse_number(text: str, decimal_mark: Callable[[str], str]) -> float:
         mark = decimal_mark(text) if _EITHER_WAY.fullmatch(text) else evident_mark(text) or "."
         if not _WITH_DECIMAL[mark].fullmatch(text):
             raise
-        value = float(text.replace("," if mark == "." else ".", "").replace(mark, "."))
+        value = float(text.replace(_THOUSANDS_MARK[mark], "").replace(mark, "."))
     if not math.isfinite(value):
         raise ValueError(text)
     return value

@@ -22,17 +22,24 @@ class Renaming:
         self.is_by_position = bool(given) and not self._pairs
 
     def applied(self, cells: Sequence[str]) -> list[str]:
-        """A header may be given without its brackets. One that has a name already given to another loses it."""
+        """Return the headers under their new names. One that has a name now given to another loses it."""
         if not self._pairs:
             return [cell.strip() for cell in cells]
         keys = set(map(key, cells))
         names = [self._new_name(cell, keys) for cell in cells]
         taken = {key(name) for name in names if name is not None}
-        kept = (f"{cell.strip()} of the file" if key(cell) in taken else cell.strip() for cell in cells)
-        return [own if name is None else name for name, own in zip(names, kept, strict=True)]
+        headers = []
+        for cell, name in zip(cells, names, strict=True):
+            if name is not None:
+                headers.append(name)
+            elif key(cell) in taken:
+                headers.append(f"{cell.strip()} of the file")
+            else:
+                headers.append(cell.strip())
+        return headers
 
     def refuse_repeats(self, columns: Sequence[Column]) -> None:
-        """Of two columns under one name, only the first would be read."""
+        """Raise InputError if two columns are given one name, as only the first would be read."""
         sources = self._pairs or [(f"column {place}", name) for place, name in enumerate(self._given, 1)]
         first: dict[str, str] = {}
         for old, new in sources:
@@ -46,6 +53,7 @@ class Renaming:
                     )
 
     def _new_name(self, cell: str, keys: set[str]) -> str | None:
+        """Return the name given to a header, if any. The header may have been given without its brackets."""
         if key(cell) in self._by_key:
             return self._by_key[key(cell)]
         ending = _ENDING.fullmatch(cell.strip())
@@ -63,5 +71,6 @@ def with_own_unit_and_zone(found: FoundColumn, own_headers: Sequence[str]) -> Fo
         return replace(found, zone=found.zone or split_zone(header)[1])
     if key(found.header) not in map(key, (found.column.name, *found.column.synonyms)) or found.factor != 1:
         return found
-    ending = _ENDING.fullmatch(header)
-    return found.in_unit((ending[2] or ending[3] or "") if ending else header)
+    if ending := _ENDING.fullmatch(header):
+        return found.in_unit(ending[2] or ending[3] or "")
+    return found.in_unit(header)

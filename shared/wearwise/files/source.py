@@ -30,12 +30,12 @@ _PROGRESS_LINES = 4096
 
 @dataclass(frozen=True)
 class Source:
-    """`name` is what messages call the file. Its `watchers` are told how many of its bytes have been read."""
+    """A file to read. `name` is what messages call it, and `progress_callbacks` are told the bytes read so far."""
 
     path: Path
     name: str
     encoding: str | None = None
-    watchers: list[Callable[[int], None]] = field(default_factory=list)
+    progress_callbacks: list[Callable[[int], None]] = field(default_factory=list)
 
     def head(self) -> bytes:
         """The first bytes, unpacked."""
@@ -43,6 +43,7 @@ class Source:
             return content.read(_HEAD_BYTES)
 
     def detected_encoding(self) -> str:
+        """Return the encoding that was given, or else the one that the first bytes suggest."""
         return codec(self.encoding) if self.encoding else detect_encoding(self.head())
 
     def opening(self) -> str:
@@ -55,6 +56,7 @@ class Source:
             return content.read(limit)
 
     def lines(self) -> Iterator[str]:
+        """Yield the file's lines, unpacked and decoded. Raises InputError at a limit on length, blanks or expansion."""
         encoding = self.detected_encoding()
         if self._unpacks_past_limit:
             raise self.too_compressed()
@@ -73,11 +75,12 @@ class Source:
                     if blanks > MAX_BLANK_LINES + _BLANKS_PER_LINE * (number - blanks):
                         raise self.too_blank(number)
                 if number % _PROGRESS_LINES == 0:
-                    for watcher in self.watchers:
-                        watcher(file.tell())
+                    for report in self.progress_callbacks:
+                        report(file.tell())
                 yield line.lstrip("\ufeff")
 
     def unpacked_limit(self) -> int:
+        """Return the most bytes that the file may unpack to, as a guard against decompression bombs."""
         return max(FREE_BYTES, MAX_EXPANSION * self.path.stat().st_size)
 
     def too_compressed(self) -> InputError:

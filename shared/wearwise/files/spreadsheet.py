@@ -8,7 +8,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 def write_csv(file: IO[str], headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it. Numbers stay numbers."""
+    """Write a table, with an apostrophe before text that a spreadsheet would run as a formula (CSV injection)."""
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(map(_as_text, headers))
     writer.writerows(map(_as_text, row) for row in rows)

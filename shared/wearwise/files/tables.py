@@ -21,6 +21,8 @@ from wearwise.files.times import LocalClock, evident_day_first, may_be_year_firs
 __all__ = ["Column", "MissingColumnError", "Row", "Table", "TableOptions", "parse_columns", "read_table"]
 
 MAX_TITLE_ROWS = 30
+"""The header is looked for among this many rows that are not empty."""
+_SAMPLED_DATES = 20
 
 _NO_VALUE = frozenset(["-", "–", "—", "n/a", "na", "nan", "null", "none", "unavailable", "unknown"])
 _TOTALS = frozenset(["total", "totals", "sum", "grandtotal", "subtotal"])
@@ -64,8 +66,11 @@ class MissingColumnError(InputError):
 
 
 def parse_columns(text: str) -> tuple[str, ...]:
-    """`TableOptions.columns` as a user types it."""
-    return tuple(name.strip() for name in text.split("," if "," in text else ";")) if text.strip() else ()
+    """Parse `TableOptions.columns` as a user types it, with commas or semicolons."""
+    if not text.strip():
+        return ()
+    separator = "," if "," in text else ";"
+    return tuple(name.strip() for name in text.split(separator))
 
 
 def read_table(path: Path, columns: Sequence[Column], options: TableOptions | None = None) -> Iterator[Row]:
@@ -74,7 +79,10 @@ def read_table(path: Path, columns: Sequence[Column], options: TableOptions | No
 
 
 class Table:
-    """A file whose header has been found. `found` says where each column is, and `headers` what the file has."""
+    """A file whose header has been found. `found` says where each column is, and `headers` what the file has.
+
+    Raises MissingColumnError if one of the required `columns` is not there.
+    """
 
     def __init__(self, source: Source, columns: Sequence[Column], options: TableOptions | None = None) -> None:
         self._options = options or TableOptions()
@@ -95,7 +103,7 @@ class Table:
         name, notes = self._source.name, []
         if not self._source.encoding and self.encoding and not self.encoding.startswith("utf"):
             notes.append(f"{name} is not UTF-8, and was read as {self.encoding}. If names look wrong, use --encoding.")
-        if short := next(filter(may_be_year_first, islice(self._cells("time"), 20)), None):
+        if short := next(filter(may_be_year_first, islice(self._cells("time"), _SAMPLED_DATES)), None):
             notes.append(
                 f"{name} has dates such as {quoted(short)}, which were read with the year last. "
                 "If it comes first, write it with four digits."
@@ -103,7 +111,11 @@ class Table:
         return notes
 
     def rows(self, *, without_summaries: bool = False) -> Iterator[Row]:
-        """A row of totals is passed over if it cannot be read, or `without_summaries` even if it can."""
+        """Yield the rows below the header, with each cell parsed as its column's kind.
+
+        A row of totals is passed over if it cannot be read, or `without_summaries` even if it can. Raises UnclearError
+        at a date or a number that reads two ways.
+        """
         readers = [(found, found.column.name, found.position, self._reader(found)) for found in self.found]
         width = len(self.headers)
         ends_in_text = any(found.column.free_text and found.position == width - 1 for found in self.found)
@@ -131,12 +143,14 @@ class Table:
                         problem = problem or _unreadable(found.column, text)
             if len(cells) > width and self.separator == "," and self._header_row and any(cells[width:]):
                 problem = problem or self._split_number(cells)
-            if (problem or len(values) < len(readers)) and self._is_furniture(cells):
+            if (problem or len(values) < len(readers)) and self._holds_no_record(cells):
                 continue
             yield Row(number, values, problem)
 
     def _sheets(self, source: Source) -> Iterator[Iterator[grid.Cells]]:
-        return grid.sheets(source) if self.separator is None else iter([grid.text_rows(source, self.separator)])
+        if self.separator is None:
+            return grid.sheets(source)
+        return iter([grid.text_rows(source, self.separator)])
 
     def _body(self, source: Source) -> Iterator[grid.Cells]:
         for rows in islice(self._sheets(source), self._sheet, self._sheet + 1):
@@ -158,7 +172,7 @@ class Table:
                 break
             for index, (number, cells) in enumerate(top):
                 headers = renaming.applied(cells[: grid.MAX_COLUMNS])
-                found = self._match(headers, columns)
+                found = self._find_columns(headers, columns)
                 score = (not _missing(columns, found), len(found))
                 if score > best:
                     best, below = score, top[index + 1 : index + 2]
@@ -176,7 +190,7 @@ class Table:
         for number, cells in below:
             self._take_units(number, cells)
 
-    def _match(self, headers: Sequence[str], columns: Sequence[Column]) -> list[FoundColumn]:
+    def _find_columns(self, headers: Sequence[str], columns: Sequence[Column]) -> list[FoundColumn]:
         try:
             return find_columns(headers, columns)
         except InputError as error:
@@ -185,7 +199,7 @@ class Table:
     def _name_by_position(self, columns: Sequence[Column], sheet: int, top: list[grid.Cells]) -> None:
         """Rows at the top with no figure in any of the number or time columns are the file's own header."""
         self._sheet, self.headers = sheet, list(self._options.columns)
-        self.found = self._match(self.headers, columns)
+        self.found = self._find_columns(self.headers, columns)
         figures = [found.position for found in self.found if found.column.kind != "text"]
         for number, cells in top:
             if any(re.search(r"^\W*\d|\d{4}", cell) for position, cell in enumerate(cells) if position in figures):
@@ -195,18 +209,19 @@ class Table:
             self.found = [with_own_unit_and_zone(each, cells) for each in self.found]
 
     def _take_units(self, number: int, cells: list[str]) -> None:
-        """A row under the header that has no figures, and a known unit or no names, gives the columns' units."""
-        units = {found.position: cell for found in self.found for cell in cells[found.position : found.position + 1]}
-        factors = [unit_factor(found.column, units.get(found.position, "")) for found in self.found]
-        bare = not any(key(units.get(f.position, "")) for f in self.found if f.column.kind == "text")
-        if (any(factors) or bare) and not any(character.isdigit() for character in "".join(cells)):
-            self.found = [
-                replace(f.in_unit(units.get(f.position, "")), zone=f.zone or split_zone(units.get(f.position, ""))[1])
-                for f in self.found
-            ]
+        """Take the row under the header for the columns' units, if it has no figures, and a known unit or no names."""
+        if any(character.isdigit() for character in "".join(cells)):
+            return
+        by_position = dict(enumerate(cells))
+        units = [(found, by_position.get(found.position, "")) for found in self.found]
+        has_known_unit = any(unit_factor(found.column, unit) for found, unit in units)
+        has_names = any(key(unit) for found, unit in units if found.column.kind == "text")
+        if has_known_unit or not has_names:
+            self.found = [replace(found.in_unit(unit), zone=found.zone or split_zone(unit)[1]) for found, unit in units]
             self._header_row = number
 
     def _reader(self, found: FoundColumn) -> Callable[[str], Any]:
+        """Return the function that parses a column's cells. It raises ValueError."""
         clock = LocalClock(found.zone) if found.zone else None
 
         decimal_mark = partial(self._decimal_mark, found.position)
@@ -231,17 +246,20 @@ class Table:
             except OverflowError:
                 raise ValueError(text) from None
 
+        if found.column.free_text:
+            return _as_phrases
         readers: dict[str, Callable[[str], Any]] = {"text": tidy, "number": number, "time": time}
-        return _as_phrases if found.column.free_text else readers[found.column.kind]
+        return readers[found.column.kind]
 
-    def _is_furniture(self, cells: list[str]) -> bool:
-        """An empty row, a comment, a code fence, a total, or the header again where files were joined."""
+    def _holds_no_record(self, cells: list[str]) -> bool:
+        """Whether a row is empty, a comment, a code fence, a total, or the header again where files were joined."""
         texts = [text for cell in cells if (text := cell.strip(" \t\x1a\0"))]
         if not texts or key(texts[0]) in _TOTALS or texts[0].startswith(("```", "# ")):
             return True
         return [key(text) for text in texts] == [key(header) for header in self.headers if header]
 
     def _split_number(self, cells: list[str]) -> str | None:
+        """Describe a row with too many cells, which is mostly a number that its decimal comma has split."""
         if self.headers[0] == "entity_id":  # Home Assistant adds cells for some kinds of entity.
             return None
         return (
@@ -250,6 +268,7 @@ class Table:
         )
 
     def _decimal_mark(self, position: int, text: str) -> str:
+        """Decide the decimal mark of a number such as 1,234: by the option, the other cells, or the separator."""
         if mark := self._options.decimal or self._mark_of_column(position) or self._evident_mark:
             return mark
         if self.separator in (",", None) or (self.separator != ";" and "." in text):
@@ -276,8 +295,9 @@ class Table:
 
     @cached_property
     def _evident_day_first(self) -> bool | None:
-        given = self._options.day_first
-        return self._first_evidence("time", evident_day_first) if given is None else given
+        if self._options.day_first is not None:
+            return self._options.day_first
+        return self._first_evidence("time", evident_day_first)
 
     def _first_evidence(self, kind: str, evidence: Callable[[str], T | None]) -> T | None:
         """Read ahead, in a pass of its own, to the first cell that settles a convention."""
@@ -288,7 +308,9 @@ class Table:
 
     def _texts(self, positions: Sequence[int]) -> Iterator[str]:
         """The cells of those columns, less a workbook's true numbers, which show no one's way of writing."""
-        rows = self._body(replace(self._source, watchers=[])) if positions else ()
+        if not positions:
+            return iter(())
+        rows = self._body(replace(self._source, progress_callbacks=[]))
         cells = (row[position] for _, row in rows for position in positions if position < len(row))
         return (cell.strip() for cell in cells if type(cell) is not grid.WorkbookNumber)
 

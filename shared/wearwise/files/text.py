@@ -12,7 +12,10 @@ LENIENT = "wearwise.windows-1252"
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _SAMPLE_BYTES = 2**16
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
-_MARKS = (
+_OTHER_SCRIPT_SHARE = 0.6
+"""Of the bytes of the words that are not ASCII. A word in a Latin script has only an accented letter or two."""
+_FEWEST_BYTES_TO_DETECT = 4
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -23,14 +26,16 @@ _MARKS = (
 
 def detect_encoding(head: bytes) -> str:
     """The encoding of a file that starts with `head`."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
     faults = text.count("\ufffd")
-    sound = sum(not character.isascii() for character in text) - faults if faults else 0
+    if not faults:
+        return "utf-8"
+    sound = sum(not character.isascii() for character in text) - faults
     return "utf-8" if sound >= faults else _code_page(head)
 
 
@@ -38,7 +43,7 @@ def _code_page(head: bytes) -> str:
     """Windows-1252, unless whole words lie outside ASCII: that is another script, and detection can tell which."""
     words = [word for word in re.split(rb"[\s,;:\"]+", head) if not word.isascii()]
     foreign = sum(byte > 127 for word in words for byte in word)
-    if foreign > 0.6 * sum(map(len, words)) and foreign >= 4:
+    if foreign > _OTHER_SCRIPT_SHARE * sum(map(len, words)) and foreign >= _FEWEST_BYTES_TO_DETECT:
         from charset_normalizer import from_bytes
 
         best = from_bytes(head, cp_isolation=_OTHER_SCRIPTS).best()
@@ -48,7 +53,7 @@ def _code_page(head: bytes) -> str:
 
 
 def codec(encoding: str) -> str:
-    """`encoding`, if it is one."""
+    """Return `encoding` if Python knows it, or raise InputError."""
     try:
         "".encode(encoding)
     except LookupError:

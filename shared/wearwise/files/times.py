@@ -33,17 +33,21 @@ _ZONE_AT_END = re.compile(
 _NUMBER = re.compile(r"\d+([.,]\d+)?([eE]\+?\d\d?)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001
 _SPREADSHEET_DAYS = (20_000, 80_000)
+"""A number between these is a spreadsheet's serial date, from 1954 to 2119."""
 _LATEST_EPOCH_SECONDS = 1e10
+_SECONDS_PER_DAY = 86_400
+_PIVOT_YEAR = 70
+"""A two-digit year from this one up is of the 1900s."""
 
 
-def _by_itself(text: str) -> bool:
+def _day_first_by_itself(text: str) -> bool:
     day_first = evident_day_first(text)
     if day_first is None:
         raise ValueError(text)
     return day_first
 
 
-def parse_time(text: str, day_first: Callable[[str], bool] = _by_itself) -> datetime:
+def parse_time(text: str, day_first: Callable[[str], bool] = _day_first_by_itself) -> datetime:
     """A time, naive if the text names no zone, or ValueError. `day_first` is asked of a date such as 01/02/2024."""
     try:
         if text[4:5] == "-":
@@ -55,14 +59,14 @@ def parse_time(text: str, day_first: Callable[[str], bool] = _by_itself) -> date
     try:
         if found := _EITHER_ORDER.fullmatch(text):
             first, second = int(found["day"]), int(found["month"])
-            in_order = first == second or found["mark"] == "." or day_first(text)
-            return _build(found, *((first, second) if in_order else (second, first)))
+            if first == second or found["mark"] == "." or day_first(text):
+                return _build(found, day=first, month=second)
+            return _build(found, day=second, month=first)
         if _NUMBER.fullmatch(text):
             return _from_number(text)
         for form in _OTHER_FORMS:
             if found := form.fullmatch(text):
-                month = found["month"].lower()
-                return _build(found, int(found["day"]), int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1)
+                return _build(found, int(found["day"]), _month_number(found["month"]))
         return datetime.fromisoformat(text)
     except (OverflowError, OSError):
         raise ValueError(text) from None
@@ -101,23 +105,35 @@ def from_epoch(value: float) -> datetime:
 def _from_number(text: str) -> datetime:
     value = float(text.replace(",", "."))
     if _SPREADSHEET_DAYS[0] < value < _SPREADSHEET_DAYS[1]:
-        return _SPREADSHEET_EPOCH + timedelta(seconds=round(value * 86400))
+        return _SPREADSHEET_EPOCH + timedelta(seconds=round(value * _SECONDS_PER_DAY))
     if text.isdigit() and len(text) in (4, 8, 14) and text[:2] in ("19", "20"):
         return datetime.fromisoformat(f"{text[:4]}{text[4:8] or '0101'}T{text[8:] or '00'}")
     return from_epoch(value)
+
+
+def _month_number(month: str) -> int:
+    if month.isdigit():
+        return int(month)
+    return _MONTHS.index(month[:3].lower()) + 1
+
+
+def _full_year(digits: str) -> int:
+    year = int(digits)
+    if len(digits) == 4:
+        return year
+    return 1900 + year if year >= _PIVOT_YEAR else 2000 + year
 
 
 def _build(found: re.Match[str], day: int, month: int) -> datetime:
     year, hour, minute, second, fraction, half, offset = found.group(
         "year", "hour", "minute", "second", "fraction", "half", "zone"
     )
-    century = 0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000
     hours = int(hour or 0)
     if half and hours <= 12:
         hours = hours % 12 + 12 * (half in "pP")
     microseconds = int(fraction[:6].ljust(6, "0")) if fraction else 0
     return datetime(
-        century + int(year), month, day, hours, int(minute or 0), int(second or 0), microseconds, _offset(offset)
+        _full_year(year), month, day, hours, int(minute or 0), int(second or 0), microseconds, _offset(offset)
     )
 
 
@@ -127,10 +143,12 @@ def _offset(text: str | None) -> tzinfo | None:
     found = re.search(r"([-+])(\d\d?):?(\d\d)?$", text)
     if not found:
         return UTC
-    return timezone(timedelta(hours=int(found[2]), minutes=int(found[3] or 0)) * (-1 if found[1] == "-" else 1))
+    sign, hours, minutes = found.groups("0")
+    return timezone(timedelta(hours=int(sign + hours), minutes=int(sign + minutes)))
 
 
 def zone(name: str) -> ZoneInfo:
+    """Return the IANA time zone of this name, or raise InputError."""
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -138,16 +156,18 @@ def zone(name: str) -> ZoneInfo:
 
 
 def split_zone(header: str) -> tuple[str, tzinfo | None]:
-    """A header without the zone that it ends in, as in `Time (UTC)`, `time_utc` or `Date, Europe/Paris`; and that."""
+    """Split a header such as `Time (UTC)`, `time_utc` or `Date, Europe/Paris` into its name and its zone, if any."""
     if found := _ZONE_AT_END.fullmatch(unicodedata.normalize("NFKC", header).strip()):
         with suppress(ValueError):
-            named = found["name"]
-            return found["rest"] or "", zone(named) if named else _offset(found["offset"].replace(" ", ""))
+            rest = found["rest"] or ""
+            if found["name"]:
+                return rest, zone(found["name"])
+            return rest, _offset(found["offset"].replace(" ", ""))
     return header, None
 
 
 def may_be_year_first(text: str) -> bool:
-    """As 25-03-14 may be, though it is read with the year last."""
+    """Whether a date may have its year first, as 25-03-14 may, though it is read with the year last."""
     found = _EITHER_ORDER.fullmatch(text)
     return bool(found and len(found["year"]) == 2 and found["mark"] == "-")
 
@@ -169,7 +189,7 @@ class LocalClock:
         self._forwards = True
 
     def place(self, time: datetime) -> datetime:
-        """`time` in UTC."""
+        """Return the next of the machine's times in UTC. One that has a zone is only converted."""
         if time.tzinfo:
             return time.astimezone(UTC)
         placed = time.replace(tzinfo=self._zone).astimezone(UTC)
@@ -182,6 +202,7 @@ class LocalClock:
         return placed
 
     def _choose(self, first: datetime, second: datetime) -> datetime:
+        """Choose between the two instants that a time in the repeated hour may mean."""
         if self._previous and self._forwards:
             return first if first >= self._previous - self._JITTER else second
         if self._previous:

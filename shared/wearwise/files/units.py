@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Unit(NamedTuple):
+    """How to convert a value in some unit to a reading's `quantity`: value × factor + offset."""
+
     quantity: str
     factor: float
     offset: float = 0

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from wearwise.messages.health import BoardPartHealth
 
 _LEAST_FACTOR = 1e-3
+_HOURS_PER_RATE = 1e6
+"""The handbook's rates are per million hours."""
 
 
 def rate_factors(
@@ -23,12 +25,16 @@ def rate_factors(
     factors = np.ones(len(ahead))
     for part in parts:
         if part.fitted_hours and total:
-            own, original = (part.operating_hours + ahead + earlier for earlier in (0, part.fitted_hours))
-            spared = np.minimum(original * part.failure_rate / 1e6, 1) - np.minimum(own * part.failure_rate / 1e6, 1)
+            hours = part.operating_hours + ahead
+            spared = _ageing(hours + part.fitted_hours, part.failure_rate) - _ageing(hours, part.failure_rate)
             factors -= ageing_share * spared * part.count * part.failure_rate / total
     return np.maximum(factors, _LEAST_FACTOR)
 
 
 def rate_factor(parts: Sequence[BoardPartHealth], ageing_share: float) -> float:
-    """The same, now."""
+    """Return the board's rate now, over that of the same board unrepaired."""
     return float(rate_factors(parts, ageing_share, np.zeros(1))[0])
+
+
+def _ageing(hours: NDArray[np.float64], failure_rate: float) -> NDArray[np.float64]:
+    return np.minimum(hours * failure_rate / _HOURS_PER_RATE, 1)

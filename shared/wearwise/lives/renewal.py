@@ -34,12 +34,15 @@ _LOG_AGES = np.linspace(_LOG_TIMES[0], _LOG_TIMES[-1] + 1, 200)
 _RENEWAL_STEPS = 500
 _LEAST_LOG_CHANCE = -200.0
 _RARELY_OUTLASTED = math.log(20)
+"""The cumulative hazard that one part in twenty outlasts."""
 _MAX_LOG = 60.0
+"""Logarithms are capped here, so that their exponentials fit in single precision."""
 _TINY = 1e-300
 
-_LOG_HAZARDS = np.arange(-16, 4.3, 0.4)
+_LOG_HAZARD_STEP = 0.4
+_LOG_HAZARDS = np.arange(-16, 4.3, _LOG_HAZARD_STEP)
 FURTHER_HAZARDS = np.exp(_LOG_HAZARDS)
-FURTHER_HAZARD_WEIGHTS = 0.4 * FURTHER_HAZARDS * np.exp(-FURTHER_HAZARDS)
+FURTHER_HAZARD_WEIGHTS = _LOG_HAZARD_STEP * FURTHER_HAZARDS * np.exp(-FURTHER_HAZARDS)
 """Any part fails once its cumulative hazard has grown by a standard exponential amount. This is a quadrature for it."""
 
 
@@ -53,7 +56,7 @@ class LogTables(NamedTuple):
 
 
 def cumulative_hazard(shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> Floats:
-    """−ln G. It is exact where the age is known."""
+    """Return −ln G, with G as above. It is exact where the age is known."""
     log_since = np.log(np.maximum(since, _TINY))
     logs = np.multiply(shape, log_since)
     if np.any(before):
@@ -62,7 +65,7 @@ def cumulative_hazard(shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> 
 
 
 def log_plausibility(cumulative: Floats) -> Floats:
-    """Of a life, given a part that has outlasted so much cumulative hazard under it.
+    """Return the log weight, at most 0, of a life under which a part has outlasted this `cumulative` hazard.
 
     That one part is old says little, as those that failed are not seen. But a life that next to no part would have
     outlasted is in doubt.
@@ -71,7 +74,7 @@ def log_plausibility(cumulative: Floats) -> Floats:
 
 
 def hazard(shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> Floats:
-    """Failures per unit of the scale, now."""
+    """Return the part's failure rate now, per unit of the scale, averaged over the ages that it may have."""
     return _value(tables().hazard, shape, before, since)
 
 
@@ -81,7 +84,7 @@ def share_left(shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> Floats:
 
 
 def expected_age(shape: ArrayLike, before: ArrayLike, since: ArrayLike) -> Floats:
-    """Between `since`, if it was fitted as the record began, and `before + since`, if it is the original."""
+    """Return the part's mean age: between `since`, if it was fitted as the record began, and `before + since`."""
     earlier = _value(tables().earlier_age, shape, before, since)
     return np.asarray(np.minimum(earlier, before) + since)
 
@@ -104,7 +107,7 @@ def rounded_hours(hours: float, step: float) -> float:
 
 
 def mean_life(shape: ArrayLike) -> Floats:
-    """Γ(1 + 1 / shape)."""
+    """Return the mean of a Weibull life, in units of its scale: Γ(1 + 1 / shape)."""
     return np.asarray(np.vectorize(math.gamma, otypes=[float])(1 + 1 / np.asarray(shape, float)))
 
 
@@ -133,6 +136,7 @@ def renewals_by(shape: float, times: Floats) -> Floats:
 
 @cache
 def tables() -> LogTables:
+    """Build the tables, once for each process."""
     by_shape = []
     for shape in np.exp(LOG_SHAPES).tolist():
         ages = _Ages(shape)

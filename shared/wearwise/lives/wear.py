@@ -48,7 +48,11 @@ class PartStates(NamedTuple):
 
 
 def part_states(shapes: Floats, scales: Floats, before: float, since: float, *, hours_ago: float = 0) -> PartStates:
-    """For equally likely lives. `before` and `since` are as in `renewal`, in hours; `wear` is that of `hours_ago`."""
+    """Return the joint distribution of a part's age, remaining life and wear.
+
+    `shapes` and `scales` (in hours) are equally likely Weibull lives. `before` and `since` are as in `renewal`, in
+    hours. The wear is that of `hours_ago`.
+    """
     ages, age_chances = zip(*map(_ages, shapes.tolist(), (before / scales).tolist()), strict=True)
     shape, scale = shapes[:, None, None], scales[:, None, None]
     age = np.maximum(np.array(ages)[..., None] + since / scale, _YOUNGEST)
@@ -63,14 +67,17 @@ def part_states(shapes: Floats, scales: Floats, before: float, since: float, *, 
 
 
 def scenario_weights(shapes: Floats, ages: Floats) -> Floats:
-    """Equal, but for the scenarios under which a part would hardly have reached these ages, in units of the scale."""
+    """Return each scenario's weight, given a part of these `ages` in units of the scale.
+
+    They are equal, but for the scenarios under which a part would hardly have lasted so long.
+    """
     logs = log_plausibility(cumulative_hazard(shapes, 0, ages))
     weights = np.exp(logs - logs.max())
     return np.asarray(weights / weights.sum())
 
 
 def reading_density(reading: ArrayLike, wear: ArrayLike) -> Floats:
-    """Of a reading, given the true wear. The error folds back at 0 and 1, beyond which nobody reads."""
+    """Return the density of a reading, given the true wear. The error folds back at 0 and 1."""
     error = np.subtract(reading, wear)
     beyond_new = np.add(reading, wear)
     normal = sum(np.exp(-0.5 * (each / WEAR_ERROR) ** 2) for each in (error, beyond_new, 2 - beyond_new))

@@ -19,6 +19,8 @@ _REASONS: dict[ReplacementReason, str] = {
 
 
 class MachineReplacement(Record):
+    """One machine that is to be replaced by a new one."""
+
     machine: str
     site: str
     model: str
@@ -43,6 +45,8 @@ class MachineReplacement(Record):
 
 
 class CapitalYear(Record):
+    """The machines to replace in one year, with their total cost and embodied CO₂."""
+
     year: int
     cost: float
     co2_kg: float

@@ -18,6 +18,8 @@ class CareDue(Record):
 
 
 class CareMachine(Record):
+    """One machine that is due for a task."""
+
     machine: str
     due: date
     last_done: AwareDatetime | None = None

@@ -121,6 +121,8 @@ class BoardPartHealth(Record):
 
 
 class DayOfUse(Record):
+    """What telemetry saw of one machine on one day."""
+
     day: date
     cycles: int
     running_hours: float

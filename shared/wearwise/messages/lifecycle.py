@@ -10,6 +10,8 @@ from wearwise.words import money
 
 
 class PlannedOverhaul(Record):
+    """One overhaul in a machine's life-cycle plan."""
+
     name: str
     date: datetime.date
     """The start of its season, so up to three months past once it is due."""

@@ -16,6 +16,8 @@ class Advice(Record):
 
 
 class LongView(Record):
+    """What is advised for one machine over years. It is None where its solve failed, or the machine is retired."""
+
     lifecycle: LifecycleAdvice | None = None
 
 

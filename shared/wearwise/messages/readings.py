@@ -50,10 +50,9 @@ class ReadingsReceived(Message):
 
     @model_validator(mode="after")
     def _columns_are_alike(self) -> Self:
-        lengths = {len(getattr(self, name)) for name in (*RANGES, "channel", "lead_minutes")} - {0} | {
-            len(self.time_ms)
-        }
-        if lengths != {len(self.machine)}:
+        rows = len(self.machine)
+        optional = (getattr(self, name) for name in (*RANGES, "channel", "lead_minutes"))
+        if len(self.time_ms) != rows or any(len(column) not in (0, rows) for column in optional):
             raise ValueError("the columns differ in length")
         return self
 
@@ -91,6 +90,8 @@ class UnknownTopic(Record):
 
 
 class InputRejected(Message):
+    """Tells reporting what ingestion could not use, for the Data health page."""
+
     id: str
     time: AwareDatetime
     rejections: list[Rejections]

@@ -15,6 +15,8 @@ class PolicyRule(Record):
 
 
 class PolicyPart(Record):
+    """How often one part is replaced under a policy."""
+
     name: str
     mean_life_hours: float
     replaced_per_1000_hours: float

@@ -22,12 +22,14 @@ OrderAction = Literal["done", "postpone", "cancel", "reopen"]
 
 
 def job_id(machine: str, component: str, kind: JobKind) -> str:
-    """The same from plan to plan, and whether or not the part has broken."""
+    """Return a job's id. It is the same from plan to plan, and whether or not the part has broken."""
     work = "replacement" if kind == "repair" else kind
     return hashlib.sha256(repr((machine, component, work)).encode()).hexdigest()[:12]
 
 
 class PartNeeded(Record):
+    """A part to bring for a job."""
+
     part: str
     count: int = 1
     price: float
@@ -81,6 +83,8 @@ def payback_weeks(jobs: Iterable[Job]) -> float | None:
 
 
 class Visit(Record):
+    """One call of the technician at a site, with the jobs to do then. `fee` is the call-out or the emergency fee."""
+
     due: date
     urgent: bool
     fee: float
@@ -103,6 +107,8 @@ class DeferredJob(Record):
 
 
 class SitePlan(Record):
+    """The visits planned for one site. `gap` is the share by which the solver may have missed the best plan."""
+
     site: str
     as_of: AwareDatetime
     unchanged_since: AwareDatetime | None = None
@@ -181,6 +187,8 @@ class Hold(Record):
 
 
 class Spending(Record):
+    """The money and the hours of work that has been done, which count against that week's limits."""
+
     day: date
     cost: float
     hours: float

@@ -49,6 +49,7 @@ def test_model_labelled_logs_lose_no_row_and_renew_the_right_parts(folder):
         renewed.setdefault(event.machine, set()).update(parts & {event.kind == "replacement" and event.component})
     with (cases / "expected.csv").open(encoding="utf-8") as file:
         expected = {row["machine"]: set(row["renewed"].split()) for row in csv.DictReader(file)}
+    assert any(expected.values())
     assert renewed.keys() == expected.keys()
     assert sum(renewed[name] == parts for name, parts in expected.items()) >= 0.9 * len(expected)
     assert sum(not renewed[name] <= parts for name, parts in expected.items()) <= len(expected) / 40

@@ -27,6 +27,7 @@ def replaced(reading):
 def test_each_note_replaces_just_its_parts():
     lines = (ROOT / "tests/cases/log/notes.txt").read_text("utf-8").splitlines()[1:]
     cases = [[cell.strip() for cell in line.split("|")] for line in lines]
+    assert any(parts for _, _, parts in cases)
     assert {text: replaced(read(text, model)) for model, text, _ in cases} == {t: set(p.split()) for _, t, p in cases}
 
 
@@ -53,6 +54,22 @@ def test_each_note_replaces_just_its_parts():
 )
 def test_what_else_a_note_says(text, reading, cost):
     assert (str(read(text)), read(text).cost) == (reading, cost)
+
+
+@pytest.mark.parametrize(
+    ("text", "roles"),
+    [
+        ("new drain pump $20", "new part price"),
+        ("drain_pump", "part"),
+        ("pump W3 belt", "part filler part"),
+        ("belt in 2021", "part earlier"),
+        ("repl. belt: ok. pump", "replaced part fine stop part"),
+        ("replcaed drainpump", "replaced part"),
+        ("new door seel", "new part"),
+    ],
+)
+def test_a_note_is_split_into_its_longest_phrases(text, roles):
+    assert " ".join(term.role for term in READER.lexicon.terms(text)) == roles
 
 
 def test_a_bare_verb_in_a_column_of_work_done_is_done():
@@ -87,9 +104,11 @@ def test_a_users_words_come_first():
 
 def test_real_fault_notes_renew_no_part_of_the_model(public_data):
     with gzip.open(public_data / "laundry/repair-notes.csv.gz", "rt", encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            parts = {part.name for part in builtin_model(row["kind"]).parts}
-            assert not replaced(read(row["problem"], row["kind"])) & parts, row["problem"]
+        rows = list(csv.DictReader(file))
+    assert len(rows) == 70
+    for row in rows:
+        parts = {part.name for part in builtin_model(row["kind"]).parts}
+        assert not replaced(read(row["problem"], row["kind"])) & parts, row["problem"]
 
 
 WORDS = "new replaced not belt pump it and , . in de top $5 ok bad need done with hose x ? since both cleaned"
