@@ -4,7 +4,7 @@ from functools import partial
 
 from wearwise.bus.bus import Bus
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.queue import Work
+from wearwise.bus.queue import WorkItem
 from wearwise.bus.topics import CAPITAL
 from wearwise.messages.capital import CapitalPlanned
 from wearwise_optimization.capital.advice import advise, problem_for
@@ -20,7 +20,7 @@ class CapitalHandlers:
     def __init__(self, bus: Bus, fleet_log: FleetLog, store: Store, solvers: SolverPool) -> None:
         self._bus, self._fleet_log, self._store, self._solvers = bus, fleet_log, store, solvers
 
-    async def plan_capital(self, batch: list[Work]) -> None:
+    async def plan_capital(self, batch: list[WorkItem]) -> None:
         """Schedule the replacement of the fleet's machines within its yearly budget, and publish the plan."""
         [work] = batch
         fleet = await self._fleet_log.current()

@@ -9,7 +9,7 @@ import structlog
 
 from wearwise.bus.bus import Bus
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.queue import Work
+from wearwise.bus.queue import WorkItem
 from wearwise.bus.topics import PLANS, POLICIES, partition_of
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.health import HealthAssessed, LivesEstimated, MachineHealth
@@ -59,7 +59,7 @@ class MachineHandlers:
         await self._store.lives.put((each.model, each.revision, each) for each in messages)
         await self._queues.policies.mark({each.model: each.correlation_id for each in messages}, within=0)
 
-    async def plan_policies(self, batch: list[Work]) -> None:
+    async def plan_policies(self, batch: list[WorkItem]) -> None:
         """Solve and publish one model's replacement and inspection policies."""
         [work] = batch
         fleet = await self._fleet_log.current()
@@ -89,7 +89,7 @@ class MachineHandlers:
             await self._store.applied_policies.put([(work.name, work.revision, policies)])
             await self._store.applied_lives.put([(work.name, work.revision, lives)])
 
-    async def advise_machines(self, batch: list[Work]) -> None:
+    async def advise_machines(self, batch: list[WorkItem]) -> None:
         """Publish each machine's board repair, and what its model's two policies say of it."""
         fleet = await self._fleet_log.current()
         known = await self._store.health_in(fleet, [work.name for work in batch])
@@ -120,7 +120,7 @@ class MachineHandlers:
         for work in batch:
             log.info("planned", correlation_id=work.correlation_id, machine=work.name)
 
-    async def plan_life_cycles(self, batch: list[Work]) -> None:
+    async def plan_life_cycles(self, batch: list[WorkItem]) -> None:
         """Publish each machine's overhauls and retirement, and store its place in the capital plan."""
         fleet = await self._fleet_log.current()
         known = await self._store.health_in(fleet, [work.name for work in batch])
@@ -184,7 +184,7 @@ def _advice(
     return Advice(repair=repair, replacement=to_replace, inspection=to_inspect)
 
 
-def _planned(work: Work, *, advice: Advice | None = None, long_view: LongView | None = None) -> MachinePlanned:
+def _planned(work: WorkItem, *, advice: Advice | None = None, long_view: LongView | None = None) -> MachinePlanned:
     return MachinePlanned(
         correlation_id=work.correlation_id,
         revision=work.revision,

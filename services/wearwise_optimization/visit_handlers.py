@@ -7,7 +7,7 @@ import structlog
 
 from wearwise.bus.bus import Bus
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.queue import Work
+from wearwise.bus.queue import WorkItem
 from wearwise.bus.topics import VISITS
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.fleet import FleetChanged
@@ -48,7 +48,7 @@ class VisitHandlers:
         sites = await self._store.plans.json.all()
         await self._queues.replan_visits(fleet, dict.fromkeys(sites, cause))
 
-    async def plan_site(self, batch: list[Work]) -> None:
+    async def plan_site(self, batch: list[WorkItem]) -> None:
         """Plan one site's visits quickly, within what the other sites' plans leave of any shared limits."""
         [work] = batch
         fleet = await self._fleet_log.current()
@@ -62,7 +62,7 @@ class VisitHandlers:
             commitments = await self._store.commitments.get([work.name])
         await self._plan(fleet, work, [work.name], commitments, reserved, quick=True)
 
-    async def plan_fleet(self, batch: list[Work]) -> None:
+    async def plan_fleet(self, batch: list[WorkItem]) -> None:
         """Plan all sites' visits together, since they share a budget or a technician's hours."""
         [work] = batch
         fleet = await self._fleet_log.current()
@@ -72,7 +72,7 @@ class VisitHandlers:
     async def _plan(
         self,
         fleet: Fleet,
-        work: Work,
+        work: WorkItem,
         names: list[str],
         commitments: Mapping[str, SiteCommitted],
         reserved: list[Spending],
@@ -129,7 +129,7 @@ def _may_replace_stored_plan(fleet: Fleet, site: SiteFacts) -> bool:
 
 
 def _planned(
-    fleet: Fleet, work: Work, site: SiteFacts, plan: SitePlan, commitments: SiteCommitted | None
+    fleet: Fleet, work: WorkItem, site: SiteFacts, plan: SitePlan, commitments: SiteCommitted | None
 ) -> VisitsPlanned:
     """Return the message for a site's plan. It says which facts the plan rests on, so a reader can tell if it lags."""
     assessed = {health.machine for health in site.machines}

@@ -11,7 +11,7 @@ import structlog
 
 from wearwise.bus.bus import Bus, retry_during_outage
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.queue import Work, WorkQueue
+from wearwise.bus.queue import WorkItem, WorkQueue
 from wearwise.bus.topics import HEALTH, LIVES, READINGS, USE, partition_of
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import midnight
@@ -79,7 +79,7 @@ class Handlers:
         await self.to_assess.mark({name: each.correlation_id for each in changes for name in fleet.touched_by(each)})
         await self.watcher.on_fleet(fleet, changes[-1].correlation_id)
 
-    async def assess_machines(self, turn: list[Work]) -> None:
+    async def assess_machines(self, turn: list[WorkItem]) -> None:
         works = {work.name: work for work in turn}
         fleet, facts, warnings, outrun = await gather(
             self._store, self._fleet_log, list(works), self._bus.settings.detail_days
@@ -115,7 +115,7 @@ class Handlers:
         wait = self._bus.settings.coalesce_seconds_for(len(fleet.machines))
         await self.to_learn.mark({_FLEET: turn[-1].correlation_id}, within=wait)
 
-    async def learn_lives(self, turn: list[Work]) -> None:
+    async def learn_lives(self, turn: list[WorkItem]) -> None:
         [work] = turn
         fleet = await self._fleet_log.current()
         evidence = await self._store.all_evidence(fleet.machines)

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from wearwise.bus.bus import Bus, retry_during_outage, script
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.latest import LatestRecords
-from wearwise.bus.queue import Work, WorkQueue
+from wearwise.bus.queue import WorkItem, WorkQueue
 from wearwise.bus.topics import ALERTS
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
@@ -48,7 +48,7 @@ class Watcher:
         self._rechecks = bus.key("alerts", "reliability", "rechecks")
         self.to_judge = WorkQueue(bus, "alerts", after=[to_assess])
 
-    async def on_assessed(self, fleet: Fleet, assessed: Sequence[tuple[Work, Activity]]) -> None:
+    async def on_assessed(self, fleet: Fleet, assessed: Sequence[tuple[WorkItem, Activity]]) -> None:
         """A site with a breakdown that lasts, or has just ended, does not wait."""
         await self._activity.put((work.name, work.revision, activity) for work, activity in assessed)
         lately = fleet.now().timestamp() - HOUR
@@ -66,7 +66,7 @@ class Watcher:
         changed = (site for site, each in judged.items() if each.machines != _digest(fleet.sites[site]))
         await self.to_judge.mark(dict.fromkeys(changed, correlation_id))
 
-    async def judge_sites(self, turn: list[Work]) -> None:
+    async def judge_sites(self, turn: list[WorkItem]) -> None:
         """A site waits until each of its machines has been assessed."""
         fleet = await self._fleet_log.current()
         now = fleet.now()
@@ -95,7 +95,7 @@ class Watcher:
         due = await self._bus.redis.zrangebyscore(self._rechecks, "-inf", int(datetime.now(UTC).timestamp()))
         await self.to_judge.mark({site.decode(): new_correlation_id() for site in due})
 
-    async def _publish(self, fleet: Fleet, judgements: Mapping[Work, Judgement]) -> None:
+    async def _publish(self, fleet: Fleet, judgements: Mapping[WorkItem, Judgement]) -> None:
         """Only what has changed. Its digest is wiped first, so that a crash cannot leave that of older alerts."""
         held = await self._judged.get([work.name for work in judgements])
         news = []

@@ -110,11 +110,13 @@ class Settings(BaseSettings):
 
     def as_environment(self) -> dict[str, str]:
         """The variables that give a child process these settings."""
-        return {
-            f"WEARWISE_{name.upper()}": value.get_secret_value() if isinstance(value, SecretStr) else str(value)
-            for name, value in self
-            if value is not None
-        }
+        variables = {}
+        for name, value in self:
+            if isinstance(value, SecretStr):
+                variables[f"WEARWISE_{name.upper()}"] = value.get_secret_value()
+            elif value is not None:
+                variables[f"WEARWISE_{name.upper()}"] = str(value)
+        return variables
 
 
 def is_loopback(host: str) -> bool:

@@ -8,7 +8,7 @@ from faststream.redis.parser import BinaryMessageFormatV1
 from tests.reliability.machines import NOW, assessed, estimates
 from wearwise.bus.dead_letters import DATA_FIELD
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.queue import Work
+from wearwise.bus.queue import WorkItem
 from wearwise.bus.topics import FLEET
 from wearwise.catalog.library import builtin_model
 from wearwise.fleet.machine import Machine
@@ -72,7 +72,7 @@ class Service:
 
     def batch(self, *names):
         revision = next(self._revisions)
-        return [Work(name, "cause", revision) for name in names]
+        return [WorkItem(name, "cause", revision) for name in names]
 
     async def take(self, queue):
         """Empty the queue. Returns its names, each with whether it was urgent."""

@@ -13,7 +13,7 @@ from structlog.testing import capture_logs
 
 from tests.reporting.alerting import NOW, alert, alerting
 from wearwise.bus.dead_letters import DeadLetters
-from wearwise.bus.queue import Work
+from wearwise.bus.queue import WorkItem
 from wearwise.errors import InputError
 from wearwise.settings import load_settings
 from wearwise_reporting.notifications import notifier as notifying
@@ -65,7 +65,7 @@ def scenario(redis_url, receiver):
             async def send():
                 start()
                 for group in sorted({entry.group for entry in await Outbox(service.bus).waiting()}):
-                    await service.notifier.send([Work(group, "", 1)])
+                    await service.notifier.send([WorkItem(group, "", 1)])
                 messages, receiver.messages = receiver.messages, []
                 return messages
 

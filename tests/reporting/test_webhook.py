@@ -13,7 +13,7 @@ from structlog.testing import capture_logs
 from tests.servers import certificate
 from wearwise.bus.bus import connect
 from wearwise.bus.dead_letters import DeadLetters
-from wearwise.bus.queue import Work
+from wearwise.bus.queue import WorkItem
 from wearwise.errors import InputError
 from wearwise.settings import Settings
 from wearwise_reporting.orders import webhook
@@ -50,7 +50,7 @@ def call(redis_url, monkeypatch):
                 monkeypatch.setenv(name, value.format(port=port))
             hook = webhook.Webhook(bus, SimpleNamespace(find=find), url.format(port=port))
             with capture_logs() as logs:
-                await hook.send([Work(ORDER.id, "", 1)])
+                await hook.send([WorkItem(ORDER.id, "", 1)])
             waiting, _ = await bus.call(hook.queue.size_command())
             return logs[0].get("fault") if logs else None, bool(waiting), await DeadLetters(bus).count()
 

@@ -9,7 +9,7 @@ from prometheus_client import Counter
 from wearwise.bus.bus import Bus, retry_during_outage
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.queue import Work, WorkQueue
+from wearwise.bus.queue import WorkItem, WorkQueue
 from wearwise.bus.warnings import warn
 from wearwise.fleet.fleet import Fleet
 from wearwise.logs import new_correlation_id
@@ -37,7 +37,7 @@ class Notifier:
         self._bus, self._fleet_log, self._alerts = bus, fleet_log, alerts
         self.channels = {channel.id: channel for channel in channels}
         self._outbox = Outbox(bus)
-        self.queues = {id_: WorkQueue(bus, f"notify-{id_}", hasty=False) for id_ in self.channels}
+        self.queues = {id_: WorkQueue(bus, f"notify-{id_}", debounce=False) for id_ in self.channels}
 
     async def notice(self, alerts: Iterable[Alert], correlation_id: str) -> None:
         """Take on those that are news. Being given one again does no harm."""
@@ -47,7 +47,7 @@ class Notifier:
         for entry in await self._outbox.add(entries, now) if entries else ():
             await self._send_within(timing.delay_seconds(news[entry.subject]), entry, correlation_id)
 
-    async def send(self, turn: list[Work]) -> None:
+    async def send(self, turn: list[WorkItem]) -> None:
         [work] = turn
         fleet = await self._fleet_log.current()
         entries = [entry for entry in await self._outbox.waiting() if entry.group == work.name]
@@ -118,7 +118,7 @@ class Notifier:
         _SENT.labels("sent" if is_taken else "failed").inc()
         return is_taken
 
-    async def _try_later(self, work: Work, channel: Channel) -> None:
+    async def _try_later(self, work: WorkItem, channel: Channel) -> None:
         entries = [entry for entry in await self._outbox.waiting() if entry.group == work.name]
         attempt = await self._outbox.count_failure(entries)
         wait = min(2 ** (attempt - 1), _LONGEST_WAIT_SECONDS)

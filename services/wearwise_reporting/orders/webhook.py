@@ -11,7 +11,7 @@ from prometheus_client import Counter
 from wearwise.bus.bus import Bus
 from wearwise.bus.dead_letters import DeadLetters
 from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.queue import Work, WorkQueue
+from wearwise.bus.queue import WorkItem, WorkQueue
 from wearwise.errors import InputError
 from wearwise.proxies import proxy_for
 from wearwise_reporting.names import with_names
@@ -39,13 +39,13 @@ class Webhook:
         self._bus, self._orders, self._url = bus, orders, _web_address(url)
         self._proxy = proxy_for(self._url)
         self._attempts = bus.key("orders", "reporting", "webhook")
-        self.queue = WorkQueue(bus, "webhook", hasty=False)
+        self.queue = WorkQueue(bus, "webhook", debounce=False)
 
     async def notice(self, order: WorkOrder, correlation_id: str) -> None:
         if order.urgent and None in (await self._unsent(order)).values():
             await self.queue.mark({order.id: correlation_id}, within=0)
 
-    async def send(self, turn: list[Work]) -> None:
+    async def send(self, turn: list[WorkItem]) -> None:
         """One call tells of all the order's breakdowns so far."""
         [work] = turn
         order = await self._orders.find(work.name)

@@ -156,7 +156,10 @@ class Bus:
 async def connect(settings: Settings, *, wait: bool = False) -> AsyncIterator[Bus]:
     """Open a bus on `settings.redis_url`. With `wait`, try until Redis answers; without, raise UnavailableError."""
     try:
-        bus = await (retry_during_outage(lambda: _open(settings)) if wait else _open(settings))
+        if wait:
+            bus = await retry_during_outage(lambda: _open(settings))
+        else:
+            bus = await _open(settings)
     except (exceptions.RedisError, exceptions.RedisClusterException) as error:
         remedy = known_cause(error, settings) or "Is it running?"
         raise UnavailableError(f"Redis at {_address(settings)} cannot be used ({error}). {remedy}") from None

@@ -65,7 +65,9 @@ class Latest:
 
 def _content(stored: bytes) -> bytes:
     content = stored[_REVISION_DIGITS:]
-    return zlib.decompress(content) if content[:1] == b"x" else content  # No JSON starts as zlib's header does.
+    if content.startswith(b"x"):  # zlib's header. No JSON starts so.
+        return zlib.decompress(content)
+    return content
 
 
 class LatestRecords(Generic[M]):

@@ -12,6 +12,10 @@ from wearwise.bus.topics import Topic
 
 _IDLE_SECONDS = 1
 """How often an empty queue is looked at, for work that another process has marked and cannot get to."""
+_URGENT = -1
+"""As a delay for _MARK: the name is due at time 0, before all others."""
+_NEVER_EARLY = -1
+"""As a quiet period for _TAKE: only work that is due is taken."""
 
 # KEYS: when each name is due; when each lease ends; each name's cause; each lease's revision; the queue's own state;
 # each name's failures in a row.
@@ -77,8 +81,8 @@ return now - since
 """
 
 
-class Work(NamedTuple):
-    """`revision` rises with each turn at a name, so that what a later turn publishes overrules an earlier one's."""
+class WorkItem(NamedTuple):
+    """A lease on one name. `revision` rises with each lease, so that a later result overrules an earlier one."""
 
     name: str
     correlation_id: str
@@ -86,42 +90,49 @@ class Work(NamedTuple):
 
 
 class WorkQueue:
-    """A name marked while it is being worked on gets another turn. One whose worker dies goes back in the queue.
+    """A set of names that need work, each leased to one worker at a time.
 
-    A `hasty` queue brings waiting work forward when it falls quiet, and the queues and topics that it comes `after`
-    have nothing waiting.
+    A name that is marked while it is leased is worked on again afterwards. If its worker dies, the lease expires and
+    the name goes back in the queue.
+
+    With `debounce`, work that is not yet due is taken early once nothing has been marked for `quiet_seconds`, and
+    nothing is waiting in the queues and topics that this one comes `after`.
     """
 
     def __init__(
-        self, bus: Bus, name: str, *, hasty: bool = True, after: Sequence["WorkQueue | Topic[Any]"] = ()
+        self, bus: Bus, name: str, *, debounce: bool = True, after: Sequence["WorkQueue | Topic[Any]"] = ()
     ) -> None:
         self.name = name
         self._bus = bus
         parts = ("due", "leased", "causes", "owners", "state", "failures")
         self._keys = [bus.key(f"queue:{name}", part) for part in parts]
         self._failures = self._keys[-1]
-        self._hasty = hasty
-        self._ahead = [
-            command
-            for each in after
-            for command in (lag_commands(bus, each) if isinstance(each, Topic) else [each.size_command()])
-        ]
+        self._debounce = debounce
+        self._upstream_sizes: list[Command] = []
+        for upstream in after:
+            if isinstance(upstream, Topic):
+                self._upstream_sizes += lag_commands(bus, upstream)
+            else:
+                self._upstream_sizes.append(upstream.size_command())
         self._lease_ms = int(bus.settings.reclaim_seconds * 1000)
         self._quiet_seconds = bus.settings.quiet_seconds
         self._marked = asyncio.Event()
         self._is_idle = False
 
     async def mark(self, causes: Mapping[str, str], *, within: float | None = None, urgent: bool = False) -> None:
-        """Ask for a turn at each name, given with its correlation id: `within` some seconds, or ahead of the rest."""
+        """Ask for work on each name in `causes`, which gives its correlation id.
+
+        It is due `within` so many seconds (by default `coalesce_seconds`), or if `urgent` ahead of all the rest.
+        """
         if causes:
             seconds = self._bus.settings.coalesce_seconds if within is None else within
-            delay = -1 if urgent else int(seconds * 1000)
+            delay = _URGENT if urgent else int(seconds * 1000)
             await self._bus.call(script(_NOW + _MARK, self._keys, [delay, *chain.from_iterable(causes.items())]))
             if urgent or not seconds or self._is_idle:
                 self._marked.set()
 
-    async def take(self, limit: int) -> list[Work]:
-        """Waits for work. Urgent work is not batched with the rest."""
+    async def take(self, limit: int) -> list[WorkItem]:
+        """Wait for work that is due, and lease up to `limit` names. Urgent work is not batched with the rest."""
         while True:
             self._marked.clear()
             self._is_idle = True  # Before asking, so that a mark made meanwhile ends the wait.
@@ -129,34 +140,43 @@ class WorkQueue:
             self._is_idle = not size
             if size and (work := await self._take_due(limit)):
                 return work
+            poll_seconds = min(self._quiet_seconds / 2, _IDLE_SECONDS) if size else _IDLE_SECONDS
             with suppress(TimeoutError):
-                async with asyncio.timeout(min(self._quiet_seconds / 2, _IDLE_SECONDS) if size else _IDLE_SECONDS):
+                async with asyncio.timeout(poll_seconds):
                     await self._marked.wait()
 
-    async def renew(self, batch: Iterable[Work]) -> None:
+    async def renew(self, batch: Iterable[WorkItem]) -> None:
+        """Extend the leases, unless they have gone to another worker."""
         await self._set_lease(batch, self._lease_ms)
 
-    async def finish(self, batch: Iterable[Work]) -> None:
+    async def finish(self, batch: Iterable[WorkItem]) -> None:
+        """End the leases of work that is done."""
         await self._set_lease(batch, 0)
 
-    async def count_failure(self, work: Work) -> int:
-        """Returns the name's failures since it was last finished. Left unfinished, it comes again as its lease ends."""
+    async def count_failure(self, work: WorkItem) -> int:
+        """Count a failure, and return the name's failures since it was last finished."""
         return int(await self._bus.redis.hincrby(self._failures, work.name))
 
     def wait_command(self) -> Command:
-        """Replies with the milliseconds that one turn has lasted, or that work has been due with none taken."""
+        """Return a command that replies with the milliseconds of the oldest lease, or of due work that none takes."""
         return script(_NOW + _WAIT, self._keys)
 
     def size_command(self) -> Command:
-        """Replies with the names waiting or in hand, and a value that changes whenever any is taken."""
+        """Return a command that replies with the names waiting or leased, and a value that each `take` changes."""
         return script(_SIZE, self._keys)
 
-    async def _take_due(self, limit: int) -> list[Work]:
-        ahead = await self._bus.run(self._ahead) if self._ahead else []
-        quiet_ms = int(self._quiet_seconds * 1000) if self._hasty and not any(size for size, _ in ahead) else -1
+    async def _take_due(self, limit: int) -> list[WorkItem]:
+        quiet_ms = _NEVER_EARLY
+        if self._debounce and not await self._is_upstream_busy():
+            quiet_ms = int(self._quiet_seconds * 1000)
         taken = await self._bus.call(script(_NOW + _TAKE, self._keys, [limit, self._lease_ms, quiet_ms]))
-        return [Work(name.decode(), cause.decode(), revision) for name, cause, revision in taken]
+        return [WorkItem(name.decode(), cause.decode(), revision) for name, cause, revision in taken]
 
-    async def _set_lease(self, batch: Iterable[Work], lease_ms: int) -> None:
+    async def _is_upstream_busy(self) -> bool:
+        if not self._upstream_sizes:
+            return False
+        return any(size for size, _ in await self._bus.run(self._upstream_sizes))
+
+    async def _set_lease(self, batch: Iterable[WorkItem], lease_ms: int) -> None:
         held = chain.from_iterable((work.name, work.revision) for work in batch)
         await self._bus.call(script(_NOW + _LEASE, self._keys, [lease_ms, *held]))

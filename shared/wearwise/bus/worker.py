@@ -8,9 +8,9 @@ import structlog
 
 from wearwise.bus.bus import Bus, retry_during_outage
 from wearwise.bus.dead_letters import DeadLetters
-from wearwise.bus.queue import Work, WorkQueue
+from wearwise.bus.queue import WorkItem, WorkQueue
 
-Handler = Callable[[list[Work]], Awaitable[None]]
+Handler = Callable[[list[WorkItem]], Awaitable[None]]
 
 MAX_FAILURES = 3
 """Attempts in a row after which work that raises becomes a dead letter. A lease's length lies between them."""
@@ -22,7 +22,7 @@ log = structlog.get_logger()
 async def run_worker(bus: Bus, service: str, queue: WorkQueue, handler: Handler, batch: int = 1) -> None:
     """Give `handler` up to `batch` names at a time, until cancelled. It must be idempotent."""
 
-    async def attempt(taken: list[Work]) -> list[Work]:
+    async def attempt(taken: list[WorkItem]) -> list[WorkItem]:
         """Return the work that needs no other attempt. If a batch fails, each of its names is tried alone."""
         try:
             await retry_during_outage(partial(handler, taken))
@@ -37,7 +37,7 @@ async def run_worker(bus: Bus, service: str, queue: WorkQueue, handler: Handler,
             await retry_during_outage(letter)
         return taken
 
-    async def keep_lease(taken: list[Work]) -> None:
+    async def keep_lease(taken: list[WorkItem]) -> None:
         while True:
             await asyncio.sleep(bus.settings.reclaim_seconds / _RENEWALS_PER_LEASE)
             await retry_during_outage(partial(queue.renew, taken))

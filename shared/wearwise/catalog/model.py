@@ -93,7 +93,8 @@ class MachineModel(Schema):
     @property
     def pockets(self) -> int:
         """2 for a stacked pair, and otherwise 1."""
-        return len(POCKETS) if any(part.name.startswith(f"{POCKETS[0]}_") for part in self.parts) else 1
+        is_stacked = any(part.name.startswith(f"{POCKETS[0]}_") for part in self.parts)
+        return len(POCKETS) if is_stacked else 1
 
     def part(self, name: str) -> Part:
         return next(part for part in self.parts if part.name == name)

@@ -23,7 +23,8 @@ def parse_number(text: str, decimal_mark: Callable[[str], str]) -> float:
         value = float(text)
     except ValueError:
         text = _plain(text)
-        mark = decimal_mark(text) if _EITHER_WAY.fullmatch(text) else evident_mark(text) or "."
+        is_ambiguous = _EITHER_WAY.fullmatch(text)
+        mark = decimal_mark(text) if is_ambiguous else evident_mark(text) or "."
         if not _WITH_DECIMAL[mark].fullmatch(text):
             raise
         value = float(text.replace(_THOUSANDS_MARK[mark], "").replace(mark, "."))

@@ -117,7 +117,9 @@ def _former_devices(before: Machine, after: Fleet, last_reading: datetime | None
 def _taken_on(fleet: Fleet, device: str) -> datetime | None:
     """When the machine that has a plug says that it got it."""
     holder = fleet.find(device)
-    return fleet.day_start(holder, holder.device_from) if holder and holder.device_from else None
+    if holder is None or holder.device_from is None:
+        return None
+    return fleet.day_start(holder, holder.device_from)
 
 
 def _unless_taken(fleet: Fleet, machine: Machine) -> FleetChanged:

@@ -51,8 +51,10 @@ class FleetDocument:
     def as_json(self) -> dict[str, Any]:
         """Return it as the body of a request to change the fleet."""
         models = [model for _, model in self.models]
-        words = {"words": self.words.model_dump(mode="json", exclude_defaults=True)} if self.words else {}
-        return {"machines": [row.fields for row in self.machines], "models": models, **self.settings, **words}
+        body = {"machines": [row.fields for row in self.machines], "models": models, **self.settings}
+        if self.words:
+            body["words"] = self.words.model_dump(mode="json", exclude_defaults=True)
+        return body
 
 
 def as_change(document: FleetDocument, known: Fleet, *, merge: bool = False) -> FleetChanged:

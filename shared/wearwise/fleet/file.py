@@ -159,7 +159,9 @@ def fleet_table(source: Source, options: TableOptions | None, *, partial: bool) 
 
     A `partial` table needs no column but `machine`.
     """
-    columns = [replace(each, required=each is MACHINE) for each in COLUMNS] if partial else COLUMNS
+    columns: Sequence[Column] = COLUMNS
+    if partial:
+        columns = [replace(each, required=each is MACHINE) for each in COLUMNS]
     table = Table(source, columns, options)
     models = [found.header for found in table.found if found.column.name == "model"]
     if find_columns(models, [_TYPE]) or not find_columns(table.headers, [_TYPE]):

@@ -45,5 +45,7 @@ def with_known_model(
 def assumed_models(machines: Iterable[Machine]) -> Iterator[str]:
     """Yield a sentence on the model that each make is taken as, for its owner to check."""
     for make, model in dict.fromkeys((machine.make, machine.model) for machine in machines if machine.make):
-        doubt = ", which is electric. If it burns gas, give it the type gas_dryer" if model == "dryer" else ""
-        yield f"{quoted(make)} is taken as {model}{doubt}."
+        if model == "dryer":
+            yield f"{quoted(make)} is taken as dryer, which is electric. If it burns gas, give it the type gas_dryer."
+        else:
+            yield f"{quoted(make)} is taken as {model}."

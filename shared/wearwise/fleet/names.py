@@ -76,7 +76,9 @@ class NameIndex:
     def spans_if_moved(self, name: str) -> Sequence[DeviceSpan]:
         """As `device_spans`, but empty too for a plug that is always on one machine."""
         spans = self.device_spans(name)
-        return () if len(spans) == 1 and (spans[0].since, spans[0].until) == ALWAYS else spans
+        if len(spans) == 1 and (spans[0].since, spans[0].until) == ALWAYS:
+            return ()
+        return spans
 
     def _add_devices(self, machine: Machine, day_start: Callable[[Machine, date], datetime]) -> None:
         for former in machine.former_devices:

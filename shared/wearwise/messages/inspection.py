@@ -59,4 +59,6 @@ class InspectionAdvice(Record):
     def chance(self) -> float:
         """That the parts wear, weighed by what each reading may gain."""
         gain = sum(check.gain for check in self.checklist)
-        return min(sum(check.gain * check.chance for check in self.checklist) / gain, 1) if gain else 0
+        if not gain:
+            return 0
+        return min(sum(check.gain * check.chance for check in self.checklist) / gain, 1)

@@ -176,8 +176,10 @@ def _end_of_list(found: Sequence[Statement], place: int) -> Statement | None:
             return None
         if not _is_list_item(statement):
             roles = statement.clause.roles
-            opening = set(roles[: roles.index("part")])
-            return statement if opening <= PADDING and (statement.action or statement.states) else None
+            starts_with_part = PADDING.issuperset(roles[: roles.index("part")])
+            if starts_with_part and (statement.action or statement.states):
+                return statement
+            return None
     return None
 
 

@@ -32,7 +32,10 @@ def as_corrected(text: str) -> str:
 
 
 def _listed(value: object) -> object:
-    return [phrase for phrase in value.split(",") if phrase.strip()] if isinstance(value, str) else value
+    """A list of phrases may be written as one text, with commas."""
+    if isinstance(value, str):
+        return [phrase for phrase in value.split(",") if phrase.strip()]
+    return value
 
 
 Phrase = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]

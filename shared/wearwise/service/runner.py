@@ -92,7 +92,8 @@ async def _run(name: ServiceName, wire: Callable[[Runtime], FastAPI], settings: 
         for warning in await retry_during_outage(partial(redis_warnings, bus)):
             log.warning("data is at risk", reason=warning)
         runtime = Runtime(name, bus, Consumer(bus, name), FleetLog(bus))
-        listener = listen(settings.host, DEFAULT_PORTS[name] if settings.port is None else settings.port)
+        port = DEFAULT_PORTS[name] if settings.port is None else settings.port
+        listener = listen(settings.host, port)
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         app = wire(runtime)
         app.state.access, app.state.bus = Access(settings), bus

@@ -150,9 +150,13 @@ def _refusal(request: Request) -> HTTPException | None:
     if refusal := access.refusal(request):
         return HTTPException(*refusal)
     limit = _body_limit(request)
-    return too_large(limit) if int(request.headers.get("content-length", 0)) > limit else None
+    if int(request.headers.get("content-length", 0)) > limit:
+        return too_large(limit)
+    return None
 
 
 def _body_limit(request: Request) -> int:
     """A service may have one route that takes whole files, and writes them to disk as they come."""
-    return MAX_UPLOAD_BYTES if request.scope["path"] == request.app.state.upload_path else MAX_BODY_BYTES
+    if request.scope["path"] == request.app.state.upload_path:
+        return MAX_UPLOAD_BYTES
+    return MAX_BODY_BYTES

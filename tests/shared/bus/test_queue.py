@@ -11,8 +11,8 @@ from wearwise.bus.warnings import current_warnings
 from wearwise.bus.worker import run_worker
 
 
-def names(turn):
-    return sorted(work.name for work in turn)
+def names(batch):
+    return sorted(work.name for work in batch)
 
 
 def test_marks_coalesce_and_urgent_work_goes_first(on_bus):
@@ -32,7 +32,7 @@ def test_marks_coalesce_and_urgent_work_goes_first(on_bus):
     on_bus(scenario)
 
 
-def test_a_dead_workers_turn_is_given_again_and_its_late_word_counts_for_nothing(on_bus):
+def test_a_dead_workers_lease_is_given_again_and_its_late_result_counts_for_nothing(on_bus):
     async def scenario(bus):
         queue, table = WorkQueue(bus, "assess"), Latest(bus, "test", "results")
         await queue.mark({"a": ""}, within=0)
@@ -46,20 +46,20 @@ def test_a_dead_workers_turn_is_given_again_and_its_late_word_counts_for_nothing
 
 def test_work_that_fails_is_tried_three_times_and_holds_up_no_other(on_bus):
     async def scenario(bus):
-        queue, done, turns = WorkQueue(bus, "assess"), [], Counter()
+        queue, done, attempts = WorkQueue(bus, "assess"), [], Counter()
 
-        async def handle(turn):
-            turns.update(names(turn) if len(turn) == 1 else [])
-            if "bad" in names(turn) or ("flaky" in names(turn) and turns["flaky"] < 3):
+        async def handle(batch):
+            attempts.update(names(batch) if len(batch) == 1 else [])
+            if "bad" in names(batch) or ("flaky" in names(batch) and attempts["flaky"] < 3):
                 raise RuntimeError
-            done.extend(names(turn))
+            done.extend(names(batch))
 
         await queue.mark({"bad": "", "flaky": "", "good": ""}, within=0)
         working = asyncio.create_task(run_worker(bus, "test", queue, handle, batch=3))
         while (await bus.call(queue.size_command()))[0]:  # noqa: ASYNC110
             await asyncio.sleep(0.02)
         working.cancel()
-        assert (done, turns) == (["good", "flaky"], {"bad": 3, "flaky": 3, "good": 1})
+        assert (done, attempts) == (["good", "flaky"], {"bad": 3, "flaky": 3, "good": 1})
         assert [letter.content for letter in await DeadLetters(bus).newest()] == ["bad"]
         assert not await bus.redis.exists(bus.key("queue:assess", "failures"))
 
@@ -100,11 +100,11 @@ def test_the_wait_is_that_of_the_oldest_entry_or_of_a_queue_that_nothing_is_take
         await asyncio.sleep(0.06)
         assert await held_up() == {"gateway", "queue:assess"}
         await bus.redis.xreadgroup("ingestion", "hung", {stream: ">"})
-        turn = await queue.take(1)
+        batch = await queue.take(1)
         await asyncio.sleep(0.06)
         assert await held_up() == {"gateway", "queue:assess"}
         await bus.redis.xack(stream, "ingestion", id_)
-        await queue.finish(turn)
+        await queue.finish(batch)
         assert await held_up() == set()
 
     on_bus(scenario)
