@@ -1,6 +1,7 @@
 """Wires the reporting service."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
@@ -27,6 +28,7 @@ from wearwise_reporting.dashboard import (
     machine_page,
     order_pages,
     pages,
+    report_page,
     session,
     today,
 )
@@ -35,9 +37,12 @@ from wearwise_reporting.names import NamesInReplies
 from wearwise_reporting.notifications.channels import open_channels
 from wearwise_reporting.notifications.notifier import Notifier
 from wearwise_reporting.orders.service import OrderService
-from wearwise_reporting.orders.webhook import CALLS_AT_ONCE, Webhook
+from wearwise_reporting.orders.store import OrderStore
 from wearwise_reporting.reports import SiteRow
 from wearwise_reporting.store import ReadModels
+
+if TYPE_CHECKING:
+    from wearwise_reporting.orders.webhook import Webhook
 
 PAGES = (
     today,
@@ -45,6 +50,7 @@ PAGES = (
     machine_page,
     order_pages,
     label_pages,
+    report_page,
     pages,
     capital_page,
     import_pages,
@@ -70,8 +76,7 @@ def wire(runtime: Runtime) -> FastAPI:
     bus = runtime.bus
     read, order_service = ReadModels(bus, runtime.fleet), OrderService(bus, runtime.fleet)
     alert_service = AlertService(bus, runtime.fleet, read)
-    url = bus.settings.webhook_url
-    webhook = Webhook(bus, order_service.store, url.get_secret_value()) if url else None
+    webhook = _wire_webhook(runtime, order_service.store)
 
     async def on_health(messages: list[HealthAssessed]) -> None:
         await read.on_health(messages)
@@ -94,9 +99,6 @@ def wire(runtime: Runtime) -> FastAPI:
     runtime.consumer.subscribe(REJECTIONS, read.on_rejections)
     runtime.consumer.subscribe(VISITS, on_visits)
     runtime.consumer.subscribe(DECISIONS, order_service.on_decisions)
-    if webhook:
-        for _ in range(CALLS_AT_ONCE):
-            runtime.add_worker(webhook.queue, webhook.send)
     app = new_api()
     for part in PAGES:
         app.include_router(part.router, include_in_schema=False)
@@ -107,6 +109,18 @@ def wire(runtime: Runtime) -> FastAPI:
     app.state.alerts, app.state.notifier = alert_service, _wire_notifier(runtime, alert_service)
     app.state.before_metrics = partial(metrics.refresh, bus, runtime.fleet, read, order_service.store, alert_service)
     return app
+
+
+def _wire_webhook(runtime: Runtime, orders: OrderStore) -> "Webhook | None":
+    url = runtime.bus.settings.webhook_url
+    if not url:
+        return None
+    from wearwise_reporting.orders.webhook import CALLS_AT_ONCE, Webhook
+
+    webhook = Webhook(runtime.bus, orders, url.get_secret_value())
+    for _ in range(CALLS_AT_ONCE):
+        runtime.add_worker(webhook.queue, webhook.send)
+    return webhook
 
 
 def _wire_notifier(runtime: Runtime, alerts: AlertService) -> Notifier | None:

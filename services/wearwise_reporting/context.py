@@ -1,6 +1,7 @@
 """What the API's and the dashboard's routes work with."""
 
 import asyncio
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -51,6 +52,12 @@ class Context:
         return await asyncio.to_thread(
             lambda: {id_: MachineEvents.model_validate_json(history).events for id_, history in stored.items()}
         )
+
+    async def retired_among(self, ids: Sequence[str]) -> set[str]:
+        """Find which of these machines are retired, whether by an event or by a day in the fleet."""
+        days = {id_: self.fleet.machines[id_].retired for id_ in ids}
+        by_event = {id_ for id_, row in (await self.read.rows.get(ids)).items() if row.retired}
+        return by_event | {id_ for id_, day in days.items() if day and day <= self.fleet.today()}
 
     def site(self, name: str | None) -> str | None:
         """As the fleet spells it, if it has it."""

@@ -1,15 +1,17 @@
 """QR labels, and the page that they open."""
 
 from datetime import date
+from unittest.mock import patch
 
 import pytest
 import segno
+from redis.exceptions import NoPermissionError
 
 from tests.reporting.in_process import TOKENS, links_of, reporting_service, text_of
 from wearwise.errors import InputError
 from wearwise.fleet import corrections
 from wearwise.settings import load_settings
-from wearwise_reporting.dashboard.label_pages import REPORTS_PER_LABEL
+from wearwise_reporting.dashboard.report_page import REPORTS_PER_ADDRESS, REPORTS_PER_LABEL
 
 
 def labels(reporting, site):
@@ -80,13 +82,37 @@ def test_a_revoked_or_altered_label_opens_nothing(reporting):
     assert alerts(reporting, "Revoked") == []
 
 
-def test_reports_are_limited_for_each_label(reporting):
+def test_reports_are_limited_for_each_label_and_refused_ones_block_no_other(reporting):
     reporting.add("Busy", "b-1", "b-2")
     busy, other = labels(reporting, "Busy")
     visitor = reporting.client()
-    replies = [visitor.post(busy, data={"symptom": "door"}) for _ in range(REPORTS_PER_LABEL.count + 1)]
-    assert [reply.status_code for reply in replies[-2:]] == [303, 429]
+    replies = [visitor.post(busy, data={"symptom": "door"}) for _ in range(REPORTS_PER_ADDRESS.count)]
+    assert [reply.status_code for reply in replies[REPORTS_PER_LABEL.count - 1 :][:2]] == [303, 429]
     assert visitor.post(other, data={"symptom": "door"}).status_code == 303
+
+
+def test_a_fault_shows_a_stranger_neither_the_dashboard_nor_its_cause(reporting):
+    reporting.add("Faults", "x-1")
+    [label] = labels(reporting, "Faults")
+    visitor = reporting.client()
+    bad_form = visitor.post(label, files={"note": ("photo.jpg", b"...")})
+    with patch.object(reporting.bus, "call", side_effect=NoPermissionError):
+        outage = visitor.post(label, data={"symptom": "leaks"})
+        sign_in = visitor.post("/sign-in", data={"token": "wrong"})
+        assert "ACL is too narrow" in reporting.client("viewer").get("/work-orders").text
+    assert [reply.status_code for reply in (bad_form, outage, sign_in)] == [400, 503, 503]
+    assert "ACL" not in outage.text + sign_in.text
+    for reply in (bad_form, outage):
+        assert "tell the staff" in reply.text
+        assert links_of(reply) == []
+
+
+def test_a_strangers_browser_loads_no_locale(reporting):
+    reporting.add("Locales", "l-1")
+    [label] = labels(reporting, "Locales")
+    with patch("babel.Locale.parse") as load:
+        replies = [reporting.client().get(page, headers={"Accept-Language": "cy-GB"}) for page in (label, "/sign-in")]
+    assert ([reply.status_code for reply in replies], load.call_count) == ([200, 200], 0)
 
 
 def test_another_replica_signs_alike_and_draws_the_public_address(reporting, redis_url):

@@ -115,6 +115,18 @@ def test_many_reports_of_one_machine_are_one_message_and_stay_text(scenario):
     scenario(steps)
 
 
+def test_a_strangers_note_mentions_nobody_and_disguises_no_link(scenario):
+    async def steps(service, send):
+        note = "@everyone x@here <@&12> <!channel> [pay](http://a.example) <http://a.example|pay> me@b.example"
+        await service.alerts.report("w1", "leaks", note)
+        [(_, _, body)] = await send()
+        assert body.split('"')[1] == (
+            "@ everyone x@ here <@ &12> < !channel> [pay] (http://a.example) < http://a.example|pay> me@b.example"
+        )
+
+    scenario(steps)
+
+
 def test_a_service_that_is_down_is_tried_again_alone_and_its_address_is_never_shown(
     scenario, receiver, monkeypatch, caplog
 ):

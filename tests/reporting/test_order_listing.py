@@ -7,7 +7,7 @@ from itertools import product
 from tests.servers import embedded_redis
 from wearwise.bus.bus import connect
 from wearwise.settings import Settings
-from wearwise_reporting.orders.exports import calendar
+from wearwise_reporting.orders.calendar_feed import calendar
 from wearwise_reporting.orders.order import WorkOrder, id_start
 from wearwise_reporting.orders.store import OrderStore
 

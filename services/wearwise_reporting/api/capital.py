@@ -8,7 +8,7 @@ from wearwise.service.web import allowing
 from wearwise_reporting.api.replies import CsvFile, csv_file
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.names import with_names
-from wearwise_reporting.orders.exports import as_csv
+from wearwise_reporting.spreadsheets import as_csv
 
 router = APIRouter(prefix="/v1", dependencies=[allowing("viewer")])
 

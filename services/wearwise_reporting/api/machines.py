@@ -10,8 +10,8 @@ from wearwise.messages.visits import SitePlan
 from wearwise.service.web import allowing
 from wearwise_reporting.api.replies import CsvFile, csv_file
 from wearwise_reporting.context import Ctx
-from wearwise_reporting.orders.exports import as_csv
 from wearwise_reporting.reports import MachineDetail, MachineReport, ModelReport
+from wearwise_reporting.spreadsheets import as_csv
 
 _MACHINES_AT_ONCE = 500
 

@@ -84,9 +84,11 @@ async def _by_key_or_token(request: Request, key: str = "") -> None:
 @router.get("/work-orders.ics", dependencies=[Depends(_by_key_or_token)], response_class=CalendarFile)
 async def export_calendar(context: Ctx) -> Response:
     """An iCalendar feed. `key`, from the dashboard's link, stands in for a token."""
+    from wearwise_reporting.orders.calendar_feed import calendar
+
     orders = await context.orders.store.orders(closed_limit=_CLOSED_IN_CALENDAR)
     orders = [with_names(order, context.fleet) for order in orders]
-    return CalendarFile(exports.calendar(orders, context.fleet.settings.currency, datetime.now(UTC)))
+    return CalendarFile(calendar(orders, context.fleet.settings.currency, datetime.now(UTC)))
 
 
 @router.get("/parts", dependencies=_READ)

@@ -10,9 +10,9 @@ from wearwise_reporting.api.replies import CsvFile, csv_file
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.log_rows import LoggedRow, logged_rows
 from wearwise_reporting.names import with_names
-from wearwise_reporting.orders.exports import as_csv
 from wearwise_reporting.spending.prices import PriceOffer, price_offers
 from wearwise_reporting.spending.totals import Spending, Total, spending
+from wearwise_reporting.spreadsheets import as_csv
 
 Year = Annotated[int | None, Query(ge=1980, le=2100)]
 

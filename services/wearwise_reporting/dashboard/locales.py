@@ -1,19 +1,13 @@
 """Money, figures and dates as a locale writes them. Pure."""
 
 import re
-from copy import copy
 from datetime import date, time
 from functools import lru_cache
-
-from babel import Locale, UnknownLocaleError
-from babel.dates import format_skeleton, format_time
-from babel.numbers import format_decimal, get_currency_symbol, get_territory_currencies, is_currency
 
 from wearwise import words
 
 _BROWSERS_LOCALE = re.compile(r"[a-z]{2,3}-[A-Z]{2}\b")
 _LOCALES_CACHED = 64
-_NO_BREAK_SPACE = "\u00a0"
 _OFFERED = {
     "en_US": "United States",
     "en_CA": "Canada",
@@ -60,38 +54,6 @@ class Formats:
         return f"{moment:%H:%M}"
 
 
-class LocalFormats(Formats):
-    """Those that the Unicode CLDR gives for one locale."""
-
-    def __init__(self, locale: Locale) -> None:
-        self._locale = locale
-        self.name = str(locale)
-        for code in get_territory_currencies(locale.territory or "")[:1]:
-            self.currency = get_currency_symbol(code, locale)
-        order = locale.date_formats["short"].pattern
-        self.is_day_first = None if order.startswith("y") else order.find("d") < order.find("M")
-
-    def money(self, amount: float, currency: str, decimals: int = 0) -> str:
-        """`currency` is an ISO 4217 code, or else a label that stands where the symbol would."""
-        symbol = get_currency_symbol(currency, self._locale) if is_currency(currency) else currency
-        pattern = copy(self._locale.currency_formats["standard"])
-        pattern.frac_prec = (decimals, decimals)
-        text: str = pattern.apply(round(abs(amount), decimals), self._locale)
-        if symbol[-1:].isalpha():
-            text = re.sub(r"¤(?=\d)", f"¤{_NO_BREAK_SPACE}", text)
-        sign = "−" if round(amount, decimals) < 0 else ""
-        return sign + text.replace("¤", symbol)
-
-    def figure(self, value: float, decimals: int = 0) -> str:
-        return format_decimal(value, f"#,##0.{'0' * decimals}".rstrip("."), self._locale)
-
-    def day(self, day: date, *, weekday: bool = True, year: bool = False) -> str:
-        return format_skeleton(f"{'y' * year}MMM{'E' * weekday}d", day, locale=self._locale)
-
-    def clock(self, moment: time) -> str:
-        return format_time(moment, "short", locale=self._locale)
-
-
 def formats_for(locale: str | None, accept_language: str = "") -> Formats:
     """Those of the fleet's `locale`; else of the first in the browser's header that names a country."""
     asked = _BROWSERS_LOCALE.search(accept_language)
@@ -102,11 +64,19 @@ def locale_names(in_use: str | None) -> dict[str, str]:
     """Those to choose from, with the one in use."""
     if in_use is None or in_use in _OFFERED:
         return _OFFERED
+    from babel import Locale
+
     return {in_use: Locale.parse(in_use).display_name or in_use, **_OFFERED}
 
 
 @lru_cache(_LOCALES_CACHED)
 def _formats(name: str) -> Formats:
+    if not name:
+        return Formats()
+    from babel import Locale, UnknownLocaleError
+
+    from wearwise_reporting.dashboard.local_formats import LocalFormats
+
     try:
         return LocalFormats(Locale.parse(name.replace("-", "_")))
     except (ValueError, UnknownLocaleError):

@@ -178,10 +178,12 @@ def formats_of(request: Request, fleet: Fleet) -> Formats:
 def page(request: Request, template: str, fleet: Fleet, status: int = 200, **values: Any) -> HTMLResponse:
     access = request.app.state.access
     role = access.role(request)
+    # Babel keeps each locale that it has loaded, so a stranger's browser does not get to ask for one.
+    formats = formats_of(request, fleet) if role else Formats()
     return HTMLResponse(
         _TEMPLATES.get_template(template).render(
             fleet=fleet,
-            formats=formats_of(request, fleet),
+            formats=formats,
             path=request.url.path,
             said=_SAID.get(request.query_params.get("said", "")),
             may_read=access.has_role(request, "viewer"),
@@ -192,6 +194,11 @@ def page(request: Request, template: str, fleet: Fleet, status: int = 200, **val
         ),
         status,
     )
+
+
+def public_page(template: str, status: int, **values: Any) -> HTMLResponse:
+    """Render a template that anyone may see. It is given only `values`: no fleet, no role and no locale."""
+    return HTMLResponse(_TEMPLATES.get_template(template).render(**values), status)
 
 
 def see(address: str) -> RedirectResponse:
@@ -216,10 +223,22 @@ class PageRoute(APIRoute):
                     return see("/sign-in")
                 status, message = error.status_code, error.detail
             except (RedisError, RedisClusterException) as error:
-                cause = known_cause(error, request.app.state.bus.settings)
-                status, message = 503, cause or "The store cannot be reached just now. Try again in a moment."
-            response = page(request, "problem.html", Fleet(), status, message=message)
-            response.headers.update(RETRY_AFTER if status == 503 else {})
+                status, message = 503, _outage_message(request, error)
+            response = self.problem_page(request, status, message)
+            if status == 503:
+                response.headers.update(RETRY_AFTER)
             return response
 
         return handle_as_page
+
+    def problem_page(self, request: Request, status: int, message: str) -> Response:
+        """Render the page that says why a request was refused."""
+        return page(request, "problem.html", Fleet(), status, message=message)
+
+
+def _outage_message(request: Request, error: Exception) -> str:
+    """Say that Redis is out. The cause may name its rules or a path, so only those who have signed in get it."""
+    state = request.app.state
+    if state.access.role(request) and (cause := known_cause(error, state.bus.settings)):
+        return cause
+    return "The store cannot be reached just now. Try again in a moment."

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from wearwise.errors import InputError
-from wearwise_reporting.notifications.wording import Notification
+from wearwise_reporting.notifications.wording import Notification, without_markup
 
 if TYPE_CHECKING:
     from apprise import Apprise
@@ -28,8 +28,8 @@ class Channel:
         """Whether the service took it. It goes as plain text, which Apprise escapes as each service needs."""
         result = await asyncio.to_thread(
             self._apprise.notify,
-            body=notification.body,
-            title=notification.title,
+            body=without_markup(notification.body),
+            title=without_markup(notification.title),
             notify_type="warning" if notification.is_warning else "info",
             body_format="text",
             interpret_escapes=False,

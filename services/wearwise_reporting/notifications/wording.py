@@ -1,5 +1,6 @@
 """What notifications say. Pure."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -12,6 +13,14 @@ from wearwise_reporting.alerts.downtime import Availability
 _LISTED = 10
 """Alerts or sites in one message. The rest are counted."""
 _WEEK = timedelta(weeks=1)
+_CHAT_MARKUP = re.compile(
+    r"""
+    (?<!\w)@(?=[\w!&]) | @(?=everyone|here)  # A mention, but not an e-mail address
+    | <(?=[!#]|[a-z]+:)                      # <!channel>, or <https://address|other words>
+    | \](?=\()                               # [other words](https://address)
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
 
 
 class Notification(NamedTuple):
@@ -21,6 +30,14 @@ class Notification(NamedTuple):
 
 
 TEST = Notification("wearwise: a test", "Notifications work. New alerts will come this way.")
+
+
+def without_markup(text: str) -> str:
+    """Break each mention and disguised link with a space.
+
+    Anyone who scans a label can write a note, and Discord, Mattermost and Rocket.Chat act on these even in plain text.
+    """
+    return _CHAT_MARKUP.sub(r"\g<0> ", text)
 
 
 def of_alerts(alerts: Sequence[Alert], fleet: Fleet, dashboard: str | None) -> Notification:

@@ -1,18 +1,14 @@
-"""Work orders for other tools: a spreadsheet, a calendar, and the parts to order. Pure."""
+"""Work orders for other tools: a spreadsheet, and the parts to order. Pure."""
 
-import io
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime, timedelta
+from collections.abc import Iterable
+from datetime import date
 
-from icalendar import Calendar, Event
 from pydantic import BaseModel
 
-from wearwise.files.spreadsheet import write_csv
 from wearwise.messages.visits import Job, SitePlan
-from wearwise.words import counted, money, spoken
-from wearwise_reporting.orders.calendar_text import CalendarText
 from wearwise_reporting.orders.order import WorkOrder
+from wearwise_reporting.spreadsheets import as_csv
 
 
 class PartToOrder(BaseModel):
@@ -24,13 +20,6 @@ class PartToOrder(BaseModel):
     spare: int
     price: float
     needed_by: date | None
-
-
-def as_csv(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """With the byte-order mark by which Excel knows UTF-8."""
-    text = io.StringIO()
-    write_csv(text, headers, rows)
-    return text.getvalue().encode("utf-8-sig")
 
 
 def orders_csv(orders: Iterable[WorkOrder]) -> bytes:
@@ -47,36 +36,6 @@ def orders_csv(orders: Iterable[WorkOrder]) -> bytes:
         for index, job in enumerate(order.jobs)
     )
     return as_csv((*headers, *job_headers), rows)
-
-
-def calendar(orders: Iterable[WorkOrder], currency: str, now: datetime) -> bytes:
-    """An all-day event for each order, under an id that lasts, so that a calendar moves it when the plan does."""
-    feed = Calendar()
-    feed.add("prodid", "-//wearwise//work orders//EN")
-    feed.add("version", "2.0")
-    feed.add("x-wr-calname", "wearwise visits")
-    for order in orders:
-        prefix = "Done: " if order.status == "done" else "Urgent: " if order.urgent else ""
-        day = order.closed.date() if order.closed and order.status == "done" else order.due
-        event = Event()
-        event.add("uid", f"{order.id}@wearwise")
-        event.add("dtstamp", now)
-        event.add("dtstart", day)
-        event.add("dtend", day + timedelta(1))
-        summary = f"{prefix}{order.site}, {counted(len(order.jobs), 'job')}, {money(order.cost, currency)}"
-        event.add("summary", CalendarText(summary))
-        event.add("location", CalendarText(order.site))
-        event.add("description", CalendarText("\n".join(_described(order))))
-        event.add("status", "CANCELLED" if order.status == "cancelled" else "CONFIRMED")
-        feed.add_component(event)
-    return bytes(feed.to_ical())
-
-
-def _described(order: WorkOrder) -> Iterator[str]:
-    for job in order.jobs:
-        yield f"{job.machine}, {spoken(job.component) or 'fault'}: {job.reason}"
-    for care in order.care:
-        yield f"Routine care, {spoken(care.task)}: {', '.join(each.machine for each in care.machines)}"
 
 
 def parts_to_order(orders: Iterable[WorkOrder], plans: Iterable[SitePlan]) -> list[PartToOrder]:

@@ -1,4 +1,7 @@
-"""Telling another system of each breakdown, with its urgent order, at least once."""
+"""Telling another system of each breakdown, with its urgent order, at least once.
+
+It loads httpx, so import it only where a webhook is configured.
+"""
 
 import asyncio
 import zlib
