@@ -13,7 +13,7 @@ from wearwise_ingestion.files import DataFile, FileOptions
 from wearwise_reliability.assessment import Facts, assess
 from wearwise_reliability.inbox import cells_by_machine
 from wearwise_reliability.knowledge import Knowledge
-from wearwise_reliability.ledger import Index, Posting
+from wearwise_reliability.power_history import PowerIndex, PowerUpdate
 
 LONG_AGO = datetime(2025, 1, 7, tzinfo=UTC)
 LATER = datetime(2099, 1, 1, tzinfo=UTC)
@@ -58,11 +58,11 @@ def health(fleet, *intakes, withdrawn=()):
     found = {}
     inboxes = [cells_by_machine(batches) for batches in map(published, intakes) if batches]
     for name in {name for inbox in inboxes for name in inbox}:
-        machine, index, pages, cells = fleet.machines[name], Index(), {}, {}
+        machine, index, pages, cells = fleet.machines[name], PowerIndex(), {}, {}
         detection = fleet.model_of(name).detection
         for inbox, spans in [*((each.get(name, b""), ()) for each in inboxes), (b"", withdrawn)]:
-            posting = Posting(index, pages.values(), inbox, detection, 0, 14, spans, voltage_v=machine.voltage_v)
-            changes = posting.post({day: cells[day] for day in posting.cells_needed()})
+            update = PowerUpdate(index, pages.values(), inbox, detection, 0, 14, spans, voltage_v=machine.voltage_v)
+            changes = update.apply({day: cells[day] for day in update.cells_needed()})
             index, pages, cells = changes.index, pages | changes.pages, cells | changes.cells
         found[name] = assess(machine, Facts(changes.days, []), fleet, Knowledge(), LONG_AGO).health
     return found

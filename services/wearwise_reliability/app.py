@@ -16,6 +16,6 @@ def wire(runtime: Runtime) -> FastAPI:
     runtime.consumer.subscribe(EVENTS, handlers.on_events)
     runtime.add_worker(handlers.to_assess, handlers.assess_machines, batch=24)
     runtime.add_worker(handlers.to_learn, handlers.learn_lives)
-    runtime.add_worker(handlers.watcher.to_judge, handlers.watcher.judge_sites, batch=8)
-    runtime.loops += (handlers.sweep_daily, handlers.watcher.recheck_when_due)
+    runtime.add_worker(handlers.alerts.to_judge, handlers.alerts.judge_sites, batch=8)
+    runtime.loops += (handlers.sweep_daily, handlers.alerts.recheck_when_due)
     return new_app("reliability", "Health and metrics only: its work comes and goes by streams.")

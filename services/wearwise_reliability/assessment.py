@@ -34,7 +34,7 @@ from wearwise_reliability.lives.call_outs import call_outs
 from wearwise_reliability.lives.history import FORGOTTEN, REPAIR_WAIT, PartHistory, part_history
 from wearwise_reliability.lives.outlook import mtbf_hours, part_health
 from wearwise_reliability.trade import occupancy, trade_of
-from wearwise_reliability.usage.cycle_table import NO_CYCLES, Cycles, Habits, taken
+from wearwise_reliability.usage.cycle_table import NO_CYCLES, CycleAssumptions, Cycles, taken
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
 from wearwise_reliability.usage.records import AVAILABLE, NO_RECORDS, OFFLINE, Records
 from wearwise_reliability.usage.sources import read_use
@@ -83,7 +83,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
     logged = sorted(facts.events, key=lambda event: (event.time, event.kind, event.id))
     events = [event for event in logged if event.time >= midnight(machine.installed) - _ANY_ZONE]
     installed = fleet.day_start(machine, machine.installed)
-    use = read_use(facts.days, facts.power_cycles, facts.records, Habits.of(model), installed)
+    use = read_use(facts.days, facts.power_cycles, facts.records, CycleAssumptions.of(model), installed)
     last_seen = _last_heard(facts.days, facts.records)
     as_of = max([now, last_seen or now, *(event.time for event in events[-1:])])
     retired = _retired(machine, events, as_of)
@@ -119,7 +119,7 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
     for event in events:
         if event.kind == "overhaul" and event.component:
             overhauls[event.component].append(event.time)
-    doubts = list(_doubts(machine, facts, as_of))
+    about_records = list(_record_warnings(machine, facts, as_of))
     health = MachineHealth(
         machine=machine.machine,
         site=machine.site,
@@ -143,8 +143,8 @@ def assess(machine: Machine, facts: Facts, fleet: Fleet, knowledge: Knowledge, n
         faults_mended=faults.mended(listed),
         care=care,
         board=parts.board_parts,
-        warnings=[*timeline.warnings, *use.warnings, *doubts, *_early_events(machine, early_events)],
-        hours_warnings=[*timeline.hours_warnings, *use.warnings, *doubts],
+        warnings=[*timeline.warnings, *use.warnings, *about_records, *_early_events(machine, early_events)],
+        hours_warnings=[*timeline.hours_warnings, *use.warnings, *about_records],
     )
     evidence = Evidence(
         model=machine.model,
@@ -244,7 +244,7 @@ def _early_events(machine: Machine, count: int) -> Iterator[str]:
         )
 
 
-def _doubts(machine: Machine, facts: Facts, as_of: datetime) -> Iterator[str]:
+def _record_warnings(machine: Machine, facts: Facts, as_of: datetime) -> Iterator[str]:
     if facts.late_cells:
         yield "Some readings came for days that were already folded into summaries, and were left out."
     if machine.hours and timedelta(hours=machine.hours) > as_of - midnight(machine.installed) + _ANY_ZONE:

@@ -43,7 +43,7 @@ def fields(message: EventsRecorded) -> Iterator[tuple[str, str, str]]:
             yield event.machine, field, value
 
 
-def standing(
+def current_events(
     stored: Mapping[bytes, bytes], undone: Set[str], correct: Callable[[list[Event]], list[Event]] = list
 ) -> tuple[list[Event], datetime | None]:
     """The events that are neither withdrawn nor of `undone` imports alone, and when the last word on any was sent.

@@ -17,26 +17,26 @@ from wearwise.notes.corrections import corrected
 from wearwise.words import counted
 from wearwise_reliability import event_log
 from wearwise_reliability.assessment import Facts
-from wearwise_reliability.inbox import standing_cells
-from wearwise_reliability.ledger import Changes, Posting
-from wearwise_reliability.store import Store, Stored
+from wearwise_reliability.inbox import cells_not_withdrawn
+from wearwise_reliability.power_history import PowerChanges, PowerUpdate
+from wearwise_reliability.store import ReliabilityStore, StoredMachine
 from wearwise_reliability.usage.cycle_table import Cycles, taken
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
 from wearwise_reliability.usage.records import Records
 from wearwise_reliability.usage.spans import before, too_early
-from wearwise_reliability.use_ledger import post_use
+from wearwise_reliability.use_history import update_use
 
 _INLINE_DAYS = 8
 """A posting of more days than this leaves the event loop, which must go on answering."""
 
 
-class Gathered(NamedTuple):
+class GatheredFacts(NamedTuple):
     """The facts and warnings of each machine, and the machines to try again: another replica posted them first."""
 
     fleet: Fleet
     facts: dict[str, Facts]
     warnings: dict[str, list[str]]
-    outrun: list[str]
+    conflicts: list[str]
 
 
 def today() -> int:
@@ -44,28 +44,32 @@ def today() -> int:
     return int(time.time() // DAY_SECONDS)
 
 
-async def gather(store: Store, fleet_log: FleetLog, ids: Sequence[str], detail_days: int) -> Gathered:
+async def gather(store: ReliabilityStore, fleet_log: FleetLog, ids: Sequence[str], detail_days: int) -> GatheredFacts:
     """Of those of `ids` that are in the fleet."""
     fleet = await fleet_log.current()
-    ledger_of = {id_: fleet.telemetry_id(id_) for id_ in ids if id_ in fleet.machines}
-    wanted = list({*ledger_of, *ledger_of.values()})
+    telemetry_id_of = {id_: fleet.telemetry_id(id_) for id_ in ids if id_ in fleet.machines}
+    wanted = list({*telemetry_id_of, *telemetry_id_of.values()})
     stored = dict(zip(wanted, await store.load(wanted), strict=True))
     fleet = await fleet_log.current()  # After the load, so that it has every withdrawal that the stored keys have seen.
-    ledger_of = {id_: ledger for id_, ledger in ledger_of.items() if id_ in fleet.machines}
-    postings = await _post(store, fleet, {ledger: stored[ledger] for ledger in ledger_of.values()}, detail_days)
+    telemetry_id_of = {id_: telemetry_id for id_, telemetry_id in telemetry_id_of.items() if id_ in fleet.machines}
+    updates = await _update_power(
+        store, fleet, {telemetry_id: stored[telemetry_id] for telemetry_id in telemetry_id_of.values()}, detail_days
+    )
     uses = {
-        ledger: (old.use, post_use(old.use, fleet.withdrawn_spans.get(ledger, []), today(), detail_days))
-        for ledger, (old, _) in postings.items()
+        telemetry_id: (old.use, update_use(old.use, fleet.withdrawn_spans.get(telemetry_id, []), today(), detail_days))
+        for telemetry_id, (old, _) in updates.items()
     }
-    outrun = await store.commit(postings) + await store.commit_use(uses)
-    gathered = Gathered(fleet, {}, {}, [id_ for id_, ledger in ledger_of.items() if ledger in outrun])
-    for id_, ledger in ledger_of.items():
-        if ledger not in outrun:
-            changes = postings[ledger][1]
+    conflicts = await store.commit(updates) + await store.commit_use(uses)
+    gathered = GatheredFacts(
+        fleet, {}, {}, [id_ for id_, telemetry_id in telemetry_id_of.items() if telemetry_id in conflicts]
+    )
+    for id_, telemetry_id in telemetry_id_of.items():
+        if telemetry_id not in conflicts:
+            changes = updates[telemetry_id][1]
             days, early_days = own_days(changes.days, fleet.machines[id_], fleet)
-            records, early_records = own_records(uses[ledger][1].records, fleet.machines[id_], fleet)
+            records, early_records = own_records(uses[telemetry_id][1].records, fleet.machines[id_], fleet)
             gathered.warnings[id_] = early_days + early_records
-            events, sent = event_log.standing(stored[id_].events, fleet.undone, partial(_corrected, fleet, id_))
+            events, sent = event_log.current_events(stored[id_].events, fleet.undone, partial(_corrected, fleet, id_))
             gathered.facts[id_] = Facts(
                 days,
                 events,
@@ -115,29 +119,29 @@ def _on_days(cycles: Cycles, days: Days) -> Cycles:
     return taken(cycles, np.isin(cycles["start"] // DAY_SECONDS, days["day"]))
 
 
-async def _post(
-    store: Store, fleet: Fleet, stored: Mapping[str, Stored], detail_days: int
-) -> dict[str, tuple[Stored, Changes]]:
-    postings = {id_: _posting(fleet, id_, each, detail_days) for id_, each in stored.items()}
-    cells = await store.load_cells({id_: posting.cells_needed() for id_, posting in postings.items()})
-    posted = {}
-    for id_, posting in postings.items():
-        if posting.days_to_summarize > _INLINE_DAYS:
-            posted[id_] = (stored[id_], await asyncio.to_thread(posting.post, cells.get(id_, {})))
+async def _update_power(
+    store: ReliabilityStore, fleet: Fleet, stored: Mapping[str, StoredMachine], detail_days: int
+) -> dict[str, tuple[StoredMachine, PowerChanges]]:
+    updates = {id_: _power_update(fleet, id_, each, detail_days) for id_, each in stored.items()}
+    cells = await store.load_cells({id_: update.cells_needed() for id_, update in updates.items()})
+    applied = {}
+    for id_, update in updates.items():
+        if update.days_to_summarize > _INLINE_DAYS:
+            applied[id_] = (stored[id_], await asyncio.to_thread(update.apply, cells.get(id_, {})))
         else:
-            posted[id_] = (stored[id_], posting.post(cells.get(id_, {})))
+            applied[id_] = (stored[id_], update.apply(cells.get(id_, {})))
             await asyncio.sleep(0)
-    return posted
+    return applied
 
 
-def _posting(fleet: Fleet, id_: str, stored: Stored, detail_days: int) -> Posting:
+def _power_update(fleet: Fleet, id_: str, stored: StoredMachine, detail_days: int) -> PowerUpdate:
     """New readings are read as those of the newest machine of the lineage."""
     machine = fleet.newest(id_)
     detection = fleet.models[machine.model].detection
     withdrawals = fleet.withdrawn_spans.get(id_, [])
-    arrived = standing_cells(stored.inbox, withdrawals)
+    arrived = cells_not_withdrawn(stored.inbox, withdrawals)
     unapplied = [span for _, span in withdrawals[stored.index.withdrawals :]]
-    return Posting(
+    return PowerUpdate(
         stored.index,
         stored.pages,
         arrived,

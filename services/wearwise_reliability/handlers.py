@@ -21,15 +21,15 @@ from wearwise.messages.fleet import FleetChanged
 from wearwise.messages.health import HealthAssessed, LivesEstimated
 from wearwise.messages.readings import ReadingsReceived
 from wearwise.messages.use import UseReceived
+from wearwise_reliability.alert_handlers import AlertHandlers
 from wearwise_reliability.assessment import Assessment, Facts, assess
 from wearwise_reliability.facts import gather, today
 from wearwise_reliability.inbox import cells_by_machine
 from wearwise_reliability.knowledge import Evidence, Knowledge, learn
 from wearwise_reliability.lives.outlook import mtbf_hours
-from wearwise_reliability.store import Store
+from wearwise_reliability.store import ReliabilityStore
 from wearwise_reliability.usage.cycle_table import taken
 from wearwise_reliability.usage.records import as_records, joined
-from wearwise_reliability.watching import Watcher
 
 _FLEET = "fleet"
 _URGENT_MACHINES = 10
@@ -42,10 +42,10 @@ log = structlog.get_logger()
 class Handlers:
     def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus, self._fleet_log = bus, fleet_log
-        self._store = Store(bus)
+        self._store = ReliabilityStore(bus)
         self.to_assess = WorkQueue(bus, "assess", after=[READINGS, USE])
         self.to_learn = WorkQueue(bus, "learn", after=[self.to_assess])
-        self.watcher = Watcher(bus, fleet_log, self.to_assess)
+        self.alerts = AlertHandlers(bus, fleet_log, self.to_assess)
 
     async def on_readings(self, batches: list[ReadingsReceived]) -> None:
         fleet = await self._fleet_log.current()
@@ -77,14 +77,14 @@ class Handlers:
         fleet = await self._fleet_log.current()
         await self.to_learn.mark({_FLEET: changes[-1].correlation_id}, within=0)
         await self.to_assess.mark({name: each.correlation_id for each in changes for name in fleet.touched_by(each)})
-        await self.watcher.on_fleet(fleet, changes[-1].correlation_id)
+        await self.alerts.on_fleet(fleet, changes[-1].correlation_id)
 
-    async def assess_machines(self, turn: list[WorkItem]) -> None:
-        works = {work.name: work for work in turn}
-        fleet, facts, warnings, outrun = await gather(
+    async def assess_machines(self, batch: list[WorkItem]) -> None:
+        works = {work.name: work for work in batch}
+        fleet, facts, warnings, conflicts = await gather(
             self._store, self._fleet_log, list(works), self._bus.settings.detail_days
         )
-        await self.to_assess.mark({name: works[name].correlation_id for name in outrun})
+        await self.to_assess.mark({name: works[name].correlation_id for name in conflicts})
         works = {name: works[name] for name in facts}
         if not works or (fleet.clock.replay and not fleet.clock.as_of):
             return
@@ -111,12 +111,12 @@ class Handlers:
             await asyncio.sleep(0)
         await self._bus.publish_all(HEALTH, messages)
         await self._store.put_evidence(evidence)
-        await self.watcher.on_assessed(fleet, activities)
+        await self.alerts.on_assessed(fleet, activities)
         wait = self._bus.settings.coalesce_seconds_for(len(fleet.machines))
-        await self.to_learn.mark({_FLEET: turn[-1].correlation_id}, within=wait)
+        await self.to_learn.mark({_FLEET: batch[-1].correlation_id}, within=wait)
 
-    async def learn_lives(self, turn: list[WorkItem]) -> None:
-        [work] = turn
+    async def learn_lives(self, batch: list[WorkItem]) -> None:
+        [work] = batch
         fleet = await self._fleet_log.current()
         evidence = await self._store.all_evidence(fleet.machines)
         knowledge = await asyncio.to_thread(learn, fleet, map(Evidence.model_validate_json, evidence))

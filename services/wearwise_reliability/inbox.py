@@ -47,7 +47,7 @@ def cells_by_machine(batches: Sequence[ReadingsReceived]) -> dict[str, bytes]:
     return {name: content[edges[number] : edges[number + 1]] for name, number in numbers.items()}
 
 
-def parcel(cells: bytes, withdrawals_seen: int) -> bytes:
+def frame(cells: bytes, withdrawals_seen: int) -> bytes:
     deflater = zlib.compressobj(1, zlib.DEFLATED, _RAW_DEFLATE, _MEMORY_LEVEL)
     packed = deflater.compress(cells) + deflater.flush()
     head = len(packed) | _WITH_CURRENT
@@ -56,8 +56,8 @@ def parcel(cells: bytes, withdrawals_seen: int) -> bytes:
     return (head | _STAMPED).to_bytes(_NUMBER_BYTES) + withdrawals_seen.to_bytes(_NUMBER_BYTES) + packed
 
 
-def parcels(inbox: bytes) -> Iterator[tuple[bytes, int]]:
-    """What `parcel` was given for each."""
+def frames(inbox: bytes) -> Iterator[tuple[bytes, int]]:
+    """What `frame` was given for each."""
     position = 0
 
     def take(length: int) -> bytes:
@@ -72,10 +72,10 @@ def parcels(inbox: bytes) -> Iterator[tuple[bytes, int]]:
         yield cells if head & _WITH_CURRENT else from_short(cells).tobytes(), withdrawals_seen
 
 
-def standing_cells(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> bytes:
+def cells_not_withdrawn(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> bytes:
     """The cells, less those that a later withdrawal takes. Each withdrawal has its number among the fleet's, from 0."""
     standing = []
-    for cells, withdrawals_seen in parcels(inbox):
+    for cells, withdrawals_seen in frames(inbox):
         later = [span for number, span in withdrawals if number >= withdrawals_seen]
         standing.append(outside(np.frombuffer(cells, CELL), later).tobytes() if later else cells)
     return b"".join(standing)

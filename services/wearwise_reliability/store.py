@@ -12,10 +12,10 @@ from wearwise.bus.latest import Latest
 from wearwise.bus.topics import partition_of
 from wearwise.messages.events import EventsRecorded
 from wearwise_reliability import event_log
-from wearwise_reliability.inbox import parcel
+from wearwise_reliability.inbox import frame
 from wearwise_reliability.knowledge import Evidence, Knowledge
-from wearwise_reliability.ledger import Changes, Index
-from wearwise_reliability.use_ledger import StoredUse, UseChanges, UseIndex
+from wearwise_reliability.power_history import PowerChanges, PowerIndex
+from wearwise_reliability.use_history import StoredUse, UseChanges, UseIndex
 
 _APPEND = "for i, key in ipairs(KEYS) do redis.call('APPEND', key, ARGV[i]) end"
 
@@ -58,30 +58,30 @@ return 1
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredMachine:
     """One machine's keys. The modules `inbox` and `event_log` read those two."""
 
     inbox: bytes
-    index: Index
+    index: PowerIndex
     pages: list[bytes]
     cycle_pages: list[bytes]
     use: StoredUse
     events: dict[bytes, bytes]
 
     @classmethod
-    def of(cls, ledgers: Sequence[Any], events: dict[bytes, bytes]) -> "Stored":
-        """`ledgers` is the reply to _LOAD."""
-        inbox, index, pages, cycle_pages, use_inbox, use_index, use_pages = ledgers
+    def of(cls, histories: Sequence[Any], events: dict[bytes, bytes]) -> "StoredMachine":
+        """`histories` is the reply to _LOAD."""
+        inbox, index, pages, cycle_pages, use_inbox, use_index, use_pages = histories
         use = StoredUse(
             use_inbox,
             UseIndex.model_validate_json(use_index or b"{}"),
             dict(zip(map(int, use_pages[::2]), use_pages[1::2], strict=True)),
         )
         days = [zlib.decompress(page) for page in pages]
-        return cls(inbox, Index.model_validate_json(index or b"{}"), days, cycle_pages, use, events)
+        return cls(inbox, PowerIndex.model_validate_json(index or b"{}"), days, cycle_pages, use, events)
 
 
-class Store:
+class ReliabilityStore:
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._evidence = Latest(bus, "reliability", "evidence")
@@ -104,7 +104,7 @@ class Store:
             script(
                 _APPEND,
                 [self._bus.key(partition, "reliability", inbox, machine) for machine in machines],
-                [parcel(contents[machine], withdrawals_seen) for machine in machines],
+                [frame(contents[machine], withdrawals_seen) for machine in machines],
             )
             for partition, machines in by_partition.items()
         )
@@ -115,13 +115,15 @@ class Store:
             writes[machine] += (field, value)
         await self._bus.run(script(_RECORD, [self._key(name, "events")], each) for name, each in writes.items())
 
-    async def load(self, machines: Sequence[str]) -> list[Stored]:
+    async def load(self, machines: Sequence[str]) -> list[StoredMachine]:
         commands = (
             (script(_LOAD, self._keys(name, _POWER_KEYS + _USE_KEYS)), ("HGETALL", self._key(name, "events")))
             for name in machines
         )
         replies = await self._bus.run(chain.from_iterable(commands))
-        return [Stored.of(ledgers, events) for ledgers, events in zip(replies[::2], replies[1::2], strict=True)]
+        return [
+            StoredMachine.of(histories, events) for histories, events in zip(replies[::2], replies[1::2], strict=True)
+        ]
 
     async def load_cells(self, wanted: Mapping[str, Sequence[int]]) -> dict[str, dict[int, bytes]]:
         asked = {machine: days for machine, days in wanted.items() if days}
@@ -131,15 +133,15 @@ class Store:
             for (machine, days), reply in zip(asked.items(), replies, strict=True)
         }
 
-    async def commit(self, postings: Mapping[str, tuple[Stored, Changes]]) -> list[str]:
+    async def commit(self, updates: Mapping[str, tuple[StoredMachine, PowerChanges]]) -> list[str]:
         """Store each machine's changes whole, unless another replica got there first. Returns those machines."""
-        due = {name: (old, new) for name, (old, new) in postings.items() if old.inbox or old.index != new.index}
+        due = {name: (old, new) for name, (old, new) in updates.items() if old.inbox or old.index != new.index}
         replies = await self._bus.run(self._commit_command(name, *each) for name, each in due.items())
         return [machine for machine, stored in zip(due, replies, strict=True) if not stored]
 
-    async def commit_use(self, postings: Mapping[str, tuple[StoredUse, UseChanges]]) -> list[str]:
+    async def commit_use(self, updates: Mapping[str, tuple[StoredUse, UseChanges]]) -> list[str]:
         """As `commit`, for starts, counts and statuses."""
-        due = {name: (old, new) for name, (old, new) in postings.items() if old.inbox or old.index != new.index}
+        due = {name: (old, new) for name, (old, new) in updates.items() if old.inbox or old.index != new.index}
         replies = await self._bus.run(self._commit_use_command(name, *each) for name, each in due.items())
         return [machine for machine, stored in zip(due, replies, strict=True) if not stored]
 
@@ -175,7 +177,7 @@ class Store:
     def _keys(self, machine: str, kinds: Sequence[str]) -> list[str]:
         return [self._key(machine, kind) for kind in kinds]
 
-    def _commit_command(self, machine: str, old: Stored, new: Changes) -> Command:
+    def _commit_command(self, machine: str, old: StoredMachine, new: PowerChanges) -> Command:
         index = new.index.model_copy(update={"version": old.index.version + 1})
         writes: list[tuple[Any, ...]] = [(_CELLS, day, packed) for day, packed in new.cells.items()]
         writes += [(_CELLS, day, b"") for day in new.folded]

@@ -96,17 +96,22 @@ def write_store_files(machines: Sequence[SimulatedMachine], start: datetime, now
 
 def _log_rows(machine: SimulatedMachine, now: datetime) -> Iterator[tuple[str, str, str, str]]:
     """The date, the machine, the note and the cost of each entry that its owner made."""
-    luck = np.random.default_rng(machine.seed)
+    random = np.random.default_rng(machine.seed)
     name, prices = machine.listed.machine, {part.name: part.price for part in builtin_model(machine.listed.model).parts}
     for event in machine.events:
         if event.kind == "replacement" and event.component and event.time > now - _LOG_COVERS:
-            note = str(luck.choice(_REPLACED)).format(part=spoken(event.component))
-            yield f"{event.time:%Y-%m-%d %H:%M}", name, note, f"{prices[event.component] * luck.uniform(0.9, 1.2):.0f}"
+            note = str(random.choice(_REPLACED)).format(part=spoken(event.component))
+            yield (
+                f"{event.time:%Y-%m-%d %H:%M}",
+                name,
+                note,
+                f"{prices[event.component] * random.uniform(0.9, 1.2):.0f}",
+            )
     if breakdown := _open_breakdown(machine):
         yield f"{breakdown.time:%Y-%m-%d %H:%M}", name, "out of order, won't start", ""
     logged_days = min(_LOG_COVERS.days, (now.date() - machine.listed.installed).days)
-    for days_ago in luck.integers(1, logged_days, luck.poisson(_CHORES_A_YEAR * logged_days / 365)).tolist():
-        yield f"{now - timedelta(days_ago):%Y-%m-%d} 09:00", name, str(luck.choice(_CHORES[machine.programme])), ""
+    for days_ago in random.integers(1, logged_days, random.poisson(_CHORES_A_YEAR * logged_days / 365)).tolist():
+        yield f"{now - timedelta(days_ago):%Y-%m-%d} 09:00", name, str(random.choice(_CHORES[machine.programme])), ""
 
 
 def _open_breakdown(machine: SimulatedMachine) -> Event | None:

@@ -23,7 +23,7 @@ _SLOWER_BY, _SLOWS_OVER = 0.5, timedelta(days=14)
 
 
 @dataclass(frozen=True)
-class Fault:
+class InjectedFault:
     kind: FaultKind
     since: datetime
     until: datetime = datetime(2100, 1, 1, tzinfo=UTC)
@@ -34,7 +34,7 @@ class Phase(NamedTuple):
     watts: float
 
 
-def active(faults: Iterable[Fault], time: datetime, *kinds: FaultKind) -> Fault | None:
+def active(faults: Iterable[InjectedFault], time: datetime, *kinds: FaultKind) -> InjectedFault | None:
     """The fault of one of these kinds that a machine has at a time."""
     return next((fault for fault in faults if fault.kind in kinds and fault.since <= time < fault.until), None)
 
@@ -43,7 +43,9 @@ def unheated(phases: Sequence[Phase]) -> list[Phase]:
     return [phase._replace(watts=_UNHEATED_W) if phase.watts >= _HEATER_W else phase for phase in phases]
 
 
-def as_run(phases: Sequence[Phase], faults: Sequence[Fault], time: datetime, luck: np.random.Generator) -> list[Phase]:
+def as_run(
+    phases: Sequence[Phase], faults: Sequence[InjectedFault], time: datetime, random: np.random.Generator
+) -> list[Phase]:
     """A programme that starts at `time`, as a machine with these faults runs it."""
     phases = list(phases)
     if slow := active(faults, time, "slow"):
@@ -53,8 +55,8 @@ def as_run(phases: Sequence[Phase], faults: Sequence[Fault], time: datetime, luc
         phases = unheated(phases)
     if active(faults, time, "no_spin"):
         phases[-1] = phases[-1]._replace(watts=min(phases[-1].watts, phases[-2].watts))
-    if active(faults, time, "cut_short") and luck.random() < _CUT_SHARE:
+    if active(faults, time, "cut_short") and random.random() < _CUT_SHARE:
         ends = np.cumsum([phase.minutes for phase in phases])
-        kept = np.diff(np.minimum(ends, round(ends[-1] * luck.uniform(*_CUT_AT))), prepend=0).tolist()
+        kept = np.diff(np.minimum(ends, round(ends[-1] * random.uniform(*_CUT_AT))), prepend=0).tolist()
         phases = [Phase(minutes, phase.watts) for minutes, phase in zip(kept, phases, strict=True) if minutes]
     return phases

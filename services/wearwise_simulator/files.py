@@ -23,7 +23,7 @@ _USE_FILES = {
 """The records of each, and its columns after the machine and the time."""
 
 
-class Written(NamedTuple):
+class WrittenFiles(NamedTuple):
     fleet: Path
     service_log: Path
     readings: Path
@@ -32,8 +32,8 @@ class Written(NamedTuple):
 
 def write_files(
     machines: Sequence[SimulatedMachine], start: datetime, end: datetime, folder: Path, kind: UseFile = "readings"
-) -> Written:
-    paths = Written(folder / "fleet.csv", folder / "service-log.csv", folder / f"{kind}.csv.gz")
+) -> WrittenFiles:
+    paths = WrittenFiles(folder / "fleet.csv", folder / "service-log.csv", folder / f"{kind}.csv.gz")
     records, fields = _USE_FILES[kind]
     for path in paths:
         if path.exists():

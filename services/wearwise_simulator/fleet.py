@@ -10,8 +10,8 @@ import numpy as np
 from wearwise.catalog.library import builtin_model
 from wearwise.fleet.machine import Machine, midnight
 from wearwise.messages.events import Event
-from wearwise_simulator.faults import Fault, FaultKind
-from wearwise_simulator.shop import Appliance, Run, Shop, runs_between, usual_minutes
+from wearwise_simulator.faults import FaultKind, InjectedFault
+from wearwise_simulator.shop import Appliance, Shop, SimulatedCycle, runs_between, usual_minutes
 
 _SITES = ("Harbour Road", "Market Square", "Station Lane", "Mill Street", "College Park", "Old Town")
 _WEEK = timedelta(weeks=1)
@@ -56,15 +56,15 @@ class SimulatedMachine:
         return self.shop.appliances[self.place].programme
 
     @property
-    def faults(self) -> Sequence[Fault]:
+    def faults(self) -> Sequence[InjectedFault]:
         return self.shop.appliances[self.place].faults
 
-    def runs(self, start: datetime, end: datetime) -> list[Run]:
+    def runs(self, start: datetime, end: datetime) -> list[SimulatedCycle]:
         """The cycles that begin from `start` until before `end`."""
         return runs_between(self.shop, self.place, start, end)
 
 
-class _Terms(NamedTuple):
+class _FleetSpec(NamedTuple):
     seed: int
     telemetry_from: datetime
     now: datetime
@@ -92,11 +92,11 @@ def simulate_fleet(
 
     `models` names the built-in model of each programme, and `years_old` is the range of the machines' ages.
     """
-    terms = _Terms(seed, telemetry_from, now, models, years_old)
+    spec = _FleetSpec(seed, telemetry_from, now, models, years_old)
     machines = []
     for site in range(sites):
         numbers = range(site * machines_per_site, (site + 1) * machines_per_site)
-        histories = [_history(terms, site, place, number) for place, number in enumerate(numbers)]
+        histories = [_history(spec, site, place, number) for place, number in enumerate(numbers)]
         shop = Shop((seed, site, _CUSTOMERS), [each.appliance for each in histories])
         machines += [
             SimulatedMachine(each.listed, (seed, numbers[place]), each.air_c, each.events, place, shop)
@@ -106,7 +106,7 @@ def simulate_fleet(
 
 
 def with_faults(
-    machines: Sequence[SimulatedMachine], faults: Mapping[str, Sequence[Fault]], **hours: Any
+    machines: Sequence[SimulatedMachine], faults: Mapping[str, Sequence[InjectedFault]], **hours: Any
 ) -> list[SimulatedMachine]:
     """The same machines with more `faults`, by name. `hours` are fields of every `Shop`, such as `closed`."""
     appliances = {machine.shop: list(machine.shop.appliances) for machine in machines}
@@ -123,16 +123,16 @@ def with_unlogged_faults(
     """Faults that nobody has noticed by `now`, spread over the sites, as far as the machines go."""
     sound = [machine for machine in machines if not any(fault.until > now for fault in machine.faults)]
     sound.sort(key=lambda machine: machine.place)
-    faults: dict[str, list[Fault]] = {}
+    faults: dict[str, list[InjectedFault]] = {}
     for kind, programme, days in unlogged:
         names = (each.listed.machine for each in sound if each.programme == programme)
         if name := next((name for name in names if name not in faults), None):
-            faults[name] = [Fault(kind, (now - timedelta(days)).replace(second=0, microsecond=0))]
+            faults[name] = [InjectedFault(kind, (now - timedelta(days)).replace(second=0, microsecond=0))]
     return with_faults(machines, faults)
 
 
-def _history(terms: _Terms, site: int, place: int, number: int) -> _History:
-    seed, telemetry_from, now, models, years_old = terms
+def _history(spec: _FleetSpec, site: int, place: int, number: int) -> _History:
+    seed, telemetry_from, now, models, years_old = spec
     random = np.random.default_rng([seed, number])
     programme = ("washer", "washer", "dryer")[place % 3]
     model = builtin_model(models[programme])
@@ -152,12 +152,12 @@ def _history(terms: _Terms, site: int, place: int, number: int) -> _History:
             events.append(Event(machine=name, time=failed, kind="failure", component=part.name))
             events.append(Event(machine=name, time=fitted, kind="replacement", component=part.name))
             if fitted > telemetry_from:
-                faults.append(Fault("silent", failed, fitted))
+                faults.append(InjectedFault("silent", failed, fitted))
         worn[part.name] = (now - fitted) / scale
     if place == 0 and site % 2 == 0:
         broken_since = (now - timedelta(hours=random.uniform(1, 5))).replace(microsecond=0)
         events.append(Event(machine=name, time=broken_since, kind="failure", component=max(worn, key=worn.__getitem__)))
-        faults.append(Fault("out_of_order", broken_since))
+        faults.append(InjectedFault("out_of_order", broken_since))
     listed = Machine(
         machine=name,
         site=_SITES[site] if site < len(_SITES) else f"Site {site + 1}",

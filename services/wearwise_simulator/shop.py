@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wearwise_simulator.faults import STOPS, Fault, Phase, active, as_run, unheated
+from wearwise_simulator.faults import STOPS, InjectedFault, Phase, active, as_run, unheated
 
 # Each programme's phases: the fewest and most minutes, and the watts.
 PROGRAMMES = {
@@ -38,7 +38,7 @@ class Appliance:
     programme: str
     cycles_per_day: float
     installed: date = date.min
-    faults: Sequence[Fault] = ()
+    faults: Sequence[InjectedFault] = ()
     cold_share: float | None = None
     """Of its cycles, if not the usual share."""
     pace: float = 1
@@ -58,7 +58,7 @@ class Shop:
     zone: tzinfo = UTC
 
 
-class Run(NamedTuple):
+class SimulatedCycle(NamedTuple):
     """One cycle. It starts on a whole minute."""
 
     start: datetime
@@ -73,7 +73,7 @@ def usual_minutes(programme: str) -> float:
     return sum(fewest + most for fewest, most, _ in PROGRAMMES[programme]) / 2
 
 
-def runs_between(shop: Shop, place: int, start: datetime, end: datetime) -> list[Run]:
+def runs_between(shop: Shop, place: int, start: datetime, end: datetime) -> list[SimulatedCycle]:
     """Those of the appliance at `place` that begin from `start` until before `end`."""
     first, last = start.astimezone(shop.zone).date(), end.astimezone(shop.zone).date()
     days = (first + timedelta(offset) for offset in range((last - first).days + 1))
@@ -81,23 +81,23 @@ def runs_between(shop: Shop, place: int, start: datetime, end: datetime) -> list
 
 
 @lru_cache(maxsize=4096)
-def _day(shop: Shop, day: date) -> list[list[Run]]:
+def _day(shop: Shop, day: date) -> list[list[SimulatedCycle]]:
     """Each appliance's runs on one local day. They are the same for the same seed and day."""
-    runs: list[list[Run]] = [[] for _ in shop.appliances]
+    runs: list[list[SimulatedCycle]] = [[] for _ in shop.appliances]
     if day in shop.closed or day.weekday() in shop.closed_weekdays:
         return runs
-    luck = np.random.default_rng([*shop.seed, day.toordinal()])
-    demand = (_WEEKEND if day.weekday() >= 5 else _WEEKDAY) * luck.gamma(_DAY_SHAPE, 1 / _DAY_SHAPE)
+    random = np.random.default_rng([*shop.seed, day.toordinal()])
+    demand = (_WEEKEND if day.weekday() >= 5 else _WEEKDAY) * random.gamma(_DAY_SHAPE, 1 / _DAY_SHAPE)
     opens = datetime.combine(day, time(shop.opens), shop.zone).astimezone(UTC)
     open_minutes = (timedelta(hours=shop.closes - shop.opens) - _LAST_START) / _MINUTE
     for programme in PROGRAMMES:
         places = [n for n, each in enumerate(shop.appliances) if each.programme == programme and each.installed <= day]
         loads = demand * sum(shop.appliances[place].cycles_per_day for place in places)
-        customers = luck.poisson(loads / np.dot(*_LOADS))
-        arrivals = np.sort(luck.beta(1.5, 1.5, customers) * open_minutes).astype(int)
+        customers = random.poisson(loads / np.dot(*_LOADS))
+        arrivals = np.sort(random.beta(1.5, 1.5, customers) * open_minutes).astype(int)
         free_from = dict.fromkeys(places, opens)
-        for minute in np.repeat(arrivals, luck.choice(_LOADS[0], customers, p=_LOADS[1])).tolist():
-            if chosen := _serve(shop, free_from, opens + _MINUTE * minute, luck):
+        for minute in np.repeat(arrivals, random.choice(_LOADS[0], customers, p=_LOADS[1])).tolist():
+            if chosen := _serve(shop, free_from, opens + _MINUTE * minute, random):
                 place, run = chosen
                 runs[place].append(run)
                 free_from[place] = run.end + _RELOAD
@@ -105,8 +105,8 @@ def _day(shop: Shop, day: date) -> list[list[Run]]:
 
 
 def _serve(
-    shop: Shop, free_from: dict[int, datetime], arrival: datetime, luck: np.random.Generator
-) -> tuple[int, Run] | None:
+    shop: Shop, free_from: dict[int, datetime], arrival: datetime, random: np.random.Generator
+) -> tuple[int, SimulatedCycle] | None:
     """The place of the machine that one load goes into, and its run; or None if the customer leaves."""
     working = [place for place in free_from if not _stops_soon(shop.appliances[place], arrival)]
     start = max(arrival, min((free_from[place] for place in working), default=arrival))
@@ -114,16 +114,16 @@ def _serve(
         return None
     free = [place for place in working if free_from[place] <= start]
     likings = np.cumsum([shop.appliances[place].cycles_per_day for place in free])
-    place = free[int(np.searchsorted(likings, luck.random() * likings[-1]))]
+    place = free[int(np.searchsorted(likings, random.random() * likings[-1]))]
     appliance = shop.appliances[place]
     phases = [
-        Phase(round(appliance.pace * (fewest + int(luck.random() * (most + 1 - fewest)))), watts)
+        Phase(round(appliance.pace * (fewest + int(random.random() * (most + 1 - fewest)))), watts)
         for fewest, most, watts in PROGRAMMES[appliance.programme]
     ]
     cold_share = _COLD_SHARE[appliance.programme] if appliance.cold_share is None else appliance.cold_share
-    if luck.random() < cold_share:
+    if random.random() < cold_share:
         phases = unheated(phases)
-    return place, Run(start, as_run(phases, appliance.faults, start, luck))
+    return place, SimulatedCycle(start, as_run(phases, appliance.faults, start, random))
 
 
 def _stops_soon(appliance: Appliance, arrival: datetime) -> bool:

@@ -11,10 +11,10 @@ from tests.bench.loads import MACHINES_PER_SITE, Load
 from tests.reliability.alerts import sites
 from wearwise.messages.alerts import AlertsFound
 from wearwise_reliability import assessment
+from wearwise_reliability.alert_handlers import ASSESSMENTS_PER_JUDGEMENT
 from wearwise_reliability.alerts.activity import Activity, activity_of
 from wearwise_reliability.alerts.judging import judge, site_of
 from wearwise_reliability.knowledge import Knowledge
-from wearwise_reliability.watching import TURNS_OF_ASSESSMENT
 from wearwise_simulator.shop import Appliance
 
 FLEET = 10_000
@@ -81,5 +81,5 @@ def run():
         yield Figure(f"A machine with {days} days of cycles", parts)
         share = (keeping + judging) / (day - keeping - judging)
         yield Figure("  added to the day's processing", f"{share:.1%}", "at most 20%", share <= 0.2)
-        share = (keeping + judging / TURNS_OF_ASSESSMENT) / assessing
+        share = (keeping + judging / ASSESSMENTS_PER_JUDGEMENT) / assessing
         yield Figure("  added to assessment alone, under a steady stream", f"{share:.1%}")

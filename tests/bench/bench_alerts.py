@@ -17,7 +17,7 @@ from tests.reliability.use import stored
 from wearwise_reliability.assessment import Facts
 from wearwise_reliability.usage.records import OUT_OF_ORDER
 from wearwise_simulator import use
-from wearwise_simulator.faults import Fault
+from wearwise_simulator.faults import InjectedFault
 from wearwise_simulator.shop import Appliance
 
 HOUR = 3600
@@ -78,7 +78,9 @@ def silent():
         appliances, luck = sites.small_store(seed), np.random.default_rng(seed)
         closed = frozenset(day(number).date() for number in (110, 111, 353, 354, 355, 360))
         starts = [day(first, luck.uniform(0, 240)) for first in range(170, STORE_DAYS - 20, 24)]
-        faults = [(luck.choice(list(appliances)), Fault("silent", each, each + timedelta(7))) for each in starts]
+        faults = [
+            (luck.choice(list(appliances)), InjectedFault("silent", each, each + timedelta(7))) for each in starts
+        ]
         for put_in in ([], faults):
             machines = simulated(with_faults(appliances, put_in), seed, closed=closed)
             facts = {name: sites.payments_of(machine, STORE_DAYS) for name, machine in machines.items()}
@@ -151,7 +153,8 @@ def from_plugs():
             names = [name for name, each in appliances.items() if each.programme in trial.programmes]
             since = [day(20 + 2 * place, luck.uniform(0, 24)) for place in range(len(names))]
             faults = [
-                (n, Fault(trial.fault, at, at + timedelta(trial.days))) for n, at in zip(names, since, strict=True)
+                (n, InjectedFault(trial.fault, at, at + timedelta(trial.days)))
+                for n, at in zip(names, since, strict=True)
             ]
             faulty, alerts = plugs(faults, 36 + trial.days)
             rule, fixed = scores[trial.fault], scores[trial.fault, trial.threshold]
@@ -204,7 +207,9 @@ def from_feeds():
 
         def put_in(kind, first_day, luck=luck):
             since = [day(first_day + 3 * place, luck.uniform(0, 24)) for place in range(len(appliances))]
-            return [(name, Fault(kind, at, at + timedelta(2))) for name, at in zip(appliances, since, strict=True)]
+            return [
+                (name, InjectedFault(kind, at, at + timedelta(2))) for name, at in zip(appliances, since, strict=True)
+            ]
 
         faults = {"out_of_order": put_in("out_of_order", 10), "repeat": put_in("out_of_order", 24)}
         faults |= {"offline": put_in("offline", 60), "site_down": put_in("offline", 100)[:1]}
@@ -244,7 +249,7 @@ def real_records():
     score.on_sound([None] * count, 2 * 365)
     for week in range(4, 50):
         name, since = f"washer-{1 + week % 2}", end - timedelta(weeks=52 - week, hours=7 * week)
-        fault, records = Fault("silent", since, since + timedelta(7)), bookings[name].records
+        fault, records = InjectedFault("silent", since, since + timedelta(7)), bookings[name].records
         is_lost = (records["time"] >= fault.since.timestamp()) & (records["time"] < fault.until.timestamp())
         facts = bookings | {name: bookings[name]._replace(records=records[~is_lost])}
         score.on_faulty(raised(judged(facts, end).alerts, "silent"), [(name, fault)])

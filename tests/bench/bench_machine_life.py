@@ -7,7 +7,7 @@ import numpy as np
 from tests.bench.figures import Figure
 from tests.conftest import ROOT
 from wearwise.files.documents import load
-from wearwise_simulator.backtest.adoption.run import Totals, advised, follow, used_fleet
+from wearwise_simulator.backtest.adoption.run import RunningTotals, advised, follow, used_fleet
 from wearwise_simulator.backtest.problem import BacktestFleet
 from wearwise_simulator.backtest.rules import RunToFailure
 from wearwise_simulator.backtest.world import Layout
@@ -35,11 +35,13 @@ def one_fleet(case, draw):
     def totals(policy, **switches):
         own = {"world": {"years_old": (2, 15)} | world, "machine_price": price, "hours_per_visit": None}
         layout = Layout(BacktestFleet(**USED_FLEET | own | switches), 0, draw)
-        return Totals(*follow(policy(layout), used_fleet(layout, layout.fleet.world), YEARS)[-1])
+        return RunningTotals(*follow(policy(layout), used_fleet(layout, layout.fleet.world), YEARS)[-1])
 
     alone = totals(advised)
     added = [totals(advised, **{switch: True}) for switch in SWITCHES]
-    return [(each.value - alone.value, each.claimed - alone.claimed) for each in added], totals(RunToFailure).fair_cost
+    return [(each.value - alone.value, each.claimed - alone.claimed) for each in added], totals(
+        RunToFailure
+    ).adjusted_cost
 
 
 def run():

@@ -10,7 +10,7 @@ from wearwise.catalog.library import builtin_model
 from wearwise.errors import InputError
 from wearwise.schema import validate
 from wearwise_reliability.handbook.exposure import mean_rates
-from wearwise_reliability.inbox import parcel, standing_cells
+from wearwise_reliability.inbox import cells_not_withdrawn, frame
 from wearwise_reliability.usage.cells import pack, unpack
 from wearwise_reliability.usage.days import rows_of
 
@@ -42,8 +42,8 @@ def test_cells_and_days_are_read_with_current_or_without():
     measured, unmeasured = wash(9), cells_of(SECONDS, WATTS)
     assert unpack(pack(measured)).tobytes() == measured.tobytes()
     old_cells = zlib.compress(b"".join(cell.tobytes()[:FIRST_CELL_BYTES] for cell in unmeasured), 1, -10)
-    inbox = len(old_cells).to_bytes(4) + old_cells + parcel(measured.tobytes(), 0)
-    assert standing_cells(inbox, []) == unmeasured.tobytes() + measured.tobytes()
+    inbox = len(old_cells).to_bytes(4) + old_cells + frame(measured.tobytes(), 0)
+    assert cells_not_withdrawn(inbox, []) == unmeasured.tobytes() + measured.tobytes()
     day = days_of(unmeasured).tobytes()
     for count in range(1, 17):
         assert rows_of(day * count) == [day] * count

@@ -16,16 +16,16 @@ MESSAGES = st.builds(
 )
 
 
-def standing(messages, undone=frozenset()):
+def current_events(messages, undone=frozenset()):
     """Stores them as the service's script does."""
     held = {}
     for _, field, value in (write for message in messages for write in event_log.fields(message)):
         before = held.get(field, "")
         held[field] = before + value if field.startswith(event_log.IMPORTS) else max(before, value)
-    events, sent = event_log.standing({field.encode(): value.encode() for field, value in held.items()}, undone)
+    events, sent = event_log.current_events({field.encode(): value.encode() for field, value in held.items()}, undone)
     return sorted(event.time for event in events), sent
 
 
 @given(messages=st.lists(MESSAGES, max_size=6))
 def test_an_import_that_is_undone_might_never_have_been_sent(messages):
-    assert standing(messages, {"a"}) == standing([each for each in messages if each.imported != "a"])
+    assert current_events(messages, {"a"}) == current_events([each for each in messages if each.imported != "a"])

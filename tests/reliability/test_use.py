@@ -12,11 +12,11 @@ from wearwise.catalog.costs import Costs
 from wearwise.messages.events import Event
 from wearwise.messages.use import CYCLE_ROW, unpack_cycles
 from wearwise_optimization.asset import Asset
-from wearwise_reliability.inbox import parcel
+from wearwise_reliability.inbox import frame
 from wearwise_reliability.knowledge import learn
 from wearwise_reliability.usage.cycle_table import CYCLE, NO_CYCLES
 from wearwise_reliability.usage.records import joined, merge, thinned
-from wearwise_reliability.use_ledger import StoredUse, UseIndex, post_use
+from wearwise_reliability.use_history import StoredUse, UseIndex, update_use
 from wearwise_simulator import power, use
 from wearwise_simulator.fleet import simulate_fleet
 
@@ -133,25 +133,29 @@ def test_every_mix_of_sources_agrees_on_a_simulated_fleets_cycles(seed, poll_min
             assert health.running_hours == pytest.approx(hours, rel=0.15)
 
 
-def posted(parcels, before=None, withdrawals=(), today=0):
+def updated(frames, before=None, withdrawals=(), today=0):
     pages, index = before or ({}, UseIndex())
-    changes = post_use(StoredUse(b"".join(parcels), index, pages), withdrawals, today, 7)
+    changes = update_use(StoredUse(b"".join(frames), index, pages), withdrawals, today, 7)
     return {number: page for number, page in (pages | changes.pages).items() if page}, changes.index
 
 
 def test_what_is_kept_depends_on_neither_order_nor_repeats():
     records = [paid(0, 30), paid(0, amount=4), *weekly("turns", *range(9)), *polls(("out_of_order", 2, {"code": "E"}))]
-    parcels = [parcel(stored([record], fleet_of()).tobytes(), 0) for record in records]
+    frames = [frame(stored([record], fleet_of()).tobytes(), 0) for record in records]
     kept = None
-    for each in random.Random(0).sample(parcels * 2, 2 * len(parcels)):
-        kept = posted([each], kept)
-    assert kept[0] == posted(parcels)[0]
+    for each in random.Random(0).sample(frames * 2, 2 * len(frames)):
+        kept = updated([each], kept)
+    assert kept[0] == updated(frames)[0]
 
 
 def test_a_withdrawal_takes_only_what_came_before_it():
-    early, late = (parcel(stored([paid(60 * seen, 30)], fleet_of()).tobytes(), seen) for seen in (0, 1))
+    early, late = (frame(stored([paid(60 * seen, 30)], fleet_of()).tobytes(), seen) for seen in (0, 1))
     all_time = [(0, (0, 2**42))]
-    assert posted([late], posted([early]), all_time)[0] == posted([early, late], None, all_time)[0] == posted([late])[0]
+    assert (
+        updated([late], updated([early]), all_time)[0]
+        == updated([early, late], None, all_time)[0]
+        == updated([late])[0]
+    )
 
 
 def test_old_polls_are_thinned_and_read_the_same():
@@ -163,8 +167,8 @@ def test_old_polls_are_thinned_and_read_the_same():
     assert (thin.health, thin.cycles) == (whole.health, whole.cycles)
     assert whole.health.faults
     assert len(thinned(records)) < len(records) / 20
-    fresh = posted([parcel(records.tobytes(), 0)])
-    assert posted([], fresh, today=8)[0] == posted([parcel(thinned(records).tobytes(), 0)])[0]
+    fresh = updated([frame(records.tobytes(), 0)])
+    assert updated([], fresh, today=8)[0] == updated([frame(thinned(records).tobytes(), 0)])[0]
 
 
 DOWN = ("out_of_order", 12, {"code": "E:dL"})

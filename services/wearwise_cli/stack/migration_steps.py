@@ -38,11 +38,11 @@ async def note_reading_spans(bus: Bus) -> None:
     """Record when each machine's readings begin and end, which moving a plug and undoing an import go by."""
     import numpy as np  # Here, since every service starts through this module.
 
-    from wearwise_reliability.store import Store
+    from wearwise_reliability.store import ReliabilityStore
     from wearwise_reliability.usage.days import DAY, rows_of
 
     for machine in (await FleetLog(bus).current()).machines:
-        [stored] = await Store(bus).load([machine])
+        [stored] = await ReliabilityStore(bus).load([machine])
         days = np.frombuffer(b"".join(row for page in stored.pages for row in rows_of(page)), DAY)
         days = days[days["cells"] > 0]
         if len(days):

@@ -14,7 +14,7 @@ from wearwise.messages.health import MachineHealth
 from wearwise_reliability.alerts.periods import DAY, HOUR, NEVER, Span, Spans
 from wearwise_reliability.feed_faults import FeedFaults
 from wearwise_reliability.usage.cells import Integers
-from wearwise_reliability.usage.cycle_table import COUNT, POWER, Cycles, Habits, ends_of, starts_of
+from wearwise_reliability.usage.cycle_table import COUNT, POWER, CycleAssumptions, Cycles, ends_of, starts_of
 from wearwise_reliability.usage.days import Days
 from wearwise_reliability.usage.records import AVAILABLE, OFFLINE, START, Records, series, times_of
 from wearwise_reliability.usage.sources import Use
@@ -30,7 +30,7 @@ _HOURS = np.arange(24)
 _FULL_HOUR_SECONDS = HOUR - 60
 
 
-class Breakdown(NamedTuple):
+class RecordedBreakdown(NamedTuple):
     """A spell out of order that is on record. It was `known` from the time of its report, or when a feed proved it."""
 
     began: int
@@ -42,7 +42,7 @@ class Breakdown(NamedTuple):
     by_feed: bool
 
 
-class Work(NamedTuple):
+class ServiceWork(NamedTuple):
     """`mends` if it put a fault right, and was not done to prevent one."""
 
     time: int
@@ -68,8 +68,8 @@ class Activity(BaseModel):
     counted: list[Span] = []
     """From each count to the next."""
     long_runs: list[LongRun] = []
-    breakdowns: list[Breakdown] = []
-    work: list[Work] = []
+    breakdowns: list[RecordedBreakdown] = []
+    work: list[ServiceWork] = []
     retired: int = NEVER
     lost_share: float = 1
     fault_due: int | None = None
@@ -91,7 +91,7 @@ def activity_of(
         heard=_heard(metered, records, max(fleet.settings.offline_after_hours, 1) * HOUR),
         first_payment=next(iter(records["time"][records["kind"] == START][:1].tolist()), None),
         counted=_counted(use),
-        long_runs=_long_runs(metered, use.cycles, records, Habits.of(fleet.models[health.model])),
+        long_runs=_long_runs(metered, use.cycles, records, CycleAssumptions.of(fleet.models[health.model])),
         breakdowns=breakdowns,
         work=work,
         retired=_seconds(health.retired) if health.retired else NEVER,
@@ -125,12 +125,12 @@ def _counted(use: Use) -> list[Span]:
     return sorted(spans)
 
 
-def _long_runs(metered: Days, cycles: Cycles, records: Records, habits: Habits) -> list[LongRun]:
+def _long_runs(metered: Days, cycles: Cycles, records: Records, assumptions: CycleAssumptions) -> list[LongRun]:
     """As its plug or its status feed showed them."""
     runs = list(_long_powered(metered, cycles))
     for statuses in series(records, *range(AVAILABLE, OFFLINE + 1)):
         for shows_finished in (False, True):
-            since, seen, ended = spans_in_use(statuses, habits, finished=shows_finished)
+            since, seen, ended = spans_in_use(statuses, assumptions, finished=shows_finished)
             for place in np.flatnonzero(seen - since >= LONG_RUN_SECONDS):
                 end = int(ended[place]) if ended[place] > seen[place] else NEVER
                 runs.append(LongRun(int(since[place]), int(seen[place]), end, shows_finished))
@@ -161,14 +161,14 @@ def _long_powered(metered: Days, cycles: Cycles) -> Iterator[LongRun]:
 
 def _breakdowns_and_work(
     events: Sequence[Event], feed: FeedFaults, cycles: Cycles, health: MachineHealth
-) -> tuple[list[Breakdown], list[Work]]:
+) -> tuple[list[RecordedBreakdown], list[ServiceWork]]:
     """Faults that overlap, such as a failure and its cause, are one breakdown."""
     if not events:
         return [], []
     spells = outages(events, health.retired or health.as_of)
     broken = {part.name for part in health.components if part.broken_since} | {each.component for each in health.faults}
     runs = starts_of(cycles)[cycles["source"] != COUNT]
-    found: list[Breakdown] = []
+    found: list[RecordedBreakdown] = []
     for spell in spells:
         first, began = spell.first, _seconds(spell.first.time)
         ended, parts = _end(spell, broken, runs), [first.component] if first.component else []
@@ -176,11 +176,11 @@ def _breakdowns_and_work(
             found[-1] = found[-1]._replace(ended=max(ended, found[-1].ended), parts=found[-1].parts + parts)
         else:
             known = feed.proved.get(first.id)
-            found.append(Breakdown(began, known or began, ended, parts, first.note, by_feed=known is not None))
+            found.append(RecordedBreakdown(began, known or began, ended, parts, first.note, by_feed=known is not None))
     judged_from = found[-1].began - JUDGED_DAYS * DAY if found else 0
     mending = {spell.ended_by for spell in spells}
     work = [
-        Work(_seconds(event.time), event.component, event.kind == "repair" or event in mending)
+        ServiceWork(_seconds(event.time), event.component, event.kind == "repair" or event in mending)
         for event in events
         if event.kind in _WORK
     ]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise_reliability.alerts.periods import DAY, HOUR, NEVER, YEAR, Spans
-from wearwise_reliability.alerts.site import Machine
+from wearwise_reliability.alerts.site import MonitoredMachine
 from wearwise_reliability.usage.cells import Floats, Integers
 from wearwise_reliability.usage.cycle_table import COUNT
 
@@ -53,7 +53,7 @@ class Choices:
     `watched` has, for each machine, the times in which it was in service and a cycle of its own would have been seen.
     """
 
-    def __init__(self, watched: Mapping[Machine, Spans]) -> None:
+    def __init__(self, watched: Mapping[MonitoredMachine, Spans]) -> None:
         self._watched = watched
         machines = list(watched)
         counts = [len(machine.starts) for machine in machines]
@@ -77,12 +77,12 @@ class Choices:
         self._rough = sum(self._popularity**n * self._by_spell(self._inverse**n) / n for n in (1, 2, 3))
         self._threshold = self._thresholds(np.concatenate([machine.starts for machine in machines]))
 
-    def suspects(self, machine: Machine) -> Integers:
+    def suspects(self, machine: MonitoredMachine) -> Integers:
         """The idle spells in which the machine may have been passed over too often."""
         own = slice(self._first[machine], self._first[machine] + len(machine.starts))
         return np.flatnonzero(np.asarray(self._rough)[own] >= _SCREEN * self._threshold[own])
 
-    def passed_over(self, machine: Machine, spell: int, since: int, until: int) -> PassedOver | None:
+    def passed_over(self, machine: MonitoredMachine, spell: int, since: int, until: int) -> PassedOver | None:
         """In part of one idle spell. None unless the evidence sufficed."""
         spell += self._first[machine]
         first, end = np.searchsorted(self._times, [since, until])
@@ -96,7 +96,7 @@ class Choices:
             proved &= score >= _HABIT_MARGIN * _long_but_usual(earlier)
         return PassedOver(int(times[proved.argmax()]), len(times), float(chance.sum())) if proved.any() else None
 
-    def _free(self, machine: Machine, rank: int) -> tuple[Integers, Integers, Integers]:
+    def _free(self, machine: MonitoredMachine, rank: int) -> tuple[Integers, Integers, Integers]:
         """Each piece of time in which it was free and watched: its idle spell, and the range of starts that it holds.
 
         A spell holds the machine's own next start. A stacked pair mostly has a pocket free, so it is never busy.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from wearwise.messages.alerts import AlertChart
 from wearwise.words import counted
 from wearwise_reliability.alerts.periods import DAY, HOUR, Spans
-from wearwise_reliability.alerts.site import Machine
+from wearwise_reliability.alerts.site import MonitoredMachine
 from wearwise_reliability.usage.cells import Floats, Integers
 from wearwise_reliability.usage.cycle_table import Cycles
 
@@ -44,7 +44,7 @@ def in_words(seconds: float) -> str:
     return counted(round(seconds / DAY), "day")
 
 
-def daily_starts(machine: Machine, began: int, until: int) -> AlertChart | None:
+def daily_starts(machine: MonitoredMachine, began: int, until: int) -> AlertChart | None:
     """Its cycles on each day around the time that a fault `began`. None if it had none before."""
     if not len(machine.starts) or machine.starts[0] > began:
         return None
@@ -53,7 +53,7 @@ def daily_starts(machine: Machine, began: int, until: int) -> AlertChart | None:
     return _daily("Cycles a day", counts, edges, first_day, began) if counts.any() else None
 
 
-def daily_hours_heard(machine: Machine, began: int, until: int) -> AlertChart:
+def daily_hours_heard(machine: MonitoredMachine, began: int, until: int) -> AlertChart:
     heard = Spans.of(machine.activity.heard)
     edges, first_day = _days(machine.zone, int(heard.since[0]), began, until)
     return _daily("Hours heard from, each day", np.diff(heard.seconds_before(edges)) / HOUR, edges, first_day, began)

@@ -12,7 +12,7 @@ from wearwise.messages.use import CENTS, UNKNOWN, cycle_rows
 from wearwise_reliability.alerts.activity import Activity
 from wearwise_reliability.alerts.periods import DAY, HOUR, NEVER
 from wearwise_reliability.alerts.rules.table import RULES
-from wearwise_reliability.alerts.site import Finding, Findings, Machine, Recheck, Site
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredMachine, MonitoredSite, Recheck
 from wearwise_reliability.trade import RECENT_DAYS
 from wearwise_reliability.usage.cycle_table import CYCLE
 
@@ -27,10 +27,10 @@ class Judgement(NamedTuple):
     """When time alone may next raise one."""
 
 
-def site_of(activities: Mapping[str, Activity], fleet: Fleet, now: datetime) -> Site:
+def site_of(activities: Mapping[str, Activity], fleet: Fleet, now: datetime) -> MonitoredSite:
     """`activities` are by machine."""
     machines = [
-        Machine(
+        MonitoredMachine(
             id_,
             fleet.model_of(id_),
             activity,
@@ -39,11 +39,11 @@ def site_of(activities: Mapping[str, Activity], fleet: Fleet, now: datetime) -> 
         )
         for id_, activity in sorted(activities.items())
     ]
-    return Site(machines, int(now.timestamp()), fleet.settings.offline_after_hours * HOUR)
+    return MonitoredSite(machines, int(now.timestamp()), fleet.settings.offline_after_hours * HOUR)
 
 
-def judge(name: str, site: Site) -> Judgement:
-    found, rechecks = Findings(), []
+def judge(name: str, site: MonitoredSite) -> Judgement:
+    found, rechecks = FindingsByKind(), []
     for kind, rule in RULES.items():
         results = list(rule(site, found))
         rechecks += [each.time for each in results if isinstance(each, Recheck)]
@@ -104,7 +104,7 @@ def _loss(finding: Finding) -> Loss | None:
     return None
 
 
-def _takings_per_day(machine: Machine, before: int) -> tuple[float, bool]:
+def _takings_per_day(machine: MonitoredMachine, before: int) -> tuple[float, bool]:
     """In the weeks before a time, and whether they are assumed: from its hours if no cycle has an amount."""
     first, end = np.searchsorted(machine.starts, [before - RECENT_DAYS * DAY, before])
     recent, model = machine.cycles[first:end], machine.model
@@ -117,7 +117,7 @@ def _takings_per_day(machine: Machine, before: int) -> tuple[float, bool]:
     return model.revenue_per_hour * hours / max((before - int(recent["start"][0])) / DAY, 1), True
 
 
-def _first_and_last_records(machine: Machine) -> list[int]:
+def _first_and_last_records(machine: MonitoredMachine) -> list[int]:
     activity = machine.activity
     spans = (*activity.heard[:1], *activity.heard[-1:], *activity.counted[:1], *activity.counted[-1:])
     return [*machine.starts[:1].tolist(), *machine.starts[-1:].tolist(), *(edge for span in spans for edge in span)]

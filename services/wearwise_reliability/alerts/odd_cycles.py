@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wearwise_reliability.alerts.site import Machine
+from wearwise_reliability.alerts.site import MonitoredMachine
 from wearwise_reliability.usage.cells import Floats, Integers
 
 FEWEST_ODD = 4
@@ -25,7 +25,7 @@ _SOUND_IN_A_ROW = 3
 """These clear the alert."""
 
 
-class Oddness(NamedTuple):
+class OddCycleTest(NamedTuple):
     """A cycle is odd if its figure is under the `limit`, given the mean and the standard deviation of earlier ones.
 
     `faulty_share` of a faulty machine's cycles are odd. None is judged until it has `fewest_before` it.
@@ -38,7 +38,7 @@ class Oddness(NamedTuple):
     thresholds: tuple[float, float]
 
 
-class Run(NamedTuple):
+class OddRun(NamedTuple):
     """Places among the cycles: the `first` odd one, the one that `raised` the alert, and the one after the last."""
 
     first: int
@@ -53,18 +53,18 @@ class Run(NamedTuple):
     """Of so many cycles before it, `odd_before` were odd."""
 
 
-def odd_runs(machine: Machine, starts: Integers, values: Floats, oddness: Oddness) -> Iterator[Run]:
+def odd_runs(machine: MonitoredMachine, starts: Integers, values: Floats, test: OddCycleTest) -> Iterator[OddRun]:
     """A run ends with sound cycles, or with work on the machine.
 
     All but its first few cycles are then forgotten: a long fault must not become normal, but frequent short runs must.
     """
     kept = np.arange(len(values))
-    judged = oddness.fewest_before
+    judged = test.fewest_before
     while len(kept) >= judged + FEWEST_ODD:
-        usual, deviation = _usual(values[kept], oddness.fewest_before)
-        limits = oddness.limit(usual, deviation)
+        usual, deviation = _usual(values[kept], test.fewest_before)
+        limits = test.limit(usual, deviation)
         odd = values[kept] < limits
-        alarm = _first_alarm(odd, oddness, judged)
+        alarm = _first_alarm(odd, test, judged)
         if alarm is None:
             return
         first, raised = alarm
@@ -74,7 +74,7 @@ def odd_runs(machine: Machine, starts: Integers, values: Floats, oddness: Oddnes
         before = odd[max(first - _MEMORY, 0) : first]
         odd_places = kept[first:][:end][odd_since[:end]]
         places = int(kept[first]), int(kept[raised]), int(kept[first + end - 1]) + 1
-        yield Run(*places, cleared, odd_places, float(usual[first]), int(before.sum()), len(before))
+        yield OddRun(*places, cleared, odd_places, float(usual[first]), int(before.sum()), len(before))
         judged = first + FEWEST_ODD
         kept = np.delete(kept, slice(judged, first + end))
 
@@ -88,7 +88,7 @@ def _usual(values: Floats, fewest: int) -> tuple[Floats, Floats]:
     return mean, np.sqrt(np.maximum((squares[end] - squares[start]) / (end - start) - mean**2, 0))
 
 
-def _first_alarm(odd: NDArray[np.bool_], oddness: Oddness, judged: int) -> tuple[int, int] | None:
+def _first_alarm(odd: NDArray[np.bool_], test: OddCycleTest, judged: int) -> tuple[int, int] | None:
     """The places at which the first run begins and is proved. No run begins among the first `judged`."""
     counts = np.append(0, np.cumsum(odd))
     if counts[-1] - counts[judged] < FEWEST_ODD:
@@ -96,12 +96,12 @@ def _first_alarm(odd: NDArray[np.bool_], oddness: Oddness, judged: int) -> tuple
     place = np.arange(len(odd))
     start = np.maximum(place - _MEMORY, 0)
     share = (counts[:-1] - counts[start] + _PRIOR_ODD) / (place - start + _PRIOR_ODD + _PRIOR_SOUND)
-    evidence = np.log(np.where(odd, oddness.faulty_share / share, (1 - oddness.faulty_share) / (1 - share)))
-    evidence[(share > _MOST_ODD_SHARE) | (place < judged)] = -oddness.thresholds[-1]
+    evidence = np.log(np.where(odd, test.faulty_share / share, (1 - test.faulty_share) / (1 - share)))
+    evidence[(share > _MOST_ODD_SHARE) | (place < judged)] = -test.thresholds[-1]
     total = np.cumsum(evidence)
     score = total - np.minimum.accumulate(total)
     first = np.maximum.accumulate(np.where(score <= 0, place, 0)) + 1
-    threshold = np.clip(np.log(first / _CHANCE_RUNS), *oddness.thresholds)
+    threshold = np.clip(np.log(first / _CHANCE_RUNS), *test.thresholds)
     alarms = np.flatnonzero(odd & (score >= threshold) & (counts[1:] - counts[first] >= FEWEST_ODD))
     return (int(first[alarms[0]]), int(alarms[0])) if len(alarms) else None
 

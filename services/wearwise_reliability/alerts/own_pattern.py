@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearwise_reliability.alerts.periods import DAY, HOUR, Spans
-from wearwise_reliability.alerts.site import Machine, Site
+from wearwise_reliability.alerts.site import MonitoredMachine, MonitoredSite
 from wearwise_reliability.usage.cells import Integers
 
 SHORTEST_SECONDS = 5 * DAY
@@ -30,7 +30,9 @@ class Missed(NamedTuple):
     expected: float
 
 
-def missed_cycles(site: Site, machine: Machine, watched: Spans, since: int, until: int) -> Missed | None:
+def missed_cycles(
+    site: MonitoredSite, machine: MonitoredMachine, watched: Spans, since: int, until: int
+) -> Missed | None:
     """From `since` to `until`, in which it had no cycle. None unless the evidence sufficed.
 
     `watched` is when a plug, a feed or payments would have shown one. Counts show it only when they are taken.
@@ -55,7 +57,7 @@ def missed_cycles(site: Site, machine: Machine, watched: Spans, since: int, unti
     return Missed(int(times[proved.argmax()]), len(own) * DAY / seconds, float(expected[-1]))
 
 
-def _times_known(machine: Machine, watched: Spans, since: int, until: int) -> Integers:
+def _times_known(machine: MonitoredMachine, watched: Spans, since: int, until: int) -> Integers:
     """The times at which it was known to be idle still: each hour while it was watched, and each count."""
     last = min(until, int(watched.until.max(initial=0)))
     hours = watched.among(np.arange(since // HOUR * HOUR + HOUR, last + 1, HOUR))

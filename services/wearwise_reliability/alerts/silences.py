@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from wearwise_reliability.alerts.periods import DAY, NEVER, Span
-from wearwise_reliability.alerts.site import Machine, Site
+from wearwise_reliability.alerts.site import MonitoredMachine, MonitoredSite
 from wearwise_reliability.usage.days import IDLE_SILENCE_SECONDS
 
 _HABIT_SECONDS = 28 * DAY
@@ -35,7 +35,7 @@ def unusual_after(spans: Sequence[Span], place: int, least: float) -> int:
     return round(max(least, _MARGIN * sorted(lengths)[-2]))
 
 
-def silences(machine: Machine, site: Site) -> list[Silence]:
+def silences(machine: MonitoredMachine, site: MonitoredSite) -> list[Silence]:
     """In order. The last is since it was last heard, however lately, and ends only if it is retired."""
     heard, retired = machine.activity.heard, machine.activity.retired
     spans = [(before[1], after[0]) for before, after in pairwise([*heard, (NEVER, NEVER)])]

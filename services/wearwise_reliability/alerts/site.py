@@ -17,7 +17,7 @@ from wearwise_reliability.usage.cycle_table import NO_CYCLES, Cycles, ends_of, s
 
 
 @dataclass(eq=False)
-class Machine:
+class MonitoredMachine:
     """`cycles` are those of its `activity`, unpacked."""
 
     id: str
@@ -46,10 +46,10 @@ class Machine:
 
 
 @dataclass(eq=False)
-class Site:
+class MonitoredSite:
     """As of `now`. A plug or a feed is offline after a silence of `offline_after` seconds, unless that is its habit."""
 
-    machines: Sequence[Machine]
+    machines: Sequence[MonitoredMachine]
     now: int
     offline_after: float
 
@@ -57,7 +57,7 @@ class Site:
 class Finding(NamedTuple):
     """One alert. `machine` is None for the whole site, and `cleared` is NEVER while it lasts."""
 
-    machine: Machine | None
+    machine: MonitoredMachine | None
     began: int
     raised: int
     cleared: int
@@ -66,7 +66,7 @@ class Finding(NamedTuple):
     causes: Sequence[str] = ()
     chart: AlertChart | None = None
     is_suspicion: bool = True
-    stopped: Sequence[Machine] = ()
+    stopped: Sequence[MonitoredMachine] = ()
     """The machines that it takes out of use."""
     spoiled: Cycles = NO_CYCLES
     """The cycles that went wrong."""
@@ -80,14 +80,14 @@ class Recheck(NamedTuple):
     time: int
 
 
-class Findings(dict[str, list[Finding]]):
+class FindingsByKind(dict[str, list[Finding]]):
     """By kind: those of the rules that have run so far."""
 
-    def spans(self, machine: Machine | None, *kinds: str) -> list[Span]:
+    def spans(self, machine: MonitoredMachine | None, *kinds: str) -> list[Span]:
         """When a machine had alerts of these kinds."""
         return [(each.began, each.cleared) for kind in kinds for each in self.get(kind, ()) if each.machine is machine]
 
-    def outside(self, machine: Machine, *kinds: str) -> Cycles:
+    def outside(self, machine: MonitoredMachine, *kinds: str) -> Cycles:
         """A machine's cycles, less those that alerts of these kinds account for."""
         spans = self.spans(machine, *kinds)
         if not spans:
@@ -105,4 +105,4 @@ def one_at_a_time(findings: Iterable[Finding]) -> Iterator[Finding]:
             yield finding
 
 
-Rule = Callable[[Site, Findings], Iterable[Finding | Recheck]]
+Rule = Callable[[MonitoredSite, FindingsByKind], Iterable[Finding | Recheck]]

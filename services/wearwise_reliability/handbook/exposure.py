@@ -36,7 +36,7 @@ _CACHED_BOARDS = 64
 _CACHED_CONDITIONS = 16_384
 
 
-class Exposure(Protocol):
+class MeasuredConditions(Protocol):
     """Running hours under one set of conditions. What is None was not measured, and is taken to be the reference."""
 
     @property
@@ -49,7 +49,7 @@ class Exposure(Protocol):
     def cycles_per_hour(self) -> float | None: ...
 
 
-def mean_rates(board: Board, exposure: Sequence[Exposure]) -> dict[str, float]:
+def mean_rates(board: Board, exposure: Sequence[MeasuredConditions]) -> dict[str, float]:
     """Each part's mean failures per million hours over `exposure`; with no hours, its rate at reference conditions."""
     parts = _parts_of(_SameBoard(board))
     spans = [span for span in exposure if 0 < span.hours < math.inf]
@@ -158,8 +158,8 @@ def _steps(measured: float | None, reference: float, limits: tuple[float, float]
     return round(_within(measured / reference, limits) * steps)
 
 
-def _current_steps(span: Exposure) -> int | None:
-    """An Exposure has a `current_a` only where that was measured."""
+def _current_steps(span: MeasuredConditions) -> int | None:
+    """A span has a `current_a` only where that was measured."""
     current_a: float | None = getattr(span, "current_a", None)
     if current_a is None or math.isnan(current_a):
         return None

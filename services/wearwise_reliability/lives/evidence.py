@@ -16,7 +16,7 @@ from wearwise.lives.renewal import LOG_SHAPES, Floats
 from wearwise.lives.wear import reading_table
 from wearwise.messages.health import Life, WearReading
 from wearwise_reliability.lives.grid import Grid
-from wearwise_reliability.lives.likelihood import Lives
+from wearwise_reliability.lives.likelihood import CensoredLives
 
 EARLIEST_FAILURE = 0.2
 """Of n failures, none is taken as earlier than this share of the assumed scale, over n². A lone faulty spare is thus
@@ -54,7 +54,7 @@ class PartEvidence:
         earliest = EARLIEST_FAILURE / max(int(failed.sum()), 1) ** 2
         ends = np.where(failed, np.maximum(ends, earliest), ends)
         known = np.asarray(age_known, bool) | (starts <= 0)
-        self._known = Lives(ends[known], failed[known], starts[known])
+        self._known = CensoredLives(ends[known], failed[known], starts[known])
         unknown = np.stack([starts, np.maximum(ends - starts, _SHORTEST_SPELL)], axis=1)
         self._watched, self._watched_counts = _grouped(unknown[~known])
         self._failed, self._failed_counts = _grouped(unknown[~known & failed])

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict
 
 from wearwise.errors import InputError
-from wearwise_reliability.lives.likelihood import LEVEL_DROP, Z_90, Exposure, Lives
+from wearwise_reliability.lives.likelihood import LEVEL_DROP, Z_90, CensoredLives, TimeAtRisk
 from wearwise_reliability.lives.roots import falling_root, interval_end
 
 MIN_SHAPE = 0.01
@@ -49,19 +49,19 @@ def fit(time: ArrayLike, event: ArrayLike, entry: ArrayLike) -> WeibullFit:
 
     Raises InputError, with the reason, if the likelihood has no peak.
     """
-    lives = Lives(time, event, entry)
+    lives = CensoredLives(time, event, entry)
     _refuse_empty_evidence(lives)
     likelihood = _Likelihood(lives)
     b = likelihood.best_log_shape()
-    exposure = lives.exposure(math.exp(b))
-    shape, a = exposure.shape, exposure.log_scale_for(lives.failures)
+    at_risk = lives.at_risk(math.exp(b))
+    shape, a = at_risk.shape, at_risk.log_scale_for(lives.failures)
     _refuse_extremes(b, a - lives.log_oldest)
-    peak, scale = likelihood.at(exposure, a), math.exp(a)
+    peak, scale = likelihood.at(at_risk, a), math.exp(a)
     return WeibullFit(
         shape=shape,
         scale=scale,
-        shape_interval=likelihood.shape_interval(exposure, peak - LEVEL_DROP),
-        scale_interval=likelihood.scale_interval(exposure, a, peak - LEVEL_DROP),
+        shape_interval=likelihood.shape_interval(at_risk, peak - LEVEL_DROP),
+        scale_interval=likelihood.scale_interval(at_risk, a, peak - LEVEL_DROP),
         b10=scale * (-math.log(0.9)) ** (1 / shape),
         median=scale * math.log(2) ** (1 / shape),
         mean=scale * math.gamma(1 + 1 / shape),
@@ -72,7 +72,7 @@ def fit(time: ArrayLike, event: ArrayLike, entry: ArrayLike) -> WeibullFit:
     )
 
 
-def _refuse_empty_evidence(lives: Lives) -> None:
+def _refuse_empty_evidence(lives: CensoredLives) -> None:
     if not lives.failures:
         raise InputError(
             "there are no failures (at an age above 0), so the data show only that lives are longer than these. "
@@ -98,58 +98,58 @@ def _refuse_extremes(log_shape: float, log_scale_over_oldest: float) -> None:
 class _Likelihood:
     """The log-likelihood over a = ln scale and b = ln shape."""
 
-    def __init__(self, lives: Lives) -> None:
+    def __init__(self, lives: CensoredLives) -> None:
         self._lives = lives
         self._failures = lives.failures
         self._mean_log_age = float(lives.log_failure_ages.mean())
 
-    def at(self, exposure: Exposure, a: float) -> float:
-        each = math.log(exposure.shape) + exposure.shape * (self._mean_log_age - a) - self._mean_log_age
-        return self._failures * each - exposure.expected_failures(a)
+    def at(self, at_risk: TimeAtRisk, a: float) -> float:
+        each = math.log(at_risk.shape) + at_risk.shape * (self._mean_log_age - a) - self._mean_log_age
+        return self._failures * each - at_risk.expected_failures(a)
 
     def best_log_shape(self) -> float:
         """Where the expected failures fall, on average, at the same log age as the real ones."""
 
         def gap(b: float) -> tuple[float, float]:
-            exposure = self._lives.exposure(math.exp(b))
-            return self._mean_log_age - exposure.mean, -exposure.shape * exposure.variance
+            at_risk = self._lives.at_risk(math.exp(b))
+            return self._mean_log_age - at_risk.mean, -at_risk.shape * at_risk.variance
 
         return falling_root(gap, math.log(2), *_LOG_SHAPES)
 
-    def shape_interval(self, best: Exposure, level: float) -> Interval:
+    def shape_interval(self, best: TimeAtRisk, level: float) -> Interval:
         def profile(b: float) -> tuple[float, float]:
-            exposure = self._lives.exposure(math.exp(b))
-            slope = self._failures * exposure.shape * (self._mean_log_age - exposure.mean)
-            return self.at(exposure, exposure.log_scale_for(self._failures)), slope
+            at_risk = self._lives.at_risk(math.exp(b))
+            slope = self._failures * at_risk.shape * (self._mean_log_age - at_risk.mean)
+            return self.at(at_risk, at_risk.log_scale_for(self._failures)), slope
 
         top, guess = math.log(best.shape), Z_90 / math.sqrt(self._failures * _shape_information(best))
         low, high = (_bounded(interval_end(profile, level, top, guess, end), end) for end in _LOG_SHAPES)
         return low, high
 
-    def scale_interval(self, best: Exposure, top: float, level: float) -> Interval:
+    def scale_interval(self, best: TimeAtRisk, top: float, level: float) -> Interval:
         def profile(a: float) -> tuple[float, float]:
-            exposure = self._best_at_scale(a, math.log(best.shape))
-            return self.at(exposure, a), exposure.shape * (exposure.expected_failures(a) - self._failures)
+            at_risk = self._best_at_scale(a, math.log(best.shape))
+            return self.at(at_risk, a), at_risk.shape * (at_risk.expected_failures(a) - self._failures)
 
         guess = Z_90 / best.shape * math.sqrt((1 + best.leverage(top) ** 2 / _shape_information(best)) / self._failures)
         ends = (top - _LOG_SCALE_REACH, top + _LOG_SCALE_REACH)
         low, high = (_bounded(interval_end(profile, level, top, min(guess, 1), end), end) for end in ends)
         return low, high
 
-    def _best_at_scale(self, a: float, start: float) -> Exposure:
+    def _best_at_scale(self, a: float, start: float) -> TimeAtRisk:
         def slopes(b: float) -> tuple[float, float]:
-            exposure = self._lives.exposure(math.exp(b))
-            expected, leverage = exposure.expected_failures(a), exposure.leverage(a)
-            observed = self._failures * exposure.shape * (self._mean_log_age - a)
-            bend = leverage**2 + leverage - 1 + _shape_information(exposure)
+            at_risk = self._lives.at_risk(math.exp(b))
+            expected, leverage = at_risk.expected_failures(a), at_risk.leverage(a)
+            observed = self._failures * at_risk.shape * (self._mean_log_age - a)
+            bend = leverage**2 + leverage - 1 + _shape_information(at_risk)
             return self._failures + observed - expected * leverage, observed - expected * bend
 
-        return self._lives.exposure(math.exp(falling_root(slopes, start, *_LOG_SHAPES)))
+        return self._lives.at_risk(math.exp(falling_root(slopes, start, *_LOG_SHAPES)))
 
 
-def _shape_information(exposure: Exposure) -> float:
+def _shape_information(at_risk: TimeAtRisk) -> float:
     """What one failure tells of b."""
-    return max(exposure.shape**2 * exposure.variance, 1e-12)
+    return max(at_risk.shape**2 * at_risk.variance, 1e-12)
 
 
 def _bounded(log_value: float, end_of_search: float) -> float | None:

@@ -78,21 +78,21 @@ def part_history(
     )
     alone = set(lone_repairs(log))
     log = [event for event in log if event.kind != "repair" or event in alone]
-    place = _Place(hours_at, watched_from)
+    position = _Position(hours_at, watched_from)
     for index, event in enumerate(log):
         if event.kind != "original":
-            place.assume_mended_if_before(
+            position.assume_mended_if_before(
                 event.time - (FORGOTTEN if event.kind == "repair" else REPAIR_WAIT), event.time
             )
         if event.kind == "failure":
-            place.fail(event.time)
+            position.fail(event.time)
         elif event.kind in ("replacement", "repair"):
-            _put_right(place, log, index, zone)
+            _put_right(position, log, index, zone)
         elif event.kind == "original":
-            place.vouch_for_original()
+            position.vouch_for_original()
         elif event.wear is not None:
-            place.inspect(event.time, event.wear)
-    return place.history(as_of)
+            position.inspect(event.time, event.wear)
+    return position.history(as_of)
 
 
 def lone_repairs(events: Sequence[Event]) -> list[Event]:
@@ -106,14 +106,14 @@ def count_near(times: Sequence[datetime], time: datetime) -> int:
     return bisect_left(times, time + EARLY_DATE) - bisect_right(times, time - EARLY_DATE)
 
 
-def _put_right(place: "_Place", log: list[Event], index: int, zone: tzinfo) -> None:
+def _put_right(position: "_Position", log: list[Event], index: int, zone: tzinfo) -> None:
     """Apply a replacement or a repair, to the failure before it, or to one that was typed as coming after it."""
     event = log[index]
-    put_right = place.renew if event.kind == "replacement" else place.mend
-    if place.broken_since is None and (reports := _failures_logged_after_repair(log, index, zone)):
-        place.fail(reports[0])
+    put_right = position.renew if event.kind == "replacement" else position.mend
+    if position.broken_since is None and (reports := _failures_logged_after_repair(log, index, zone)):
+        position.fail(reports[0])
         put_right(reports[-1])
-        place.settled_until = reports[-1]
+        position.settled_until = reports[-1]
     else:
         put_right(event.time)
 
@@ -136,7 +136,7 @@ def _failures_logged_after_repair(log: list[Event], index: int, zone: tzinfo) ->
     return reports
 
 
-class _Place:
+class _Position:
     """The place in the machine, as one part after another passes through it."""
 
     def __init__(self, hours_at: Callable[[datetime], float], watched_from: datetime | None) -> None:

@@ -23,7 +23,7 @@ _SHORTEST_WATCH = 1e-9
 """As a share of the age. A shorter one would be lost in rounding."""
 
 
-class Exposure(NamedTuple):
+class TimeAtRisk(NamedTuple):
     """The time at risk, as one shape weighs it."""
 
     shape: float
@@ -44,7 +44,7 @@ class Exposure(NamedTuple):
         return 1 + self.shape * (self.mean - log_scale)
 
 
-class Lives:
+class CensoredLives:
     """Lives reduced to what the likelihood needs. They are sorted, so their order does not even change a rounding."""
 
     def __init__(self, time: ArrayLike, event: ArrayLike, entry: ArrayLike) -> None:
@@ -67,9 +67,11 @@ class Lives:
         totals = np.array([self._moments[0] @ np.exp(shape * self._log_ages) for shape in shapes.tolist()])
         return np.asarray(np.log(np.maximum(totals, 1e-300)) + shapes * self.log_oldest)
 
-    def exposure(self, shape: float) -> Exposure:
+    def at_risk(self, shape: float) -> TimeAtRisk:
         """Needs at least one life that was watched for some time."""
         total, first, second = (self._moments @ np.exp(shape * self._log_ages)).tolist()
         mean = first / total
         variance = max(second / total - mean**2 + 1 / shape**2, 0.0)
-        return Exposure(shape, math.log(total) + shape * self.log_oldest, mean - 1 / shape + self.log_oldest, variance)
+        return TimeAtRisk(
+            shape, math.log(total) + shape * self.log_oldest, mean - 1 / shape + self.log_oldest, variance
+        )

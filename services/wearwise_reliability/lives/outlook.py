@@ -21,7 +21,7 @@ _AHEAD = np.geomspace(1e-5, 100, 36)
 """Where a curve is worked out, in units of the scale."""
 _HOURS_STEP = 1.02
 """Where an age is unknown, hours are rounded to powers of this, so that like parts share one working."""
-_FATE_STEPS = 200
+_WEAR_CURVE_STEPS = 200
 _MAX_SHAPE = 20.0
 _MOST_LOG_HAZARD = 30.0
 _SLOWEST_PACE = 1e-6
@@ -148,7 +148,7 @@ def _given_wear(
     possible = part_states(shapes, scales, before, since, hours_ago=hours_ago)
     chance = possible.chance * reading_density(wear, possible.wear)
     chance /= chance.sum()
-    ahead = float(np.sqrt(scales.min() * scales.max())) * np.geomspace(_AHEAD[0], _AHEAD[-1], _FATE_STEPS)
+    ahead = float(np.sqrt(scales.min() * scales.max())) * np.geomspace(_AHEAD[0], _AHEAD[-1], _WEAR_CURVE_STEPS)
     steps = np.bincount(np.searchsorted(ahead, possible.remaining_hours.ravel()), chance.ravel(), len(ahead) + 1)
     return float((chance * possible.age_hours).sum()), _curve(ahead, steps.cumsum()[:-1])
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from wearwise.messages.use import UNKNOWN
 from wearwise_reliability.usage.cells import Floats, Integers
-from wearwise_reliability.usage.cycle_table import COUNT, Cycles, Habits, in_order, new_cycles, starts_of
+from wearwise_reliability.usage.cycle_table import COUNT, CycleAssumptions, Cycles, in_order, new_cycles, starts_of
 from wearwise_reliability.usage.records import Records, times_of
 
 _ROLLOVERS = np.array([10**3, 10**4, 2**16, 10**5, 10**6])
@@ -33,19 +33,19 @@ class Periods(NamedTuple):
         return Periods(*(column[self.turns != UNKNOWN] for column in self))
 
 
-def turn_periods(counts: Records, habits: Habits, installed: int) -> Periods:
+def turn_periods(counts: Records, assumptions: CycleAssumptions, installed: int) -> Periods:
     """The first is taken to be as long as the second, but not to begin before `installed`."""
     until = times_of(counts)
     first_length = until[1] - until[0] if len(until) > 1 else _LONE_PERIOD_SECONDS
     since = np.append(until[0] - first_length, until[:-1])
     turns = counts["quantity"].astype(np.int64)
-    turns[turns > _most_possible(until - since, habits)] = UNKNOWN
+    turns[turns > _most_possible(until - since, assumptions)] = UNKNOWN
     return Periods(np.maximum(since, installed), until, turns, counts["cents"].astype(np.int64))
 
 
-def counter_periods(counts: Records, habits: Habits) -> Periods:
+def counter_periods(counts: Records, assumptions: CycleAssumptions) -> Periods:
     """A fall is a rollover if that gives a likely number of turns, and else a reset if that does."""
-    rate = _usual_rate(counts, habits)
+    rate = _usual_rate(counts, assumptions)
     counts = counts[~_is_misread(counts, rate)]
     time, value = times_of(counts), counts["quantity"].astype(np.int64)
     seconds, rise = np.diff(time), np.diff(value)
@@ -53,14 +53,19 @@ def counter_periods(counts: Records, habits: Habits) -> Periods:
     rollover = _ROLLOVERS[np.minimum(np.searchsorted(_ROLLOVERS, value[:-1], "right"), len(_ROLLOVERS) - 1)]
     rolled = rise + rollover
     turns = np.select(
-        [rise > _most_possible(seconds, habits), rise >= 0, (rolled > 0) & (rolled <= likely), value[1:] <= likely],
+        [
+            rise > _most_possible(seconds, assumptions),
+            rise >= 0,
+            (rolled > 0) & (rolled <= likely),
+            value[1:] <= likely,
+        ],
         [UNKNOWN, rise, rolled, value[1:]],
         UNKNOWN,
     )
     return Periods(time[:-1], time[1:], turns, counts["cents"][1:].astype(np.int64))
 
 
-def unseen_cycles(periods: Periods, seen_starts: Integers, habits: Habits) -> Cycles:
+def unseen_cycles(periods: Periods, seen_starts: Integers, assumptions: CycleAssumptions) -> Cycles:
     """The counted turns that no other source saw, spread evenly over their periods. `seen_starts` are in order.
 
     A count's time is often only a date, so a period in which more was seen than counted offsets those before it.
@@ -70,7 +75,7 @@ def unseen_cycles(periods: Periods, seen_starts: Integers, habits: Habits) -> Cy
     period = np.repeat(np.arange(len(unseen)), unseen)
     place = np.arange(len(period)) - (np.cumsum(unseen) - unseen)[period]
     start = periods.since[period] + (periods.until - periods.since)[period] * (place + 0.5) / unseen[period]
-    return new_cycles(COUNT, start, habits.cycle_seconds, assumed=True)
+    return new_cycles(COUNT, start, assumptions.cycle_seconds, assumed=True)
 
 
 def with_amounts(cycles: Cycles, periods: Periods) -> Cycles:
@@ -96,12 +101,12 @@ def _shortfalls(differences: Integers) -> Integers:
     return np.asarray(np.diff(np.maximum(rising, 0), prepend=0))
 
 
-def _usual_rate(counts: Records, habits: Habits) -> float:
+def _usual_rate(counts: Records, assumptions: CycleAssumptions) -> float:
     """Turns a second: the median of the counter's rises, or what is assumed of its model if that is more."""
     seconds, rise = np.diff(times_of(counts)), np.diff(counts["quantity"])
-    sound = (rise >= 0) & (rise <= _most_possible(seconds, habits))
+    sound = (rise >= 0) & (rise <= _most_possible(seconds, assumptions))
     measured = float(np.median(rise[sound] / seconds[sound])) if sound.any() else 0
-    return max(measured, habits.cycles_per_second)
+    return max(measured, assumptions.cycles_per_second)
 
 
 def _is_misread(counts: Records, rate: float) -> NDArray[np.bool_]:
@@ -120,5 +125,5 @@ def _most_likely(seconds: Integers, rate: float) -> Floats:
     return _BUSIEST * rate * seconds + _SPARE_TURNS
 
 
-def _most_possible(seconds: Integers, habits: Habits) -> Integers:
-    return habits.pockets * seconds // _QUICKEST_SECONDS + _SPARE_TURNS
+def _most_possible(seconds: Integers, assumptions: CycleAssumptions) -> Integers:
+    return assumptions.pockets * seconds // _QUICKEST_SECONDS + _SPARE_TURNS

@@ -34,7 +34,7 @@ LONGEST_SECONDS = 3 * 3600
 """Of a cycle whose end nothing shows. A machine that is in use for longer has a stuck display."""
 
 
-class Habits(NamedTuple):
+class CycleAssumptions(NamedTuple):
     """What is assumed of a model's cycles."""
 
     cycle_seconds: int
@@ -44,7 +44,7 @@ class Habits(NamedTuple):
     pockets: int = 1
 
     @classmethod
-    def of(cls, model: MachineModel) -> "Habits":
+    def of(cls, model: MachineModel) -> "CycleAssumptions":
         return cls(
             cycle_seconds=max(round(min(model.hours_per_cycle * model.pockets, 24) * 3600), 1),
             cycles_per_second=model.hours_per_week / model.hours_per_cycle / (7 * 86_400),

@@ -15,7 +15,7 @@ _CANDIDATES = np.arange(-2, 3)
 """The better source's cycles that are tried, counted from the first that starts no sooner."""
 
 
-def united(better: Cycles, other: Cycles, since: Integers, until: Integers) -> Cycles:
+def merge_sources(better: Cycles, other: Cycles, since: Integers, until: Integers) -> Cycles:
     """`better`, which is in order, with those of `other` that it lacks. Each of `other` lay from `since` to `until`.
 
     A cycle that both saw gains the other's amount, and its end if its own length was assumed.

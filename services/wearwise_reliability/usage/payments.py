@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearwise.messages.use import UNKNOWN
-from wearwise_reliability.usage.cycle_table import MOST_CENTS, PAYMENT, Cycles, Habits, new_cycles, starts_of
+from wearwise_reliability.usage.cycle_table import MOST_CENTS, PAYMENT, CycleAssumptions, Cycles, new_cycles, starts_of
 from wearwise_reliability.usage.records import Records
 
 SAME_START_SECONDS = 5 * 60
@@ -26,20 +26,22 @@ class _Paid:
     cents: int
 
 
-def paid_cycles(starts: Records, habits: Habits) -> Cycles:
+def paid_cycles(starts: Records, assumptions: CycleAssumptions) -> Cycles:
     """From one pocket's starts, in order. Those of a stacked pair that name no pocket may run side by side."""
-    side_by_side = habits.pockets > 1 and not starts["pocket"].any()
+    side_by_side = assumptions.pockets > 1 and not starts["pocket"].any()
     found: list[_Paid] = []
     for time, seconds, cents in zip(*(starts[name].tolist() for name in ("time", "quantity", "cents")), strict=True):
         last = found[-1] if found else None
-        if last and habits.takes_top_ups and _is_top_up(last, time, seconds, cents, side_by_side=side_by_side):
-            _extend(last, time, seconds, cents, habits)
+        if last and assumptions.takes_top_ups and _is_top_up(last, time, seconds, cents, side_by_side=side_by_side):
+            _extend(last, time, seconds, cents, assumptions)
         elif last and not side_by_side and time - last.start < SAME_START_SECONDS and time < last.end:
             if seconds > 0 and (last.assumed or time + seconds > last.end):
                 last.end, last.assumed = time + seconds, False
             _add_amount(last, cents)
         else:
-            found.append(_Paid(time, time + (seconds if seconds > 0 else habits.cycle_seconds), seconds <= 0, cents))
+            found.append(
+                _Paid(time, time + (seconds if seconds > 0 else assumptions.cycle_seconds), seconds <= 0, cents)
+            )
     cycles = new_cycles(
         PAYMENT,
         [each.start for each in found],
@@ -61,13 +63,13 @@ def _is_top_up(last: _Paid, time: int, seconds: int, cents: int, *, side_by_side
     return is_small and time <= last.end + _RETURN_SECONDS
 
 
-def _extend(last: _Paid, time: int, seconds: int, cents: int, habits: Habits) -> None:
+def _extend(last: _Paid, time: int, seconds: int, cents: int, assumptions: CycleAssumptions) -> None:
     if seconds > 0:
         bought = seconds
     elif time - last.start < SAME_START_SECONDS:
         bought = 0
     elif cents > 0 and last.cents > 0:
-        bought = min((last.end - last.start) * cents // last.cents, habits.cycle_seconds)
+        bought = min((last.end - last.start) * cents // last.cents, assumptions.cycle_seconds)
     else:
         bought = _TOP_UP_SECONDS
     last.end += bought

@@ -14,9 +14,18 @@ from wearwise.words import counted
 from wearwise_reliability.usage.cells import Integers
 from wearwise_reliability.usage.counts import Periods, counter_periods, turn_periods, unseen_cycles, with_amounts
 from wearwise_reliability.usage.cycle_days import with_cycles
-from wearwise_reliability.usage.cycle_table import COUNT, POWER, Cycles, Habits, ends_of, in_order, starts_of, taken
+from wearwise_reliability.usage.cycle_table import (
+    COUNT,
+    POWER,
+    CycleAssumptions,
+    Cycles,
+    ends_of,
+    in_order,
+    starts_of,
+    taken,
+)
 from wearwise_reliability.usage.days import DAY_SECONDS, Days
-from wearwise_reliability.usage.matching import united
+from wearwise_reliability.usage.matching import merge_sources
 from wearwise_reliability.usage.payments import paid_cycles
 from wearwise_reliability.usage.records import AVAILABLE, COUNTER, OFFLINE, START, TURNS, Records, series, times_of
 from wearwise_reliability.usage.statuses import status_cycles, watched_spans
@@ -38,32 +47,32 @@ class Use(NamedTuple):
     counts: Sequence[Periods] = ()
 
 
-def read_use(metered: Days, power: Cycles, records: Records, habits: Habits, installed: datetime) -> Use:
+def read_use(metered: Days, power: Cycles, records: Records, assumptions: CycleAssumptions, installed: datetime) -> Use:
     """`metered` and `power` are a plug's days and cycles, and `records` the merged ones of every other source."""
     metered_runs = metered["day"][metered["cycles"] > 0].astype(np.int64) * DAY_SECONDS
     if not len(records):
         return Use(metered, power, _last_day(metered_runs))
     new = int(installed.timestamp())
-    cycles = _timed_cycles(power, records, habits)
+    cycles = _timed_cycles(power, records, assumptions)
     unlisted = _credit_unlisted(cycles, metered)
-    counts = _counts(records, habits, new)
+    counts = _counts(records, assumptions, new)
     for periods in map(Periods.known, counts):
         seen = np.sort(np.append(starts_of(cycles), unlisted))
-        cycles = with_amounts(in_order([cycles, unseen_cycles(periods, seen, habits)]), periods)
+        cycles = with_amounts(in_order([cycles, unseen_cycles(periods, seen, assumptions)]), periods)
     spans = [*_covered_spans(records), *(periods.known()[:2] for periods in counts)]
-    days = with_cycles(metered, taken(cycles, cycles["source"] != POWER), spans, habits.pockets)
+    days = with_cycles(metered, taken(cycles, cycles["source"] != POWER), spans, assumptions.pockets)
     runs = [metered_runs, starts_of(cycles)[cycles["source"] != COUNT], *(p.since[p.turns > 0] for p in counts)]
-    before = _cycles_before(records, np.append(starts_of(cycles), unlisted), habits, new)
-    return Use(days, cycles, _last_day(np.concatenate(runs)), before, _doubts(counts), counts)
+    before = _cycles_before(records, np.append(starts_of(cycles), unlisted), assumptions, new)
+    return Use(days, cycles, _last_day(np.concatenate(runs)), before, _count_warnings(counts), counts)
 
 
-def _timed_cycles(power: Cycles, records: Records, habits: Habits) -> Cycles:
-    paid = in_order(paid_cycles(starts, habits) for starts in series(records, START))
-    cycles = united(power, paid, starts_of(paid), ends_of(paid))
-    sightings = [each for statuses in _statuses(records) for each in status_cycles(statuses, habits)]
-    if not sightings:
+def _timed_cycles(power: Cycles, records: Records, assumptions: CycleAssumptions) -> Cycles:
+    paid = in_order(paid_cycles(starts, assumptions) for starts in series(records, START))
+    cycles = merge_sources(power, paid, starts_of(paid), ends_of(paid))
+    from_statuses = [each for statuses in _statuses(records) for each in status_cycles(statuses, assumptions)]
+    if not from_statuses:
         return cycles
-    return united(cycles, *(np.concatenate(column) for column in zip(*sightings, strict=True)))
+    return merge_sources(cycles, *(np.concatenate(column) for column in zip(*from_statuses, strict=True)))
 
 
 def _statuses(records: Records) -> Iterator[Records]:
@@ -88,10 +97,10 @@ def _credit_unlisted(cycles: Cycles, metered: Days) -> Integers:
     return np.array(left_over, np.int64)
 
 
-def _counts(records: Records, habits: Habits, installed: int) -> list[Periods]:
+def _counts(records: Records, assumptions: CycleAssumptions, installed: int) -> list[Periods]:
     """The counters' periods, and the turns'. Pockets that are counted at the same times are added up."""
-    counters = [counter_periods(counts, habits) for counts in series(records, COUNTER)]
-    turns = [turn_periods(counts, habits, installed) for counts in series(records, TURNS)]
+    counters = [counter_periods(counts, assumptions) for counts in series(records, COUNTER)]
+    turns = [turn_periods(counts, assumptions, installed) for counts in series(records, TURNS)]
     return [_added(pockets) for pockets in (counters, turns) if pockets]
 
 
@@ -123,18 +132,18 @@ def _covered_spans(records: Records) -> Iterator[tuple[Integers, Integers]]:
     yield from map(watched_spans, _statuses(records))
 
 
-def _cycles_before(records: Records, starts: Integers, habits: Habits, installed: int) -> int | None:
+def _cycles_before(records: Records, starts: Integers, assumptions: CycleAssumptions, installed: int) -> int | None:
     counters = list(series(records, COUNTER))
     if not counters:
         return None
     first_count = min(int(counts["time"][0]) for counts in counters)
     shown = sum(int(counts["quantity"][0]) for counts in counters)
-    if shown < _LEAST_COUNTER_SHARE * habits.cycles_per_second * (first_count - installed):
+    if shown < _LEAST_COUNTER_SHARE * assumptions.cycles_per_second * (first_count - installed):
         return None
     return max(shown - int(np.count_nonzero(starts < first_count)), 0)
 
 
-def _doubts(counts: Sequence[Periods]) -> list[str]:
+def _count_warnings(counts: Sequence[Periods]) -> list[str]:
     doubtful = [time for periods in counts for time in periods.until[periods.turns == UNKNOWN].tolist()]
     if not doubtful:
         return []

@@ -9,8 +9,8 @@ import numpy as np
 from wearwise.messages.energy import EnergyUse
 from wearwise.messages.health import DayOfUse
 from wearwise_reliability.usage.cells import STEPS_PER_DEGREE, Floats
+from wearwise_reliability.usage.data_warnings import warnings_about_energy, warnings_about_hours
 from wearwise_reliability.usage.days import BAND_DEGREES, DAY, DAY_SECONDS, IDLE_SILENCE_SECONDS, Days
-from wearwise_reliability.usage.doubts import doubts_of_energy, doubts_of_hours
 from wearwise_reliability.usage.energy import daily_energy
 from wearwise_reliability.usage.energy_use import energy_use
 from wearwise_reliability.usage.silences import with_idle_silences
@@ -95,8 +95,8 @@ class Timeline:
         self.cycles = int(days["cycles"].sum())
         self.running_hours = float(self._running_by[-1])
         self.energy_kwh = float(self._energy.sum())
-        self.hours_warnings = doubts_of_hours(self._metered)
-        self.warnings = self.hours_warnings + doubts_of_energy(self._metered)
+        self.hours_warnings = warnings_about_hours(self._metered)
+        self.warnings = self.hours_warnings + warnings_about_energy(self._metered)
 
         covered = self._covered_by[-1]
         early_rate, recent_rate = self._rate(np.array([min(covered, _RECENT_SECONDS), covered])).tolist()

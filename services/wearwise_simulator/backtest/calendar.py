@@ -19,21 +19,21 @@ _LIVES_COVERED = 3
 """A block longer than this many scales is no better than running to failure."""
 
 
-class Calendar(NamedTuple):
+class BlockSchedule(NamedTuple):
     interval_weeks: int | None
     block_weeks: Integers
     """For each component; 0 if it is run until it fails."""
 
 
-def best_calendar(layout: Layout) -> Calendar:
+def best_calendar(layout: Layout) -> BlockSchedule:
     fleet = layout.fleet
     savings = np.array([_weekly_savings(layout, part) for part in range(len(fleet.components))])
-    best, most = Calendar(None, np.zeros(len(savings), np.int64)), 0.0
+    best, most = BlockSchedule(None, np.zeros(len(savings), np.int64)), 0.0
     for interval in range(1, _LONGEST_BLOCK_WEEKS + 1):
         multiples = savings[:, ::interval]
         saving = multiples.max(axis=1).sum() - fleet.sites * fleet.call_out_fee / interval
         if saving > most:
-            best, most = Calendar(interval, multiples.argmax(axis=1) * interval), saving
+            best, most = BlockSchedule(interval, multiples.argmax(axis=1) * interval), saving
     return best
 
 

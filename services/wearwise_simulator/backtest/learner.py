@@ -6,10 +6,10 @@ from wearwise.messages.health import Life, LifeEstimate, WearReading
 from wearwise_reliability.lives.call_outs import CallOuts
 from wearwise_reliability.lives.evidence import PartEvidence
 from wearwise_reliability.lives.posterior import PartRecord, estimate_family
-from wearwise_simulator.backtest.world import WRONG_LIVES, Ending, Layout, Simulation, columns
+from wearwise_simulator.backtest.world import WRONG_LIVES, EndOfLife, Layout, Simulation, columns
 
 LONGEST_WAIT_WEEKS = 13
-NEWS_SHARE = 0.1
+RELEARN_SHARE = 0.1
 """The service learns from each event. To save time, this learns when the failures and readings have grown by this
 share, and at least once a quarter."""
 
@@ -34,11 +34,11 @@ class Learner:
     def _records(self) -> int:
         return self._failures + sum(map(len, self.readings))
 
-    def has_news(self, world: Simulation, failed: list[int]) -> bool:
+    def should_learn(self, world: Simulation, failed: list[int]) -> bool:
         """Take in this week's log, and say whether it is time to learn again."""
         self._failures += len(failed)
         self._jams += len(world.jammed)
-        has_grown = self._records > (1 + NEWS_SHARE) * self._records_when_learned
+        has_grown = self._records > (1 + RELEARN_SHARE) * self._records_when_learned
         return has_grown or world.week - self._week_learned >= LONGEST_WAIT_WEEKS
 
     def call_out_rate(self, world: Simulation) -> float:
@@ -48,7 +48,7 @@ class Learner:
     def estimates(self, world: Simulation) -> list[LifeEstimate]:
         """From every life on record and every unit still running. The first units are watched from mid-life."""
         self._records_when_learned, self._week_learned = self._records, world.week
-        running = [Ending(part, age, failed=False) for part, age in enumerate(world.age.tolist())]
+        running = [EndOfLife(part, age, failed=False) for part, age in enumerate(world.age.tolist())]
         part, age, failed = columns(world.history + running)
         first = np.unique(part, return_index=True)[1]
         entry, known = np.zeros(len(age)), np.ones(len(age), bool)

@@ -20,7 +20,7 @@ MostOf = Annotated[float, Field(ge=0, le=0.95)]
 Years = Annotated[float, Field(ge=0, le=40)]
 
 
-class Component(Schema):
+class ComponentSpec(Schema):
     """A part of every machine, with its Weibull life in running hours."""
 
     name: Name
@@ -85,7 +85,7 @@ class BacktestFleet(Schema):
     call_out_fee: Amount
     emergency_fee: Amount
     lost_revenue_per_failure: Amount
-    components: Annotated[list[Component], Field(min_length=1, max_length=MAX_PARTS)]
+    components: Annotated[list[ComponentSpec], Field(min_length=1, max_length=MAX_PARTS)]
     weekly_budget: Amount | None = None
     technician_hours_per_week: Amount | None = None
     hours_per_visit: Positive | None = None

@@ -6,14 +6,14 @@ import numpy as np
 
 from wearwise_optimization.arrays import Flags, Floats
 from wearwise_optimization.visits.assignment import TOLERANCE
-from wearwise_simulator.backtest.calendar import Calendar
+from wearwise_simulator.backtest.calendar import BlockSchedule
 from wearwise_simulator.backtest.world import Layout, Simulation
 
 RULE_OF_THUMB = 0.95
 """Of the best age."""
 
 
-class Policy(Protocol):
+class MaintenancePolicy(Protocol):
     usual_age: Floats
     """Roughly when it replaces each part, so that the simulation can start near its long run."""
 
@@ -43,12 +43,12 @@ class AgeReplacement:
 class FixedCalendar:
     """Sites take turns, and what finds no room waits for the first week that has some."""
 
-    def __init__(self, layout: Layout, calendar: Calendar) -> None:
+    def __init__(self, layout: Layout, calendar: BlockSchedule) -> None:
         block = calendar.block_weeks[layout.component]
         self.usual_age: Floats = np.where(block > 0, block * layout.pace, np.inf)
         self._block = block
-        turn = layout.site * (calendar.interval_weeks or 0) // layout.fleet.sites
-        self._next_week = np.where(block > 0, turn + 1, np.inf)
+        first_week = layout.site * (calendar.interval_weeks or 0) // layout.fleet.sites
+        self._next_week = np.where(block > 0, first_week + 1, np.inf)
 
     def act(self, world: Simulation, failed: list[int]) -> None:
         for part in _serve(world, self._next_week <= world.week, self.usual_age, failed, shared=True):

@@ -7,11 +7,17 @@ import numpy as np
 from scipy.special import stdtrit
 
 from wearwise_simulator.backtest.calendar import best_calendar
-from wearwise_simulator.backtest.luck import luck
-from wearwise_simulator.backtest.planned import Planned
+from wearwise_simulator.backtest.control_variate import control_variate
+from wearwise_simulator.backtest.planner_policy import PlannerPolicy
 from wearwise_simulator.backtest.problem import Backtest, BacktestFleet, PolicyOutcome
-from wearwise_simulator.backtest.rules import AgeReplacement, FixedCalendar, Policy, RuleOfThumb, RunToFailure
-from wearwise_simulator.backtest.world import WEEKS_PER_YEAR, Layout, World, columns
+from wearwise_simulator.backtest.rules import (
+    AgeReplacement,
+    FixedCalendar,
+    MaintenancePolicy,
+    RuleOfThumb,
+    RunToFailure,
+)
+from wearwise_simulator.backtest.world import WEEKS_PER_YEAR, Layout, SettledFleet, columns
 
 CONFIDENCE = 0.999
 SETTLING_YEARS = 5
@@ -44,7 +50,7 @@ def backtest(
     layout = Layout(fleet, seed)
     calendar = best_calendar(layout)
     by_age = None if fleet.limited else layout.cost_per_1000_hours(layout.best_ages(fleet.call_out_fee))
-    rules: dict[str, tuple[Policy, float | None]] = {
+    rules: dict[str, tuple[MaintenancePolicy, float | None]] = {
         "run_to_failure": (RunToFailure(layout), layout.cost_per_1000_hours(layout.best_ages(layout.penalty[0]))),
         "calendar": (FixedCalendar(layout, calendar), None),
         "age_replacement": (AgeReplacement(layout), by_age),
@@ -52,10 +58,10 @@ def backtest(
     }
     policies = {}
     for index, (name, (rule, exact)) in enumerate(rules.items(), 1):
-        policies[name] = measure(World(layout, rule.usual_age), rule, RULE_YEARS_FACTOR * years, exact=exact)
+        policies[name] = measure(SettledFleet(layout, rule.usual_age), rule, RULE_YEARS_FACTOR * years, exact=exact)
         progress(0.04 * index)
-    planned = Planned(layout, learn=learn, effort=effort)
-    world = World(layout, planned.usual_age, remembers=learn)
+    planned = PlannerPolicy(layout, learn=learn, effort=effort)
+    world = SettledFleet(layout, planned.usual_age, remembers=learn)
     policies["wearwise"] = measure(world, planned, years, progress=lambda share: progress(0.16 + 0.84 * share))
 
     rule_of_thumb = policies.pop("rule_of_thumb")
@@ -80,8 +86,8 @@ def backtest(
 
 
 def measure(
-    world: World,
-    policy: Policy,
+    world: SettledFleet,
+    policy: MaintenancePolicy,
     years: int,
     *,
     exact: float | None = None,
@@ -95,10 +101,10 @@ def measure(
         ages = world.age.copy()
         for _ in range(weeks):
             policy.act(world, world.run_week())
-        ledger = world.close_ledger()
-        part, _, failed = columns(ledger.endings)
-        fair_cost = ledger.cost - luck(layout, ledger, ages, world.age)
-        periods.append((fair_cost, ledger.cost, failed.sum(), ledger.visits, layout.co2[part].sum()))
+        record = world.close_record()
+        part, _, failed = columns(record.endings)
+        adjusted_cost = record.cost - control_variate(layout, record, ages, world.age)
+        periods.append((adjusted_cost, record.cost, failed.sum(), record.visits, layout.co2[part].sum()))
         progress(period / count)
 
     rates = np.array(periods[SETTLING_YEARS * _PERIODS_PER_YEAR :]) * 1000 / (weeks * layout.hours_per_week)

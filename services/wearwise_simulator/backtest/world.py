@@ -51,7 +51,7 @@ class Layout:
         return 1000 * float(ages.cost_rate @ self.pace) / self.hours_per_week
 
 
-class Ending(NamedTuple):
+class EndOfLife(NamedTuple):
     """The end of one unit's life."""
 
     part: int
@@ -60,12 +60,12 @@ class Ending(NamedTuple):
 
 
 @dataclass
-class Ledger:
+class CostRecord:
     """What has happened since it was opened."""
 
     cost: float = 0
     visits: int = 0
-    endings: list[Ending] = field(default_factory=list)
+    endings: list[EndOfLife] = field(default_factory=list)
 
 
 class Simulation(ABC):
@@ -77,12 +77,12 @@ class Simulation(ABC):
     def __init__(self, layout: Layout, ages: Floats) -> None:
         self.layout = layout
         self.week = 0
-        self.ledger = Ledger()
+        self.record = CostRecord()
         self.age = ages
         self.first_ages = ages.copy()
         self.unrecorded_hours: Floats = ages * (not self.first_ages_known)
         """Of each `age`, the hours in which the part may have been renewed with no record."""
-        self.history: list[Ending] = []
+        self.history: list[EndOfLife] = []
         """The endings on record."""
         self.jammed: list[int] = []
         """The parts whose jams were logged this week as repairs with no part."""
@@ -101,8 +101,8 @@ class Simulation(ABC):
         """
         site = self.layout.site
         calls = len(set(site[parts].tolist()) - self.sites_visited(failed)) if shared else len(parts)
-        self.ledger.visits += calls
-        self.ledger.cost += calls * self.layout.fleet.call_out_fee
+        self.record.visits += calls
+        self.record.cost += calls * self.layout.fleet.call_out_fee
         for part in parts:
             self._replace_early(part)
         return calls
@@ -119,12 +119,12 @@ class Simulation(ABC):
             money, hours = money - layout.planned[part] - fleet.emergency_fee, hours - layout.labour[part]
         return money, hours
 
-    def close_ledger(self) -> Ledger:
-        closed, self.ledger = self.ledger, Ledger()
+    def close_record(self) -> CostRecord:
+        closed, self.record = self.record, CostRecord()
         return closed
 
 
-class World(Simulation):
+class SettledFleet(Simulation):
     """A settled fleet with a perfect log. The n-th unit in each place has the same life under every policy.
 
     Parts start at the ages that a fleet would have in the long run if it replaced them at `usual_age`. There is a
@@ -133,11 +133,11 @@ class World(Simulation):
 
     def __init__(self, layout: Layout, usual_age: Floats, *, remembers: bool = False) -> None:
         shape, scale = layout.shape, layout.scale
-        shares, luck = layout.random(FIRST_AGES).random((2, len(shape)))
+        shares, draws = layout.random(FIRST_AGES).random((2, len(shape)))
         hazard = gammaincinv(1 / shape, shares * gammainc(1 / shape, (usual_age / scale) ** shape))
         super().__init__(layout, scale * hazard ** (1 / shape))
         self._remembers = remembers
-        self._life: Floats = scale * (hazard - np.log1p(-luck)) ** (1 / shape)
+        self._life: Floats = scale * (hazard - np.log1p(-draws)) ** (1 / shape)
         self._lives: dict[int, np.random.Generator] = {}
 
     def run_week(self) -> list[int]:
@@ -148,18 +148,18 @@ class World(Simulation):
         for part in (self.age >= self._life).nonzero()[0].tolist():
             while self.age[part] >= self._life[part]:
                 failed.append(part)
-                self.ledger.cost += layout.penalty[part]
-                self._renew(Ending(part, self._life[part], failed=True))
-        self.ledger.visits += len(failed)
+                self.record.cost += layout.penalty[part]
+                self._renew(EndOfLife(part, self._life[part], failed=True))
+        self.record.visits += len(failed)
         return failed
 
     def _replace_early(self, part: int) -> None:
-        self._renew(Ending(part, self.age[part], failed=False))
+        self._renew(EndOfLife(part, self.age[part], failed=False))
 
-    def _renew(self, ending: Ending) -> None:
+    def _renew(self, ending: EndOfLife) -> None:
         layout, part = self.layout, ending.part
-        self.ledger.cost += layout.planned[part]
-        self.ledger.endings.append(ending)
+        self.record.cost += layout.planned[part]
+        self.record.endings.append(ending)
         if self._remembers:
             self.history.append(ending)
         self.age[part] -= ending.age
@@ -168,6 +168,6 @@ class World(Simulation):
         self._life[part] = layout.scale[part] * self._lives[part].weibull(layout.shape[part])
 
 
-def columns(endings: list[Ending]) -> tuple[Integers, Floats, Flags]:
+def columns(endings: list[EndOfLife]) -> tuple[Integers, Floats, Flags]:
     part, age, failed = np.array(endings, float).reshape(-1, 3).T
     return part.astype(np.int64), age, failed > 0

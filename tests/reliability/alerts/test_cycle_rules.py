@@ -11,7 +11,7 @@ from wearwise_reliability.alerts.activity import Activity, Work
 from wearwise_reliability.alerts.judging import judge
 from wearwise_reliability.alerts.site import Machine, Site
 from wearwise_reliability.usage.cycle_table import POWER, new_cycles
-from wearwise_simulator.faults import Fault
+from wearwise_simulator.faults import InjectedFault
 from wearwise_simulator.shop import Appliance
 
 STEP = timedelta(hours=4)
@@ -36,7 +36,7 @@ def from_cycles(heating_s, seconds=2400, work=()):
     ],
 )
 def test_each_fault_raises_its_own_alert_alone_which_clears_by_itself(fault, kind, programme, within_days):
-    put_in = Fault(fault, day(6, 12), day(8 + int(within_days), 12))
+    put_in = InjectedFault(fault, day(6, 12), day(8 + int(within_days), 12))
     appliances = {programme: Appliance(programme, 8, faults=[put_in])}
     [alert] = alerts_of(appliances, 12 + int(within_days), power_of)
     assert alert.kind == kind
@@ -46,7 +46,7 @@ def test_each_fault_raises_its_own_alert_alone_which_clears_by_itself(fault, kin
 
 
 def test_a_machine_that_is_still_stuck_after_days_has_an_open_alert():
-    [machine] = simulated({"w1": Appliance("washer", 6, faults=[Fault("stuck", day(2, 12))])}).values()
+    [machine] = simulated({"w1": Appliance("washer", 6, faults=[InjectedFault("stuck", day(2, 12))])}).values()
     [alert] = judged({"w1": power_of(machine, 5)}, day(5)).alerts
     assert (alert.kind, alert.raised, alert.cleared) == ("stuck", day(2, 16), None)
 

@@ -22,10 +22,10 @@ from wearwise.messages.events import Event
 from wearwise_reliability.assessment import Facts
 from wearwise_reporting.alerts.verdicts import standing
 from wearwise_simulator import use
-from wearwise_simulator.faults import Fault
+from wearwise_simulator.faults import InjectedFault
 from wearwise_simulator.shop import Appliance
 
-DEAD = Fault("silent", day(30, 12), day(37, 12))
+DEAD = InjectedFault("silent", day(30, 12), day(37, 12))
 
 
 def room(*faults):
@@ -84,7 +84,9 @@ def test_closed_days_and_a_holiday_are_no_evidence(source):
 
 
 def test_a_dead_plug_is_offline_and_not_silent():
-    assert [each.kind for each in alerts_of(room(Fault("offline", day(10), day(16))), 18, power_of)] == ["offline"]
+    assert [each.kind for each in alerts_of(room(InjectedFault("offline", day(10), day(16))), 18, power_of)] == [
+        "offline"
+    ]
 
 
 def test_payments_that_end_before_the_neighbours_plugs_are_no_evidence():
@@ -100,7 +102,7 @@ def test_a_machine_that_is_used_only_at_weekends_is_learned():
 
 
 def test_a_lone_washer_that_draws_standby_power_for_ten_days_is_found_more_slowly():
-    [alert] = alerts_of({"w1": Appliance("washer", 8, faults=[Fault("silent", day(7))])}, 17, power_of)
+    [alert] = alerts_of({"w1": Appliance("washer", 8, faults=[InjectedFault("silent", day(7))])}, 17, power_of)
     assert (alert.kind, alert.cleared) == ("silent", None)
     assert day(11) < alert.raised < day(13)
     long_weekend = frozenset(day(number).date() for number in range(11, 15))
@@ -114,7 +116,7 @@ def test_weekly_counts_show_a_week_with_no_turn_unless_the_shop_was_shut():
         records = {name: stored(use.counts(each, FIRST, day(56)), fleet, name) for name, each in machines.items()}
         return judged({name: Facts(NO_DAYS, [], records=each) for name, each in records.items()}, day(56)).alerts
 
-    [alert] = from_counts(room(Fault("silent", day(32), day(44))))
+    [alert] = from_counts(room(InjectedFault("silent", day(32), day(44))))
     assert (alert.kind, alert.machine, alert.raised) == ("silent", "w1", day(42))
     assert from_counts(room(), closed=frozenset(day(number).date() for number in range(34, 43))) == []
 

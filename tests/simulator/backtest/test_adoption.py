@@ -7,8 +7,8 @@ import pytest
 
 from tests.conftest import ROOT
 from wearwise.files.documents import read_document
-from wearwise_simulator.backtest.adoption.inspecting import Inspecting
-from wearwise_simulator.backtest.adoption.run import Totals, backtest_adoption, follow
+from wearwise_simulator.backtest.adoption.inspecting_policy import InspectingPolicy
+from wearwise_simulator.backtest.adoption.run import RunningTotals, backtest_adoption, follow
 from wearwise_simulator.backtest.adoption.truth import TrueLife
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
 from wearwise_simulator.backtest.problem import BacktestFleet
@@ -22,7 +22,7 @@ def followed(policy, years=3, **world):
     fleet = BacktestFleet(**CASE | {"world": world, "sites": 40})
     layout = Layout(fleet, seed=0, draw=0)
     used = UsedFleet(layout, fleet.world)
-    return used, Totals(*follow(policy(layout), used, years)[-1])
+    return used, RunningTotals(*follow(policy(layout), used, years)[-1])
 
 
 @pytest.mark.parametrize(("shape", "random"), [(1, 0), (3, 0), (3, 0.5), (1, 0.5)])
@@ -39,7 +39,7 @@ def test_a_true_life_keeps_its_mean_and_its_share_of_shocks(shape, random):
 )
 def test_taking_luck_out_keeps_the_cost(policy, world):
     _, totals = followed(policy, **world)
-    assert totals.fair_cost == pytest.approx(totals.cost, rel=0.03)
+    assert totals.adjusted_cost == pytest.approx(totals.cost, rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_inspections_lead_to_jobs_that_gain_about_what_they_claim():
     changes = {"world": {}, "sites": 1, "components": CASE["components"][4:5], "machines_per_site": 30}
     fleet = BacktestFleet(**CASE | changes | {"inspections": True})
     layout = Layout(fleet, seed=0, draw=0)
-    totals = Totals(*follow(Inspecting(layout), UsedFleet(layout, fleet.world), years=1)[-1])
+    totals = RunningTotals(*follow(InspectingPolicy(layout), UsedFleet(layout, fleet.world), years=1)[-1])
     assert totals.claimed_by_inspections > 0
     assert totals.value > 0
     assert totals.claimed == pytest.approx(totals.value, rel=0.5)

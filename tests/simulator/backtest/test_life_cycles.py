@@ -8,7 +8,7 @@ from wearwise.errors import InputError
 from wearwise.files.documents import load
 from wearwise.schema import validate
 from wearwise_simulator.backtest.adoption.model import simulated_model
-from wearwise_simulator.backtest.adoption.run import Totals, advised, follow, used_fleet
+from wearwise_simulator.backtest.adoption.run import RunningTotals, advised, follow, used_fleet
 from wearwise_simulator.backtest.problem import BacktestFleet
 from wearwise_simulator.backtest.rules import RunToFailure
 from wearwise_simulator.backtest.world import Layout
@@ -36,7 +36,9 @@ def test_the_value_of_work_on_whole_machines_is_what_it_saves_in_the_long_run(wo
             worked.overhaul(machine, drum, 780, [])
         else:
             worked.retire(machine, [])
-    costs = [Totals(*follow(RunToFailure(layout), each, 8).T).fair_cost[4:].mean() for each in (left, worked)]
+    costs = [
+        RunningTotals(*follow(RunToFailure(layout), each, 8).T).adjusted_cost[4:].mean() for each in (left, worked)
+    ]
     assert costs[0] - costs[1] == pytest.approx(worked.value, abs=0.03 * 120 * 4500)
 
 

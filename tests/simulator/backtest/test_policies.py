@@ -10,11 +10,11 @@ from wearwise.files.documents import load, read_document
 from wearwise_simulator.backtest import run
 from wearwise_simulator.backtest.calendar import best_calendar
 from wearwise_simulator.backtest.learner import Learner
-from wearwise_simulator.backtest.planned import Planned
+from wearwise_simulator.backtest.planner_policy import PlannerPolicy
 from wearwise_simulator.backtest.problem import BacktestFleet
 from wearwise_simulator.backtest.rules import AgeReplacement, FixedCalendar, RuleOfThumb, RunToFailure
 from wearwise_simulator.backtest.run import measure
-from wearwise_simulator.backtest.world import Layout, World
+from wearwise_simulator.backtest.world import Layout, SettledFleet
 
 CASE = ROOT / "tests" / "cases" / "backtest" / "laundromats.json"
 BUSY = {"sites": 2, "machines_per_site": 3, "running_hours_per_week": [100, 160]}
@@ -31,7 +31,7 @@ def layout(seed=0, **changes):
 
 
 def outcome(site, policy, years):
-    return measure(World(site, policy.usual_age, remembers=True), policy, years)
+    return measure(SettledFleet(site, policy.usual_age, remembers=True), policy, years)
 
 
 def test_the_example_is_the_reference_fleet():
@@ -70,7 +70,7 @@ def test_every_policy_meets_the_same_lives():
     fleet = layout(**BUSY)
     lives = []
     for policy in (RunToFailure(fleet), RuleOfThumb(fleet)):
-        world = World(fleet, policy.usual_age, remembers=True)
+        world = SettledFleet(fleet, policy.usual_age, remembers=True)
         measure(world, policy, 5)
         lives.append(defaultdict(list))
         for ending in world.history:
@@ -80,18 +80,18 @@ def test_every_policy_meets_the_same_lives():
     assert all(cut.age == full.age if cut.failed else cut.age < full.age for full, cut in pairs)
 
 
-@pytest.mark.parametrize("make", [AgeReplacement, RuleOfThumb, Planned])
+@pytest.mark.parametrize("make", [AgeReplacement, RuleOfThumb, PlannerPolicy])
 def test_planned_work_keeps_to_what_repairs_leave(make):
     fleet = layout(**BUSY, weekly_budget=420, technician_hours_per_week=1.3)
     policy = make(fleet)
-    world, jobs = World(fleet, fleet.best.age), 0
+    world, jobs = SettledFleet(fleet, fleet.best.age), 0
     for _ in range(80):
         failed = world.run_week()
-        world.close_ledger()
+        world.close_record()
         policy.act(world, failed)
-        parts = [ending.part for ending in world.ledger.endings]
+        parts = [ending.part for ending in world.record.endings]
         money, hours = world.room_after(failed)
-        assert not parts or (world.ledger.cost <= money + 1e-6 and fleet.labour[parts].sum() <= hours + 1e-6)
+        assert not parts or (world.record.cost <= money + 1e-6 and fleet.labour[parts].sum() <= hours + 1e-6)
         jobs += len(parts)
     assert jobs > 10
 
@@ -103,14 +103,14 @@ def test_planned_work_keeps_to_what_repairs_leave(make):
 def test_the_planner_matches_the_rule_and_beats_it_where_breakdowns_are_rare_or_full(changes, of_the_rule):
     fleet = layout(**BUSY | {"running_hours_per_week": [60, 100]} | changes)
     rule = outcome(fleet, RuleOfThumb(fleet), 60)
-    assert outcome(fleet, Planned(fleet), 4).cost_per_1000_hours < of_the_rule * rule.cost_per_1000_hours
+    assert outcome(fleet, PlannerPolicy(fleet), 4).cost_per_1000_hours < of_the_rule * rule.cost_per_1000_hours
 
 
 def test_lives_start_wrong_by_half_and_are_learned():
     fleet = layout()
     truth = np.array([component.scale for component in fleet.fleet.components])
     learner, policy = Learner(fleet), RunToFailure(fleet)
-    world = World(fleet, policy.usual_age, remembers=True)
+    world = SettledFleet(fleet, policy.usual_age, remembers=True)
     assert abs([each.life.scale_hours for each in learner.estimates(world)] / truth - 1) == pytest.approx(0.5)
     measure(world, policy, 60)
     assert [each.life.scale_hours for each in learner.estimates(world)] == pytest.approx(truth, rel=0.2)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wearwise_reliability.alerts.evidence import LENGTH, SPIN, Measure, each_cycle
-from wearwise_reliability.alerts.odd_cycles import Oddness, odd_runs
-from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site, one_at_a_time
+from wearwise_reliability.alerts.odd_cycles import OddCycleTest, odd_runs
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredMachine, MonitoredSite, one_at_a_time
 from wearwise_reliability.usage.cells import Floats
 from wearwise_reliability.usage.cycle_table import POWER, STATUS, Cycles, ends_of, starts_of, taken
 
@@ -23,7 +23,7 @@ _ODD_BELOW = {LENGTH: 0.7, SPIN: 0.6}
 _FAULTS = {LENGTH: "ended early", SPIN: "ended without their spin"}
 
 
-def find(site: Site, found: Findings) -> Iterator[Finding]:
+def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
     """Only a length that was measured counts, and not one that was bought. A cold cycle is short for its own reason."""
     for machine in site.machines:
         cycles = found.outside(machine, "no_heat", "stuck")
@@ -35,14 +35,16 @@ def find(site: Site, found: Findings) -> Iterator[Finding]:
         yield from one_at_a_time(findings)
 
 
-def _runs(machine: Machine, cycles: Cycles, measure: Measure) -> Iterator[Finding]:
+def _runs(machine: MonitoredMachine, cycles: Cycles, measure: Measure) -> Iterator[Finding]:
     """Figures are compared as logarithms, so that a few long cycles do not set the usual."""
     starts, values = starts_of(cycles), measure.of(cycles)
 
     def limit(usual: Floats, deviation: Floats) -> Floats:
         return usual + np.minimum(np.log(_ODD_BELOW[measure]), -_DEVIATIONS * deviation)
 
-    for run in odd_runs(machine, starts, np.log(values), Oddness(limit, _FAULTY_SHARE, _FEWEST_BEFORE, _THRESHOLDS)):
+    for run in odd_runs(
+        machine, starts, np.log(values), OddCycleTest(limit, _FAULTY_SHARE, _FEWEST_BEFORE, _THRESHOLDS)
+    ):
         figures = f"about {np.median(values[run.odd]):,.0f} {measure.unit}, against its usual {np.exp(run.usual):,.0f}"
         reason = (
             f"{len(run.odd):,} of {run.end - run.first:,} cycles {_FAULTS[measure]}: {figures}. "

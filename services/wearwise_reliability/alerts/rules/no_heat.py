@@ -6,21 +6,21 @@ import numpy as np
 
 from wearwise.messages.use import UNKNOWN
 from wearwise_reliability.alerts.evidence import each_cycle
-from wearwise_reliability.alerts.odd_cycles import Oddness, odd_runs
-from wearwise_reliability.alerts.site import Finding, Findings, Site
+from wearwise_reliability.alerts.odd_cycles import OddCycleTest, odd_runs
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredSite
 from wearwise_reliability.usage.cycle_table import ends_of, starts_of, taken
 
 HEATED_SECONDS = 60
 """Less is a motor's surge."""
 
-_COLD = Oddness(
+_COLD = OddCycleTest(
     lambda usual, _: np.full_like(usual, HEATED_SECONDS), faulty_share=0.98, fewest_before=4, thresholds=(6, 8)
 )
 _CAUSES = ("the heater or its relay", "a tripped thermostat or thermal fuse")
 _IN_A_DRYER = ("lint that blocks the airflow", *_CAUSES)
 
 
-def find(site: Site, _: Findings) -> Iterator[Finding]:
+def find(site: MonitoredSite, _: FindingsByKind) -> Iterator[Finding]:
     """A rinse or a spin alone is too short to count."""
     for machine in site.machines:
         is_whole = machine.cycles["seconds"] >= machine.model.detection.programme_minutes * 60

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from wearwise_reliability.alerts.evidence import daily_hours_heard, in_words
 from wearwise_reliability.alerts.periods import NEVER
 from wearwise_reliability.alerts.silences import silences
-from wearwise_reliability.alerts.site import Finding, Findings, Recheck, Site
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredSite, Recheck
 
 _CAUSES = ("the plug or its network", "the machine's breaker", "a machine that was unplugged or moved")
 
 
-def find(site: Site, found: Findings) -> Iterator[Finding | Recheck]:
+def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding | Recheck]:
     """While the whole site is down, no machine has an alert of its own. Afterwards it is given time to return."""
     for machine in site.machines:
         for since, overdue, ended in silences(machine, site):

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from wearwise.words import listed, spoken
-from wearwise_reliability.alerts.activity import Breakdown
+from wearwise_reliability.alerts.activity import RecordedBreakdown
 from wearwise_reliability.alerts.evidence import daily_starts
 from wearwise_reliability.alerts.rules.site_down import TOGETHER_SECONDS
-from wearwise_reliability.alerts.site import Finding, Findings, Recheck, Site
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredSite, Recheck
 
 _NOTE_CHARACTERS = 200
 
 
-def find(site: Site, found: Findings) -> Iterator[Finding | Recheck]:
+def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding | Recheck]:
     """One that is part of a whole site's has an alert of its own only if it outlasts that."""
     site_broken = [each for each in found.get("site_down", ()) if each.stopped]
     for machine in site.machines:
@@ -32,7 +32,7 @@ def find(site: Site, found: Findings) -> Iterator[Finding | Recheck]:
             yield Finding(machine, began, raised, ended, "Out of order", reason, (), chart, False, stopped=[machine])
 
 
-def _reason(breakdown: Breakdown) -> str:
+def _reason(breakdown: RecordedBreakdown) -> str:
     note = breakdown.note or ""
     if len(note) > _NOTE_CHARACTERS:
         note = note[:_NOTE_CHARACTERS] + "…"

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 
 from wearwise.words import spoken
-from wearwise_reliability.alerts.activity import Breakdown, Work
+from wearwise_reliability.alerts.activity import RecordedBreakdown, ServiceWork
 from wearwise_reliability.alerts.evidence import daily_starts, in_words
 from wearwise_reliability.alerts.periods import DAY
-from wearwise_reliability.alerts.site import Finding, Findings, Site
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredSite
 
 WITHIN_SECONDS = 30 * DAY
 
 _CAUSES = ("a repair that missed the cause", "a faulty new part, which may be under warranty")
 
 
-def find(site: Site, found: Findings) -> Iterator[Finding]:
+def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
     """It clears with the breakdown. A whole site's going out of order, and coming back, is no machine's fault."""
     site_down = found.spans(None, "site_down")
 
@@ -32,6 +32,6 @@ def find(site: Site, found: Findings) -> Iterator[Finding]:
                 yield Finding(machine, *times, "Broken again", reason, _CAUSES, chart, is_suspicion=False)
 
 
-def _is_repeat(breakdown: Breakdown, work: Work) -> bool:
+def _is_repeat(breakdown: RecordedBreakdown, work: ServiceWork) -> bool:
     """Work to prevent a failure counts only if that very part then fails."""
     return 0 < breakdown.began - work.time <= WITHIN_SECONDS and (work.mends or work.part in breakdown.parts)

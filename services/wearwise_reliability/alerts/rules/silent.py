@@ -10,7 +10,7 @@ from wearwise_reliability.alerts import own_pattern
 from wearwise_reliability.alerts.choices import Choices
 from wearwise_reliability.alerts.evidence import daily_starts, in_words
 from wearwise_reliability.alerts.periods import DAY, NEVER, Span, Spans
-from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredMachine, MonitoredSite
 from wearwise_reliability.usage.cycle_table import COUNT, PAYMENT
 from wearwise_reliability.usage.days import IDLE_SILENCE_SECONDS
 from wearwise_reliability.usage.sources import UNPAID_SECONDS
@@ -18,9 +18,9 @@ from wearwise_reliability.usage.sources import UNPAID_SECONDS
 _CAUSES = ("a coin mechanism or card reader that takes no payment", "a door that does not lock", "no power or water")
 
 
-def find(site: Site, found: Findings) -> Iterator[Finding]:
+def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
     paid = _paid_spans(site)
-    kinds: dict[str, dict[Machine, Spans]] = defaultdict(dict)
+    kinds: dict[str, dict[MonitoredMachine, Spans]] = defaultdict(dict)
     for machine in site.machines:
         if len(machine.starts):
             kinds[machine.kind][machine] = _watched(machine, paid, found)
@@ -35,7 +35,7 @@ def find(site: Site, found: Findings) -> Iterator[Finding]:
 
 
 def _judged(
-    site: Site, machine: Machine, watched: Spans, choices: Choices | None, spell: int, idle: Span
+    site: MonitoredSite, machine: MonitoredMachine, watched: Spans, choices: Choices | None, spell: int, idle: Span
 ) -> Iterator[Finding]:
     """By its neighbours' starts or by its own pattern, whichever sufficed first."""
     since, until = idle
@@ -57,7 +57,7 @@ def _judged(
     yield finding._replace(stopped=[machine], known_until=min(until, known_until))
 
 
-def _paid_spans(site: Site) -> Spans:
+def _paid_spans(site: MonitoredSite) -> Spans:
     """When the site's payments were coming in. They come for all its machines together, or for none."""
     paying = [machine for machine in site.machines if machine.activity.first_payment]
     times = [np.zeros(0, np.int64)]
@@ -68,7 +68,7 @@ def _paid_spans(site: Site) -> Spans:
     return Spans.joining(paid, paid, DAY if len(paying) > 1 else UNPAID_SECONDS)
 
 
-def _watched(machine: Machine, paid: Spans, found: Findings) -> Spans:
+def _watched(machine: MonitoredMachine, paid: Spans, found: FindingsByKind) -> Spans:
     """When it was in service, as far as is known, and a cycle would have been seen at once."""
     activity = machine.activity
     heard = Spans.of(activity.heard, IDLE_SILENCE_SECONDS)
@@ -79,13 +79,13 @@ def _watched(machine: Machine, paid: Spans, found: Findings) -> Spans:
     return watched.without(_explained(machine, found))
 
 
-def _explained(machine: Machine, found: Findings) -> list[Span]:
+def _explained(machine: MonitoredMachine, found: FindingsByKind) -> list[Span]:
     broken = [(each.began, each.ended) for each in machine.activity.breakdowns if each.began < each.ended]
     retired = [(machine.activity.retired, NEVER)] if machine.activity.retired < NEVER else []
     return [*broken, *retired, *found.spans(machine, "stuck")]
 
 
-def _unexplained(machine: Machine, since: int, until: int, found: Findings) -> list[Span]:
+def _unexplained(machine: MonitoredMachine, since: int, until: int, found: FindingsByKind) -> list[Span]:
     """The parts of an idle spell that nothing else accounts for. After work on the machine, the count starts anew."""
     work = [(each.time, each.time) for each in machine.activity.work]
     parts = Spans.of([(since, max(since, until))]).without([*_explained(machine, found), *work])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from wearwise_reliability.alerts.evidence import daily_hours_heard, daily_starts, in_words
 from wearwise_reliability.alerts.periods import HOUR
 from wearwise_reliability.alerts.silences import Silence, silences
-from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site, one_at_a_time
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredMachine, MonitoredSite, one_at_a_time
 
 TOGETHER_SECONDS = 2 * HOUR
 """Breakdowns that begin this close are taken to have one cause."""
@@ -16,12 +16,12 @@ _NEARLY_OVERDUE = 0.8
 """Of the silence that a machine is allowed. Plugs are not all last heard at one instant."""
 
 
-def find(site: Site, _: Findings) -> Iterator[Finding]:
+def find(site: MonitoredSite, _: FindingsByKind) -> Iterator[Finding]:
     connected = [machine for machine in site.machines if machine.activity.heard]
     return one_at_a_time([*_broken_together(site, connected), *_silent_together(site, connected)])
 
 
-def _silent_together(site: Site, connected: Sequence[Machine]) -> Iterator[Finding]:
+def _silent_together(site: MonitoredSite, connected: Sequence[MonitoredMachine]) -> Iterator[Finding]:
     """A machine that was offline already counts neither way."""
     every = [(machine, each) for machine in connected for each in silences(machine, site)]
     long = [(machine, each) for machine, each in every if _nearly_overdue(each) < min(each.ended, site.now + 1)]
@@ -42,7 +42,7 @@ def _silent_together(site: Site, connected: Sequence[Machine]) -> Iterator[Findi
             yield Finding(None, began, raised, cleared, "Site offline", reason, causes, chart, is_suspicion=False)
 
 
-def _broken_together(site: Site, connected: Sequence[Machine]) -> Iterator[Finding]:
+def _broken_together(site: MonitoredSite, connected: Sequence[MonitoredMachine]) -> Iterator[Finding]:
     every = [(machine, each) for machine in connected for each in machine.activity.breakdowns if each.by_feed]
     cleared = 0
     for began in sorted({each.began for _, each in every}):
@@ -64,6 +64,6 @@ def _nearly_overdue(silence: Silence) -> float:
     return silence.since + _NEARLY_OVERDUE * (silence.overdue - silence.since)
 
 
-def _is_whole_site(down: int, connected: Sequence[Machine], time: int) -> bool:
+def _is_whole_site(down: int, connected: Sequence[MonitoredMachine], time: int) -> bool:
     in_service = sum(each.activity.heard[0][0] <= time < each.activity.retired for each in connected)
     return down >= max(2, _LEAST_SHARE * in_service)

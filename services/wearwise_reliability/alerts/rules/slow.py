@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wearwise_reliability.alerts.evidence import ENERGY, LENGTH, Measure, each_cycle
-from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site, one_at_a_time
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredMachine, MonitoredSite, one_at_a_time
 from wearwise_reliability.usage.cells import Floats, Integers
 from wearwise_reliability.usage.cycle_table import PAYMENT, POWER, STATUS, Cycles, ends_of, starts_of, taken
 
@@ -23,7 +23,7 @@ _LEAST_RISE = {LENGTH: 1.2, ENERGY: 1.3}
 """As a factor. Energy's is greater, since colder water in winter takes more of it too."""
 
 
-def find(site: Site, found: Findings) -> Iterator[Finding]:
+def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
     """Each source's lengths are compared with its own. Time that is bought counts for a dryer, as people top up."""
     for machine in site.machines:
         cycles = found.outside(machine, "no_heat", "cut_short", "stuck")
@@ -36,7 +36,7 @@ def find(site: Site, found: Findings) -> Iterator[Finding]:
         yield from one_at_a_time(findings)
 
 
-def _drifts(machine: Machine, cycles: Cycles, measure: Measure) -> Iterator[Finding]:
+def _drifts(machine: MonitoredMachine, cycles: Cycles, measure: Measure) -> Iterator[Finding]:
     """The cycles of a drift are then forgotten, so that it does not become the machine's normal."""
     least_rise, judged = float(np.log(_LEAST_RISE[measure])), 0
     while len(cycles) >= _FEWEST_BEFORE + _WINDOWS[0]:

@@ -7,7 +7,7 @@ import numpy as np
 from wearwise_reliability.alerts.evidence import LENGTH, each_cycle, in_words
 from wearwise_reliability.alerts.periods import DAY, HOUR
 from wearwise_reliability.alerts.silences import unusual_after
-from wearwise_reliability.alerts.site import Finding, Findings, Machine, Site
+from wearwise_reliability.alerts.site import Finding, FindingsByKind, MonitoredMachine, MonitoredSite
 
 _LEAST_SECONDS = 4 * HOUR
 """Longer than a household's slowest programme."""
@@ -18,12 +18,12 @@ _MEMORY = 100
 _CAUSES = ("a hung timer or control board", "a door that stays locked", "a relay that has welded shut")
 
 
-def find(site: Site, _: Findings) -> Iterator[Finding]:
+def find(site: MonitoredSite, _: FindingsByKind) -> Iterator[Finding]:
     for machine in site.machines:
         yield from _stuck(machine)
 
 
-def _stuck(machine: Machine) -> Iterator[Finding]:
+def _stuck(machine: MonitoredMachine) -> Iterator[Finding]:
     """A plug and a feed may both show one run."""
     runs = machine.activity.long_runs
     spans = [(run.since, run.since if run.shows_finished else run.seen) for run in runs]

@@ -17,7 +17,7 @@ from wearwise_optimization.asset import mean_life_hours
 from wearwise_optimization.lifecycle.assemblies import OWN_SPREAD, regeneration_of
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
 from wearwise_simulator.backtest.problem import WorldSpec
-from wearwise_simulator.backtest.world import MACHINE_LIVES, Ending, Layout
+from wearwise_simulator.backtest.world import MACHINE_LIVES, EndOfLife, Layout
 
 _NORMAL = NormalDist()
 _LIFE_MULTIPLES = (0.5, 2.0)
@@ -84,12 +84,12 @@ class AgeingFleet(UsedFleet):
         self._pay(cost)
         self._gain(before + self._cost_of_wearing_out - cost + self._install(machine))
 
-    def fair_cost(self) -> float:
+    def adjusted_cost(self) -> float:
         """The luck of the parts is taken out, and that of the machines is left in."""
-        return super().fair_cost() + self._beyond_parts
+        return super().adjusted_cost() + self._beyond_parts
 
     def _pay(self, cost: float) -> None:
-        self.ledger.cost += cost
+        self.record.cost += cost
         self._beyond_parts += cost
 
     def _gain(self, value: float) -> None:
@@ -101,7 +101,7 @@ class AgeingFleet(UsedFleet):
         worn = self._worn()
         for part in range(machine * self._count, (machine + 1) * self._count):
             self._fit_new_unit(part, self._true_age[part])
-            self._log(Ending(part, self.age[part], failed=False))
+            self._log(EndOfLife(part, self.age[part], failed=False))
         self.machine_hours[machine], self._wear[machine], self.overhauls[machine] = 0, 0, {}
         self._assembly_lives[machine] = self._draw_lives(machine)
         renewal = worn - self._worn()

@@ -12,14 +12,20 @@ from scipy.special import stdtrit
 
 from wearwise_optimization.arrays import Floats
 from wearwise_simulator.backtest.adoption.ageing_fleet import AgeingFleet
-from wearwise_simulator.backtest.adoption.inspecting import Inspecting
-from wearwise_simulator.backtest.adoption.life_cycles import LifeCycles
+from wearwise_simulator.backtest.adoption.inspecting_policy import InspectingPolicy
+from wearwise_simulator.backtest.adoption.life_cycle_policy import LifeCyclePolicy
 from wearwise_simulator.backtest.adoption.model import simulated_model
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
-from wearwise_simulator.backtest.calendar import Calendar, best_calendar
-from wearwise_simulator.backtest.planned import Planned
+from wearwise_simulator.backtest.calendar import BlockSchedule, best_calendar
+from wearwise_simulator.backtest.planner_policy import PlannerPolicy
 from wearwise_simulator.backtest.problem import Adoption, AdoptionBacktest, BacktestFleet, PolicyOutcome, WorldSpec
-from wearwise_simulator.backtest.rules import AgeReplacement, FixedCalendar, Policy, RuleOfThumb, RunToFailure
+from wearwise_simulator.backtest.rules import (
+    AgeReplacement,
+    FixedCalendar,
+    MaintenancePolicy,
+    RuleOfThumb,
+    RunToFailure,
+)
 from wearwise_simulator.backtest.run import CONFIDENCE
 from wearwise_simulator.backtest.world import WEEKS_PER_YEAR, Layout, columns
 
@@ -28,10 +34,10 @@ REPORTED_YEARS = (1, 3, 10)
 MOST_FLEETS = 40
 
 
-class Totals(NamedTuple):
+class RunningTotals(NamedTuple):
     """Since the day of adoption. Each is one number, or an array of them by fleet and year."""
 
-    fair_cost: Floats
+    adjusted_cost: Floats
     cost: Floats
     value: Floats
     claimed: Floats
@@ -43,7 +49,7 @@ class Totals(NamedTuple):
 
 
 class FleetRun(NamedTuple):
-    """For each policy, a row of Totals for each year."""
+    """For each policy, a row of RunningTotals for each year."""
 
     policies: dict[str, Floats]
     floor_per_1000_hours: float
@@ -74,7 +80,9 @@ def backtest_adoption(
         runs.append(run)
         progress(len(runs) / fleets)
 
-    totals = {name: Totals(*np.stack([run.policies[name].T for run in runs], axis=1)) for name in runs[0].policies}
+    totals = {
+        name: RunningTotals(*np.stack([run.policies[name].T for run in runs], axis=1)) for name in runs[0].policies
+    }
     by_year = [_adoption(totals["wearwise"], totals["run_to_failure"], year) for year in range(years)]
     policies = {name: _outcome(each) for name, each in totals.items()}
     return AdoptionBacktest(
@@ -100,11 +108,13 @@ def backtest_adoption(
     )
 
 
-def run_fleet(fleet: BacktestFleet, calendar: Calendar, seed: int, years: int, effort: float, draw: int) -> FleetRun:
+def run_fleet(
+    fleet: BacktestFleet, calendar: BlockSchedule, seed: int, years: int, effort: float, draw: int
+) -> FleetRun:
     """Every policy in one fleet, each from the same first day."""
     assert fleet.world is not None
     layout = Layout(fleet, seed, draw)
-    policies: dict[str, Policy] = {
+    policies: dict[str, MaintenancePolicy] = {
         "run_to_failure": RunToFailure(layout),
         "calendar": FixedCalendar(layout, calendar),
         "age_replacement": AgeReplacement(layout),
@@ -116,11 +126,13 @@ def run_fleet(fleet: BacktestFleet, calendar: Calendar, seed: int, years: int, e
     return FleetRun(totals, worlds["wearwise"].floor_per_1000_hours())
 
 
-def advised(layout: Layout, effort: float = 0) -> Policy:
+def advised(layout: Layout, effort: float = 0) -> MaintenancePolicy:
     """The `wearwise` policy, with the kinds of work that the file switches on."""
     fleet = layout.fleet
-    planned = Inspecting(layout, effort) if fleet.inspections else Planned(layout, learn=True, effort=effort)
-    return LifeCycles(planned, simulated_model(fleet)) if fleet.overhauls or fleet.retirements else planned
+    planned = (
+        InspectingPolicy(layout, effort) if fleet.inspections else PlannerPolicy(layout, learn=True, effort=effort)
+    )
+    return LifeCyclePolicy(planned, simulated_model(fleet)) if fleet.overhauls or fleet.retirements else planned
 
 
 def used_fleet(layout: Layout, world: WorldSpec) -> UsedFleet:
@@ -130,19 +142,19 @@ def used_fleet(layout: Layout, world: WorldSpec) -> UsedFleet:
     return UsedFleet(layout, world)
 
 
-def follow(policy: Policy, world: UsedFleet, years: int) -> Floats:
-    """A row of Totals at the end of each year."""
-    layout, ledger = world.layout, world.ledger
-    planned = policy.planned if isinstance(policy, LifeCycles) else policy
+def follow(policy: MaintenancePolicy, world: UsedFleet, years: int) -> Floats:
+    """A row of RunningTotals at the end of each year."""
+    layout, record = world.layout, world.record
+    planned = policy.planned if isinstance(policy, LifeCyclePolicy) else policy
     rows = []
     for _ in range(years):
         for _ in range(WEEKS_PER_YEAR):
             policy.act(world, world.run_week())
-        part, _ages, failed = columns(ledger.endings)
-        claimed = planned.claimed if isinstance(planned, Planned) else 0
-        by_inspections = planned.claimed_by_inspections if isinstance(planned, Inspecting) else 0
-        money = (world.fair_cost(), ledger.cost, world.value, claimed, by_inspections)
-        rows.append((*money, failed.sum(), ledger.visits, layout.co2[part].sum(), world.week * layout.hours_per_week))
+        part, _ages, failed = columns(record.endings)
+        claimed = planned.claimed if isinstance(planned, PlannerPolicy) else 0
+        by_inspections = planned.claimed_by_inspections if isinstance(planned, InspectingPolicy) else 0
+        money = (world.adjusted_cost(), record.cost, world.value, claimed, by_inspections)
+        rows.append((*money, failed.sum(), record.visits, layout.co2[part].sum(), world.week * layout.hours_per_week))
     return np.array(rows, float)
 
 
@@ -158,9 +170,13 @@ def _leave_ctrl_c_to_the_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _adoption(planned: Totals, unplanned: Totals, year: int) -> Adoption:
-    whole = max(float(unplanned.fair_cost[:, year].mean()), 1e-9)
-    amounts = {"cash": unplanned.fair_cost - planned.fair_cost, "value": planned.value, "claimed": planned.claimed}
+def _adoption(planned: RunningTotals, unplanned: RunningTotals, year: int) -> Adoption:
+    whole = max(float(unplanned.adjusted_cost[:, year].mean()), 1e-9)
+    amounts = {
+        "cash": unplanned.adjusted_cost - planned.adjusted_cost,
+        "value": planned.value,
+        "claimed": planned.claimed,
+    }
     figures = {}
     for name, amount in amounts.items():
         figures[name] = float(amount[:, year].mean()) / whole
@@ -168,12 +184,12 @@ def _adoption(planned: Totals, unplanned: Totals, year: int) -> Adoption:
     return Adoption(**figures, claimed_by_inspections=planned.claimed_by_inspections[:, year].mean() / whole)
 
 
-def _outcome(totals: Totals) -> PolicyOutcome:
+def _outcome(totals: RunningTotals) -> PolicyOutcome:
     """The interval is Student's, over the fleets."""
-    rates = Totals(*(1000 * column[:, -1] / totals.hours[:, -1].mean() for column in totals))
+    rates = RunningTotals(*(1000 * column[:, -1] / totals.hours[:, -1].mean() for column in totals))
     fleets, years = totals.hours.shape
-    cost = float(rates.fair_cost.mean())
-    reach = stdtrit(fleets - 1, (1 + CONFIDENCE) / 2) * _standard_error(rates.fair_cost)
+    cost = float(rates.adjusted_cost.mean())
+    reach = stdtrit(fleets - 1, (1 + CONFIDENCE) / 2) * _standard_error(rates.adjusted_cost)
     return PolicyOutcome(
         cost_per_1000_hours=cost,
         confidence_interval=(max(cost - reach, 0), cost + reach),

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from scipy.special import exprel
 
 from wearwise_optimization.arrays import Floats
-from wearwise_simulator.backtest.problem import Component, WorldSpec
+from wearwise_simulator.backtest.problem import ComponentSpec, WorldSpec
 
 _OLDEST_HAZARD = 60.0
 _STEPS = 2000
@@ -59,7 +59,7 @@ class TrueLife:
         return ages, np.exp(-(ages**self.shape) - self._shocks * ages)
 
 
-def true_life(told: Component, world: WorldSpec, random: Generator) -> TrueLife:
+def true_life(told: ComponentSpec, world: WorldSpec, random: Generator) -> TrueLife:
     affected, of_shapes, of_lives = random.random(3).tolist()
     shape = told.shape
     if world.shapes and told.shape > 1 and affected < world.only:

@@ -20,7 +20,7 @@ from wearwise_simulator.backtest.world import (
     READINGS,
     TRUTH,
     WEEKS_PER_YEAR,
-    Ending,
+    EndOfLife,
     Layout,
     Simulation,
 )
@@ -44,7 +44,7 @@ class UsedFleet(Simulation):
         self._mean_lives = np.array([truth.mean_hours for truth in self.truths])[layout.component]
         self._jams_per_week = world.coin / (1 - world.coin) * layout.pace / self._mean_lives
         self._jam_cost = layout.penalty + np.minimum(layout.labour, JAM_HOURS) * layout.fleet.labour_per_hour
-        self._chance, self._eye = layout.random(JAMS), layout.random(READINGS)
+        self._jam_draws, self._reading_errors = layout.random(JAMS), layout.random(READINGS)
         self._lives = [layout.random(LIVES, part) for part in range(layout.fleet.parts)]
         self._true_age = self.age.copy()
         self._life, self._wear_life = np.zeros((2, layout.fleet.parts))
@@ -58,7 +58,7 @@ class UsedFleet(Simulation):
         self.week += 1
         self.age += layout.pace
         self._true_age += layout.pace
-        jams, logged = self._chance.random((2, layout.fleet.parts))
+        jams, logged = self._jam_draws.random((2, layout.fleet.parts))
         is_logged = logged >= self._world.unlogged
         failed, self.jammed = [], []
         for part in np.flatnonzero(self._true_age >= self._life).tolist():
@@ -67,14 +67,14 @@ class UsedFleet(Simulation):
                 self._renew(part, failed=True)
                 if is_logged[part]:
                     failed.append(part)
-                    self._log(Ending(part, self.age[part] - self._true_age[part], failed=True))
+                    self._log(EndOfLife(part, self.age[part] - self._true_age[part], failed=True))
         for part in np.flatnonzero(jams < self._jams_per_week).tolist():
             self._pay_for_breakdown(self._jam_cost[part])
             if is_logged[part] and self._world.marked:
                 self.jammed.append(part)
             elif is_logged[part] and part not in failed:
                 failed.append(part)
-                self._log(Ending(part, self.age[part], failed=True))
+                self._log(EndOfLife(part, self.age[part], failed=True))
         return failed
 
     def replace(self, parts: list[int], failed: list[int], *, shared: bool) -> int:
@@ -85,13 +85,13 @@ class UsedFleet(Simulation):
     def inspect(self, parts: list[int]) -> list[float]:
         """Pay for one machine's inspection, and read these parts' wear. A shock gives no warning."""
         fleet = self.layout.fleet
-        self.ledger.cost += fleet.inspection_hours * fleet.labour_per_hour
+        self.record.cost += fleet.inspection_hours * fleet.labour_per_hour
         self.value -= fleet.inspection_hours * fleet.labour_per_hour
         wears = [self.truths[component].shape >= WEARS_FROM_SHAPE for component in self.layout.component[parts]]
         wear = self._true_age[parts] / self._wear_life[parts] * wears
-        return list(self._eye.normal(wear, self._world.wear_error).clip(0, 1).tolist())
+        return list(self._reading_errors.normal(wear, self._world.wear_error).clip(0, 1).tolist())
 
-    def fair_cost(self) -> float:
+    def adjusted_cost(self) -> float:
         """What has been spent and lost since the day of adoption, with the luck taken out."""
         layout = self.layout
         failures = (layout.planned + layout.penalty) @ (layout.pace / self._mean_lives)
@@ -109,7 +109,7 @@ class UsedFleet(Simulation):
         [left] = self._share_left(layout.component[part], np.array([part]))
         self.value += float(layout.penalty[part] - (layout.planned[part] + layout.penalty[part]) * left)
         self._renew(part, failed=False)
-        self._log(Ending(part, self.age[part], failed=False))
+        self._log(EndOfLife(part, self.age[part], failed=False))
 
     def _worn(self) -> float:
         """Σ W."""
@@ -124,20 +124,20 @@ class UsedFleet(Simulation):
         return truth.share_left(ages)
 
     def _pay_for_breakdown(self, cost: float) -> None:
-        self.ledger.cost += cost
-        self.ledger.visits += 1
+        self.record.cost += cost
+        self.record.visits += 1
 
     def _renew(self, part: int, *, failed: bool) -> None:
         age = self._life[part] if failed else self._true_age[part]
-        self.ledger.cost += self.layout.planned[part]
-        self.ledger.endings.append(Ending(part, age, failed))
+        self.record.cost += self.layout.planned[part]
+        self.record.endings.append(EndOfLife(part, age, failed))
         self._fit_new_unit(part, age)
 
     def _fit_new_unit(self, part: int, at_age: float) -> None:
         self._true_age[part] -= at_age
         self._life[part], self._wear_life[part] = self.truths[self.layout.component[part]].draw(self._lives[part])
 
-    def _log(self, ending: Ending) -> None:
+    def _log(self, ending: EndOfLife) -> None:
         self.history.append(ending)
         self.age[ending.part] -= ending.age
         self.unrecorded_hours[ending.part] = 0

@@ -10,7 +10,7 @@ from wearwise_optimization.asset import PERCENTILES, mean_life_hours
 from wearwise_optimization.lifecycle import advice as lifecycle
 from wearwise_optimization.visits.tasks import from_lifecycle
 from wearwise_simulator.backtest.adoption.ageing_fleet import AgeingFleet
-from wearwise_simulator.backtest.planned import Planned
+from wearwise_simulator.backtest.planner_policy import PlannerPolicy
 from wearwise_simulator.backtest.world import Simulation
 
 REVIEW_WEEKS = 26
@@ -21,10 +21,10 @@ _UNREAD = {"failure_rate": 0, "risk_30d": 0, "risk_90d": 0, "remaining_hours": 0
 """The fields of a part's health that the life cycle does not read."""
 
 
-class LifeCycles:
+class LifeCyclePolicy:
     """Work on a whole machine is done in the week in which it is advised, before that week's visits are planned."""
 
-    def __init__(self, planned: Planned, model: MachineModel) -> None:
+    def __init__(self, planned: PlannerPolicy, model: MachineModel) -> None:
         self.planned, self.usual_age = planned, planned.usual_age
         self._model = model
         self._estimates: list[LifeEstimate] = []

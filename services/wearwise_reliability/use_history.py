@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import BaseModel
 
-from wearwise_reliability.inbox import parcels
+from wearwise_reliability.inbox import frames
 from wearwise_reliability.usage.cycle_table import taken
 from wearwise_reliability.usage.days import DAY_SECONDS
 from wearwise_reliability.usage.records import (
@@ -54,7 +54,7 @@ class UseChanges:
     """Those that changed. An empty one is to be deleted."""
 
 
-def post_use(stored: StoredUse, withdrawals: Sequence[tuple[int, Span]], today: int, detail_days: int) -> UseChanges:
+def update_use(stored: StoredUse, withdrawals: Sequence[tuple[int, Span]], today: int, detail_days: int) -> UseChanges:
     """Take out what was withdrawn, merge in what has arrived, and thin each page left alone for `detail_days`.
 
     Each withdrawal has its number among the fleet's, from 0.
@@ -87,7 +87,7 @@ def post_use(stored: StoredUse, withdrawals: Sequence[tuple[int, Span]], today: 
 def _standing(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> Records:
     """The records that arrived, less those that a later withdrawal takes."""
     standing = []
-    for content, withdrawals_seen in parcels(inbox):
+    for content, withdrawals_seen in frames(inbox):
         later = [span for number, span in withdrawals if number >= withdrawals_seen]
         records = np.frombuffer(content, RECORD)
         standing.append(outside(records, later) if later else records)

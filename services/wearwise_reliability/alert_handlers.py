@@ -20,7 +20,7 @@ from wearwise_reliability.alerts.judging import Judgement, judge, site_of
 from wearwise_reliability.alerts.periods import HOUR
 
 _TICK_SECONDS = 2
-TURNS_OF_ASSESSMENT = 4
+ASSESSMENTS_PER_JUDGEMENT = 4
 """Under a steady stream, a site is judged once while its machines are assessed so many times."""
 _INLINE_BYTES = 200_000
 """A site with more packed cycles than this leaves the event loop, which must go on answering."""
@@ -33,18 +33,18 @@ end
 """
 
 
-class Judged(BaseModel):
+class PublishedDigests(BaseModel):
     """Digests of a site's machines and of its alerts, as last published. An empty one matches nothing."""
 
     machines: str = ""
     alerts: str = ""
 
 
-class Watcher:
+class AlertHandlers:
     def __init__(self, bus: Bus, fleet_log: FleetLog, to_assess: WorkQueue) -> None:
         self._bus, self._fleet_log, self._to_assess = bus, fleet_log, to_assess
         self._activity = LatestRecords(bus, "reliability", "activity", Activity)
-        self._judged = LatestRecords(bus, "reliability", "judged", Judged)
+        self._judged = LatestRecords(bus, "reliability", "judged", PublishedDigests)
         self._rechecks = bus.key("alerts", "reliability", "rechecks")
         self.to_judge = WorkQueue(bus, "alerts", after=[to_assess])
 
@@ -58,7 +58,7 @@ class Watcher:
             causes[is_pressing][fleet.machines[work.name].site] = work.correlation_id
         between_assessments = self._bus.settings.coalesce_seconds_for(len(fleet.machines))
         await self.to_judge.mark(causes[True], within=1)
-        await self.to_judge.mark(causes[False], within=TURNS_OF_ASSESSMENT * between_assessments)
+        await self.to_judge.mark(causes[False], within=ASSESSMENTS_PER_JUDGEMENT * between_assessments)
 
     async def on_fleet(self, fleet: Fleet, correlation_id: str) -> None:
         """A site that has lost a machine is judged again, though none of those that stay is assessed."""
@@ -66,24 +66,24 @@ class Watcher:
         changed = (site for site, each in judged.items() if each.machines != _digest(fleet.sites[site]))
         await self.to_judge.mark(dict.fromkeys(changed, correlation_id))
 
-    async def judge_sites(self, turn: list[WorkItem]) -> None:
+    async def judge_sites(self, batch: list[WorkItem]) -> None:
         """A site waits until each of its machines has been assessed."""
         fleet = await self._fleet_log.current()
         now = fleet.now()
-        activities = await self._activity.get([id_ for work in turn for id_ in fleet.sites.get(work.name, ())])
+        activities = await self._activity.get([id_ for work in batch for id_ in fleet.sites.get(work.name, ())])
         judgements = {}
-        for work in turn:
+        for work in batch:
             machines = fleet.sites.get(work.name, ())
             if machines and all(id_ in activities for id_ in machines):
                 judgements[work] = await _judged(work.name, {id_: activities[id_] for id_ in machines}, fleet, now)
         await self._publish(fleet, judgements)
         if fleet.clock.replay:
             return
-        rechecks = {work.name: "" for work in turn} | {
+        rechecks = {work.name: "" for work in batch} | {
             work.name: str(each.recheck) for work, each in judgements.items() if each.recheck
         }
         due = (id_ for id_, each in activities.items() if each.fault_due and each.fault_due <= now.timestamp())
-        await self._to_assess.mark(dict.fromkeys(due, turn[-1].correlation_id), within=0)
+        await self._to_assess.mark(dict.fromkeys(due, batch[-1].correlation_id), within=0)
         await self._bus.call(script(_SET_RECHECKS, [self._rechecks], (x for pair in rechecks.items() for x in pair)))
 
     async def recheck_when_due(self) -> None:
@@ -109,11 +109,11 @@ class Watcher:
                 last_record=last,
             )
             content = message.model_dump_json(exclude={"correlation_id", "revision"})
-            judged = Judged(machines=_digest(fleet.sites[work.name]), alerts=_digest([content]))
+            judged = PublishedDigests(machines=_digest(fleet.sites[work.name]), alerts=_digest([content]))
             if held.get(work.name) != judged:
                 news.append((message, judged))
         if news:
-            await self._judged.put((message.site, message.revision, Judged()) for message, _ in news)
+            await self._judged.put((message.site, message.revision, PublishedDigests()) for message, _ in news)
             await self._bus.publish_all(ALERTS, ((0, message) for message, _ in news))
             await self._judged.put((message.site, message.revision, judged) for message, judged in news)
 

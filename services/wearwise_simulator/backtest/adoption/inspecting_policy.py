@@ -17,19 +17,19 @@ from wearwise_reliability.lives.history import Inspection, PartHistory
 from wearwise_reliability.lives.outlook import part_health
 from wearwise_simulator.backtest.adoption.model import simulated_model
 from wearwise_simulator.backtest.adoption.used_fleet import UsedFleet
-from wearwise_simulator.backtest.planned import NO_TIME_LIMIT, Planned
+from wearwise_simulator.backtest.planner_policy import NO_TIME_LIMIT, PlannerPolicy
 from wearwise_simulator.backtest.world import Layout, Simulation
 
 _POLICY_WEEKS = 26
 """The two policies are slow to solve, so here they follow the lives only this often."""
 _ASK_AGAIN_WEEKS = 13
 """After an inspection that fell due was found not to pay."""
-_NEWS = 0.1
+_CHANCE_CHANGE = 0.1
 """A look that is waiting is worked out again once the chance that its parts wear has moved by this much."""
 _ANY_DAY = datetime(2000, 1, 1, tzinfo=UTC)
 
 
-class _Read(NamedTuple):
+class _InspectedUnit(NamedTuple):
     """A unit whose wear was read when the log gave it `logged_hours`, and its outlook then."""
 
     logged_hours: float
@@ -37,7 +37,7 @@ class _Read(NamedTuple):
     place_in_evidence: int
 
 
-class Inspecting(Planned):
+class InspectingPolicy(PlannerPolicy):
     """A look is made on a visit that has room for it, and the site is then planned again with what it found."""
 
     def __init__(self, layout: Layout, effort: float = 0) -> None:
@@ -46,7 +46,7 @@ class Inspecting(Planned):
         self._model = simulated_model(layout.fleet)
         self._policies: tuple[InspectionPolicy, ReplacementPolicy] | None = None
         self._policies_week = 0
-        self._read: dict[int, _Read] = {}
+        self._read: dict[int, _InspectedUnit] = {}
         self._endings_seen = 0
         self._tasks: dict[int, Task] = {}
         self._inspected_week: dict[int, int] = {}
@@ -57,7 +57,7 @@ class Inspecting(Planned):
         wear_chances = {each.name: each.wear_chance for each in estimates}
         for machine, task in list(self._tasks.items()):
             chances = [wear_chances[name] for name in task.looks_at]
-            if chances and abs(statistics.fmean(chances) - task.chance) > _NEWS:
+            if chances and abs(statistics.fmean(chances) - task.chance) > _CHANCE_CHANGE:
                 del self._tasks[machine], self._asked_week[machine]
 
     def _plan_week(self, world: Simulation, failed: list[int]) -> list[Job]:
@@ -141,7 +141,7 @@ class Inspecting(Planned):
             evidence = self._learner.readings[row % len(self._parts)]
             place = self._read[row].place_in_evidence if row in self._read else len(evidence)
             evidence[place : place + 1] = [reading]
-            self._read[row] = _Read(float(world.age[row]), health, place)
+            self._read[row] = _InspectedUnit(float(world.age[row]), health, place)
 
     def _inspectable_rows(self, machine: int) -> list[int]:
         return [row for row, part in enumerate(self._model.parts, machine * len(self._parts)) if part.inspectable]

@@ -18,7 +18,7 @@ DAYS_PER_PAGE = 16
 """Summaries and cycles are stored in pages, so that a new reading rewrites little."""
 
 
-class Index(BaseModel):
+class PowerIndex(BaseModel):
     """`written` has, for each day that still has its cells, the day on which a reading for it last arrived.
 
     `withdrawals` is how many of the machine's have been applied.
@@ -32,8 +32,8 @@ class Index(BaseModel):
 
 
 @dataclass(frozen=True)
-class Changes:
-    index: Index
+class PowerChanges:
+    index: PowerIndex
     days: Days
     cycles: Cycles
     """All of both, changed or not."""
@@ -43,7 +43,7 @@ class Changes:
     cycle_pages: dict[int, bytes] = field(default_factory=dict)
 
 
-class Posting:
+class PowerUpdate:
     """Merges newly arrived cells into a machine's ledger.
 
     A day closes once no reading for it has arrived for `detail_days`. Its summary is then final, and later readings
@@ -53,7 +53,7 @@ class Posting:
 
     def __init__(
         self,
-        index: Index,
+        index: PowerIndex,
         pages: Iterable[bytes],
         inbox: bytes,
         detection: Detection,
@@ -85,10 +85,10 @@ class Posting:
         return len(self._stale)
 
     def cells_needed(self) -> list[int]:
-        """The days whose stored cells `post` must be given."""
+        """The days whose stored cells `apply` must be given."""
         return sorted(_around(self._stale) & self._index.written.keys())
 
-    def post(self, stored: Mapping[int, bytes]) -> Changes:
+    def apply(self, stored: Mapping[int, bytes]) -> PowerChanges:
         cells: dict[int, Cells] = {day: unpack(packed) for day, packed in stored.items()}
         for day in self._trimmed:
             cells[day] = outside(cells.get(day, np.empty(0, CELL)), self._withdrawn)
@@ -110,7 +110,7 @@ class Posting:
         altered = (self._arrived.keys() | self._trimmed) - emptied
         written = self._index.written | dict.fromkeys(altered, self._today)
         folded = sorted(written.keys() - _around(self._open - emptied) | emptied)
-        index = Index(
+        index = PowerIndex(
             version=self._index.version,
             written={day: on for day, on in written.items() if day not in folded},
             thresholds=self._thresholds,
@@ -121,7 +121,7 @@ class Posting:
         is_outdated = np.isin(self._cycles["start"] // DAY_SECONDS, list(self._stale | self._dropped))
         cycles = in_order([taken(self._cycles, ~is_outdated), found])
         cycle_pages = {number: _cycle_page(cycles, number) for number in pages}
-        return Changes(index, days, cycles, {day: pack(cells[day]) for day in altered}, pages, folded, cycle_pages)
+        return PowerChanges(index, days, cycles, {day: pack(cells[day]) for day in altered}, pages, folded, cycle_pages)
 
     def _days_reached(self, day: int) -> set[int]:
         """Those whose summaries read the cells that have arrived for `day`."""

@@ -12,12 +12,12 @@ from scipy.special import gamma, gammaincc
 
 from wearwise_optimization.arrays import Floats, Integers
 from wearwise_optimization.visits.age_replacement import cumulative_hazard
-from wearwise_simulator.backtest.world import Layout, Ledger, columns
+from wearwise_simulator.backtest.world import CostRecord, Layout, columns
 
 
-def luck(layout: Layout, ledger: Ledger, ages_before: Floats, ages_after: Floats) -> float:
+def control_variate(layout: Layout, record: CostRecord, ages_before: Floats, ages_after: Floats) -> float:
     """The part of a ledger's cost that is chance."""
-    part, age, failed = columns(ledger.endings)
+    part, age, failed = columns(record.endings)
     every = np.arange(len(ages_before))
     settled = np.where(failed, (layout.planned + layout.penalty)[part], _worn(layout, part, age))
     still_running = _accrued(layout, every, ages_after) - _accrued(layout, every, ages_before)

@@ -39,7 +39,7 @@ _OF_ENERGY = {
 }
 
 
-def doubts_of_hours(days: Days) -> list[str]:
+def warnings_about_hours(days: Days) -> list[str]:
     """Warnings about the cycles and hours of the last week of `days`, which are in order and all have readings."""
     if not len(days):
         return []
@@ -72,8 +72,8 @@ def doubts_of_hours(days: Days) -> list[str]:
     return found
 
 
-def doubts_of_energy(days: Days) -> list[str]:
-    """As `doubts_of_hours`, for what bears only on its energy."""
+def warnings_about_energy(days: Days) -> list[str]:
+    """As `warnings_about_hours`, for what bears only on its energy."""
     return [text for sign, text in _OF_ENERGY.items() if _shows(days[-_RECENT_DAYS:], sign)]
 
 

@@ -23,7 +23,7 @@ NO_TIME_LIMIT = 3600.0
 """The clock must never end a search, or a seed would not fix the result."""
 
 
-class Planned:
+class PlannerPolicy:
     """It sees the log, rates of use and prices, and never when a part is going to fail.
 
     `effort` is how long CP-SAT may improve each plan that the limits bind, in its deterministic seconds.
@@ -62,7 +62,7 @@ class Planned:
         self._previous: list[PreviousVisit] = []
 
     def act(self, world: Simulation, failed: list[int]) -> None:
-        if self._learner and self._learner.has_news(world, failed):
+        if self._learner and self._learner.should_learn(world, failed):
             self._take_estimates(self._learner.estimates(world))
         self._replace(world, failed, self._plan_week(world, failed))
 
