@@ -94,6 +94,8 @@ class Trace:
         if not standby_w <= usual_w <= self._most_idle_w:
             return 0
         first, last = runs(self.low_w <= top_w)
+        if not len(first):  # It has hardly been seen at rest, so the lowest level was a moment of work.
+            return 0
         lengths = self.start[np.minimum(last + 1, len(self.start) - 1)] - self.start[first]
         is_around = len(first) > 1 and first[0] == 0 and last[-1] == len(self.start) - 1
         if lengths.max() >= _IDLE_SECONDS or (is_around and lengths[[0, -1]].sum() >= _IDLE_AROUND_SECONDS):

@@ -93,6 +93,12 @@ def test_one_wild_reading_from_a_slow_plug_is_no_cycle():
     assert usage_of(*programme([(10, 1), (5, 2500)] * 4, every=300)).cycles == 0
 
 
+def test_a_plug_that_has_only_seen_the_machine_at_work_has_no_idle_level():
+    seconds, watts = programme([(1, 60), (1, 220), (60, 2100)])
+    [day] = days_of(cells_of(seconds[:-1], watts[:-1]))
+    assert (day["floor_w"], day["cycles"], day["running_s"]) == (0, 1, seconds[-2] - seconds[0])
+
+
 def test_a_row_needs_only_the_day_either_side():
     cells = cells_of(*programme([*SOAKED, (7, 2), *WASH, (11, 2)] * 100, every=60), temperature_c=40)
     split = by_day(cells)
