@@ -17,6 +17,7 @@ from wearwise_reporting.api import alerts, capital, machines, orders, spending, 
 from wearwise_reporting.dashboard import (
     alert_pages,
     capital_page,
+    data_health_page,
     fleet_counts,
     fleet_machines,
     fleet_prices,
@@ -24,15 +25,16 @@ from wearwise_reporting.dashboard import (
     fleet_sites,
     import_pages,
     label_pages,
-    log,
+    log_page,
     machine_page,
     order_pages,
-    pages,
     report_page,
     session,
+    site_page,
+    spending_page,
     today,
 )
-from wearwise_reporting.dashboard.rendering import STATIC
+from wearwise_reporting.dashboard.rendering import STATIC, no_such_page
 from wearwise_reporting.names import NamesInReplies
 from wearwise_reporting.notifications.channels import open_channels
 from wearwise_reporting.notifications.notifier import Notifier
@@ -51,7 +53,8 @@ PAGES = (
     order_pages,
     label_pages,
     report_page,
-    pages,
+    site_page,
+    data_health_page,
     capital_page,
     import_pages,
     fleet_settings,
@@ -59,7 +62,8 @@ PAGES = (
     fleet_sites,
     fleet_prices,
     fleet_counts,
-    log,
+    log_page,
+    spending_page,
     session,
 )
 
@@ -85,10 +89,10 @@ def wire(runtime: Runtime) -> FastAPI:
     async def on_visits(messages: list[VisitsPlanned]) -> None:
         await read.plans.put((each.plan.site, each.revision, each.plan) for each in messages)
         for message in messages:
-            order = await order_service.take_plan(message)
+            order = await order_service.apply_plan(message)
             await read.sites.put([(message.plan.site, message.revision, SiteRow.of(message.plan, order))])
             if order and webhook:
-                await webhook.notice(order, message.correlation_id)
+                await webhook.enqueue(order, message.correlation_id)
 
     runtime.consumer.subscribe(ALERTS, alert_service.on_alerts)
     runtime.consumer.subscribe(HEALTH, on_health)
@@ -102,7 +106,7 @@ def wire(runtime: Runtime) -> FastAPI:
     app = new_api()
     for part in PAGES:
         app.include_router(part.router, include_in_schema=False)
-    app.add_exception_handler(404, pages.no_such_page)
+    app.add_exception_handler(404, no_such_page)
     app.state.upload_path = "/import"
     app.mount("/static", StaticFiles(directory=STATIC))
     app.state.fleet_log, app.state.read, app.state.orders = runtime.fleet, read, order_service
@@ -128,8 +132,8 @@ def _wire_notifier(runtime: Runtime, alerts: AlertService) -> Notifier | None:
     if not urls:
         return None
     notifier = Notifier(runtime.bus, runtime.fleet, alerts, open_channels(urls.get_secret_value()))
-    alerts.listeners.append(notifier.notice)
-    runtime.loops.append(notifier.keep_time)
+    alerts.listeners.append(notifier.enqueue)
+    runtime.loops.append(notifier.run_schedule)
     for queue in notifier.queues.values():
         runtime.add_worker(queue, notifier.send)
     return notifier

@@ -14,8 +14,10 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.messages.events import Event
 from wearwise.service.web import correlation_id
 from wearwise_reporting.alerts.service import AlertService
-from wearwise_reporting.orders.service import OrderService, Origin
-from wearwise_reporting.reports import MachineEvents
+from wearwise_reporting.log_rows import LoggedRow, logged_rows
+from wearwise_reporting.orders.order import WorkOrder
+from wearwise_reporting.orders.service import DecisionOrigin, OrderService
+from wearwise_reporting.reports import MachineRow, events_by_machine
 from wearwise_reporting.store import ReadModels
 
 
@@ -34,24 +36,36 @@ class Context:
     """Whom to record in `by`. See `Access.author`."""
 
     @property
-    def origin(self) -> Origin:
-        return Origin(self.author, self.correlation_id)
+    def origin(self) -> DecisionOrigin:
+        return DecisionOrigin(self.author, self.correlation_id)
 
     async def machine_detail(self, id_: str) -> bytes:
         """The JSON of a MachineDetail."""
         row = await self.read.rows.one(id_)
-        reports = await self.read.machine_reports([row], self.fleet, detail=True) if row else []
-        if not reports:
-            raise NotFoundError(f"machine {quoted(self.fleet.name_of(id_))} has no report. Its first is on its way.")
-        return reports[0]
+        if row and (reports := await self.read.machine_reports([row], self.fleet, detail=True)):
+            return reports[0]
+        raise NotFoundError(f"machine {quoted(self.fleet.name_of(id_))} has no report. Its first is on its way.")
 
     async def events(self, site: str | None = None) -> dict[str, list[Event]]:
         """Of each machine, or of each at one site."""
-        ids = self.fleet.sites.get(self.site(site) or "", []) if site else list(self.fleet.machines)
+        ids = list(self.fleet.machines)
+        if site := self.site(site):
+            ids = self.fleet.sites.get(site, [])
         stored = await self.read.history.json.get(ids)
-        return await asyncio.to_thread(
-            lambda: {id_: MachineEvents.model_validate_json(history).events for id_, history in stored.items()}
-        )
+        return await asyncio.to_thread(events_by_machine, stored)
+
+    async def logged_rows(self) -> list[LoggedRow]:
+        """Read the rows of the whole fleet's service log that came as free text, the latest first."""
+        return logged_rows(event for events in (await self.events()).values() for event in events)
+
+    async def machine_rows(self, site: str | None) -> list[MachineRow]:
+        """Read the rows of one site's machines, or with None of all, by name."""
+        site = self.site(site)
+        return [row for row in (await self.read.rows.all()).values() if site in (None, row.site)]
+
+    async def open_order(self, site: str) -> WorkOrder | None:
+        """Read a site's open work order, if it has one."""
+        return (await self.orders.store.of_site(site)).order
 
     async def retired_among(self, ids: Sequence[str]) -> set[str]:
         """Find which of these machines are retired, whether by an event or by a day in the fleet."""

@@ -14,11 +14,13 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 
 _SECRET = "secret"
+_SECRET_BYTES = 32
+_NONCE_BYTES = 8
 _SIGNATURE_BYTES = 12
 """Far too many to guess, and few enough for a QR code that scans when it is scuffed."""
 
 
-class Labels:
+class LabelCodes:
     """The secret and the nonces are one hash in Redis, so that replicas share them and backups keep them."""
 
     def __init__(self, bus: Bus) -> None:
@@ -27,7 +29,7 @@ class Labels:
 
     async def codes(self, machines: Sequence[str], fleet: Fleet) -> dict[str, str]:
         """By machine id."""
-        await self._bus.redis.hsetnx(self._key, _SECRET, secrets.token_hex(32))
+        await self._bus.redis.hsetnx(self._key, _SECRET, secrets.token_hex(_SECRET_BYTES))
         firsts = [fleet.lineage(id_)[0] for id_ in machines]
         secret, *nonces = await self._bus.redis.hmget(self._key, [_SECRET, *map(_nonce_field, firsts)])
         return {id_: _code(first, secret, nonce) for id_, first, nonce in zip(machines, firsts, nonces, strict=True)}
@@ -47,7 +49,7 @@ class Labels:
 
     async def revoke(self, machines: Sequence[str], fleet: Fleet) -> None:
         """Their printed labels stop working, and `codes` gives new ones."""
-        nonces = {_nonce_field(fleet.lineage(id_)[0]): secrets.token_hex(8) for id_ in machines}
+        nonces = {_nonce_field(fleet.lineage(id_)[0]): secrets.token_hex(_NONCE_BYTES) for id_ in machines}
         if nonces:
             await self._bus.redis.hset(self._key, mapping=nonces)
 

@@ -22,6 +22,8 @@ from wearwise_reporting.store import ReadModels
 MAX_SITE_LABELS = 200
 """Sites past this many, by name, are summed under one label, so that the number of series has a bound."""
 
+_SECONDS_PER_HOUR = 3600
+
 _LAG = Gauge("wearwise_stream_lag", "Messages or work waiting.", ["stream"])
 _WAIT = Gauge("wearwise_stream_wait_seconds", "How long a stream or a queue has been held up.", ["stream"])
 _WARNINGS = Gauge("wearwise_warnings", "Faults that put data at risk. /v1/status says what they are.")
@@ -41,9 +43,14 @@ async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: Order
     _WARNINGS.set(len(await current_warnings(bus)))
     for stream, seconds in (await longest_waits(bus)).items():
         _WAIT.labels(stream).set(seconds)
-    waiting, dead = await backlog(bus), await DeadLetters(bus).count()
-    rows, plans, open_orders = await read.rows.all(), await read.sites.all(), await orders.orders("open")
-    open_alerts, availabilities = await alerts.open(), await alerts.availability()
+    waiting = await backlog(bus)
+    dead = await DeadLetters(bus).count()
+    rows = await read.rows.all()
+    plans = await read.sites.all()
+    open_orders = await orders.orders("open")
+    open_alerts = await alerts.open()
+    availabilities = await alerts.availability()
+    # Nothing is awaited from here on, so that no other scrape sees a gauge half filled.
     named = set(list(fleet.sites)[:MAX_SITE_LABELS])
 
     def label(site: str) -> str:
@@ -62,7 +69,8 @@ async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: Order
         for gauge in (_RISK, _JOBS, _COST, _SAVING):
             gauge.labels(site).set(0)
     for row in rows.values():
-        _RISK.labels(label(row.site)).inc(0 if row.retired or row.broken else row.risk_30d)
+        if not (row.retired or row.broken):
+            _RISK.labels(label(row.site)).inc(row.risk_30d)
     for order in open_orders:
         _JOBS.labels(label(order.site)).inc(len(order.open_jobs))
     for plan in plans.values():
@@ -87,4 +95,4 @@ def _set_alerts(
     for site, own in by_label.items():
         _AVAILABILITY.labels(site).set(fmean([each.availability for each in own], [each.machine_hours for each in own]))
         if hours := [each.hours_to_repair or 0 for each in own for _ in range(each.repairs)]:
-            _REPAIR.labels(site).set(median(hours) * 3600)
+            _REPAIR.labels(site).set(median(hours) * _SECONDS_PER_HOUR)

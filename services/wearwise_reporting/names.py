@@ -18,9 +18,13 @@ def json_with_names(content: bytes, fleet: Fleet) -> bytes:
 
     def named(found: re.Match[bytes]) -> bytes:
         name = fleet.other_names.get(json.loads(found[2]))
-        return found[1] + json.dumps(name).encode() if name else found[0]
+        if not name:
+            return found[0]
+        return found[1] + json.dumps(name).encode()
 
-    return _MACHINE_FIELD.sub(named, content) if fleet.other_names else content
+    if not fleet.other_names:
+        return content
+    return _MACHINE_FIELD.sub(named, content)
 
 
 def with_names(record: M, fleet: Fleet) -> M:

@@ -9,13 +9,13 @@ from fastapi import Request
 from wearwise.bus.bus import Bus, script
 
 # Returns 0 if the attempt is within the limit, and otherwise the seconds until the window ends.
-_TAKE = """
+_ACQUIRE = """
 local count = redis.call('INCR', KEYS[1])
 if redis.call('TTL', KEYS[1]) < 0 then redis.call('EXPIRE', KEYS[1], ARGV[2]) end
 if count <= tonumber(ARGV[1]) then return 0 end
 return math.max(redis.call('TTL', KEYS[1]), 1)
 """
-_GIVE_BACK = "if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('DECR', KEYS[1]) end"
+_RELEASE = "if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('DECR', KEYS[1]) end"
 
 
 @dataclass(frozen=True)
@@ -26,13 +26,13 @@ class RateLimit:
     count: int
     seconds: int
 
-    async def take(self, bus: Bus, subject: str) -> int:
+    async def acquire(self, bus: Bus, subject: str) -> int:
         """Count an attempt. Returns 0 if it may go ahead, and otherwise the seconds to wait."""
-        return int(await bus.call(script(_TAKE, [self._key(bus, subject)], [self.count, self.seconds])))
+        return int(await bus.call(script(_ACQUIRE, [self._key(bus, subject)], [self.count, self.seconds])))
 
-    async def give_back(self, bus: Bus, subject: str) -> None:
+    async def release(self, bus: Bus, subject: str) -> None:
         """For an attempt that is not to count after all."""
-        await bus.call(script(_GIVE_BACK, [self._key(bus, subject)]))
+        await bus.call(script(_RELEASE, [self._key(bus, subject)]))
 
     def _key(self, bus: Bus, subject: str) -> str:
         """With a digest, so that no visitor's address is stored as it is."""

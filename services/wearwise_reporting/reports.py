@@ -1,6 +1,7 @@
 """What the API and the dashboard show."""
 
 import math
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import Literal
 
@@ -37,6 +38,11 @@ class MachineEvents(BaseModel):
     events: list[Event]
 
 
+def events_by_machine(histories: Mapping[str, bytes]) -> dict[str, list[Event]]:
+    """Parse just the events of each stored MachineHistory, by machine id."""
+    return {id_: MachineEvents.model_validate_json(history).events for id_, history in histories.items()}
+
+
 class MachineRow(BaseModel):
     """Enough of a machine to list it. `risk_30d` is the chance that any of its parts fails."""
 
@@ -70,15 +76,24 @@ class MachineRow(BaseModel):
             riskiest=max(parts, key=lambda part: part.risk_30d).name,
         )
 
-    def is_offline(self, silent_since: datetime) -> bool:
-        return not self.retired and self.last_reading is not None and self.last_reading < silent_since
+    def is_offline(self, offline_before: datetime) -> bool:
+        return not self.retired and self.last_reading is not None and self.last_reading < offline_before
 
-    def state(self, silent_since: datetime) -> State:
-        if self.retired or self.broken:
-            return "retired" if self.retired else "broken"
-        if self.is_offline(silent_since):
+    def state(self, offline_before: datetime) -> State:
+        if self.retired:
+            return "retired"
+        if self.broken:
+            return "broken"
+        if self.is_offline(offline_before):
             return "offline"
-        return "working" if self.last_reading or self.trade else "no_plug"
+        if self.last_reading or self.trade:
+            return "working"
+        return "no_plug"
+
+
+def by_site_and_risk(row: MachineRow) -> tuple[str, bool, float]:
+    """A sort key: by site, with the riskiest first and the retired last."""
+    return row.site, row.retired, -row.risk_30d
 
 
 class VisitRow(BaseModel):
@@ -109,15 +124,17 @@ class SiteRow(BaseModel):
 
     @classmethod
     def of(cls, plan: SitePlan, order: WorkOrder | None) -> "SiteRow":
-        return cls(
+        row = cls(
             site=plan.site,
-            order=order.id if order else None,
-            order_due=order and (date.min if order.under_way else order.due),
-            order_urgent=bool(order and order.urgent),
+            order=None,
             visits=[VisitRow.of(visit) for visit in plan.visits],
             deferred_jobs=len(plan.deferred),
             care_tasks=len(plan.care),
         )
+        if order:
+            row.order, row.order_urgent = order.id, order.urgent
+            row.order_due = date.min if order.under_way else order.due
+        return row
 
 
 def offline_cutoff(fleet: Fleet) -> datetime:

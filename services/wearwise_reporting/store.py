@@ -26,10 +26,23 @@ MAX_UNKNOWN_TOPICS = 200
 _WHOLE_FLEET = "fleet"
 _STILL_UNREAD = timedelta(minutes=10)
 """A topic that has a rule, and was sampled this lately, is not being read by it."""
+_COUNTED_ONCE_FOR_SECONDS = 3600
+"""A message that is delivered again within this time is not counted again."""
+_METER_BONUS_SECONDS = 86_400
+"""A topic that may be a meter's counts as heard this much later, so that it is kept longer."""
 
+# Keeps only the `most` highest in the sorted set `ranks`, and their fields in `hash`.
+_TRIM = """
+local function trim(hash, ranks, most)
+  for _, name in ipairs(redis.call('ZRANGE', ranks, 0, -most - 1)) do
+    redis.call('ZREM', ranks, name)
+    redis.call('HDEL', hash, name)
+  end
+end
+"""
 # KEYS: the message's own mark, the counts, the examples, the devices, and when each device was heard.
-_TALLY = f"""
-if not redis.call('SET', KEYS[1], 1, 'NX', 'EX', 3600) then return end
+_TALLY = f"""{_TRIM}
+if not redis.call('SET', KEYS[1], 1, 'NX', 'EX', {_COUNTED_ONCE_FOR_SECONDS}) then return end
 local report = cjson.decode(ARGV[1])
 for _, each in ipairs(report.rejections) do
   redis.call('HINCRBY', KEYS[2], each.kind, each.count)
@@ -39,21 +52,15 @@ for i = 3, #ARGV, 3 do
   redis.call(ARGV[i + 2] == '1' and 'HSET' or 'HSETNX', KEYS[4], ARGV[i], ARGV[i + 1])
   redis.call('ZADD', KEYS[5], ARGV[2], ARGV[i])
 end
-for _, device in ipairs(redis.call('ZRANGE', KEYS[5], 0, -{MAX_UNMAPPED_DEVICES + 1})) do
-  redis.call('ZREM', KEYS[5], device)
-  redis.call('HDEL', KEYS[4], device)
-end
+trim(KEYS[4], KEYS[5], {MAX_UNMAPPED_DEVICES})
 """
 # KEYS: the topics, and their ranks. ARGV: each topic, its sample and its rank.
-_KEEP_TOPICS = f"""
+_KEEP_TOPICS = f"""{_TRIM}
 for i = 1, #ARGV, 3 do
   redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1])
   redis.call('ZADD', KEYS[2], ARGV[i + 2], ARGV[i])
 end
-for _, topic in ipairs(redis.call('ZRANGE', KEYS[2], 0, -{MAX_UNKNOWN_TOPICS + 1})) do
-  redis.call('ZREM', KEYS[2], topic)
-  redis.call('HDEL', KEYS[1], topic)
-end
+trim(KEYS[1], KEYS[2], {MAX_UNKNOWN_TOPICS})
 """
 _NO_ADVICE, _NO_LONG_VIEW = Advice().model_dump_json().encode(), LongView().model_dump_json().encode()
 
@@ -78,7 +85,7 @@ def _has_a_level(device: UnmappedDevice) -> bool:
 
 def _rank(topic: UnknownTopic) -> float:
     """The topics heard last are kept. One that may be a meter's counts as heard a day later."""
-    return topic.time.timestamp() + 86_400 * topic.may_be_a_meter
+    return topic.time.timestamp() + _METER_BONUS_SECONDS * topic.may_be_a_meter
 
 
 def _is_read(sampled: UnknownTopic, fleet: Fleet) -> bool:
@@ -97,9 +104,9 @@ def _by_name(fleet: Fleet) -> list[str]:
 class ReadModels:
     def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus = bus
-        self._health, self._advice, self._long_views = (
-            Latest(bus, "reporting", table) for table in ("health", "advice", "long-views")
-        )
+        self._health = Latest(bus, "reporting", "health")
+        self._advice = Latest(bus, "reporting", "advice")
+        self._long_views = Latest(bus, "reporting", "long-views")
         self._cycles = Latest(bus, "reporting", "cycles")
         self.rows = _FleetTable(bus, "rows", MachineRow, fleet_log, _by_name)
         self.history = LatestRecords(bus, "reporting", "history", MachineHistory)
@@ -160,7 +167,8 @@ class ReadModels:
             if name in health:
                 pieces = [health[name], advice.get(name, _NO_ADVICE), long_views.get(name, _NO_LONG_VIEW)]
                 pieces.append(json.dumps({"state": row.state(cutoff), "offline": row.is_offline(cutoff)}).encode())
-                pieces += [b'{"history":%b}' % history[name]] if detail else []
+                if detail:
+                    pieces.append(b'{"history":%b}' % history[name])
                 reports.append(b"{%b}" % b",".join(piece[1:-1] for piece in pieces))
         return reports
 

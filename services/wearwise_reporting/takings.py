@@ -36,8 +36,13 @@ def takings_by_site(rows: Iterable[MachineRow]) -> list[SiteTakings]:
 
 
 def _of_machine(row: MachineRow) -> MachineTakings:
-    wanted = {"takings"} if row.retired else {"takings", "takings_per_day", "turns_per_day"}
-    return MachineTakings(machine=row.machine, **(row.trade.model_dump(include=wanted) if row.trade else {}))
+    takings = MachineTakings(machine=row.machine)
+    if row.trade:
+        takings.takings = row.trade.takings
+    if row.trade and not row.retired:
+        takings.turns_per_day = row.trade.turns_per_day
+        takings.takings_per_day = row.trade.takings_per_day
+    return takings
 
 
 def _of_site(site: str, machines: list[MachineTakings]) -> SiteTakings:

@@ -19,7 +19,7 @@ _CONNECT_SECONDS, _ANSWER_SECONDS = 2, 60
 _POLL_SECONDS = 0.05
 
 
-class Uploads:
+class UploadClient:
     """Replicas are found in the list of running services. The one that takes a file holds it, so each is asked."""
 
     def __init__(self, bus: Bus) -> None:
@@ -27,21 +27,21 @@ class Uploads:
 
     async def start(self, name: str, content: bytes | AsyncIterable[bytes], options: UploadOptions) -> Upload:
         """Hand the file over, and begin its preview."""
-        held = await self._ask("POST", "", params={"name": name}, content=content)
+        held = await self._request("POST", "", params={"name": name}, content=content)
         return await self.preview(held.id, options)
 
     async def preview(self, id_: str, options: UploadOptions) -> Upload:
-        return await self._ask("POST", f"/{id_}/preview", content=options.model_dump_json())
+        return await self._request("POST", f"/{id_}/preview", content=options.model_dump_json())
 
     async def publish(self, id_: str) -> Upload:
-        return await self._ask("POST", f"/{id_}/import")
+        return await self._request("POST", f"/{id_}/import")
 
     async def discard(self, id_: str) -> None:
-        await self._ask("DELETE", f"/{id_}")
+        await self._request("DELETE", f"/{id_}")
 
     async def get(self, id_: str) -> Upload:
         """If it is being read, this waits a moment for the end."""
-        return await self._ask("GET", f"/{id_}")
+        return await self._request("GET", f"/{id_}")
 
     async def finished(self, upload: Upload) -> Upload:
         """Once its preview or import has ended. If that failed, it is discarded and InputError says why."""
@@ -52,7 +52,7 @@ class Uploads:
             raise InputError(upload.problem)
         return upload
 
-    async def _ask(self, method: str, path: str, **request: Any) -> Upload:
+    async def _request(self, method: str, path: str, **options: Any) -> Upload:
         import httpx
 
         token = self._bus.settings.operator_token
@@ -64,7 +64,7 @@ class Uploads:
         async with httpx.AsyncClient(headers=headers, timeout=timeout, trust_env=False, verify=False) as client:
             for url in replicas:
                 try:
-                    response = await client.request(method, f"{url}/v1/uploads{path}", **request)
+                    response = await client.request(method, f"{url}/v1/uploads{path}", **options)
                 except (httpx.ConnectError, httpx.ConnectTimeout):
                     continue
                 except httpx.TransportError:

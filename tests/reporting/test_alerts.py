@@ -11,7 +11,7 @@ from wearwise.errors import ConflictError, InputError, NotFoundError
 from wearwise.fleet.outages import outages
 from wearwise.messages.events import Event
 from wearwise.messages.health import MachineHistory
-from wearwise_reporting.alerts.reported import LAPSES_AFTER, MAX_REPORTS
+from wearwise_reporting.alerts.reported import MAX_REPORTS, REPORT_EXPIRY
 from wearwise_reporting.alerts.verdicts import Verdict, failure_events
 
 
@@ -54,7 +54,7 @@ def test_a_report_clears_with_work_or_a_dismissal_or_time_and_the_next_is_a_new_
         third = await alerts.report("w1", "leaks")
         states = {each.id: each.state for each in await alerts.all()}
         assert states == {first.id: "cleared", second.id: "dismissed", third.id: "open"}
-        await service.set_time(NOW + LAPSES_AFTER + timedelta(minutes=1))
+        await service.set_time(NOW + REPORT_EXPIRY + timedelta(minutes=1))
         assert await alerts.open() == []
 
     scenario(steps)

@@ -60,7 +60,7 @@ def scenario(redis_url, receiver):
                 service.notifier = notifying.Notifier(
                     service.bus, service.fleet_log, service.alerts, open_channels(urls)
                 )
-                service.alerts.listeners[:] = [service.notifier.notice]
+                service.alerts.listeners[:] = [service.notifier.enqueue]
 
             async def send():
                 start()

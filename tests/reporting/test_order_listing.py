@@ -8,7 +8,7 @@ from tests.servers import embedded_redis
 from wearwise.bus.bus import connect
 from wearwise.settings import Settings
 from wearwise_reporting.orders.calendar_feed import calendar
-from wearwise_reporting.orders.order import WorkOrder, id_start
+from wearwise_reporting.orders.order import WorkOrder, order_id_prefix
 from wearwise_reporting.orders.store import OrderStore
 
 NOW = datetime(2026, 3, 2, 9, tzinfo=UTC)
@@ -18,7 +18,7 @@ SITES = ("North", 'a "status":"done" trap')
 def order(site, number=0, status="open"):
     closed = None if status == "open" else NOW + timedelta(number)
     fields = {"due": NOW.date(), "urgent": False, "fee": 90, "jobs": [], "opened": NOW}
-    return WorkOrder(id=f"{id_start(site)}{number}", site=site, status=status, closed=closed, **fields)
+    return WorkOrder(id=f"{order_id_prefix(site)}{number}", site=site, status=status, closed=closed, **fields)
 
 
 def test_every_page_is_its_slice_of_the_whole_list(tmp_path):

@@ -8,7 +8,7 @@ from tests.reliability.machines import washers
 from wearwise.errors import InputError
 from wearwise.messages.visits import WorkDecided
 from wearwise_reporting.orders.order import OrderJob, WorkOrder
-from wearwise_reporting.orders.results import Completion, results
+from wearwise_reporting.orders.results import Completion, job_results
 from wearwise_reporting.orders.site_orders import SiteOrders
 
 NOW = datetime(2026, 3, 2, 9, tzinfo=UTC)
@@ -19,11 +19,11 @@ def closed(*listed, named=False, **said):
     common = {"model": "washer", "reason": "", "cost": 50, "hours": 1, "saving": 0}
     jobs = [OrderJob(id=m + part, machine=m, component=part, kind=kind, **common) for m, part, kind in listed]
     order = WorkOrder(id="o", site="A", due=NOW.date(), urgent=True, fee=140, jobs=jobs, opened=NOW)
-    found = results(Completion(**said), jobs, washers(2), named=named)
+    found = job_results(Completion(**said), jobs, washers(2), named=named)
     ids = [job.id for job in jobs]
     decision = WorkDecided(id="d", time=NOW, site="A", order="o", action="done", jobs=ids, results=found)
     site = SiteOrders(site="A", order=order)
-    site.take_decision(decision.model_copy(update={"cost": said.get("cost")}), NOW.date())
+    site.apply_decision(decision.model_copy(update={"cost": said.get("cost")}), NOW.date())
     [order] = site.newly_closed
     assert order.status == "done"
     return [event for job in order.jobs for event in job.events()]

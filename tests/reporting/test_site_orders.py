@@ -30,37 +30,37 @@ def plan(revision, *parts, commitments=0, events_sent=None):
 def decide(site, action, *jobs):
     decision = WorkDecided(id=f"{action}{jobs}", time=NOW, site="Shop", order=site.order.id, action=action, jobs=jobs)
     for _ in range(2):
-        site.take_decision(decision, NOW.date())
+        site.apply_decision(decision, NOW.date())
 
 
 @pytest.fixture
 def site():
     site = SiteOrders(site="Shop")
-    site.take_plan(plan(5, "belt", "heater"), NOW)
+    site.apply_plan(plan(5, "belt", "heater"), NOW)
     return site
 
 
 def test_a_replan_updates_the_open_order_and_an_older_plan_does_not(site):
     id_ = site.order.id
-    site.take_plan(plan(7, "belt"), NOW)
-    site.take_plan(plan(6, "heater"), NOW)
+    site.apply_plan(plan(7, "belt"), NOW)
+    site.apply_plan(plan(6, "heater"), NOW)
     assert (site.order.id, [job.id for job in site.order.jobs], site.order.cost) == (id_, ["belt"], 140)
 
 
 def test_an_order_that_the_plan_withdraws_comes_back_under_its_own_id(site):
     id_ = site.order.id
-    site.take_plan(plan(6), NOW)
+    site.apply_plan(plan(6), NOW)
     assert (site.order, site.newly_closed[0].status) == (None, "cancelled")
-    site.take_plan(plan(7, "belt"), NOW)
+    site.apply_plan(plan(7, "belt"), NOW)
     assert site.order.id == id_
 
 
 def test_a_plan_that_has_not_heard_of_finished_work_does_not_order_it_again(site):
     decide(site, "done", "belt", "heater")
-    site.take_plan(plan(6, "belt"), NOW)
-    site.take_plan(plan(7, "belt", commitments=1, events_sent=NOW - timedelta(days=1)), NOW)
+    site.apply_plan(plan(6, "belt"), NOW)
+    site.apply_plan(plan(7, "belt", commitments=1, events_sent=NOW - timedelta(days=1)), NOW)
     assert site.order is None
-    site.take_plan(plan(8, "pump", commitments=1, events_sent=NOW), NOW)
+    site.apply_plan(plan(8, "pump", commitments=1, events_sent=NOW), NOW)
     assert site.order.id != site.newly_closed[0].id
 
 
@@ -75,17 +75,17 @@ def test_a_plan_made_before_a_machine_is_assessed_cancels_nothing_and_lifts_no_h
     site.order.jobs[0] = site.order.jobs[0].model_copy(update={"last_done": NOW - timedelta(days=400)})
     decide(site, "cancel", "belt")
     early = plan(6, commitments=1).model_copy(update={"in_service": [], "unassessed": ["w"]})
-    site.take_plan(early, NOW)
+    site.apply_plan(early, NOW)
     assert ([job.id for job in site.order.jobs], list(site.holds)) == (["heater"], ["belt"])
     site.order = None
-    site.take_plan(early, NOW)
+    site.apply_plan(early, NOW)
     assert list(site.holds) == ["belt"]
 
 
 @pytest.mark.parametrize(("days", "status", "number"), [(1, "done", 2), (60, "cancelled", 1)])
 def test_an_old_log_coming_in_is_not_the_order_being_done(site, days, status, number):
     done = dict.fromkeys(["belt", "heater"], NOW - timedelta(days))
-    site.take_plan(plan(6).model_copy(update={"last_done": done}), NOW)
+    site.apply_plan(plan(6).model_copy(update={"last_done": done}), NOW)
     assert (site.newly_closed[0].status, site.number) == (status, number)
 
 
@@ -109,18 +109,18 @@ def test_after_any_steps_one_order_is_open_and_just_the_done_jobs_have_events_an
         site.loaded, site.newly_closed = {id_: each for id_, each in orders.items() if each.closed}, []
         common = {"id": str(number), "time": now, "site": "Shop"}
         if action == "plan" or not orders:
-            site.take_plan(plan(number, *parts, commitments=site.commitments_revision, events_sent=now), now)
+            site.apply_plan(plan(number, *parts, commitments=site.commitments_revision, events_sent=now), now)
         elif action == "reopen":
             order = list(orders.values())[which % len(orders)]
             undo = undo_of(order, parts or None)
             taken_back = {"jobs": undo.jobs, "undoes": undo.decisions, "withdraws": undo.events}
-            site.take_decision(WorkDecided(order=order.id, action=action, **common, **taken_back), now.date())
+            site.apply_decision(WorkDecided(order=order.id, action=action, **common, **taken_back), now.date())
             replaced -= set(undo.events)
         elif order := site.order:
             said = {"action": "cancel"}
             if action != "cancel":
                 said = {"action": "done", "results": dict.fromkeys(parts, JobResult(outcome=action))}
-            site.take_decision(WorkDecided(order=order.id, jobs=parts, **common, **said), now.date())
+            site.apply_decision(WorkDecided(order=order.id, jobs=parts, **common, **said), now.date())
             replaced |= {event for event in order.events_of(str(number)) if event.kind == "replacement"}
         orders |= {each.id: each for each in (*site.newly_closed, site.order) if each}
         assert [each for each in orders.values() if each.status == "open"] == ([site.order] if site.order else [])

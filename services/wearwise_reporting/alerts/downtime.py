@@ -19,7 +19,7 @@ _STALE_AFTER = timedelta(days=14)
 """A site whose records ended longer ago is judged on the period before their end."""
 
 
-class Outage(BaseModel):
+class Downtime(BaseModel):
     """One alert's time out of use. It `is_known` if a failure is on record, and otherwise only suspected."""
 
     alert: str
@@ -30,17 +30,17 @@ class Outage(BaseModel):
     is_known: bool
 
 
-class SiteOutages(BaseModel):
+class SiteDowntime(BaseModel):
     """As little of a site's alerts as its availability needs."""
 
     first_record: date | None
     last_record: date | None
-    outages: list[Outage]
+    outages: list[Downtime]
 
     @classmethod
-    def of(cls, found: AlertsFound) -> "SiteOutages":
+    def of(cls, found: AlertsFound) -> "SiteDowntime":
         outages = [
-            Outage(
+            Downtime(
                 alert=alert.id,
                 machine=alert.machine,
                 began=alert.began,
@@ -72,7 +72,7 @@ class Availability(BaseModel):
 
 
 def availability(
-    site: str, known: SiteOutages, dismissed: Container[str], fleet: Fleet, now: datetime
+    site: str, known: SiteDowntime, dismissed: Container[str], fleet: Fleet, now: datetime
 ) -> Availability | None:
     """Over the last PERIOD that its records cover. None if nothing is on record. `dismissed` has ids of alerts."""
     since, until = _period(known, now)
@@ -86,9 +86,9 @@ def availability(
     counted = [each for each in known.outages if each.is_known or each.alert not in dismissed]
     outages = [each for each in counted if each.machine in machines]
     outages += [each.model_copy(update={"machine": id_}) for each in counted if not each.machine for id_ in machines]
-    spells = _joined(outages)
+    spells = _merge_overlapping(outages)
     hours_down = min(_hours_within(spells, since, until), machine_hours)
-    hours_known = _hours_within(_joined(each for each in outages if each.is_known), since, until)
+    hours_known = _hours_within(_merge_overlapping(each for each in outages if each.is_known), since, until)
     repairs = [(each.ended - each.began) / _HOUR for each in spells if each.ended and since < each.ended <= until]
     return Availability(
         site=site,
@@ -103,7 +103,7 @@ def availability(
     )
 
 
-def _period(known: SiteOutages, now: datetime) -> tuple[datetime, datetime]:
+def _period(known: SiteDowntime, now: datetime) -> tuple[datetime, datetime]:
     until = now
     if known.last_record and now - midnight(known.last_record) > _STALE_AFTER:
         until = midnight(known.last_record) + _DAY
@@ -113,9 +113,9 @@ def _period(known: SiteOutages, now: datetime) -> tuple[datetime, datetime]:
     return since, until
 
 
-def _joined(outages: Iterable[Outage]) -> list[Outage]:
+def _merge_overlapping(outages: Iterable[Downtime]) -> list[Downtime]:
     """Those of one machine that meet are one: a silence, say, and the breakdown that was then recorded."""
-    by_machine: dict[str | None, list[Outage]] = defaultdict(list)
+    by_machine: dict[str | None, list[Downtime]] = defaultdict(list)
     for outage in sorted(outages, key=lambda each: each.began):
         own = by_machine[outage.machine]
         if not own or (own[-1].ended and own[-1].ended < outage.began):
@@ -125,5 +125,5 @@ def _joined(outages: Iterable[Outage]) -> list[Outage]:
     return [outage for own in by_machine.values() for outage in own]
 
 
-def _hours_within(outages: Sequence[Outage], since: datetime, until: datetime) -> float:
+def _hours_within(outages: Sequence[Downtime], since: datetime, until: datetime) -> float:
     return sum(max((min(each.ended or until, until) - max(each.began, since)) / _HOUR, 0) for each in outages)

@@ -11,12 +11,12 @@ from wearwise.fleet.fleet import Fleet
 from wearwise.messages.alerts import BREAKDOWN, REPORTED, Alert, FaultReport
 from wearwise.messages.events import Event
 
-LAPSES_AFTER = timedelta(days=14)
+REPORT_EXPIRY = timedelta(days=14)
 """From the first report, if nobody has acted on it."""
 MAX_REPORTS = 50
 """Of one alert. Further ones tell nothing new, and are not kept."""
 
-_WORK = ("replacement", "overhaul", "repair", "retirement")
+_CLEARING_KINDS = ("replacement", "overhaul", "repair", "retirement")
 
 
 class Symptom(NamedTuple):
@@ -56,10 +56,12 @@ def reported_alerts(
         machine, first = fleet.machines.get(own[0].machine), own[0].time
         if machine is None:
             continue
-        ends = [each.time for each in events.get(machine.machine, ()) if each.kind in _WORK and each.time >= first]
+        ends = [
+            each.time for each in events.get(machine.machine, ()) if each.kind in _CLEARING_KINDS and each.time >= first
+        ]
         if machine.retired:
             ends.append(max(fleet.day_start(machine, machine.retired), first))
-        end = min([*ends, first + LAPSES_AFTER])
+        end = min([*ends, first + REPORT_EXPIRY])
         causes = (cause for report in own for cause in SYMPTOMS[report.symptom].causes)
         yield Alert(
             id=id_,
@@ -76,9 +78,9 @@ def reported_alerts(
         )
 
 
-def after_work(now: datetime, events: Sequence[Event]) -> datetime:
+def first_report_time(now: datetime, events: Sequence[Event]) -> datetime:
     """The time of a first report. Times are whole seconds, and work that is on record already must not clear it."""
-    is_tied = any(event.kind in _WORK and event.time.replace(microsecond=0) == now for event in events)
+    is_tied = any(event.kind in _CLEARING_KINDS and event.time.replace(microsecond=0) == now for event in events)
     return now + timedelta(seconds=is_tied)
 
 

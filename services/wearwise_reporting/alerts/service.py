@@ -14,17 +14,17 @@ from wearwise.messages.alerts import BREAKDOWN, REPORTED, Alert, AlertsFound, al
 from wearwise.messages.events import Event
 from wearwise_reporting.alerts.downtime import Availability, availability
 from wearwise_reporting.alerts.reported import (
-    LAPSES_AFTER,
     MAX_REPORTS,
+    REPORT_EXPIRY,
     SYMPTOMS,
     StoredReport,
-    after_work,
+    first_report_time,
     joined_to_breakdowns,
     reported_alerts,
 )
 from wearwise_reporting.alerts.store import AlertStore
-from wearwise_reporting.alerts.verdicts import Action, Verdict, failure_events, standing
-from wearwise_reporting.reports import MachineEvents
+from wearwise_reporting.alerts.verdicts import Action, Verdict, apply_verdict, failure_events
+from wearwise_reporting.reports import events_by_machine
 from wearwise_reporting.store import ReadModels
 
 MAX_REPORT_NOTE = 300
@@ -44,15 +44,15 @@ class AlertService:
     async def on_alerts(self, messages: list[AlertsFound]) -> None:
         await self.store.put_found(messages)
         for message in messages:
-            await self._tell(message.alerts, message.correlation_id)
+            await self._notify_listeners(message.alerts, message.correlation_id)
 
     async def open(self, *, site: str | None = None, machine: str | None = None) -> list[Alert]:
         """Those not cleared, the most pressing first and the snoozed last. It reads no history."""
-        return [alert for alert in await self._listed(site, machine, only_open=True) if not alert.cleared]
+        return [alert for alert in await self._alerts(site, machine, only_open=True) if not alert.cleared]
 
     async def all(self, *, site: str | None = None, machine: str | None = None) -> list[Alert]:
         """The open ones, and then the cleared ones, the latest first."""
-        return await self._listed(site, machine, only_open=False)
+        return await self._alerts(site, machine, only_open=False)
 
     async def one(self, id_: str) -> Alert:
         verdict = (await self.store.verdicts([id_])).get(id_)
@@ -76,20 +76,22 @@ class AlertService:
             raise InputError(f"note {quoted(note)} is longer than {MAX_REPORT_NOTE} characters. Shorten it.")
         earlier = await self._reported(fleet, [machine], now, only_open=True)
         verdicts = await self.store.verdicts([alert.id for alert in earlier])
-        current = next((each for each in earlier if not standing(each, verdicts.get(each.id), now).cleared), None)
-        # Two first reports that arrive together come to the same id.
-        id_ = current.id if current else alert_id(REPORTED, machine, now.date(), sorted(each.id for each in earlier))
+        current = next((each for each in earlier if not apply_verdict(each, verdicts.get(each.id), now).cleared), None)
+        if current:
+            id_, first = current.id, current.began
+        else:
+            # Two first reports that arrive together come to the same id.
+            id_ = alert_id(REPORTED, machine, now.date(), sorted(each.id for each in earlier))
+            first = first_report_time(now, (await self._events([machine])).get(machine, ()))
         if not current or len(current.reports) < MAX_REPORTS:
-            events = await self._events([machine])
-            first = current.began if current else after_work(now, events.get(machine, ()))
-            time, said = max(now, first), one_line(note) or None
+            time, text = max(now, first), one_line(note) or None
             await self.store.add_report(
-                StoredReport(machine=machine, alert=id_, first=first, time=time, symptom=symptom, note=said, by=by)
+                StoredReport(machine=machine, alert=id_, first=first, time=time, symptom=symptom, note=text, by=by)
             )
-        alerts = await self._listed(listed.site, machine, only_open=True)
+        alerts = await self._alerts(listed.site, machine, only_open=True)
         alert = next(alert for alert in alerts if alert.id == id_ or (alert.reports and not alert.cleared))
         if alert.id == id_:
-            await self._tell([alert], new_correlation_id())
+            await self._notify_listeners([alert], new_correlation_id())
         return alert
 
     async def decide(
@@ -102,13 +104,13 @@ class AlertService:
         alert, now = await self.one(id_), (await self._fleet_log.current()).now()
         if (action, alert.state) in (("confirm", "confirmed"), ("dismiss", "dismissed")):
             return alert
-        _check(alert, action, days)
+        _check_action(alert, action, days)
         until = now + timedelta(days) if action == "snooze" else None
         as_found = alert.model_copy(update={"lost": None, "snoozed_until": None})
         verdict = Verdict(action=action, time=now, alert=as_found, by=by, until=until)
         await publish_events(self._bus, failure_events(verdict), correlation_id, withdrawn=False)
         await self.store.put_verdict(verdict)
-        return standing(as_found, verdict, now)
+        return apply_verdict(as_found, verdict, now)
 
     async def reopen(self, id_: str, correlation_id: str) -> None:
         """Undo `decide`, with the failure that it recorded."""
@@ -128,37 +130,39 @@ class AlertService:
         figures = (availability(name, known, dismissed, fleet, fleet.now()) for name, known in sites.items())
         return [each for each in figures if each]
 
-    async def _tell(self, alerts: Sequence[Alert], correlation_id: str) -> None:
+    async def _notify_listeners(self, alerts: Sequence[Alert], correlation_id: str) -> None:
         for listener in self.listeners:
             await listener(alerts, correlation_id)
 
-    async def _listed(self, site: str | None, machine: str | None, *, only_open: bool) -> list[Alert]:
+    async def _alerts(self, site: str | None, machine: str | None, *, only_open: bool) -> list[Alert]:
         fleet = await self._fleet_log.current()
         now = fleet.now()
+        wanted: set[str | None]
         if machine:
-            site = fleet.with_id(machine).site
-        sites = [name for name in fleet.sites if site in (None, name)]
-        machines = [machine] if machine else [id_ for name in sites for id_ in fleet.sites[name]]
+            sites, machines = [fleet.with_id(machine).site], [machine]
+            wanted = {machine}
+        else:
+            sites = [name for name in fleet.sites if site in (None, name)]
+            machines = [id_ for name in sites for id_ in fleet.sites[name]]
+            wanted = {*machines, None}  # An alert about a whole site has no machine.
         found = await self.store.found(sites, only_open=only_open)
         found += await self._reported(fleet, machines, now, only_open=only_open)
         verdicts = await self.store.verdicts([alert.id for alert in found] if only_open else None)
         decided = [verdict.alert for verdict in verdicts.values() if verdict.action == "confirm"]
-        wanted = {*machines} if machine else {*machines, None}
         alerts = {each.id: each for each in (*decided, *found) if each.machine in wanted and _is_current(each, fleet)}
-        listed = [standing(alert, verdicts.get(id_), now) for id_, alert in alerts.items()]
-        return sorted(joined_to_breakdowns(listed), key=_place)
+        listed = [apply_verdict(alert, verdicts.get(id_), now) for id_, alert in alerts.items()]
+        return sorted(joined_to_breakdowns(listed), key=_sort_key)
 
     async def _reported(self, fleet: Fleet, machines: Sequence[str], now: datetime, *, only_open: bool) -> list[Alert]:
         """With `only_open`, those too old to be open are left out."""
         wanted = set(machines)
-        reports = await self.store.reports(now - LAPSES_AFTER if only_open else None)
+        reports = await self.store.reports(now - REPORT_EXPIRY if only_open else None)
         reports = [report for report in reports if report.machine in wanted]
         events = await self._events(list({report.machine for report in reports}))
         return list(reported_alerts(reports, events, fleet, now))
 
     async def _events(self, machines: Sequence[str]) -> dict[str, list[Event]]:
-        histories = await self._read.history.json.get(machines)
-        return {id_: MachineEvents.model_validate_json(history).events for id_, history in histories.items()}
+        return events_by_machine(await self._read.history.json.get(machines))
 
 
 def _is_current(alert: Alert, fleet: Fleet) -> bool:
@@ -166,20 +170,22 @@ def _is_current(alert: Alert, fleet: Fleet) -> bool:
     return alert.machine is None or fleet.machines[alert.machine].site == alert.site
 
 
-def _place(alert: Alert) -> tuple[bool, bool, int, float, str]:
-    return bool(alert.cleared), alert.state == "snoozed", _rank(alert), -alert.raised.timestamp(), alert.id
+def _sort_key(alert: Alert) -> tuple[bool, bool, int, float, str]:
+    return bool(alert.cleared), alert.state == "snoozed", _urgency_rank(alert), -alert.raised.timestamp(), alert.id
 
 
-def _rank(alert: Alert) -> int:
+def _urgency_rank(alert: Alert) -> int:
     """Among open alerts: what is surely down, what seems to be, what spoils loads, and then the rest."""
     if alert.cleared or alert.kind == BREAKDOWN or alert.machine is None:
         return 0
     if alert.is_downtime or alert.kind == REPORTED:
         return 1
-    return 2 if alert.loss else 3
+    if alert.loss:
+        return 2
+    return 3
 
 
-def _check(alert: Alert, action: Action, days: float) -> None:
+def _check_action(alert: Alert, action: Action, days: float) -> None:
     if alert.state in ("confirmed", "dismissed"):
         raise ConflictError(f"That alert is already {alert.state}. Undo that first, on the Alerts page.")
     if alert.cleared and action != "dismiss":

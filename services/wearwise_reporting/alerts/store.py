@@ -6,7 +6,7 @@ from datetime import datetime
 from wearwise.bus.bus import Bus
 from wearwise.bus.latest import LatestRecords
 from wearwise.messages.alerts import Alert, AlertsFound
-from wearwise_reporting.alerts.downtime import SiteOutages
+from wearwise_reporting.alerts.downtime import SiteDowntime
 from wearwise_reporting.alerts.reported import StoredReport
 from wearwise_reporting.alerts.verdicts import Verdict
 
@@ -18,14 +18,14 @@ class AlertStore:
         self._bus = bus
         self._all = LatestRecords(bus, "reporting", "alerts", AlertsFound)
         self._open = LatestRecords(bus, "reporting", "open-alerts", AlertsFound)
-        self.outages = LatestRecords(bus, "reporting", "downtime", SiteOutages)
+        self.outages = LatestRecords(bus, "reporting", "downtime", SiteDowntime)
         self._reports = bus.key("alerts", "reporting", "reports")
         self._verdicts = bus.key("alerts", "reporting", "verdicts")
 
     async def put_found(self, messages: Sequence[AlertsFound]) -> None:
         await self._all.put((each.site, each.revision, each) for each in messages)
         await self._open.put((each.site, each.revision, _open_only(each)) for each in messages)
-        await self.outages.put((each.site, each.revision, SiteOutages.of(each)) for each in messages)
+        await self.outages.put((each.site, each.revision, SiteDowntime.of(each)) for each in messages)
 
     async def found(self, sites: Sequence[str], *, only_open: bool) -> list[Alert]:
         table = self._open if only_open else self._all
@@ -50,8 +50,10 @@ class AlertStore:
         """All, or those on some alerts, by the alert's id."""
         if ids is None:
             stored = await self._bus.redis.hvals(self._verdicts)
+        elif ids:
+            stored = await self._bus.redis.hmget(self._verdicts, ids)
         else:
-            stored = await self._bus.redis.hmget(self._verdicts, ids) if ids else []
+            return {}
         return {verdict.alert.id: verdict for verdict in map(Verdict.model_validate_json, filter(None, stored))}
 
 

@@ -14,7 +14,7 @@ from wearwise.messages.events import Event
 Action = Literal["confirm", "dismiss", "snooze"]
 
 _DAY = timedelta(days=1)
-_STILL_NEWS = timedelta(days=5)
+_REPORT_AGAIN_AFTER = timedelta(days=5)
 """A failure that began longer ago is reported again now, lest the machine's runs since be taken for a repair."""
 
 
@@ -29,7 +29,7 @@ class Verdict(Record):
     """The end of a snooze."""
 
 
-def standing(alert: Alert, verdict: Verdict | None, now: datetime) -> Alert:
+def apply_verdict(alert: Alert, verdict: Verdict | None, now: datetime) -> Alert:
     """The alert with its `state`, and the takings `lost` until `now`."""
     update: dict[str, Any] = {"state": "cleared" if alert.cleared else "open"}
     end = alert.cleared or now
@@ -53,10 +53,11 @@ def failure_events(verdict: Verdict) -> list[Event]:
     if verdict.action != "confirm" or alert.machine is None:
         return []
     times = [alert.began]
-    while verdict.time - times[-1] > _STILL_NEWS:
+    while verdict.time - times[-1] > _REPORT_AGAIN_AFTER:
         times.append(min(times[-1] + LAPSES_AFTER, verdict.time))
     notes = [report.note for report in alert.reports if report.note]
-    note = " ".join([alert.reason if alert.reports else f"{alert.title}.", *notes])[:MAX_NOTE_LENGTH]
+    summary = alert.reason if alert.reports else f"{alert.title}."
+    note = " ".join([summary, *notes])[:MAX_NOTE_LENGTH]
     return [
         Event(machine=alert.machine, time=time.replace(microsecond=0), kind="failure", note=note, by=verdict.by)
         for time in times

@@ -4,13 +4,13 @@ from fastapi import APIRouter, Response
 
 from wearwise.errors import NotFoundError
 from wearwise.messages.capital import CapitalPlan, MachineReplacement
-from wearwise.service.web import allowing
 from wearwise_reporting.api.replies import CsvFile, csv_file
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.names import with_names
+from wearwise_reporting.roles import FOR_VIEWERS
 from wearwise_reporting.spreadsheets import as_csv
 
-router = APIRouter(prefix="/v1", dependencies=[allowing("viewer")])
+router = APIRouter(prefix="/v1", dependencies=FOR_VIEWERS)
 
 
 @router.get("/capital-plan")

@@ -1,21 +1,21 @@
 """Routes for machines, models and sites."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 from pydantic import BaseModel
 
 from wearwise.errors import NotFoundError, unknown
 from wearwise.messages.visits import SitePlan
-from wearwise.service.web import allowing
+from wearwise_reporting.api.paging import Limit, Offset
 from wearwise_reporting.api.replies import CsvFile, csv_file
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.reports import MachineDetail, MachineReport, ModelReport
+from wearwise_reporting.roles import FOR_VIEWERS
 from wearwise_reporting.spreadsheets import as_csv
 
 _MACHINES_AT_ONCE = 500
+"""Reports are fetched in batches of this many, so that a large fleet does not hold Redis up."""
 
-router = APIRouter(prefix="/v1", dependencies=[allowing("viewer")])
+router = APIRouter(prefix="/v1", dependencies=FOR_VIEWERS)
 
 
 class Machines(BaseModel):
@@ -36,12 +36,11 @@ class Sites(BaseModel):
 async def list_machines(
     context: Ctx,
     site: str | None = None,
-    offset: Annotated[int, Query(ge=0)] = 0,
-    limit: Annotated[int | None, Query(ge=1)] = None,
+    offset: Offset = 0,
+    limit: Limit = None,
 ) -> Response:
     """Every machine by name, unless `limit` asks for a page."""
-    site = context.site(site)
-    rows = [row for row in (await context.read.rows.all()).values() if site in (None, row.site)]
+    rows = await context.machine_rows(site)
     page = rows[offset:][:limit]
     reports = []
     for start in range(0, len(page), _MACHINES_AT_ONCE):

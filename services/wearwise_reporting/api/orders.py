@@ -2,23 +2,22 @@
 
 import hmac
 from datetime import UTC, date, datetime
-from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from wearwise.service.web import allowing
+from wearwise_reporting.api.paging import Limit, Offset
 from wearwise_reporting.api.replies import CalendarFile, CsvFile, csv_file
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.names import with_names
 from wearwise_reporting.orders import exports
 from wearwise_reporting.orders.order import OrderStatus, WorkOrder
 from wearwise_reporting.orders.results import Completion, Remarks, waiting_results
+from wearwise_reporting.roles import FOR_OPERATORS, FOR_TECHNICIANS, FOR_VIEWERS
 
 _CLOSED_IN_CALENDAR = 500
 
 router = APIRouter(prefix="/v1")
-_READ, _WORK, _WRITE = [allowing("viewer")], [allowing("technician")], [allowing()]
 
 
 class WorkOrders(BaseModel):
@@ -56,20 +55,20 @@ class Reopening(Choice):
     decision: str | None = Field(None, description="The `id` of an entry of the order's `audit`, to undo that alone.")
 
 
-@router.get("/work-orders", dependencies=_READ)
+@router.get("/work-orders", dependencies=FOR_VIEWERS)
 async def list_work_orders(
     context: Ctx,
     status: OrderStatus | None = None,
     site: str | None = None,
-    offset: Annotated[int, Query(ge=0)] = 0,
-    limit: Annotated[int | None, Query(ge=1)] = None,
+    offset: Offset = 0,
+    limit: Limit = None,
 ) -> WorkOrders:
     """Open orders, the urgent first; then the closed ones, the latest first. All, unless `limit` asks for a page."""
     orders, total = await context.orders.store.page(status, context.site(site), offset, limit)
     return WorkOrders(work_orders=orders, total=total)
 
 
-@router.get("/work-orders.csv", dependencies=_READ, response_class=CsvFile)
+@router.get("/work-orders.csv", dependencies=FOR_VIEWERS, response_class=CsvFile)
 async def export_work_orders(context: Ctx, status: OrderStatus | None = None) -> Response:
     orders = [with_names(order, context.fleet) for order in await context.orders.store.orders(status)]
     return csv_file("work-orders.csv", exports.orders_csv(orders))
@@ -91,31 +90,31 @@ async def export_calendar(context: Ctx) -> Response:
     return CalendarFile(calendar(orders, context.fleet.settings.currency, datetime.now(UTC)))
 
 
-@router.get("/parts", dependencies=_READ)
+@router.get("/parts", dependencies=FOR_VIEWERS)
 async def list_parts(context: Ctx) -> Parts:
     """The parts to order for the coming visits."""
     orders, plans = await context.orders.store.orders("open"), await context.read.site_plans(context.fleet)
     return Parts(parts=exports.parts_to_order(orders, plans))
 
 
-@router.get("/parts.csv", dependencies=_READ, response_class=CsvFile)
+@router.get("/parts.csv", dependencies=FOR_VIEWERS, response_class=CsvFile)
 async def export_parts(context: Ctx) -> Response:
     return csv_file("parts.csv", exports.parts_csv((await list_parts(context)).parts))
 
 
-@router.get("/work-orders/{id}", dependencies=_READ)
+@router.get("/work-orders/{id}", dependencies=FOR_VIEWERS)
 async def get_work_order(context: Ctx, id: str) -> WorkOrder:
     return await context.orders.order(id)
 
 
-@router.post("/work-orders/{id}/done", dependencies=_WORK)
+@router.post("/work-orders/{id}/done", dependencies=FOR_TECHNICIANS)
 async def mark_done(context: Ctx, id: str, done: Done | None = None) -> WorkOrder:
     """The jobs were done now. The parts renewed start anew, and the site is replanned."""
     done = done or Done()
     return await context.orders.done(id, done.jobs, done, context.origin)
 
 
-@router.post("/work-orders/{id}/wait", dependencies=_WORK)
+@router.post("/work-orders/{id}/wait", dependencies=FOR_TECHNICIANS)
 async def wait_for_a_part(context: Ctx, id: str, wait: Wait | None = None) -> WorkOrder:
     """The jobs stay open, and show as waiting for a part."""
     wait = wait or Wait()
@@ -123,20 +122,21 @@ async def wait_for_a_part(context: Ctx, id: str, wait: Wait | None = None) -> Wo
     return await context.orders.record(id, each_job, [], context.origin._replace(by=wait.by or context.author))
 
 
-@router.post("/work-orders/{id}/reopen", dependencies=_WORK)
+@router.post("/work-orders/{id}/reopen", dependencies=FOR_TECHNICIANS)
 async def reopen(context: Ctx, id: str, choice: Reopening | None = None) -> WorkOrder:
     """Undo `done`, `wait`, `postpone` or `cancel`, and withdraw the events that it recorded."""
     choice = choice or Reopening()
     return await context.orders.reopen(id, choice.jobs, choice.decision, context.origin)
 
 
-@router.post("/work-orders/{id}/postpone", dependencies=_WRITE)
+@router.post("/work-orders/{id}/postpone", dependencies=FOR_OPERATORS)
 async def postpone(context: Ctx, id: str, choice: Postponement) -> WorkOrder:
     """Keep the jobs out of the plan until a day."""
     return await context.orders.postpone(id, choice.jobs, choice.until, context.origin)
 
 
-@router.post("/work-orders/{id}/cancel", dependencies=_WRITE)
+@router.post("/work-orders/{id}/cancel", dependencies=FOR_OPERATORS)
 async def cancel(context: Ctx, id: str, choice: Choice | None = None) -> WorkOrder:
     """Keep the jobs out of the plan until their parts break or are replaced."""
-    return await context.orders.cancel(id, choice.jobs if choice else None, context.origin)
+    choice = choice or Choice()
+    return await context.orders.cancel(id, choice.jobs, context.origin)

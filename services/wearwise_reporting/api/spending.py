@@ -5,13 +5,14 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
-from wearwise.service.web import allowing
+from wearwise_reporting.api.paging import Offset
 from wearwise_reporting.api.replies import CsvFile, csv_file
 from wearwise_reporting.context import Ctx
-from wearwise_reporting.log_rows import LoggedRow, logged_rows
+from wearwise_reporting.log_rows import LoggedRow
 from wearwise_reporting.names import with_names
+from wearwise_reporting.roles import FOR_VIEWERS
 from wearwise_reporting.spending.prices import PriceOffer, price_offers
-from wearwise_reporting.spending.totals import Spending, Total, spending
+from wearwise_reporting.spending.totals import SpendingTotals, Total, spending
 from wearwise_reporting.spreadsheets import as_csv
 
 Year = Annotated[int | None, Query(ge=1980, le=2100)]
@@ -19,10 +20,10 @@ Year = Annotated[int | None, Query(ge=1980, le=2100)]
 _GROUPED_BY = {"machine": ("machine", "site", "model"), "site": ("site",), "part": ("part",), "year": ("year",)}
 _EVENT_FIELDS = ("kind", "component", "cost", "by", "note")
 
-router = APIRouter(prefix="/v1", dependencies=[allowing("viewer")])
+router = APIRouter(prefix="/v1", dependencies=FOR_VIEWERS)
 
 
-class SpendingReport(Spending):
+class SpendingReport(SpendingTotals):
     price_offers: list[PriceOffer]
 
 
@@ -56,7 +57,7 @@ async def export_events(context: Ctx, site: str | None = None) -> Response:
     fleet = context.fleet
     rows = (
         [fleet.name_of(id_), fleet.machines[id_].site, event.time.isoformat()]
-        + ["" if (value := getattr(event, field)) is None else value for field in _EVENT_FIELDS]
+        + [getattr(event, field) for field in _EVENT_FIELDS]
         for id_, events in (await context.events(site)).items()
         for event in events
     )
@@ -67,10 +68,10 @@ async def export_events(context: Ctx, site: str | None = None) -> Response:
 async def get_log(
     context: Ctx,
     unclear: bool = False,
-    offset: Annotated[int, Query(ge=0)] = 0,
+    offset: Offset = 0,
     limit: Annotated[int, Query(ge=1)] = 1000,
 ) -> Log:
     """The rows that were read from free text, the latest first. With `unclear`, only those for review."""
-    rows = logged_rows(event for events in (await context.events()).values() for event in events)
+    rows = await context.logged_rows()
     wanted = [row for row in rows if row.unclear or not unclear]
     return Log(rows=wanted[offset:][:limit], total=len(wanted))

@@ -9,11 +9,11 @@ from wearwise.bus import presence
 from wearwise.bus.backlog import backlog
 from wearwise.bus.dead_letters import DeadLetter, DeadLetters
 from wearwise.bus.warnings import current_warnings
-from wearwise.service.web import allowing
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.reports import DataHealth
+from wearwise_reporting.roles import FOR_VIEWERS
 
-router = APIRouter(prefix="/v1", dependencies=[allowing("viewer")])
+router = APIRouter(prefix="/v1", dependencies=FOR_VIEWERS)
 
 
 class Status(BaseModel):

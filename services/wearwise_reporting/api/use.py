@@ -7,11 +7,12 @@ from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
 from wearwise.messages.use import Cycle
-from wearwise.service.web import allowing
+from wearwise_reporting.api.paging import Limit, Offset
 from wearwise_reporting.context import Ctx
+from wearwise_reporting.roles import FOR_VIEWERS
 from wearwise_reporting.takings import SiteTakings, takings_by_site
 
-router = APIRouter(prefix="/v1", dependencies=[allowing("viewer")])
+router = APIRouter(prefix="/v1", dependencies=FOR_VIEWERS)
 
 
 class Cycles(BaseModel):
@@ -32,8 +33,8 @@ async def list_cycles(
     site: str | None = None,
     first: Annotated[date, Query(alias="from")] = date.min,
     last: Annotated[date, Query(alias="to")] = date.max,
-    offset: Annotated[int, Query(ge=0)] = 0,
-    limit: Annotated[int | None, Query(ge=1)] = None,
+    offset: Offset = 0,
+    limit: Limit = None,
 ) -> Cycles:
     """A machine's cycles of its last 400 days of use, oldest first. `from` and `to` are local days, and included."""
     listed = context.fleet.named(machine, site)
@@ -46,6 +47,5 @@ async def list_cycles(
 @router.get("/takings")
 async def list_takings(context: Ctx, site: str | None = None) -> Takings:
     """Turns a day and takings, of each site and each of its machines."""
-    site = context.site(site)
-    rows = (row for row in (await context.read.rows.all()).values() if site in (None, row.site))
+    rows = await context.machine_rows(site)
     return Takings(currency=context.fleet.settings.currency, sites=takings_by_site(rows))

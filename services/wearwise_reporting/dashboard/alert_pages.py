@@ -5,28 +5,30 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 
-from wearwise.service.web import allowing
 from wearwise_reporting.alerts.verdicts import Action
 from wearwise_reporting.context import Context, Ctx
-from wearwise_reporting.dashboard.forms import settled
-from wearwise_reporting.dashboard.pages import PageNumber, paged
-from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link, page, see
+from wearwise_reporting.dashboard.forms import wait_for_reports
+from wearwise_reporting.dashboard.links import link, machine_link, redirect
+from wearwise_reporting.dashboard.paging import PageNumber, paged
+from wearwise_reporting.dashboard.rendering import PageRoute, page
 from wearwise_reporting.notifications.notifier import Notifier
+from wearwise_reporting.roles import FOR_OPERATORS, FOR_TECHNICIANS, FOR_VIEWERS
 
 ALERTS_PER_PAGE = 25
 
 router = APIRouter(route_class=PageRoute)
 
 
-@router.get("/alerts", dependencies=[allowing("viewer")])
+@router.get("/alerts", dependencies=FOR_VIEWERS)
 async def alerts_page(request: Request, context: Ctx, site: str = "", number: PageNumber = 1) -> Response:
     return await _show(request, context, site, number)
 
 
-@router.post("/notifications/test", dependencies=[allowing()])
+@router.post("/notifications/test", dependencies=FOR_OPERATORS)
 async def send_test(request: Request, context: Ctx) -> Response:
     notifier: Notifier | None = request.app.state.notifier
-    return await _show(request, context, "", 1, await notifier.test() if notifier else None)
+    tested = await notifier.test() if notifier else None
+    return await _show(request, context, site="", number=1, tested=tested)
 
 
 async def _show(
@@ -48,7 +50,7 @@ async def _show(
     )
 
 
-@router.post("/alerts/{id_}", dependencies=[allowing("technician")])
+@router.post("/alerts/{id_}", dependencies=FOR_TECHNICIANS)
 async def decide(
     context: Ctx,
     id_: str,
@@ -62,10 +64,12 @@ async def decide(
     else:
         await context.alerts.decide(id_, action, context.correlation_id, context.author)
     if action in ("confirm", "reopen"):
-        await settled(context)
+        await wait_for_reports(context)
     said = f"alert_{action}"
     if back == "machine" and alert.machine:
-        return see(machine_link(context.fleet, alert.machine, said=said))
+        return redirect(machine_link(context.fleet, alert.machine, said=said))
     if back == "site":
-        return see(link("site", alert.site, said=said))
-    return see(link("" if back == "today" else "alerts", said=said))
+        return redirect(link("site", alert.site, said=said))
+    if back == "today":
+        return redirect(link("", said=said))
+    return redirect(link("alerts", said=said))

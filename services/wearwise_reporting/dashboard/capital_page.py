@@ -2,14 +2,14 @@
 
 from fastapi import APIRouter, Request, Response
 
-from wearwise.service.web import allowing
 from wearwise_reporting.context import Ctx
 from wearwise_reporting.dashboard.rendering import PageRoute, page
+from wearwise_reporting.roles import FOR_VIEWERS
 
 MACHINES_SHOWN = 60
 """In each year. The spreadsheet has them all."""
 
-router = APIRouter(route_class=PageRoute, dependencies=[allowing("viewer")])
+router = APIRouter(route_class=PageRoute, dependencies=FOR_VIEWERS)
 
 
 @router.get("/capital-plan")

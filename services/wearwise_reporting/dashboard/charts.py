@@ -11,6 +11,11 @@ from wearwise.messages.lifecycle import LifecycleAdvice
 from wearwise_reporting.dashboard.locales import Formats
 
 _FEWEST_DAYS, _MOST_DAYS = 28, 90
+_BAR_LEFT, _BAR_RIGHT = 0.14, 0.86
+"""Where a bar's edges are, as shares of its day's width."""
+_DATE_TICKS = (0.125, 0.375, 0.625, 0.875)
+"""The middle of each quarter of the width, so that no label runs off an edge."""
+_MOST_YEAR_TICKS = 5
 
 
 class Tick(NamedTuple):
@@ -29,8 +34,8 @@ class Mark(NamedTuple):
 
 
 class Chart(NamedTuple):
-    across: list[Tick]
-    up: list[Tick]
+    x_ticks: list[Tick]
+    y_ticks: list[Tick]
     series: dict[str, list[Mark]]
     moments: Sequence[Tick] = ()
 
@@ -41,22 +46,20 @@ def use_chart(days: Sequence[DayOfUse], formats: Formats) -> Chart:
     length = min(max((last - days[0].day).days + 1, _FEWEST_DAYS), _MOST_DAYS)
     first = last - timedelta(length - 1)
     shown = [each for each in days if each.day >= first]
-    top = 2 * max(math.ceil(max(each.running_hours for each in shown) / 2), 1)
+    top = 2 * max(math.ceil(max(each.running_hours for each in shown) / 2), 1)  # Even, so that half is whole.
 
     def x(day: date, within: float) -> float:
         return round(100 * ((day - first).days + within) / length, 2)
 
-    bars = [
-        Mark(
-            *(x(each.day, 0.14), round(100 * (1 - each.running_hours / top), 2), x(each.day, 0.86), 100),
-            f"{formats.day(each.day)}: {each.cycles} cycles, {formats.figure(each.running_hours, 1)} hours, "
-            f"{formats.figure(each.energy_kwh, 1)} kWh",
-        )
-        for each in shown
-    ]
-    marked = (first + timedelta(round(length * share)) for share in (0.125, 0.375, 0.625, 0.875))
-    across = [Tick(x(day, 0.5), formats.day(day, weekday=False)) for day in marked]
-    return Chart(across, [Tick(100 - 50 * step, f"{top * step // 2} h") for step in range(3)], {"hours": bars})
+    bars = []
+    for each in shown:
+        hours, energy = formats.figure(each.running_hours, 1), formats.figure(each.energy_kwh, 1)
+        label = f"{formats.day(each.day)}: {each.cycles} cycles, {hours} hours, {energy} kWh"
+        bars.append(Mark(x(each.day, _BAR_LEFT), _y(each.running_hours / top), x(each.day, _BAR_RIGHT), 100, label))
+    marked = (first + timedelta(round(length * share)) for share in _DATE_TICKS)
+    x_ticks = [Tick(x(day, 0.5), formats.day(day, weekday=False)) for day in marked]
+    y_ticks = [Tick(100, "0 h"), Tick(50, f"{top // 2} h"), Tick(0, f"{top} h")]
+    return Chart(x_ticks, y_ticks, {"hours": bars})
 
 
 def wear_chart(plan: LifecycleAdvice) -> Chart:
@@ -67,16 +70,18 @@ def wear_chart(plan: LifecycleAdvice) -> Chart:
         return round(100 * (day - first).days / max((last - first).days, 1), 2)
 
     series = {
-        name: [
-            Mark(x(a.date), round(100 * (1 - a.wear[name]), 2), x(b.date), round(100 * (1 - b.wear[name]), 2))
-            for a, b in pairwise(plan.wear)
-        ]
+        name: [Mark(x(a.date), _y(a.wear[name]), x(b.date), _y(b.wear[name])) for a, b in pairwise(plan.wear)]
         for name in plan.wear[0].wear
     }
-    years = range(first.year + 1, last.year + 1, max(math.ceil((last.year - first.year) / 5), 1))
+    years = range(first.year + 1, last.year + 1, max(math.ceil((last.year - first.year) / _MOST_YEAR_TICKS), 1))
     return Chart(
         [Tick(x(date(year, 1, 1)), str(year)) for year in years],
         [Tick(100, "new"), Tick(50, "half"), Tick(0, "worn")],
         series,
         [Tick(x(overhaul.date), str(number)) for number, overhaul in enumerate(plan.overhauls, 1)],
     )
+
+
+def _y(share: float) -> float:
+    """Turn a share of the height, from the bottom, into per cent from the top."""
+    return round(100 * (1 - share), 2)

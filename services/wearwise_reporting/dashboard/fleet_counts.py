@@ -8,24 +8,32 @@ from fastapi import APIRouter, Request, Response
 
 from wearwise.errors import InputError, quoted
 from wearwise.fleet.machine import Machine
-from wearwise.service.web import allowing
 from wearwise.uploads import UploadOptions
 from wearwise_reporting.context import Context, Ctx
-from wearwise_reporting.dashboard.fleet_machines import machines_at
+from wearwise_reporting.dashboard.fleet_machines import in_service_at, machines_at
 from wearwise_reporting.dashboard.fleet_sites import page_of_machines, site_asked_for
-from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
-from wearwise_reporting.dashboard.rendering import PageRoute, link, see
-from wearwise_reporting.uploads import Uploads
+from wearwise_reporting.dashboard.forms import (
+    NOT_SAVED,
+    Submission,
+    Submitted,
+    form_page,
+    redirect_when_reported,
+    refusals_shown_on,
+)
+from wearwise_reporting.dashboard.links import link, redirect
+from wearwise_reporting.dashboard.rendering import PageRoute
+from wearwise_reporting.roles import FOR_OPERATORS
+from wearwise_reporting.uploads import UploadClient
 
-router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=[allowing()])
+router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=FOR_OPERATORS)
 
 
 @router.get("/counts")
 async def counts_page(request: Request, context: Ctx) -> Response:
     if "site" not in request.query_params and len(context.fleet.sites) != 1:
-        return see(link("fleet"))
+        return redirect(link("fleet"))
     site = site_asked_for(request, context)
-    machines = page_of_machines(request, [each for each in machines_at(context.fleet, site) if not each.retired])
+    machines = page_of_machines(request, in_service_at(context.fleet, site))
     rows = await context.read.rows.get([machine.machine for machine in machines.entries])
     trades = {id_: row.trade for id_, row in rows.items() if row.trade}
     return form_page(request, "fleet_counts.html", context, site=site, machines=machines, trades=trades)
@@ -38,16 +46,16 @@ async def record_counts(form: Submitted) -> Response:
     context, day = form.context, form.day("day")
     site = site_asked_for(form.request, context)
     if day is None or day > context.fleet.today():
-        raise InputError(f"{PLACE}: give the day on which you counted, which is today at the latest.")
+        raise InputError(f"{NOT_SAVED}: give the day on which you counted, which is today at the latest.")
     if form.text("field") not in ("turns", "cycles"):
-        raise InputError(f"{PLACE}: say whether the figures are turns since the last count, or lifetime counters.")
+        raise InputError(f"{NOT_SAVED}: say whether the figures are turns since the last count, or lifetime counters.")
     machines = [each for each in machines_at(context.fleet, site) if _has_figures(form, each)]
     if not machines:
-        raise InputError(f"{PLACE}: no machine has a count. Fill in those that you have.")
+        raise InputError(f"{NOT_SAVED}: no machine has a count. Fill in those that you have.")
     content = "\n".join(json.dumps(_record(form, machine, day)) for machine in machines)
     options = UploadOptions(replace=await _may_be_counted_already(context, machines, day))
-    await _send(Uploads(context.bus), f"Counts at {quoted(site.replace('/', ' '))} on {day}", content, options)
-    return await form.see_when_settled(link("fleet/counts", site=site, said="counted"))
+    await _send(UploadClient(context.bus), f"Counts at {quoted(site.replace('/', ' '))} on {day}", content, options)
+    return await redirect_when_reported(form.context, link("fleet/counts", site=site, said="counted"))
 
 
 def _has_figures(form: Submission, machine: Machine) -> bool:
@@ -58,7 +66,7 @@ def _record(form: Submission, machine: Machine, day: date) -> dict[str, Any]:
     """Timed as a sheet of counts would be, so that a day which comes both ways counts once."""
     count = form.text(f"count:{machine.machine}")
     if not (count.isascii() and count.isdigit()):
-        raise InputError(f"{PLACE}: the count of {quoted(machine.name)} is {quoted(count)}. Give a whole number.")
+        raise InputError(f"{NOT_SAVED}: the count of {quoted(machine.name)} is {quoted(count)}. Give a whole number.")
     return {
         **form.context.fleet.reference(machine.machine),
         "time": form.context.fleet.day_start(machine, day).isoformat(),
@@ -74,9 +82,9 @@ async def _may_be_counted_already(context: Context, machines: list[Machine], day
     return any(time >= context.fleet.day_start(context.fleet.machines[id_], day) for id_, time in seen.items())
 
 
-async def _send(uploads: Uploads, name: str, content: str, options: UploadOptions) -> None:
+async def _send(uploads: UploadClient, name: str, content: str, options: UploadOptions) -> None:
     upload = await uploads.finished(await uploads.start(name, content.encode(), options))
     if upload.findings and upload.findings.rejected:
         await uploads.discard(upload.id)
-        raise InputError(f"{PLACE}: {upload.findings.rejected[0]}")
+        raise InputError(f"{NOT_SAVED}: {upload.findings.rejected[0]}")
     await uploads.finished(await uploads.publish(upload.id))

@@ -10,17 +10,25 @@ from wearwise.fleet.document import FleetRow
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import ListedMachine, Machine
 from wearwise.fleet.names import folded
-from wearwise.service.web import allowing
 from wearwise.uploads import GUESSED_AGE
 from wearwise.words import counted, natural_order
 from wearwise_reporting.context import Ctx
-from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
+from wearwise_reporting.dashboard.forms import (
+    NOT_SAVED,
+    Submission,
+    Submitted,
+    form_page,
+    redirect_when_reported,
+    refusals_shown_on,
+)
+from wearwise_reporting.dashboard.links import link, machine_link, redirect
 from wearwise_reporting.dashboard.name_lists import expand_names
-from wearwise_reporting.dashboard.rendering import PageRoute, link, machine_link, see
+from wearwise_reporting.dashboard.rendering import PageRoute
+from wearwise_reporting.roles import FOR_OPERATORS
 
 _DETAILS = ListedMachine.model_fields.keys() - {"machine", "site", "retired"}
 
-router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=[allowing()])
+router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=FOR_OPERATORS)
 
 
 def machines_at(fleet: Fleet, site: str) -> list[Machine]:
@@ -29,18 +37,23 @@ def machines_at(fleet: Fleet, site: str) -> list[Machine]:
     return sorted(machines, key=lambda machine: (bool(machine.retired), natural_order(machine.name)))
 
 
+def in_service_at(fleet: Fleet, site: str) -> list[Machine]:
+    """List a site's machines that have no day of retirement."""
+    return [machine for machine in machines_at(fleet, site) if not machine.retired]
+
+
 def edited_row(machine: Machine, fields: dict[str, Any]) -> FleetRow:
     """A true day of installation takes away the note that it was a guess."""
     if "installed" in fields and machine.notes == GUESSED_AGE:
         fields = {"notes": None} | fields
     named = {"machine": machine.name, "site": machine.site}
-    return FleetRow(f"{PLACE}: {machine.name}", named | fields, machine.machine)
+    return FleetRow(f"{NOT_SAVED}: {machine.name}", named | fields, machine.machine)
 
 
 def day_of_installation(form: Submission, name: str) -> date:
     day = form.day(name)
     if day is None:
-        raise InputError(f"{PLACE}: the day of installation is missing. A guess at the year will do.")
+        raise InputError(f"{NOT_SAVED}: the day of installation is missing. A guess at the year will do.")
     return day
 
 
@@ -55,9 +68,9 @@ async def add_page(request: Request, context: Ctx) -> Response:
 async def add(form: Submitted) -> Response:
     names, site = expand_names(form.text("names")), form.text("site")
     shared = {"site": site or None, "model": form.text("model"), "installed": day_of_installation(form, "installed")}
-    rows = [FleetRow(PLACE, {"machine": name, **shared}, is_new=True) for name in names]
+    rows = [FleetRow(NOT_SAVED, {"machine": name, **shared}, is_new=True) for name in names]
     await form.patch(f"Adding {counted(len(rows), 'machine')} at {quoted(site)}", rows)
-    return see(link("fleet/add", site=site, said="added"))
+    return redirect(link("fleet/add", site=site, said="added"))
 
 
 @router.get("/machine")
@@ -85,19 +98,19 @@ async def correct(form: Submitted) -> Response:
             await form.patch(f"The retirement of {fleet.described(machine)}", [row])
         case "deleted":
             await editor.delete(machine.machine)
-            return see(link("fleet", said=said))
+            return redirect(link("fleet", said=said))
         case "saved":
             row = edited_row(machine, _details(form, machine))
             await form.patch(f"The details of {fleet.described(machine)}", [row])
         case _:
-            raise InputError(f"{PLACE}: action {quoted(said)} is unknown. Use one of the page's buttons.")
-    return await form.see_when_settled(machine_link(await editor.fleet(), shown, said=said))
+            raise InputError(f"{NOT_SAVED}: action {quoted(said)} is unknown. Use one of the page's buttons.")
+    return await redirect_when_reported(form.context, machine_link(await editor.fleet(), shown, said=said))
 
 
 @router.get("/plug")
 async def plug_page(request: Request, context: Ctx) -> Response:
     fleet, device = context.fleet, request.query_params.get("device", "")
-    choices = {site: [each for each in machines_at(fleet, site) if not each.retired] for site in fleet.sites}
+    choices = {site: in_service_at(fleet, site) for site in fleet.sites}
     return form_page(request, "fleet_plug.html", context, device=device, choices=choices)
 
 
@@ -106,17 +119,19 @@ async def plug_page(request: Request, context: Ctx) -> Response:
 async def put_plug(form: Submitted) -> Response:
     fleet, device = form.context.fleet, form.text("device")
     if not device or "|" in device or not form.text("machine"):
-        raise InputError(f"{PLACE}: give one plug's name, with no | in it, and choose its machine.")
+        raise InputError(f"{NOT_SAVED}: give one plug's name, with no | in it, and choose its machine.")
     machine = fleet.with_id(form.text("machine"))
     kept = [] if form.text("alone") else [each for each in machine.devices if folded(each) != folded(device)]
     fields = {"device": "|".join([*kept, device]), "device_from": form.day("since")}
     holder = fleet.find(device)
     if holder and holder is not machine and not holder.retired and not fields["device_from"]:
-        raise InputError(f"{PLACE}: {quoted(device)} belongs to {fleet.described(holder)}. Give the day that it moved.")
+        raise InputError(
+            f"{NOT_SAVED}: {quoted(device)} belongs to {fleet.described(holder)}. Give the day that it moved."
+        )
     if kept and not fields["device_from"]:
         fields["device_from"] = machine.device_from
     await form.patch(f"Putting {quoted(device)} on {fleet.described(machine)}", [edited_row(machine, fields)])
-    return await form.see_when_settled(machine_link(fleet, machine.machine, said="plugged"))
+    return await redirect_when_reported(form.context, machine_link(fleet, machine.machine, said="plugged"))
 
 
 def _machine(request: Request, fleet: Fleet) -> Machine:
@@ -133,5 +148,5 @@ def _details(form: Submission, machine: Machine) -> dict[str, Any]:
 def _day_of_retirement(form: Submission, machine: Machine) -> date | None:
     day = form.day("retired")
     if day and day < machine.installed:
-        raise InputError(f"{PLACE}: {day} is before it was installed, on {machine.installed}. Give a later day.")
+        raise InputError(f"{NOT_SAVED}: {day} is before it was installed, on {machine.installed}. Give a later day.")
     return day

@@ -8,16 +8,17 @@ from wearwise.catalog.assumed_prices import is_new_price_assumed, parts_with_ass
 from wearwise.catalog.model import MachineModel, Part
 from wearwise.errors import InputError, NotFoundError, quoted, unknown
 from wearwise.fleet.fleet import Fleet
-from wearwise.service.web import allowing
 from wearwise.words import spoken
 from wearwise_reporting.context import Ctx
-from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
-from wearwise_reporting.dashboard.rendering import PageRoute, link, see
+from wearwise_reporting.dashboard.forms import NOT_SAVED, Submission, Submitted, form_page, refusals_shown_on
+from wearwise_reporting.dashboard.links import link, redirect
+from wearwise_reporting.dashboard.rendering import PageRoute
+from wearwise_reporting.roles import FOR_OPERATORS
 
 _OF_A_MODEL = ("price", "revenue_per_hour", "lost_revenue_per_failure")
 _OF_A_PART = ("price", "labour_hours", "scale_hours")
 
-router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=[allowing()])
+router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=FOR_OPERATORS)
 
 
 @router.get("/prices")
@@ -50,7 +51,7 @@ async def save_model(form: Submitted) -> Response:
     edits = {part.name: _part_edits(form, part, part.name in assumed) for part in model.parts}
     amendments["parts"] = {name: edit for name, edit in edits.items() if edit != {}} | _new_part(form, model)
     await form.patch(f"The prices of {quoted(spoken(model.name))}", models=[{"name": model.name, **amendments}])
-    return see(link("fleet/model", model=model.name, said="saved"))
+    return redirect(link("fleet/model", model=model.name, said="saved"))
 
 
 def _model(request: Request, fleet: Fleet) -> MachineModel:
@@ -72,7 +73,9 @@ def _part_edits(form: Submission, part: Part, is_assumed: bool) -> dict[str, Any
 def _confirmation(form: Submission, box: str, is_assumed: bool, has_new_price: bool) -> dict[str, bool]:
     if has_new_price or (is_assumed and form.text("confirm_all")):
         return {"price_confirmed": True}
-    return {"price_confirmed": bool(form.text(box))} if form.changed({box: not is_assumed}) else {}
+    if form.changed({box: not is_assumed}):
+        return {"price_confirmed": bool(form.text(box))}
+    return {}
 
 
 def _new_part(form: Submission, model: MachineModel) -> dict[str, Any]:
@@ -80,6 +83,8 @@ def _new_part(form: Submission, model: MachineModel) -> dict[str, Any]:
     if not name:
         return {}
     if any(part.name.casefold() == name for part in model.parts):
-        raise InputError(f"{PLACE}: it already has a {quoted(spoken(name))}. Change that row, or choose another name.")
+        raise InputError(
+            f"{NOT_SAVED}: it already has a {quoted(spoken(name))}. Change that row, or choose another name."
+        )
     given = {field: form.text(f"new_{field}") for field in _OF_A_PART}
     return {name: {field: text for field, text in given.items() if text} | {"price_confirmed": True}}

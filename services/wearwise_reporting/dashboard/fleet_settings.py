@@ -8,11 +8,12 @@ from fastapi import APIRouter, Request, Response
 
 from wearwise.catalog.costs import FleetCosts
 from wearwise.errors import InputError
-from wearwise.service.web import allowing
 from wearwise_reporting.context import Context, Ctx
-from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
+from wearwise_reporting.dashboard.forms import NOT_SAVED, Submission, Submitted, form_page, refusals_shown_on
+from wearwise_reporting.dashboard.links import link, redirect
 from wearwise_reporting.dashboard.locales import locale_names
-from wearwise_reporting.dashboard.rendering import PageRoute, formats_of, link, see
+from wearwise_reporting.dashboard.rendering import PageRoute, formats_of
+from wearwise_reporting.roles import FOR_OPERATORS
 
 _ASKED_FIRST = {
     "currency": "the currency",
@@ -25,13 +26,13 @@ _SETTINGS = (
     *("inspections", "board_repairs", "overhauls"),
 )
 
-router = APIRouter(route_class=PageRoute, dependencies=[allowing()])
+router = APIRouter(route_class=PageRoute, dependencies=FOR_OPERATORS)
 
 
 async def first_run(request: Request, context: Context) -> Response:
     """What the home page is, while the fleet has no machine."""
     if context.fleet.settings.costs.repairs_by and request.app.state.access.has_role(request, "operator"):
-        return see(link("fleet/add"))
+        return redirect(link("fleet/add"))
     return await setup_page(request, context)
 
 
@@ -45,9 +46,9 @@ async def setup_page(request: Request, context: Ctx) -> Response:
 async def set_up(form: Submitted) -> Response:
     for name, what in _ASKED_FIRST.items():
         if not form.text(name):
-            raise InputError(f"{PLACE}: {what} is missing. Fill it in.")
+            raise InputError(f"{NOT_SAVED}: {what} is missing. Fill it in.")
     await form.patch("The first settings", settings=_changes(form))
-    return see(link("fleet/add"))
+    return redirect(link("fleet/add"))
 
 
 @router.get("/fleet/settings")
@@ -59,7 +60,7 @@ async def settings_page(request: Request, context: Ctx) -> Response:
 @refusals_shown_on(settings_page)
 async def save_settings(form: Submitted) -> Response:
     await form.patch("Settings and limits", settings=_changes(form))
-    return see(link("fleet/settings", said="saved"))
+    return redirect(link("fleet/settings", said="saved"))
 
 
 def _show(request: Request, template: str, context: Context) -> Response:
@@ -70,8 +71,10 @@ def _show(request: Request, template: str, context: Context) -> Response:
 def _changes(form: Submission) -> dict[str, Any]:
     """Only what was edited, so that a fee which is left as assumed follows the labour rate and who does the work."""
     settings = form.context.fleet.settings
-    costs = _edited(form, {name: getattr(settings.costs, name) for name in FleetCosts.model_fields})
-    return _edited(form, {name: getattr(settings, name) for name in _SETTINGS}) | ({"costs": costs} if costs else {})
+    changes = _edited(form, {name: getattr(settings, name) for name in _SETTINGS})
+    if costs := _edited(form, {name: getattr(settings.costs, name) for name in FleetCosts.model_fields}):
+        changes["costs"] = costs
+    return changes
 
 
 def _edited(form: Submission, current: dict[str, Any]) -> dict[str, Any]:

@@ -8,20 +8,21 @@ from wearwise.fleet.document import FleetDocument, FleetRow, as_change
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
 from wearwise.messages.fleet import FleetChanged
-from wearwise.service.web import allowing
 from wearwise.uploads import GUESSED_AGE
 from wearwise.words import natural_order
 from wearwise_reporting.context import Context, Ctx
-from wearwise_reporting.dashboard.fleet_machines import day_of_installation, edited_row, machines_at
-from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, form_page, refusals_shown_on
-from wearwise_reporting.dashboard.pages import Paged, PageNumber, paged
-from wearwise_reporting.dashboard.rendering import PageRoute, link, see
+from wearwise_reporting.dashboard.fleet_machines import day_of_installation, edited_row, in_service_at, machines_at
+from wearwise_reporting.dashboard.forms import NOT_SAVED, Submission, Submitted, form_page, refusals_shown_on
+from wearwise_reporting.dashboard.links import link, redirect
+from wearwise_reporting.dashboard.paging import Paged, PageNumber, paged
+from wearwise_reporting.dashboard.rendering import PageRoute
+from wearwise_reporting.roles import FOR_OPERATORS
 
 SITES_PER_PAGE = 100
 MACHINES_PER_FORM = 200
 """A form may have 1,000 fields."""
 
-router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=[allowing()])
+router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=FOR_OPERATORS)
 
 
 def site_asked_for(request: Request, context: Context) -> str:
@@ -37,16 +38,18 @@ def site_asked_for(request: Request, context: Context) -> str:
 def page_of_machines(request: Request, machines: list[Machine]) -> Paged[Machine]:
     number = request.query_params.get("page", "")
     is_a_page = number.isascii() and number.isdigit() and len(number) <= len(str(len(machines)))
-    return paged(machines, max(int(number), 1) if is_a_page else 1, MACHINES_PER_FORM)
+    if not is_a_page:
+        number = "1"
+    return paged(machines, max(int(number), 1), MACHINES_PER_FORM)
 
 
 @router.get("")
 async def sites_page(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
     fleet = context.fleet
     if not fleet.machines:
-        return see(link("", said=request.query_params.get("said")))
+        return redirect(link("", said=request.query_params.get("said")))
     sites = paged(sorted(fleet.sites, key=natural_order), number, SITES_PER_PAGE)
-    in_service = {site: [each for each in machines_at(fleet, site) if not each.retired] for site in sites.entries}
+    in_service = {site: in_service_at(fleet, site) for site in sites.entries}
     return form_page(request, "fleet.html", context, sites=sites, in_service=in_service, guess=GUESSED_AGE)
 
 
@@ -80,14 +83,14 @@ async def save_site(form: Submitted) -> Response:
 
     def edit(fleet: Fleet) -> FleetChanged:
         """One change, so that a name which is refused saves nothing else."""
-        change = as_change(FleetDocument(PLACE, rows, (), settings), fleet, merge=True)
+        change = as_change(FleetDocument(NOT_SAVED, rows, (), settings), fleet, merge=True)
         if name == site or site not in fleet.sites:
             return change
         renamed = corrections.rename_site(fleet.after(change), site, name)
         return renamed.model_copy(update={"models": change.models})
 
     await form.editor.change(edit, f"The site {quoted(site)}")
-    return see(link("fleet/site", site=name, page=form.request.query_params.get("page"), said="saved"))
+    return redirect(link("fleet/site", site=name, page=form.request.query_params.get("page"), said="saved"))
 
 
 def _site_fields(fleet: Fleet, site: str) -> dict[str, object]:
@@ -102,7 +105,9 @@ def _edited_rows(form: Submission, site: str, changed: dict[str, object]) -> lis
     for machine in machines_at(form.context.fleet, site):
         model, installed = f"model:{machine.machine}", f"installed:{machine.machine}"
         edited = form.changed({model: machine.model, installed: machine.installed})
-        fields = {"timezone": changed["timezone"]} if "timezone" in changed else {}
+        fields = {}
+        if "timezone" in changed:
+            fields["timezone"] = changed["timezone"]
         if model in edited:
             fields["model"] = edited[model]
         if installed in edited:

@@ -18,22 +18,32 @@ from wearwise.files.times import evident_day_first, parse_time
 from wearwise.fleet.document import FleetDocument, FleetRow, as_change
 from wearwise.service.editing import Editing
 from wearwise_reporting.context import Context, Ctx
-from wearwise_reporting.dashboard.rendering import formats_of, page, see
+from wearwise_reporting.dashboard.links import redirect
+from wearwise_reporting.dashboard.rendering import formats_of, page
 
-PLACE = "Not saved"
+NOT_SAVED = "Not saved"
 """What the checks' messages start with, where a file's would have its name."""
 
-_SETTLE_SECONDS = 3
+_REPORTS_WAIT_SECONDS = 3
+_POLL_SECONDS = 0.1
 _YEARS = range(1950, 2100)
+"""A day in any other year is taken for a slip of the hand."""
 
 Text = Annotated[str, Form()]
 
 
-async def settled(context: Context) -> None:
+async def wait_for_reports(context: Context) -> None:
     """Wait a moment for a change to reach the reports, so that the next page shows it."""
-    deadline = time.monotonic() + _SETTLE_SECONDS  # Redis's client can swallow the cancellation of `asyncio.timeout`.
+    # Not `asyncio.timeout`, since Redis's client can swallow its cancellation.
+    deadline = time.monotonic() + _REPORTS_WAIT_SECONDS
     while time.monotonic() < deadline and any((await backlog(context.bus)).values()):  # noqa: ASYNC110
-        await asyncio.sleep(0.1)
+        await asyncio.sleep(_POLL_SECONDS)
+
+
+async def redirect_when_reported(context: Context, address: str) -> Response:
+    """Redirect to a page that shows reports, once they have had a moment to take in a change."""
+    await wait_for_reports(context)
+    return redirect(address)
 
 
 @dataclass(frozen=True)
@@ -57,7 +67,7 @@ class Submission:
             day = parse_time(text, self._is_day_first).date()
             if day.year in _YEARS and (not text.isdigit() or text.startswith(str(day.year))):
                 return day
-        raise InputError(f"{PLACE}: {quoted(text)} is no day. Write it like 2019-03-14, or give just the year.")
+        raise InputError(f"{NOT_SAVED}: {quoted(text)} is no day. Write it like 2019-03-14, or give just the year.")
 
     def changed(self, current: Mapping[str, Any]) -> dict[str, Any]:
         """The fields that were posted with another value than their `current` one. An empty one is None."""
@@ -73,13 +83,8 @@ class Submission:
     ) -> None:
         """Change the fleet as `PATCH /v1/fleet` does. `title` is what the list of imports calls the change."""
         if machines or models or settings:
-            document = FleetDocument(PLACE, machines, [(PLACE, model) for model in models], settings or {})
+            document = FleetDocument(NOT_SAVED, machines, [(NOT_SAVED, model) for model in models], settings or {})
             await self.editor.change(partial(as_change, document, merge=True), title)
-
-    async def see_when_settled(self, address: str) -> Response:
-        """For a page that shows reports, and not just the fleet."""
-        await settled(self.context)
-        return see(address)
 
     def _is_day_first(self, text: str) -> bool:
         for answer in (evident_day_first(text), formats_of(self.request, self.context.fleet).is_day_first):

@@ -15,14 +15,23 @@ from wearwise.fleet.differences import FleetReceipt
 from wearwise.fleet.document import FleetRow
 from wearwise.schema import validate
 from wearwise.service.editing import Editing
-from wearwise.service.web import allowing
 from wearwise.uploads import GUESSED_AGE, DraftMachine, Upload, UploadOptions, UploadSummary
 from wearwise_reporting.context import Context, Ctx
-from wearwise_reporting.dashboard.forms import PLACE, Submission, Submitted, Text, form_page, refusals_shown_on, settled
-from wearwise_reporting.dashboard.pages import PageNumber, paged
-from wearwise_reporting.dashboard.rendering import PageRoute, link, page, see
+from wearwise_reporting.dashboard.forms import (
+    NOT_SAVED,
+    Submission,
+    Submitted,
+    Text,
+    form_page,
+    refusals_shown_on,
+    wait_for_reports,
+)
+from wearwise_reporting.dashboard.links import link, redirect
+from wearwise_reporting.dashboard.paging import PageNumber, paged
+from wearwise_reporting.dashboard.rendering import PageRoute, page
 from wearwise_reporting.log_rows import logged_rows
-from wearwise_reporting.uploads import Uploads
+from wearwise_reporting.roles import FOR_OPERATORS, FOR_VIEWERS
+from wearwise_reporting.uploads import UploadClient
 
 IMPORTS_PER_PAGE = 20
 _CHUNK_BYTES = 2**20
@@ -43,26 +52,27 @@ _FIELDS_OF_OPTIONS = {
 _OPTION = re.compile("|".join(map(re.escape, _FIELDS_OF_OPTIONS)))
 
 router = APIRouter(route_class=PageRoute)
-_READ, _WRITE = [allowing("viewer")], [allowing()]
 
 
-@router.get("/import", dependencies=_READ)
+@router.get("/import", dependencies=FOR_VIEWERS)
 async def import_page(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
     return await _show_imports(request, context, number=number)
 
 
-@router.post("/corrections/undo", dependencies=_WRITE)
+@router.post("/corrections/undo", dependencies=FOR_OPERATORS)
 async def undo(request: Request, context: Ctx, editor: Editing, id: Text) -> Response:
     entry, receipt = await editor.imports.get(id), await editor.undo(id)
-    await settled(context)
-    summary = f"Undone: {entry.name}." + (f" {receipt.summary}" if entry.kind == "fleet" else "")
+    await wait_for_reports(context)
+    summary = f"Undone: {entry.name}."
+    if entry.kind == "fleet":
+        summary += f" {receipt.summary}"
     return await _show_imports(request, context, summary, receipt)
 
 
-@router.post("/import", dependencies=_WRITE)
+@router.post("/import", dependencies=FOR_OPERATORS)
 async def upload_file(form: Submitted) -> Response:
     """A `file`, or text that was `pasted`. One that says it `holds` a fleet or events is imported with no preview."""
-    uploads, options = Uploads(form.context.bus), _options(form.fields)
+    uploads, options = UploadClient(form.context.bus), _options(form.fields)
     file = (await form.request.form()).get("file")
     if isinstance(file, UploadFile) and file.filename:
         upload = await uploads.start(file.filename[-_NAME_CHARACTERS:], _chunks(file), options)
@@ -71,28 +81,28 @@ async def upload_file(form: Submitted) -> Response:
     else:
         raise InputError("No file is chosen, and nothing is pasted. Go back and choose one.")
     if options.holds not in ("fleet", "events"):
-        return see(link("import", upload.id))
+        return redirect(link("import", upload.id))
     await uploads.finished(upload)
     imported = await uploads.finished(await uploads.publish(upload.id))
     return await _show_upload(form.request, form.context, imported)
 
 
-@router.get("/import/{id}", dependencies=_WRITE)
+@router.get("/import/{id}", dependencies=FOR_OPERATORS)
 async def upload_page(request: Request, context: Ctx) -> Response:
-    return await _show_upload(request, context, await Uploads(context.bus).get(_upload_id(request)))
+    return await _show_upload(request, context, await UploadClient(context.bus).get(_upload_id(request)))
 
 
-@router.post("/import/{id}", dependencies=_WRITE)
+@router.post("/import/{id}", dependencies=FOR_OPERATORS)
 @refusals_shown_on(upload_page)
 async def decide(form: Submitted) -> Response:
     """`action` is `import`, `discard`, `add` for the machines that the fleet lacks, or else to read the file again."""
-    uploads, id_ = Uploads(form.context.bus), _upload_id(form.request)
+    uploads, id_ = UploadClient(form.context.bus), _upload_id(form.request)
     match form.text("action"):
         case "import":
             await uploads.publish(id_)
         case "discard":
             await uploads.discard(id_)
-            return see(link("import", said="discarded"))
+            return redirect(link("import", said="discarded"))
         case "add":
             upload = await uploads.get(id_)
             if upload.findings and upload.stage == "previewed":
@@ -100,7 +110,7 @@ async def decide(form: Submitted) -> Response:
                 await uploads.preview(id_, upload.options)
         case _:
             await uploads.preview(id_, _options(form.fields))
-    return see(link("import", id_))
+    return redirect(link("import", id_))
 
 
 async def _show_imports(
@@ -114,10 +124,13 @@ async def _show_imports(
 
 async def _show_upload(request: Request, context: Context, upload: Upload) -> Response:
     if upload.stage == "imported":
-        await settled(context)
+        await wait_for_reports(context)
     context = replace(context, fleet=await context.fleet_log.current())
     found = upload.findings
-    events = [event for event in found.events if event.machine in context.fleet.machines] if found else []
+    events, unlisted = [], {}
+    if found:
+        events = [event for event in found.events if event.machine in context.fleet.machines]
+        unlisted = _by_model(found.unlisted)
     return form_page(
         request,
         "upload.html",
@@ -125,8 +138,8 @@ async def _show_upload(request: Request, context: Context, upload: Upload) -> Re
         upload=upload,
         found=found,
         log_rows=sorted(logged_rows(events), key=lambda row: not row.unclear),
-        unlisted=_by_model(found.unlisted) if found else {},
-        for_the_page=_for_the_page,
+        unlisted=unlisted,
+        for_the_page=_with_field_names,
     )
 
 
@@ -147,7 +160,7 @@ async def _chunks(file: UploadFile) -> AsyncIterator[bytes]:
         yield chunk
 
 
-def _for_the_page(message: str) -> str:
+def _with_field_names(message: str) -> str:
     return _OPTION.sub(lambda option: _FIELDS_OF_OPTIONS[option[0]], message)
 
 
@@ -166,13 +179,15 @@ def _drafted_rows(form: Submission, found: UploadSummary) -> list[FleetRow]:
     for group, machines in _by_model(found.unlisted).items():
         model, given = form.text(f"model:{group}"), form.day(f"installed:{group}")
         if given and given.year > latest.year + 1:
-            raise InputError(f"{PLACE}: the file shows them at work before {given}. Give an earlier year.")
+            raise InputError(f"{NOT_SAVED}: the file shows them at work before {given}. Give an earlier year.")
         age: dict[str, Any] = {"installed": latest.replace(month=1, day=1), "notes": GUESSED_AGE}
         if given:
             age = {"installed": min(given, latest)}
-        for each in machines if model else ():
+        if not model:
+            continue
+        for each in machines:
             fields = {"machine": each.machine, "site": each.site, "model": model, **age}
-            rows.append(FleetRow(PLACE, fields, is_new=True))
+            rows.append(FleetRow(NOT_SAVED, fields, is_new=True))
     if not rows:
-        raise InputError(f"{PLACE}: no group has a model. Choose one for the machines that you want to add.")
+        raise InputError(f"{NOT_SAVED}: no group has a model. Choose one for the machines that you want to add.")
     return rows

@@ -13,14 +13,13 @@
 from starlette.datastructures import FormData
 
 from wearwise.errors import ConflictError, InputError, unknown
-from wearwise.files.text import one_line
 from wearwise.fleet.checks import number
 from wearwise.fleet.fleet import Fleet
 from wearwise.messages.visits import JobResult
 from wearwise.schema import validate
 from wearwise.words import spoken
 from wearwise_reporting.orders.order import OrderJob, WorkOrder
-from wearwise_reporting.orders.results import Completion, part_name
+from wearwise_reporting.orders.results import Completion, part_name, split_parts, tidy_note
 
 OUTCOMES = ("as_planned", "replaced", "fixed", "no_fault", "waiting")
 
@@ -39,8 +38,10 @@ def results_of(form: FormData, order: WorkOrder, fleet: Fleet, *, finish: bool) 
             "The plan has taken one of those jobs off this order, so nothing was saved. "
             "Open the order again, and record any other work on its machine's page."
         )
-    left = {job.id for job in order.open_jobs if job.id in optional and not (job.mends_breakdown or job.waiting)}
-    results = dict.fromkeys(left if finish else (), JobResult(outcome=None))
+    results = {}
+    if finish:
+        left = {job.id for job in order.open_jobs if job.id in optional and not (job.mends_breakdown or job.waiting)}
+        results = dict.fromkeys(left, JobResult(outcome=None))
     return results | {id_: _result(form, known[id_], fleet) for id_ in chosen}
 
 
@@ -62,12 +63,14 @@ def _result(form: FormData, job: OrderJob, fleet: Fleet) -> JobResult:
         raise InputError(unknown("outcome", outcome, OUTCOMES))
     fields: dict[str, object] = {name: value for name in ("cost", "note") for value in texts(form, f"{name}:{job.id}")}
     if outcome == "replaced":
-        others = [name for text in texts(form, f"other:{job.id}") for name in text.split(",") if name.strip()]
+        others = [name for text in texts(form, f"other:{job.id}") for name in split_parts(text)]
         fields["parts"] = [*texts(form, f"part:{job.id}"), *others]
-    said = validate(Completion, fields, machine)
-    parts = list(dict.fromkeys(part_name(name, job.machine, fleet) for name in said.parts or ()))
+    completion = validate(Completion, fields, machine)
+    parts = list(dict.fromkeys(part_name(name, job.machine, fleet) for name in completion.parts or ()))
     if outcome == "replaced" and not parts:
         raise InputError(f"No part is ticked for {machine}, so nothing was saved. Go back and tick those replaced.")
     wear = {part: share for part, share in wear_readings(form, f"wear:{job.id}:").items() if part in job.checklist}
-    note = one_line(said.note or "") or None
-    return JobResult.model_validate({"outcome": outcome, "parts": parts, "cost": said.cost, "note": note, "wear": wear})
+    note = tidy_note(completion.note)
+    return JobResult.model_validate(
+        {"outcome": outcome, "parts": parts, "cost": completion.cost, "note": note, "wear": wear}
+    )

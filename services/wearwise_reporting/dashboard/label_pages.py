@@ -10,13 +10,14 @@ from markupsafe import Markup
 
 from wearwise.errors import NotFoundError, unknown
 from wearwise.fleet.machine import Machine
-from wearwise.service.web import allowing
 from wearwise.settings import is_loopback
 from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.forms import Text
-from wearwise_reporting.dashboard.pages import PageNumber, paged
-from wearwise_reporting.dashboard.rendering import PageRoute, link, page, see
-from wearwise_reporting.labels import Labels
+from wearwise_reporting.dashboard.links import link, redirect
+from wearwise_reporting.dashboard.paging import PageNumber, paged
+from wearwise_reporting.dashboard.rendering import PageRoute, page
+from wearwise_reporting.labels import LabelCodes
+from wearwise_reporting.roles import FOR_OPERATORS, FOR_TECHNICIANS
 
 LABELS_PER_PAGE = 120
 """Ten sheets of A4 or Letter."""
@@ -30,11 +31,11 @@ class Label(NamedTuple):
     qr_code: Markup
 
 
-@router.get("/labels", dependencies=[allowing("technician")])
+@router.get("/labels", dependencies=FOR_TECHNICIANS)
 async def sheet(request: Request, context: Ctx, site: str = "", machine: str = "", number: PageNumber = 1) -> Response:
     """Of the fleet's machines in service, of a site's, or of one by its name."""
     machines = paged(await _chosen(context, site, machine), number, LABELS_PER_PAGE)
-    codes = await Labels(context.bus).codes([each.machine for each in machines.entries], context.fleet)
+    codes = await LabelCodes(context.bus).codes([each.machine for each in machines.entries], context.fleet)
     base = (context.bus.settings.public_url or str(request.base_url)).rstrip("/")
     addresses = [base + link("report", codes[each.machine]) for each in machines.entries]
     return page(
@@ -50,11 +51,13 @@ async def sheet(request: Request, context: Ctx, site: str = "", machine: str = "
     )
 
 
-@router.post("/labels/revoke", dependencies=[allowing()])
+@router.post("/labels/revoke", dependencies=FOR_OPERATORS)
 async def revoke(context: Ctx, site: Text = "", machine: Text = "") -> Response:
     """The labels that `sheet` has for the same `site` and `machine`."""
-    await Labels(context.bus).revoke([each.machine for each in await _chosen(context, site, machine)], context.fleet)
-    return see(link("labels", site=site, machine=machine, said="revoked"))
+    await LabelCodes(context.bus).revoke(
+        [each.machine for each in await _chosen(context, site, machine)], context.fleet
+    )
+    return redirect(link("labels", site=site, machine=machine, said="revoked"))
 
 
 async def _chosen(context: Context, site: str, machine: str) -> list[Machine]:
@@ -62,9 +65,12 @@ async def _chosen(context: Context, site: str, machine: str) -> list[Machine]:
     fleet, site = context.fleet, context.site(site) or ""
     if site and site not in fleet.sites:
         raise NotFoundError(unknown("site", site, fleet.sites))
-    ids = fleet.sites[site] if site else list(fleet.machines)
     if machine:
         ids = [fleet.named(machine, site).machine]
+    elif site:
+        ids = fleet.sites[site]
+    else:
+        ids = list(fleet.machines)
     retired = await context.retired_among(ids)
     in_service = [fleet.machines[id_] for id_ in ids if id_ not in retired]
     return sorted(in_service, key=lambda each: (each.site, len(each.name), each.name))

@@ -48,7 +48,12 @@ class Formats:
         return f"{value:,.{decimals}f}"
 
     def day(self, day: date, *, weekday: bool = True, year: bool = False) -> str:
-        return " ".join([*[f"{day:%a}"] * weekday, f"{day.day} {day:%b}", *[str(day.year)] * year])
+        text = f"{day.day} {day:%b}"
+        if weekday:
+            text = f"{day:%a} {text}"
+        if year:
+            text = f"{text} {day.year}"
+        return text
 
     def clock(self, moment: time) -> str:
         return f"{moment:%H:%M}"
@@ -56,8 +61,9 @@ class Formats:
 
 def formats_for(locale: str | None, accept_language: str = "") -> Formats:
     """Those of the fleet's `locale`; else of the first in the browser's header that names a country."""
-    asked = _BROWSERS_LOCALE.search(accept_language)
-    return _formats(locale or (asked[0] if asked else ""))
+    if not locale and (asked := _BROWSERS_LOCALE.search(accept_language)):
+        locale = asked[0]
+    return _formats(locale or "")
 
 
 def locale_names(in_use: str | None) -> dict[str, str]:

@@ -12,25 +12,32 @@ from wearwise.errors import InputError, NotFoundError
 from wearwise.fleet.events import EventChecker
 from wearwise.messages.events import Event
 from wearwise.service.access import Access
-from wearwise.service.web import allowing
 from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.charts import use_chart, wear_chart
-from wearwise_reporting.dashboard.forms import Text, settled
+from wearwise_reporting.dashboard.forms import Text, redirect_when_reported
 from wearwise_reporting.dashboard.job_sheet import wear_readings
-from wearwise_reporting.dashboard.rendering import PageRoute, formats_of, machine_link, page, see
+from wearwise_reporting.dashboard.links import machine_link
+from wearwise_reporting.dashboard.rendering import PageRoute, formats_of, page
 from wearwise_reporting.reports import MachineDetail, MachineRow
+from wearwise_reporting.roles import FOR_TECHNICIANS, FOR_VIEWERS
 
 _CYCLES_SHOWN = 20
 
-router = APIRouter(route_class=PageRoute, dependencies=[allowing("viewer")])
+router = APIRouter(route_class=PageRoute, dependencies=FOR_VIEWERS)
 
 
 @router.get("/machines/{name:path}")
 async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, Query(alias="site")] = "") -> Response:
     listed = context.fleet.named(name, at)
     report = MachineDetail.model_validate_json(await context.machine_detail(listed.machine))
-    order = (await context.orders.store.of_site(report.site)).order
-    plan = report.lifecycle
+    order = await context.open_order(report.site)
+    jobs, use, wear = [], None, None
+    if order:
+        jobs = [job for job in order.open_jobs if job.machine == listed.machine]
+    if report.history.days:
+        use = use_chart(report.history.days, formats_of(request, context.fleet))
+    if report.lifecycle and len(report.lifecycle.wear) > 1:
+        wear = wear_chart(report.lifecycle)
     timed = [cycle for cycle in await context.read.cycles(listed.machine) if cycle.source != "count"]
     return page(
         request,
@@ -44,29 +51,29 @@ async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, 
         alerts=await context.alerts.open(machine=listed.machine),
         may_withdraw=partial(_may_withdraw, request),
         risk_90d=1 - math.prod(1 - part.risk_90d for part in report.components),
-        jobs=[job for job in order.open_jobs if job.machine == listed.machine] if order else [],
-        use=use_chart(report.history.days, formats_of(request, context.fleet)) if report.history.days else None,
+        jobs=jobs,
+        use=use,
         cycles=timed[-_CYCLES_SHOWN:],
-        wear=wear_chart(plan) if plan and len(plan.wear) > 1 else None,
+        wear=wear,
     )
 
 
 async def _record(context: Context, machine: str, when: str, records: list[dict[str, Any]], said: str) -> Response:
     """`when` is in the operator's time zone, or empty for now."""
-    now = datetime.now(UTC)
-    try:
-        time = datetime.fromisoformat(when).replace(tzinfo=context.fleet.zone_of()) if when else now
-    except ValueError:
-        raise InputError("That is no date and time. Write it like 2026-03-03 09:00, or leave it empty.") from None
+    now = time = datetime.now(UTC)
+    if when:
+        try:
+            time = datetime.fromisoformat(when).replace(tzinfo=context.fleet.zone_of())
+        except ValueError:
+            raise InputError("That is no date and time. Write it like 2026-03-03 09:00, or leave it empty.") from None
     checker = EventChecker(context.fleet, now)
     common = {**context.fleet.reference(machine), "time": time, "by": context.author}
     events = [checker.event(common | record) for record in records]
     await publish_events(context.bus, events, context.correlation_id)
-    await settled(context)
-    return see(machine_link(context.fleet, events[0].machine, said=said))
+    return await redirect_when_reported(context, machine_link(context.fleet, events[0].machine, said=said))
 
 
-@router.post("/events", dependencies=[allowing("technician")])
+@router.post("/events", dependencies=FOR_TECHNICIANS)
 async def record_event(
     request: Request,
     context: Ctx,
@@ -83,7 +90,7 @@ async def record_event(
     return await _record(context, machine, when, [record], kind)
 
 
-@router.post("/inspections", dependencies=[allowing("technician")])
+@router.post("/inspections", dependencies=FOR_TECHNICIANS)
 async def record_inspection(request: Request, context: Ctx, machine: Text, when: Text = "") -> Response:
     """Each part's wear comes as `wear:PART`, in per cent."""
     found = wear_readings(await request.form(), "wear:")
@@ -91,17 +98,16 @@ async def record_inspection(request: Request, context: Ctx, machine: Text, when:
     return await _record(context, machine, when, readings or [{"kind": "inspection"}], "inspection")
 
 
-@router.post("/withdrawals", dependencies=[allowing("technician")])
+@router.post("/withdrawals", dependencies=FOR_TECHNICIANS)
 async def withdraw_event(request: Request, context: Ctx, machine: Text, event: Text) -> Response:
     history = await context.read.history.one(machine)
-    wrong = [each for each in (history.events if history else ()) if each.id == event]
+    wrong = history and [each for each in history.events if each.id == event]
     if not wrong:
         raise NotFoundError("That entry is no longer in the machine's history.")
     if not _may_withdraw(request, wrong[0]):
         raise HTTPException(403, "That entry is someone else's. Ask an operator to withdraw it.")
     await publish_events(context.bus, wrong, context.correlation_id, withdrawn=True)
-    await settled(context)
-    return see(machine_link(context.fleet, machine, said="withdrawn"))
+    return await redirect_when_reported(context, machine_link(context.fleet, machine, said="withdrawn"))
 
 
 def _may_withdraw(request: Request, event: Event) -> bool:

@@ -7,14 +7,15 @@ from fastapi import APIRouter, Form, Request, Response
 
 from wearwise.errors import InputError
 from wearwise.schema import validate
-from wearwise.service.web import allowing
 from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard import job_sheet
-from wearwise_reporting.dashboard.forms import Text, settled
-from wearwise_reporting.dashboard.pages import PageNumber, paged
-from wearwise_reporting.dashboard.rendering import PageRoute, link, page, see
+from wearwise_reporting.dashboard.forms import Text, redirect_when_reported
+from wearwise_reporting.dashboard.links import link
+from wearwise_reporting.dashboard.paging import PageNumber, paged
+from wearwise_reporting.dashboard.rendering import PageRoute, page
 from wearwise_reporting.orders.results import Remarks
 from wearwise_reporting.orders.undo import undo_of
+from wearwise_reporting.roles import FOR_OPERATORS, FOR_TECHNICIANS, FOR_VIEWERS
 
 ORDERS_PER_PAGE = 30
 _CLOSED_SHOWN = 20
@@ -22,7 +23,7 @@ _CLOSED_SHOWN = 20
 router = APIRouter(prefix="/work-orders", route_class=PageRoute)
 
 
-@router.get("", dependencies=[allowing("viewer")])
+@router.get("", dependencies=FOR_VIEWERS)
 async def work_orders(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
     tokens = request.app.state.access.tokens
     return page(
@@ -35,7 +36,7 @@ async def work_orders(request: Request, context: Ctx, number: PageNumber = 1) ->
     )
 
 
-@router.get("/{id_}", dependencies=[allowing("viewer")])
+@router.get("/{id_}", dependencies=FOR_VIEWERS)
 async def work_order(request: Request, context: Ctx, id_: str) -> Response:
     order = await context.orders.order(id_)
     undoable = [entry.id for entry in order.audit if not undo_of(order, decision=entry.id).is_empty]
@@ -43,7 +44,7 @@ async def work_order(request: Request, context: Ctx, id_: str) -> Response:
     return page(request, "order.html", context.fleet, order=order, undoable=undoable, asks_name=not caller.name)
 
 
-@router.post("/{id_}", dependencies=[allowing("technician")])
+@router.post("/{id_}", dependencies=FOR_TECHNICIANS)
 async def save(
     request: Request, context: Ctx, id_: str, action: Annotated[Literal["done", "finish"], Form()], by: Text = ""
 ) -> Response:
@@ -56,10 +57,10 @@ async def save(
         raise InputError("Nothing is chosen. Go back, and say how a repair ended or tick a job that was done.")
     author = validate(Remarks, {"by": by.strip() or context.author}, "The form").by
     await context.orders.record(id_, results, care, context.origin._replace(by=author))
-    return await _show(context, id_, "done")
+    return await _back_to_order(context, id_, "done")
 
 
-@router.post("/{id_}/hold", dependencies=[allowing()])
+@router.post("/{id_}/hold", dependencies=FOR_OPERATORS)
 async def hold(
     context: Ctx,
     id_: str,
@@ -73,15 +74,14 @@ async def hold(
         await context.orders.postpone(id_, job, until, context.origin)
     else:
         await context.orders.cancel(id_, job, context.origin)
-    return await _show(context, id_, action)
+    return await _back_to_order(context, id_, action)
 
 
-@router.post("/{id_}/undo", dependencies=[allowing("technician")])
+@router.post("/{id_}/undo", dependencies=FOR_TECHNICIANS)
 async def undo(context: Ctx, id_: str, decision: Text) -> Response:
     await context.orders.reopen(id_, None, decision, context.origin)
-    return await _show(context, id_, "reopened")
+    return await _back_to_order(context, id_, "reopened")
 
 
-async def _show(context: Context, id_: str, said: str) -> Response:
-    await settled(context)
-    return see(link("work-orders", id_, said=said))
+async def _back_to_order(context: Context, id_: str, said: str) -> Response:
+    return await redirect_when_reported(context, link("work-orders", id_, said=said))

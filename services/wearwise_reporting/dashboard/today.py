@@ -7,14 +7,15 @@ from typing import NamedTuple
 from fastapi import APIRouter, Request, Response
 
 from wearwise.messages.alerts import BREAKDOWN, Alert
-from wearwise.service.web import allowing
 from wearwise_reporting.context import Context, Ctx
 from wearwise_reporting.dashboard.fleet_settings import first_run
-from wearwise_reporting.dashboard.pages import PageNumber, by_site_and_risk, paged
-from wearwise_reporting.dashboard.rendering import PageRoute, link, page, see
+from wearwise_reporting.dashboard.links import link, redirect
+from wearwise_reporting.dashboard.paging import PageNumber, paged
+from wearwise_reporting.dashboard.rendering import PageRoute, page
 from wearwise_reporting.orders.order import OrderJob, WorkOrder
-from wearwise_reporting.overview import Brief, Overview, overview
-from wearwise_reporting.reports import offline_cutoff
+from wearwise_reporting.overview import Overview, RowSummary, overview
+from wearwise_reporting.reports import by_site_and_risk, offline_cutoff
+from wearwise_reporting.roles import FOR_VIEWERS
 
 ROWS_SHOWN = 5
 """Of each list on the home page."""
@@ -22,13 +23,13 @@ CARDS_SHOWN = 3
 MACHINES_PER_PAGE = 60
 SITES_PER_PAGE = 100
 
-router = APIRouter(route_class=PageRoute, dependencies=[allowing("viewer")])
+router = APIRouter(route_class=PageRoute, dependencies=FOR_VIEWERS)
 
 
-class Breakdown(NamedTuple):
+class BrokenMachine(NamedTuple):
     """A broken machine, with its alert, its order and its repairs on that, as far as it has them."""
 
-    row: Brief
+    row: RowSummary
     alert: Alert | None
     order: WorkOrder | None
     repairs: list[OrderJob]
@@ -40,13 +41,15 @@ async def home(request: Request, context: Ctx, q: str = "") -> Response:
     if not context.fleet.machines:
         return await first_run(request, context)
     if q:
-        return see(link("machines", q=q))
+        return redirect(link("machines", q=q))
     fleet = context.fleet
-    found, alerts, plans = await _overview(context), await context.alerts.open(), await context.read.sites.all()
+    found = await _overview(context)
+    alerts = await context.alerts.open()
+    plans = await context.read.sites.all()
     week_end = fleet.today() + timedelta(weeks=1)
     due = [plan for plan in plans.values() if plan.order_due and plan.order_due <= week_end]
     due.sort(key=lambda plan: (not plan.order_urgent, plan.order_due))
-    orders = [await _open_order(context, plan.site) for plan in due[:ROWS_SHOWN]]
+    orders = [await context.open_order(plan.site) for plan in due[:ROWS_SHOWN]]
     suspicions = [alert for alert in alerts if alert.kind != BREAKDOWN]
     return page(
         request,
@@ -55,7 +58,7 @@ async def home(request: Request, context: Ctx, q: str = "") -> Response:
         most=ROWS_SHOWN,
         most_cards=CARDS_SHOWN,
         overview=found,
-        breakdowns=[await _breakdown(context, row, alerts) for row in found.broken[:ROWS_SHOWN]],
+        breakdowns=[await _broken_machine(context, row, alerts) for row in found.broken[:ROWS_SHOWN]],
         alerts=[alert for alert in suspicions if alert.state == "open"],
         snoozed=sum(alert.state == "snoozed" for alert in suspicions),
         orders=[order for order in orders if order],
@@ -91,13 +94,9 @@ async def _overview(context: Context) -> Overview:
     return overview(rows, offline_cutoff(context.fleet), ROWS_SHOWN)
 
 
-async def _open_order(context: Context, site: str) -> WorkOrder | None:
-    return (await context.orders.store.of_site(site)).order
-
-
-async def _breakdown(context: Context, row: Brief, alerts: Sequence[Alert]) -> Breakdown:
+async def _broken_machine(context: Context, row: RowSummary, alerts: Sequence[Alert]) -> BrokenMachine:
     machine = row["machine"]
     alert = next((each for each in alerts if each.machine == machine and each.kind == BREAKDOWN), None)
-    order = await _open_order(context, row["site"])
+    order = await context.open_order(row["site"])
     jobs = order.open_jobs if order else []
-    return Breakdown(row, alert, order, [job for job in jobs if job.machine == machine and job.mends_breakdown])
+    return BrokenMachine(row, alert, order, [job for job in jobs if job.machine == machine and job.mends_breakdown])

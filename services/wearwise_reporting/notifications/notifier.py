@@ -17,7 +17,7 @@ from wearwise.messages.alerts import Alert
 from wearwise_reporting.alerts.service import AlertService
 from wearwise_reporting.notifications import timing, wording
 from wearwise_reporting.notifications.channels import Channel
-from wearwise_reporting.notifications.outbox import Entry, Outbox
+from wearwise_reporting.notifications.outbox import Outbox, OutboxEntry
 
 MAX_ATTEMPTS = 35
 """The waits between them double from one second to an hour, so the last comes about a day after the first."""
@@ -39,36 +39,45 @@ class Notifier:
         self._outbox = Outbox(bus)
         self.queues = {id_: WorkQueue(bus, f"notify-{id_}", debounce=False) for id_ in self.channels}
 
-    async def notice(self, alerts: Iterable[Alert], correlation_id: str) -> None:
+    async def enqueue(self, alerts: Iterable[Alert], correlation_id: str) -> None:
         """Take on those that are news. Being given one again does no harm."""
         now = (await self._fleet_log.current()).now()
-        news = {alert.id: alert for alert in alerts if timing.is_news(alert, now)}
-        entries = [Entry(channel, alert.id, alert.site) for alert in news.values() for channel in self.channels]
-        for entry in await self._outbox.add(entries, now) if entries else ():
+        news = {alert.id: alert for alert in alerts if timing.should_notify(alert, now)}
+        entries = [OutboxEntry(channel, alert.id, alert.site) for alert in news.values() for channel in self.channels]
+        if not entries:
+            return
+        for entry in await self._outbox.add(entries, now):
             await self._send_within(timing.delay_seconds(news[entry.subject]), entry, correlation_id)
 
-    async def send(self, turn: list[WorkItem]) -> None:
-        [work] = turn
+    async def send(self, batch: list[WorkItem]) -> None:
+        [work] = batch
         fleet = await self._fleet_log.current()
-        entries = [entry for entry in await self._outbox.waiting() if entry.group == work.name]
+        entries = await self._outbox.waiting_in(work.name)
         if not entries:
             return
         channel, site = self.channels[entries[0].channel], entries[0].site
         if seconds := self._quiet_seconds_left(fleet, site):
             await self._send_within(seconds, entries[0], work.correlation_id)
-        elif notification := await (self._of_alerts(entries, fleet) if site else self._summary(fleet)):
-            if await self._deliver(channel, notification):
-                await self._outbox.finish(entries)
-            else:
-                await self._try_later(work, channel)
+            return
+        notification: wording.Notification | None
+        if site:
+            notification = await self._of_alerts(entries, fleet)
+        else:
+            notification = await self._summary(fleet)
+        if notification is None:
+            return
+        if await self._deliver(channel, notification):
+            await self._outbox.finish(entries)
+        else:
+            await self._retry_with_backoff(work, channel)
 
     async def test(self) -> dict[str, bool]:
         """Send a message to each channel now, even in quiet hours. Returns whether each took it, by name."""
         channels = self.channels.values()
-        taken = await asyncio.gather(*(self._deliver(channel, wording.TEST) for channel in channels))
-        return {channel.name: is_taken for channel, is_taken in zip(channels, taken, strict=True)}
+        sent = await asyncio.gather(*(self._deliver(channel, wording.TEST) for channel in channels))
+        return {channel.name: is_sent for channel, is_sent in zip(channels, sent, strict=True)}
 
-    async def keep_time(self) -> None:
+    async def run_schedule(self) -> None:
         """Take up what a restored store had waiting, and then add the weekly summary whenever it is due."""
         await retry_during_outage(self.resume)
         while self._bus.settings.notify_weekly:
@@ -81,29 +90,29 @@ class Notifier:
         await self._outbox.forget([entry for entry in waiting if entry.channel not in self.channels])
         for entry in waiting:
             if entry.channel in self.channels:
-                await self._send_within(timing.SETTLING_SECONDS, entry, new_correlation_id())
+                await self._send_within(timing.DEBOUNCE_SECONDS, entry, new_correlation_id())
 
     async def summarize_if_due(self) -> None:
         fleet = await self._fleet_log.current()
         local = fleet.now().astimezone(fleet.zone_of())
         if fleet.machines and timing.is_summary_due(self._bus.settings.notify_weekly or "", local):
-            entries = [Entry(channel, local.date().isoformat(), "") for channel in self.channels]
+            entries = [OutboxEntry(channel, local.date().isoformat(), "") for channel in self.channels]
             for entry in await self._outbox.add(entries, local):
-                await self._send_within(timing.SETTLING_SECONDS, entry, new_correlation_id())
+                await self._send_within(timing.DEBOUNCE_SECONDS, entry, new_correlation_id())
 
-    async def _send_within(self, seconds: float, entry: Entry, correlation_id: str) -> None:
+    async def _send_within(self, seconds: float, entry: OutboxEntry, correlation_id: str) -> None:
         await self.queues[entry.channel].mark({entry.group: correlation_id}, within=seconds)
 
     def _quiet_seconds_left(self, fleet: Fleet, site: str) -> float:
         machine = next((fleet.machines[id_] for id_ in fleet.sites.get(site, ())), None)
         return timing.quiet_seconds_left(self._bus.settings.quiet_hours, fleet.now().astimezone(fleet.zone_of(machine)))
 
-    async def _of_alerts(self, entries: Sequence[Entry], fleet: Fleet) -> wording.Notification | None:
+    async def _of_alerts(self, entries: Sequence[OutboxEntry], fleet: Fleet) -> wording.Notification | None:
         """As they stand now. One that has vanished may yet return, as after a rebuild, so it is forgotten."""
         listed = {alert.id: alert for alert in await self._alerts.all(site=entries[0].site)}
         await self._outbox.forget([entry for entry in entries if entry.subject not in listed])
         subjects = {entry.subject for entry in entries}
-        worth = [each for each in listed.values() if each.id in subjects and timing.is_still_worth_telling(each)]
+        worth = [each for each in listed.values() if each.id in subjects and timing.should_still_notify(each)]
         if not worth:
             await self._outbox.finish(entries)
             return None
@@ -114,12 +123,12 @@ class Notifier:
         return wording.weekly_summary(alerts, sites, fleet, fleet.now(), self._bus.settings.public_url)
 
     async def _deliver(self, channel: Channel, notification: wording.Notification) -> bool:
-        is_taken = await channel.send(notification)
-        _SENT.labels("sent" if is_taken else "failed").inc()
-        return is_taken
+        is_sent = await channel.send(notification)
+        _SENT.labels("sent" if is_sent else "failed").inc()
+        return is_sent
 
-    async def _try_later(self, work: WorkItem, channel: Channel) -> None:
-        entries = [entry for entry in await self._outbox.waiting() if entry.group == work.name]
+    async def _retry_with_backoff(self, work: WorkItem, channel: Channel) -> None:
+        entries = await self._outbox.waiting_in(work.name)
         attempt = await self._outbox.count_failure(entries)
         wait = min(2 ** (attempt - 1), _LONGEST_WAIT_SECONDS)
         log.warning("a notification failed", correlation_id=work.correlation_id, channel=channel.name, attempt=attempt)

@@ -70,13 +70,19 @@ def weekly_summary(
 
 
 def _heading(alert: Alert, fleet: Fleet) -> str:
-    return f"{fleet.name_of(alert.machine)}, {alert.title.lower()}" if alert.machine else alert.title
+    if not alert.machine:
+        return alert.title
+    return f"{fleet.name_of(alert.machine)}, {alert.title.lower()}"
 
 
 def _details(alert: Alert, fleet: Fleet) -> str:
-    notes = [f' "{report.note}"' for report in alert.reports if report.note]
-    ended = " It is back in service." if alert.cleared else ""
-    return alert.reason + "".join(notes[-1:]) + _lost(alert, fleet) + ended
+    details = alert.reason
+    if notes := [report.note for report in alert.reports if report.note]:
+        details += f' "{notes[-1]}"'
+    details += _lost(alert, fleet)
+    if alert.cleared:
+        details += " It is back in service."
+    return details
 
 
 def _lost(alert: Alert, fleet: Fleet) -> str:

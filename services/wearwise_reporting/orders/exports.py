@@ -26,15 +26,15 @@ def orders_csv(orders: Iterable[WorkOrder]) -> bytes:
     """One row a job. An order's fee is on its first row alone, so that the columns add up."""
     headers = ("order", "site", "status", "due", "urgent", "fee")
     job_headers = ("machine", "component", "kind", "job_status", "cost", "hours", "saving", "reason", "grounds")
-    rows = (
-        (
-            *(order.id, order.site, order.status, order.due.isoformat(), "yes" if order.urgent else "no"),
-            *(0 if index else order.fee, job.machine, job.component, job.kind, job.status),
-            *(round(job.cost, 2), round(job.hours, 2), round(job.saving, 2), job.reason, job.grounds),
-        )
-        for order in orders
-        for index, job in enumerate(order.jobs)
-    )
+    rows = []
+    for order in orders:
+        visit = (order.id, order.site, order.status, order.due.isoformat(), "yes" if order.urgent else "no")
+        fee = order.fee
+        for job in order.jobs:
+            work = (job.machine, job.component, job.kind, job.status)
+            figures = (round(job.cost, 2), round(job.hours, 2), round(job.saving, 2))
+            rows.append((*visit, fee, *work, *figures, job.reason, job.grounds))
+            fee = 0
     return as_csv((*headers, *job_headers), rows)
 
 
@@ -68,5 +68,5 @@ def parts_to_order(orders: Iterable[WorkOrder], plans: Iterable[SitePlan]) -> li
 
 
 def parts_csv(parts: Iterable[PartToOrder]) -> bytes:
-    rows = ((p.model, p.part, p.count, p.spare, p.price, p.needed_by.isoformat() if p.needed_by else "") for p in parts)
+    rows = ((p.model, p.part, p.count, p.spare, p.price, p.needed_by and p.needed_by.isoformat()) for p in parts)
     return as_csv(tuple(PartToOrder.model_fields), rows)

@@ -17,7 +17,7 @@ OrderStatus = Literal["open", "done", "cancelled"]
 JobStatus = Literal["open", "done", "postponed", "cancelled"]
 
 
-def id_start(site: str) -> str:
+def order_id_prefix(site: str) -> str:
     """How the ids of a site's orders start. Each ends in its number."""
     return f"wo-{hashlib.sha256(site.encode()).hexdigest()[:8]}-"
 
@@ -32,7 +32,9 @@ class Waiting(BaseModel):
     by: str | None = None
 
     def event(self, machine: str) -> Event:
-        note = f"Waiting for a part: {self.note}" if self.note else "Waiting for a part"
+        note = "Waiting for a part"
+        if self.note:
+            note += f": {self.note}"
         return Event(machine=machine, time=self.since, kind="note", note=note, cost=self.cost, by=self.by)
 
 
@@ -54,8 +56,10 @@ class OrderJob(Job):
     """Set once it has been said to wait for a part. It still waits if it is open."""
 
     def as_closed(self, status: JobStatus, time: datetime, decision: WorkDecided | None = None) -> "OrderJob":
-        author = {"decision": decision.id, "by": decision.by} if decision else {}
-        return self.model_copy(update={"status": status, "closed": time, **author})
+        update: dict[str, object] = {"status": status, "closed": time}
+        if decision:
+            update |= {"decision": decision.id, "by": decision.by}
+        return self.model_copy(update=update)
 
     def as_open(self) -> "OrderJob":
         """As it was before it was closed."""
@@ -78,7 +82,9 @@ class OrderJob(Job):
         """What doing it did to the machine, with what was said of the work."""
         events = list(self._bare_events())
         costs = shared_cost([RowEvent(event.kind, event.component) for event in events], self.spent, {})
-        note = self.note or ("No fault found" if self.outcome == "no_fault" else None)
+        note = self.note or None
+        if not note and self.outcome == "no_fault":
+            note = "No fault found"
         return [
             event.model_copy(update={"note": note, "cost": cost, "by": self.by})
             for event, cost in zip(events, costs, strict=True)
@@ -172,9 +178,12 @@ class WorkOrder(BaseModel):
                 events += job.events()
         return events
 
-    def add_up(self) -> None:
+    def update_totals(self) -> None:
         self.cost = round(self.fee + sum(job.cost for job in self.jobs), 2)
         spent = [job.spent for job in self.jobs if job.spent is not None]
         self.spent = round(sum(spent), 2) if spent else None
         self.hours = round(sum(job.hours for job in self.jobs), 2)
-        self.saving = round(sum(job.saving for job in self.jobs) - (0 if self.urgent else self.fee), 2)
+        saving = sum(job.saving for job in self.jobs)
+        if not self.urgent:  # A breakdown's fee is owed anyway, so it is not set against the saving.
+            saving -= self.fee
+        self.saving = round(saving, 2)

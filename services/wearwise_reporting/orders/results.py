@@ -38,7 +38,12 @@ class Completion(Remarks):
     care: list[str] = Field([], description="The tasks of the order's `care` list that were done too.")
 
 
-def results(completion: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, named: bool) -> dict[str, JobResult]:
+def tidy_note(note: str | None) -> str | None:
+    """Put a note on one line, as it is kept. A blank one is None."""
+    return one_line(note or "") or None
+
+
+def job_results(completion: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, named: bool) -> dict[str, JobResult]:
     """By job id, for those that did not go as planned. `named` is whether the caller listed the `jobs`.
 
     An outcome speaks of the repairs, if there are any. The other jobs then count as done only if they were named.
@@ -50,24 +55,18 @@ def results(completion: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, n
     concerned = [job for job in jobs if job.mends_breakdown] or [job for job in jobs if job.kind == "replacement"]
     if not concerned and completion.parts:
         raise InputError("parts is given, but none of the jobs is a repair or a replacement. Record it as an event.")
-    found = {} if named or not concerned else {job.id: JobResult(outcome=None) for job in jobs}
+    results = {}
+    if concerned and not named:
+        results = {job.id: JobResult(outcome=None) for job in jobs}
     if completion.outcome == "replaced" and not completion.parts:
-        if vague := next((job for job in concerned if not job.component), None):
-            raise InputError(f"outcome is replaced. Say in parts what was renewed on {fleet.name_of(vague.machine)}.")
-        return found | {job.id: JobResult(outcome="replaced", parts=[job.component]) for job in concerned}
-    renewed: dict[str, list[str]] = {job.id: [] for job in jobs}
-    for given in completion.parts or ():
-        for job, part in _jobs_renewing(given, concerned, jobs, fleet):
-            renewed[job.id] += [] if part in renewed[job.id] else [part]
+        return results | _own_parts_replaced(concerned, fleet)
+    renewed = _renewed_by_job(completion.parts or (), concerned, jobs, fleet)
     for job in jobs:
-        if renewed[job.id]:
-            found[job.id] = JobResult(outcome="replaced", parts=renewed[job.id])
+        if job.id in renewed:
+            results[job.id] = JobResult(outcome="replaced", parts=renewed[job.id])
         elif job in concerned:
-            skipped = not job.mends_breakdown and completion.parts
-            found[job.id] = JobResult(
-                outcome=None if skipped else "no_fault" if completion.outcome == "no_fault" else "fixed"
-            )
-    return found
+            results[job.id] = JobResult(outcome=_outcome_with_no_part(job, completion))
+    return results
 
 
 def waiting_results(order: WorkOrder, jobs: Sequence[str] | None, remarks: Remarks) -> dict[str, JobResult]:
@@ -76,7 +75,7 @@ def waiting_results(order: WorkOrder, jobs: Sequence[str] | None, remarks: Remar
         jobs = [job.id for job in order.open_jobs if job.mends_breakdown]
     if not jobs:
         raise ConflictError(f"{order.id} has no open repair. Name the jobs that wait for a part.")
-    results = dict.fromkeys(jobs, JobResult(outcome="waiting", note=one_line(remarks.note or "") or None))
+    results = dict.fromkeys(jobs, JobResult(outcome="waiting", note=tidy_note(remarks.note)))
     if remarks.cost is None:
         return results
     shares = in_proportion(remarks.cost, [1] * len(results))
@@ -103,8 +102,44 @@ def part_name(given: str, machine: str, fleet: Fleet) -> str:
     """The model's name for it, or else its own."""
     if not key(given):
         raise InputError(f"part {quoted(given)} is no name. Write it like drain_pump.")
-    parts = tuple(part.name for part in fleet.model_of(machine).parts) if machine in fleet.machines else ()
+    parts: tuple[str, ...] = ()
+    if machine in fleet.machines:
+        parts = tuple(part.name for part in fleet.model_of(machine).parts)
     return fleet.reader.part_named(given, parts) or own_name(given)
+
+
+def split_parts(text: str) -> list[str]:
+    """Split a form's list of parts at its commas, leaving out the blank ones."""
+    return [name for name in text.split(",") if name.strip()]
+
+
+def _own_parts_replaced(jobs: Sequence[OrderJob], fleet: Fleet) -> dict[str, JobResult]:
+    """Say that each job replaced the part that it names. A fault of unknown cause names none, and is refused."""
+    for job in jobs:
+        if not job.component:
+            raise InputError(f"outcome is replaced. Say in parts what was renewed on {fleet.name_of(job.machine)}.")
+    return {job.id: JobResult(outcome="replaced", parts=[job.component]) for job in jobs}
+
+
+def _renewed_by_job(
+    parts: Sequence[str], concerned: Sequence[OrderJob], jobs: Sequence[OrderJob], fleet: Fleet
+) -> dict[str, list[str]]:
+    """Share the `parts` that were renewed among the jobs, by job id."""
+    renewed: dict[str, list[str]] = {}
+    for given in parts:
+        for job, part in _jobs_renewing(given, concerned, jobs, fleet):
+            if part not in renewed.setdefault(job.id, []):
+                renewed[job.id].append(part)
+    return renewed
+
+
+def _outcome_with_no_part(job: OrderJob, completion: Completion) -> JobOutcome | None:
+    """None leaves the job undone: a planned replacement whose part is not among those listed."""
+    if completion.parts and not job.mends_breakdown:
+        return None
+    if completion.outcome == "no_fault":
+        return "no_fault"
+    return "fixed"
 
 
 def _jobs_renewing(

@@ -11,22 +11,22 @@ from wearwise.bus.events import publish_events
 from wearwise.bus.fleet_log import FleetLog
 from wearwise.bus.topics import COMMITMENTS, DECISIONS
 from wearwise.errors import ConflictError, InputError, NotFoundError, quoted, unknown
-from wearwise.files.text import one_line
 from wearwise.logs import new_correlation_id
 from wearwise.messages.health import HealthAssessed
 from wearwise.messages.visits import JobResult, OrderAction, VisitsPlanned, WorkDecided
 from wearwise_reporting.orders.order import OrderJob, WorkOrder
-from wearwise_reporting.orders.results import Completion, care_done, results
+from wearwise_reporting.orders.results import Completion, care_done, job_results, tidy_note
 from wearwise_reporting.orders.site_orders import SiteOrders
 from wearwise_reporting.orders.store import OrderStore
 from wearwise_reporting.orders.undo import FinishedJob, undo_of
 
 _LATEST_DAY = date(2100, 1, 1)
+"""A postponement beyond this is taken for a mistyped year."""
 
 log = structlog.get_logger()
 
 
-class Origin(NamedTuple):
+class DecisionOrigin(NamedTuple):
     """Of a decision: who made it, if that is known, and in which request."""
 
     by: str | None
@@ -46,7 +46,9 @@ class OrderService:
             raise NotFoundError(f"work order {quoted(id_)} is unknown. /v1/work-orders lists them.")
         return order
 
-    async def done(self, id_: str, jobs: Sequence[str] | None, completion: Completion, origin: Origin) -> WorkOrder:
+    async def done(
+        self, id_: str, jobs: Sequence[str] | None, completion: Completion, origin: DecisionOrigin
+    ) -> WorkOrder:
         """With one outcome, cost and note for them all."""
         order = await self.order(id_)
         chosen = _open_among(order, jobs, "done")
@@ -57,14 +59,14 @@ class OrderService:
             "done",
             origin._replace(by=completion.by or origin.by),
             jobs=[job.id for job in chosen],
-            results=results(completion, chosen, await self._fleet_log.current(), named=jobs is not None),
+            results=job_results(completion, chosen, await self._fleet_log.current(), named=jobs is not None),
             cost=completion.cost,
-            note=one_line(completion.note or "") or None,
+            note=tidy_note(completion.note),
             care=care_done(completion.care, order),
         )
 
     async def record(
-        self, id_: str, each_job: Mapping[str, JobResult], care: Sequence[str], origin: Origin
+        self, id_: str, each_job: Mapping[str, JobResult], care: Sequence[str], origin: DecisionOrigin
     ) -> WorkOrder:
         """Each job with a result of its own, by its id, and the tasks of routine care that were done."""
         order = await self.order(id_)
@@ -76,19 +78,27 @@ class OrderService:
         news = {job.id: each_job[job.id] for job in chosen}
         return await self._decide(order, "done", origin, jobs=list(news), results=news, care=care_done(care, order))
 
-    async def postpone(self, id_: str, jobs: Sequence[str] | None, until: date | None, origin: Origin) -> WorkOrder:
+    async def postpone(
+        self, id_: str, jobs: Sequence[str] | None, until: date | None, origin: DecisionOrigin
+    ) -> WorkOrder:
         order, today = await self.order(id_), (await self._fleet_log.current()).today()
         if not (until and today < until < _LATEST_DAY):
             raise InputError(f"until is {quoted(until or '')}. Give a day after {today}.")
         chosen = [job.id for job in _open_among(order, jobs, "postpone")]
-        return await self._decide(order, "postpone", origin, jobs=chosen, until=until) if chosen else order
+        if not chosen:
+            return order
+        return await self._decide(order, "postpone", origin, jobs=chosen, until=until)
 
-    async def cancel(self, id_: str, jobs: Sequence[str] | None, origin: Origin) -> WorkOrder:
+    async def cancel(self, id_: str, jobs: Sequence[str] | None, origin: DecisionOrigin) -> WorkOrder:
         order = await self.order(id_)
         chosen = [job.id for job in _open_among(order, jobs, "cancel")]
-        return await self._decide(order, "cancel", origin, jobs=chosen) if chosen else order
+        if not chosen:
+            return order
+        return await self._decide(order, "cancel", origin, jobs=chosen)
 
-    async def reopen(self, id_: str, jobs: Sequence[str] | None, decision: str | None, origin: Origin) -> WorkOrder:
+    async def reopen(
+        self, id_: str, jobs: Sequence[str] | None, decision: str | None, origin: DecisionOrigin
+    ) -> WorkOrder:
         """Take back what people decided, or only one `decision`, and withdraw the events that it recorded."""
         order = await self.order(id_)
         named = _named(order, jobs)
@@ -104,17 +114,17 @@ class OrderService:
             raise ConflictError(f"That work of {order.id} was closed by an event. Withdraw the event, and it reopens.")
         raise ConflictError(f"The plan dropped that work of {order.id}. It comes back by itself if it is needed.")
 
-    async def take_plan(self, message: VisitsPlanned) -> WorkOrder | None:
+    async def apply_plan(self, message: VisitsPlanned) -> WorkOrder | None:
         """The site's open order, once it has followed the plan."""
         now = (await self._fleet_log.current()).now()
         site = await self.store.change(
             message.plan.site,
-            lambda held: held.take_plan(message, now),
-            lambda held: [job.order for job in held.unsupported_by(message)],
+            lambda orders: orders.apply_plan(message, now),
+            lambda orders: [job.order for job in orders.unsupported_by(message)],
         )
         if message.commitments_revision < site.commitments_revision:  # As after a restore.
             await self._bus.publish(COMMITMENTS, site.commitments(message.correlation_id))
-        order = site.order.id if site.order else None
+        order = site.order and site.order.id
         log.info("ordered", correlation_id=message.correlation_id, site=site.site, order=order)
         return site.order
 
@@ -131,25 +141,25 @@ class OrderService:
             order = await self.store.find(decision.order)
             recorded = order.events_of(decision.id) if order else []
             # Work that is done again after an undo may be the very event that was withdrawn, so it is restored too.
-            for events, withdrawn in ((recorded, False), (decision.withdraws, True)):
-                await publish_events(
-                    self._bus, events, decision.correlation_id, withdrawn=withdrawn, sent=decision.time
-                )
+            await publish_events(self._bus, recorded, decision.correlation_id, withdrawn=False, sent=decision.time)
+            await publish_events(
+                self._bus, decision.withdraws, decision.correlation_id, withdrawn=True, sent=decision.time
+            )
             await self._bus.publish(COMMITMENTS, site.commitments(decision.correlation_id))
 
     async def _reopen_withdrawn(self, message: HealthAssessed) -> None:
         now = (await self._fleet_log.current()).now()
 
-        def reopen(held: SiteOrders) -> None:
-            held.reopen_finished(_withdrawn(held, message), now)
-            held.commitments_revision += 1
+        def reopen(orders: SiteOrders) -> None:
+            orders.reopen_finished(_withdrawn(orders, message), now)
+            orders.commitments_revision += 1
 
         site = await self.store.change(
-            message.health.site, reopen, lambda held: [job.order for job in _withdrawn(held, message)]
+            message.health.site, reopen, lambda orders: [job.order for job in _withdrawn(orders, message)]
         )
         await self._bus.publish(COMMITMENTS, site.commitments(message.correlation_id))
 
-    async def _decide(self, order: WorkOrder, action: OrderAction, origin: Origin, **details: Any) -> WorkOrder:
+    async def _decide(self, order: WorkOrder, action: OrderAction, origin: DecisionOrigin, **details: Any) -> WorkOrder:
         """The decision goes on a stream first, so that it is carried through even if this process dies."""
         decision = WorkDecided(
             correlation_id=origin.correlation_id,
@@ -168,7 +178,7 @@ class OrderService:
     async def _apply(self, decision: WorkDecided) -> SiteOrders:
         day = decision.time.astimezone((await self._fleet_log.current()).zone_of()).date()
         return await self.store.change(
-            decision.site, lambda held: held.take_decision(decision, day), lambda _: [decision.order]
+            decision.site, lambda orders: orders.apply_decision(decision, day), lambda _: [decision.order]
         )
 
 
@@ -185,10 +195,11 @@ def _open_among(order: WorkOrder, jobs: Sequence[str] | None, action: OrderActio
     named = _named(order, jobs)
     if chosen := [job for job in order.open_jobs if job in named]:
         return chosen
-    were_done = {order.status == "done"} if jobs is None else {job.status == "done" for job in named}
-    if were_done - {action == "done"}:
-        state = "taken off the plan" if action == "done" else "done"
-        raise ConflictError(f"That work of {order.id} is already {state}. Reopen it first.")
+    closed: Sequence[WorkOrder | OrderJob] = [order] if jobs is None else named
+    if action == "done" and any(each.status != "done" for each in closed):
+        raise ConflictError(f"That work of {order.id} is already taken off the plan. Reopen it first.")
+    if action != "done" and any(each.status == "done" for each in closed):
+        raise ConflictError(f"That work of {order.id} is already done. Reopen it first.")
     return []
 
 

@@ -8,7 +8,7 @@ from pydantic import AwareDatetime, BaseModel, Field
 
 from wearwise.messages.visits import Hold, Job, JobResult, SiteCommitted, Spending, Visit, VisitsPlanned, WorkDecided
 from wearwise.notes.costs import in_proportion
-from wearwise_reporting.orders.order import AuditEntry, JobStatus, OrderJob, Waiting, WorkOrder, id_start
+from wearwise_reporting.orders.order import AuditEntry, JobStatus, OrderJob, Waiting, WorkOrder, order_id_prefix
 from wearwise_reporting.orders.results import care_events
 from wearwise_reporting.orders.undo import FinishedJob
 
@@ -52,9 +52,9 @@ class SiteOrders(BaseModel):
             spent=self.spent,
         )
 
-    def take_plan(self, message: VisitsPlanned, now: datetime) -> None:
+    def apply_plan(self, message: VisitsPlanned, now: datetime) -> None:
         """Bring the open order in line with the plan's next visit, unless the plan is out of date."""
-        if self._is_behind(message, now):
+        if self._is_stale(message, now):
             return
         self.plan_revision, self.awaited = message.revision, {}
         if not message.unassessed:
@@ -62,17 +62,17 @@ class SiteOrders(BaseModel):
         self.reopen_finished(self.unsupported_by(message), now)
         visit = next(iter(message.plan.visits), None)
         if self.order:
-            self._settle_by_events(self.order, message, visit, now)
+            self._close_by_events(self.order, message, visit, now)
         if self.order and self.order.under_way:
-            self._follow_repairs(self.order, visit, now)
+            self._sync_repairs(self.order, visit, now)
         if self.order and self.order.under_way:
             return
         if visit:
-            self._follow(visit, now)
+            self._sync_with_visit(visit, now)
         elif self.order:
             self._drop(self.order, now)
 
-    def take_decision(self, decision: WorkDecided, day: date) -> None:
+    def apply_decision(self, decision: WorkDecided, day: date) -> None:
         """`day` is the decision's in the operator's time zone. A job that it no longer fits is left as it is."""
         if decision.id in self.decisions:
             return
@@ -109,10 +109,12 @@ class SiteOrders(BaseModel):
                 self._reopen(order, [job for job in order.all_jobs if any(r.is_of(order, job) for r in records)], now)
         self.finished = [each for each in self.finished if each not in finished]
 
-    def _is_behind(self, message: VisitsPlanned, now: datetime) -> bool:
+    def _is_stale(self, message: VisitsPlanned, now: datetime) -> bool:
         if message.revision < self.plan_revision or message.commitments_revision < self.commitments_revision:
             return True
-        concerned = {*self.awaited, *(job.machine for job in (self.order.open_jobs if self.order else ()))}
+        concerned = set(self.awaited)
+        if self.order:
+            concerned |= {job.machine for job in self.order.open_jobs}
         if not concerned.isdisjoint(message.unassessed):
             return True
         return any(
@@ -122,44 +124,46 @@ class SiteOrders(BaseModel):
             if now - time < _EVENTS_TIMEOUT
         )
 
-    def _settle_by_events(self, order: WorkOrder, message: VisitsPlanned, visit: Visit | None, now: datetime) -> None:
+    def _close_by_events(self, order: WorkOrder, message: VisitsPlanned, visit: Visit | None, now: datetime) -> None:
         """Close the jobs of machines that have gone, and those reported done by an event and not through the order."""
-        broken = {job.id for job in (visit.jobs if visit else ()) if job.mends_breakdown}
+        broken = {job.id for job in _repairs_of(visit)}
         start = order.opened - _OLD_LOG
-        settled = []
+        closed = []
         for job in order.open_jobs:
             done = message.last_done.get(job.id)
             if job.machine not in message.in_service:
-                settled.append(job.as_closed("cancelled", now))
+                closed.append(job.as_closed("cancelled", now))
             elif done and (job.last_done is None or done > job.last_done) and job.id not in broken and done > start:
-                settled.append(job.as_closed("done", done))
-        if not settled:
+                closed.append(job.as_closed("done", done))
+        if not closed:
             return
         under_way = order.under_way
-        self._remember([FinishedJob.of(order, job) for job in settled if job.status == "done"], now)
-        _take_off(order, settled)
-        planned = {job.id for job in visit.jobs} if visit and visit.urgent >= order.urgent else set()
+        self._record_finished([FinishedJob.of(order, job) for job in closed if job.status == "done"], now)
+        _move_to_dropped(order, closed)
+        planned = set()
+        if visit and (visit.urgent or not order.urgent):
+            planned = {job.id for job in visit.jobs}
         if order.open_jobs and (under_way or planned & {job.id for job in order.open_jobs}):
             return
-        _take_off(order, [job.as_closed("cancelled", now) for job in order.open_jobs])
+        _move_to_dropped(order, [job.as_closed("cancelled", now) for job in order.open_jobs])
         order.jobs += [job for job in order.dropped if job.status == "done"]
         order.dropped = [job for job in order.dropped if job.status != "done"]
         self._close(order, now)
 
-    def _follow_repairs(self, order: WorkOrder, visit: Visit | None, now: datetime) -> None:
+    def _sync_repairs(self, order: WorkOrder, visit: Visit | None, now: datetime) -> None:
         """The technician is there, so the optional jobs stay, though the plan no longer calls for a visit for them."""
-        repairs = {job.id: _listed(job, order) for job in (visit.jobs if visit else ()) if job.mends_breakdown}
+        repairs = {job.id: _as_order_job(job, order) for job in _repairs_of(visit)}
         false_alarms = [job for job in order.open_jobs if job.mends_breakdown and job.id not in repairs]
-        _take_off(order, [job.as_closed("cancelled", now) for job in false_alarms])
+        _move_to_dropped(order, [job.as_closed("cancelled", now) for job in false_alarms])
         order.urgent |= bool(repairs)
-        _update(order, list(repairs.values()))
+        _replace_open_jobs(order, list(repairs.values()))
         listed = {job.id for job in order.open_jobs}
         order.jobs += [job for job in repairs.values() if job.id not in listed]
-        order.add_up()
+        order.update_totals()
         if not order.open_jobs:
             self._close(order, now)
 
-    def _follow(self, visit: Visit, now: datetime) -> None:
+    def _sync_with_visit(self, visit: Visit, now: datetime) -> None:
         order = self.order or WorkOrder(
             id=self._newest_id,
             site=self.site,
@@ -171,9 +175,9 @@ class SiteOrders(BaseModel):
         )
         planned = {job.id for job in visit.jobs}
         order.due, order.urgent, order.fee, order.care = visit.due, visit.urgent, visit.fee, visit.care
-        order.jobs = [_listed(job, order) for job in visit.jobs]
+        order.jobs = [_as_order_job(job, order) for job in visit.jobs]
         order.dropped = [job for job in order.dropped if job.id not in planned]
-        order.add_up()
+        order.update_totals()
         self.order = order
 
     def _finish(self, order: WorkOrder, jobs: list[OrderJob], decision: WorkDecided, day: date) -> None:
@@ -183,9 +187,10 @@ class SiteOrders(BaseModel):
         left = [job for job in jobs if results[job.id].outcome is None]
         worked_on = [job for job in jobs if job not in left]
         changed = []
-        for job, share in zip(worked_on, _shares(decision.cost, worked_on), strict=True):
+        for job, share in zip(worked_on, _cost_shares(decision.cost, worked_on), strict=True):
             result = results[job.id]
-            cost, note = share if result.cost is None else result.cost, result.note or decision.note
+            cost = share if result.cost is None else result.cost
+            note = result.note or decision.note
             if result.outcome == "waiting":
                 waiting = Waiting(since=now, decision=decision.id, note=note, cost=cost, by=decision.by)
                 changed.append(job.model_copy(update={"waiting": waiting}))
@@ -193,11 +198,11 @@ class SiteOrders(BaseModel):
                 closed = job.as_done(result).as_closed("done", self._time_of_work(job, now), decision)
                 changed.append(closed.model_copy(update={"spent": cost, "note": note}))
         done = [job for job in changed if job.status == "done"]
-        self._spend(order, done, day, with_fee=decision.cost is None and not order.under_way)
-        self._remember([FinishedJob.of(order, job, decision.time) for job in done], now)
+        self._record_spending(order, done, day, with_fee=decision.cost is None and not order.under_way)
+        self._record_finished([FinishedJob.of(order, job, decision.time) for job in done], now)
         self.awaited |= {job.machine: decision.time for job in done}
-        _take_off(order, [job.as_closed("cancelled", now, decision) for job in left])
-        _update(order, changed)
+        _move_to_dropped(order, [job.as_closed("cancelled", now, decision) for job in left])
+        _replace_open_jobs(order, changed)
 
     def _time_of_work(self, job: OrderJob, now: datetime) -> datetime:
         """Before a failure that may follow within this second, but never before the one that it mends.
@@ -206,7 +211,7 @@ class SiteOrders(BaseModel):
         """
         return max(filter(None, (now - timedelta(seconds=1), job.broken_since, self.last_reopened)))
 
-    def _spend(self, order: WorkOrder, done: list[OrderJob], day: date, *, with_fee: bool) -> None:
+    def _record_spending(self, order: WorkOrder, done: list[OrderJob], day: date, *, with_fee: bool) -> None:
         self.spent = [each for each in self.spent if day - each.day < _SPENDING_KEPT]
         fee = order.fee if with_fee else 0
         for job in done:
@@ -220,7 +225,7 @@ class SiteOrders(BaseModel):
             state = job.model_dump(include={"last_done", "broken_since"})
             self.holds[job.id] = Hold(job=job.id, made=decision.time, until=decision.until, **state)
         status: JobStatus = "postponed" if decision.action == "postpone" else "cancelled"
-        _take_off(order, [job.as_closed(status, decision.time.replace(microsecond=0), decision) for job in jobs])
+        _move_to_dropped(order, [job.as_closed(status, decision.time.replace(microsecond=0), decision) for job in jobs])
 
     def _undo(self, decision: WorkDecided, now: datetime) -> None:
         order = self._find(decision.order)
@@ -233,7 +238,7 @@ class SiteOrders(BaseModel):
             entry.care = [event for event in entry.care if event not in decision.withdraws]
         named = [job for job in order.all_jobs if job.id in decision.jobs]
         waiting = [job for job in named if job.waiting and job.waiting.decision in decision.undoes]
-        _update(order, [job.model_copy(update={"waiting": None}) for job in waiting if job.status == "open"])
+        _replace_open_jobs(order, [job.model_copy(update={"waiting": None}) for job in waiting if job.status == "open"])
         self._reopen(order, [job for job in named if job.decision in decision.undoes], now)
         if order is not self.order:
             self.newly_closed = [*self.newly_closed, order]
@@ -242,7 +247,9 @@ class SiteOrders(BaseModel):
         """Open these closed jobs again, and make their order the site's open one."""
         if not jobs:
             return
-        carried = self._give_way(self.order, now) if self.order and self.order is not order else []
+        carried = []
+        if self.order and self.order is not order:
+            carried = self._close_for_reopened(self.order, now)
         again = {job.id: job.as_open() for job in (*jobs, *order.open_jobs, *carried)}
         closed = [job for job in order.jobs if job.status != "open" and job not in jobs]
         order.dropped = [job for job in order.dropped if job not in jobs]
@@ -250,7 +257,7 @@ class SiteOrders(BaseModel):
         order.jobs = [*again.values(), *(job for job in closed if job.status == "done")]
         order.status, order.closed = "open", None
         order.urgent |= any(job.mends_breakdown for job in order.open_jobs)
-        order.add_up()
+        order.update_totals()
         self.order = order
         self.newly_closed = [each for each in self.newly_closed if each.id != order.id]
         refunded = {f"{order.id}/{job.id}" for job in jobs}
@@ -258,13 +265,13 @@ class SiteOrders(BaseModel):
         self.holds = {id_: hold for id_, hold in self.holds.items() if id_ not in again}
         self.finished = [each for each in self.finished if not any(each.is_of(order, job) for job in jobs)]
 
-    def _give_way(self, order: WorkOrder, now: datetime) -> list[OrderJob]:
+    def _close_for_reopened(self, order: WorkOrder, now: datetime) -> list[OrderJob]:
         """Close the open order, for one that is being reopened. Returns its open repairs, which move to that one."""
         repairs = [job for job in order.open_jobs if job.mends_breakdown]
         if order.is_untouched:
             self._drop(order, now)
         else:
-            _take_off(order, [job.as_closed("cancelled", now) for job in order.open_jobs])
+            _move_to_dropped(order, [job.as_closed("cancelled", now) for job in order.open_jobs])
             self._close(order, now)
         return repairs
 
@@ -280,7 +287,7 @@ class SiteOrders(BaseModel):
             order.jobs, order.dropped = order.dropped, []
         order.status = "done" if order.under_way else "cancelled"
         order.closed = now.replace(microsecond=0)
-        order.add_up()
+        order.update_totals()
         self.newly_closed = [*self.newly_closed, order]
         self.order = None
         if order.id == self._newest_id:
@@ -293,7 +300,7 @@ class SiteOrders(BaseModel):
         order.audit = [*order.audit[1 - _DECISIONS_KEPT :], entry]
         self.commitments_revision += 1
 
-    def _remember(self, finished: list[FinishedJob], now: datetime) -> None:
+    def _record_finished(self, finished: list[FinishedJob], now: datetime) -> None:
         self.finished = [each for each in (*self.finished, *finished) if now - each.closed < _FINISHED_KEPT]
 
     def _find(self, id_: str) -> WorkOrder | None:
@@ -302,30 +309,37 @@ class SiteOrders(BaseModel):
 
     @property
     def _newest_id(self) -> str:
-        return f"{id_start(self.site)}{self.number}"
+        return f"{order_id_prefix(self.site)}{self.number}"
 
 
-def _listed(job: Job, order: WorkOrder) -> OrderJob:
+def _repairs_of(visit: Visit | None) -> list[Job]:
+    """List the jobs of a visit that mend a breakdown."""
+    if visit is None:
+        return []
+    return [job for job in visit.jobs if job.mends_breakdown]
+
+
+def _as_order_job(job: Job, order: WorkOrder) -> OrderJob:
     """A plan's job as the order lists it: still waiting for a part, if it was."""
     same = (each for each in order.open_jobs if each.id == job.id)
     return OrderJob(**dict(job), waiting=next((each.waiting for each in same), None))
 
 
-def _update(order: WorkOrder, jobs: list[OrderJob]) -> None:
+def _replace_open_jobs(order: WorkOrder, jobs: list[OrderJob]) -> None:
     """Put these in the places of the open jobs that have their ids."""
     by_id = {job.id: job for job in jobs}
     order.jobs = [by_id.get(job.id, job) if job.status == "open" else job for job in order.jobs]
-    order.add_up()
+    order.update_totals()
 
 
-def _take_off(order: WorkOrder, closed: list[OrderJob]) -> None:
+def _move_to_dropped(order: WorkOrder, closed: list[OrderJob]) -> None:
     ids = {job.id for job in closed}
     order.jobs = [job for job in order.jobs if job.status != "open" or job.id not in ids]
     order.dropped += closed
-    order.add_up()
+    order.update_totals()
 
 
-def _shares(cost: float | None, jobs: list[OrderJob]) -> Sequence[float | None]:
+def _cost_shares(cost: float | None, jobs: list[OrderJob]) -> Sequence[float | None]:
     """Of the real cost, in proportion to the planned ones."""
     if cost is None:
         return [None] * len(jobs)

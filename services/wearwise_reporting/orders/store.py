@@ -4,13 +4,14 @@ from collections.abc import Callable, Collection, Iterable
 from itertools import chain
 
 from wearwise.bus.bus import Bus, script
-from wearwise_reporting.orders.order import OrderStatus, WorkOrder, id_start
+from wearwise_reporting.orders.order import OrderStatus, WorkOrder, order_id_prefix
 from wearwise_reporting.orders.site_orders import SiteOrders
 
 # KEYS: each site's SiteOrders, the open orders, the closed ones, and their times of closing.
+# ARGV: the site, the version that was read, the new SiteOrders, and then each order's id, JSON and time of closing.
 _COMMIT = """
-local held = redis.call('HGET', KEYS[1], ARGV[1])
-if (held and cjson.decode(held).version or 0) ~= tonumber(ARGV[2]) then return 0 end
+local stored = redis.call('HGET', KEYS[1], ARGV[1])
+if (stored and cjson.decode(stored).version or 0) ~= tonumber(ARGV[2]) then return 0 end
 redis.call('HSET', KEYS[1], ARGV[1], ARGV[3])
 for i = 4, #ARGV, 3 do
   local id, order, closed = ARGV[i], ARGV[i + 1], ARGV[i + 2]
@@ -27,6 +28,7 @@ end
 return 1
 """
 _FIND = "return redis.call('HGET', KEYS[2], ARGV[1]) or redis.call('HGET', KEYS[3], ARGV[1])"
+# ARGV: 1 to list the open orders, the most closed ones to list or -1, and how the ids start.
 _LIST = """
 local orders = {}
 local function add(key, ids)
@@ -53,16 +55,19 @@ end
 return {total, orders}
 """
 _NO_LIMIT = 2**53
+"""The largest whole number that Lua holds exactly."""
 
 
 class OrderStore:
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._keys = [bus.key("orders", "reporting", name) for name in ("books", "open", "closed", "closing-times")]
+        self._sites_key, _, self._closed_key, self._closing_times_key = self._keys
 
     async def of_site(self, site: str) -> SiteOrders:
-        held = await self._bus.redis.hget(self._keys[0], site)
-        return SiteOrders.model_validate_json(held) if held else SiteOrders(site=site)
+        if stored := await self._bus.redis.hget(self._sites_key, site):
+            return SiteOrders.model_validate_json(stored)
+        return SiteOrders(site=site)
 
     async def change(
         self,
@@ -88,15 +93,16 @@ class OrderStore:
                 return site_orders
 
     async def find(self, id_: str) -> WorkOrder | None:
-        held = await self._bus.call(script(_FIND, self._keys, [id_]))
-        return WorkOrder.model_validate_json(held) if held else None
+        if stored := await self._bus.call(script(_FIND, self._keys, [id_])):
+            return WorkOrder.model_validate_json(stored)
+        return None
 
     async def lately_closed(self, count: int) -> list[WorkOrder]:
         """The latest first, without those that the plan dropped untouched."""
         found: list[WorkOrder] = []
         start = 0
         while len(found) < count:
-            ids = await self._bus.call(("ZRANGE", self._keys[3], start, start + count - 1, "REV"))
+            ids = await self._bus.call(("ZRANGE", self._closing_times_key, start, start + count - 1, "REV"))
             if not ids:
                 break
             found += [order for order in await self._closed(ids) if not order.is_untouched]
@@ -104,34 +110,42 @@ class OrderStore:
         return found[:count]
 
     async def _closed(self, ids: Collection[str]) -> list[WorkOrder]:
-        held = await self._bus.redis.hmget(self._keys[2], list(ids)) if ids else []
-        return [WorkOrder.model_validate_json(each) for each in held if each]
+        if not ids:
+            return []
+        stored = await self._bus.redis.hmget(self._closed_key, list(ids))
+        return [WorkOrder.model_validate_json(each) for each in stored if each]
 
     async def page(
         self, status: OrderStatus | None, site: str | None, offset: int, limit: int | None
     ) -> tuple[list[WorkOrder], int]:
         """Some of `orders`, and how many there are in all. Of the closed ones, only those on the page are fetched."""
         end = min(offset + (limit or _NO_LIMIT), _NO_LIMIT)
-        waiting = await self.orders("open", site=site) if status in (None, "open") else []
+        open_orders = []
+        if status in (None, "open"):
+            open_orders = await self.orders("open", site=site)
         if status == "open":
-            return waiting[offset:end], len(waiting)
-        places = (min(offset, _NO_LIMIT) - len(waiting) + 1, end - len(waiting))
-        asked = ("" if site is None else id_start(site), status or "", *places)
-        count, closed = await self._bus.call(script(_CLOSED_PAGE, self._keys, asked))
-        return [*waiting[offset:end], *map(WorkOrder.model_validate_json, closed)], len(waiting) + count
+            return open_orders[offset:end], len(open_orders)
+        places = (min(offset, _NO_LIMIT) - len(open_orders) + 1, end - len(open_orders))
+        arguments = (_id_prefix(site), status or "", *places)
+        count, closed = await self._bus.call(script(_CLOSED_PAGE, self._keys, arguments))
+        return [*open_orders[offset:end], *map(WorkOrder.model_validate_json, closed)], len(open_orders) + count
 
     async def orders(
         self, status: OrderStatus | None = None, *, site: str | None = None, closed_limit: int = -1
     ) -> list[WorkOrder]:
         """Open orders, the urgent and soonest first; then closed ones, the latest first."""
-        asked = (
-            int(status in (None, "open")),
-            0 if status == "open" else closed_limit,
-            "" if site is None else id_start(site),
-        )
-        orders = map(WorkOrder.model_validate_json, await self._bus.call(script(_LIST, self._keys, asked)))
+        if status == "open":
+            closed_limit = 0
+        with_open = status in (None, "open")
+        arguments = (int(with_open), closed_limit, _id_prefix(site))
+        orders = map(WorkOrder.model_validate_json, await self._bus.call(script(_LIST, self._keys, arguments)))
         wanted = [order for order in orders if status in (None, order.status)]
-        waiting = sorted(
+        open_orders = sorted(
             (each for each in wanted if each.status == "open"), key=lambda o: (not o.urgent, o.due, o.site)
         )
-        return waiting + [order for order in wanted if order.status != "open"]
+        return open_orders + [order for order in wanted if order.status != "open"]
+
+
+def _id_prefix(site: str | None) -> str:
+    """Give what the ids of a site's orders start with. With None, it fits every id."""
+    return "" if site is None else order_id_prefix(site)

@@ -32,7 +32,8 @@ def undo_of(order: WorkOrder, jobs: Collection[str] | None = None, decision: str
         if job.decision and decision in (None, job.decision):
             undo.jobs.append(job.id)
             undo.decisions.append(job.decision)
-            undo.events.extend(job.events() if job.status == "done" else ())
+            if job.status == "done":
+                undo.events.extend(job.events())
         elif job.waiting and job.status == "open" and decision in (None, job.waiting.decision):
             undo.jobs.append(job.id)
             undo.decisions.append(job.waiting.decision)
@@ -61,7 +62,9 @@ class FinishedJob(BaseModel):
     @classmethod
     def of(cls, order: WorkOrder, job: OrderJob, decided: datetime | None = None) -> "FinishedJob":
         assert job.closed
-        events = [event.id for event in job.events() if event.kind != "failure"] if decided else []
+        events = []
+        if decided:
+            events = [event.id for event in job.events() if event.kind != "failure"]
         return cls(order=order.id, job=job.id, machine=job.machine, closed=job.closed, decided=decided, events=events)
 
     def is_of(self, order: WorkOrder, job: OrderJob) -> bool:

@@ -44,21 +44,23 @@ class Webhook:
         self._attempts = bus.key("orders", "reporting", "webhook")
         self.queue = WorkQueue(bus, "webhook", debounce=False)
 
-    async def notice(self, order: WorkOrder, correlation_id: str) -> None:
+    async def enqueue(self, order: WorkOrder, correlation_id: str) -> None:
         if order.urgent and None in (await self._unsent(order)).values():
             await self.queue.mark({order.id: correlation_id}, within=0)
 
-    async def send(self, turn: list[WorkItem]) -> None:
+    async def send(self, batch: list[WorkItem]) -> None:
         """One call tells of all the order's breakdowns so far."""
-        [work] = turn
+        [work] = batch
         order = await self._orders.find(work.name)
-        unsent = list(await self._unsent(order)) if order else []
-        if order is None or not unsent:
+        if order is None:
+            return
+        unsent = list(await self._unsent(order))
+        if not unsent:
             return
         if order.status != "open" or not order.urgent:
             await self._bus.redis.hdel(self._attempts, *unsent)
             return
-        attempt = min(await self._bus.run(("HINCRBY", self._attempts, alarm, 1) for alarm in unsent))
+        attempt = min(await self._bus.run(("HINCRBY", self._attempts, key, 1) for key in unsent))
         fault = await self._post(with_names(order, await self._fleet_log.current()))
         _CALLS.labels("failed" if fault else "sent").inc()
         if not fault:
@@ -71,26 +73,28 @@ class Webhook:
             await self.queue.mark({order.id: work.correlation_id}, within=2 ** (attempt - 1))
 
     async def _unsent(self, order: WorkOrder) -> dict[str, bytes | None]:
-        """The attempts so far at each of its alarms that has not got through.
+        """The attempts so far at each of its keys that has not got through.
 
-        Store version 1 named an alarm without its machine.
+        Store version 1 named an key without its machine.
         """
-        alarms = _alarms(order)
-        held = await self._bus.redis.hmget(self._attempts, [*alarms, *(each.rpartition("-")[0] for each in alarms)])
-        states = zip(alarms, held, held[len(alarms) :], strict=False)
-        return {alarm: attempts for alarm, attempts, earlier in states if _SENT not in (attempts, earlier)}
+        keys = _breakdown_keys(order)
+        stored = await self._bus.redis.hmget(self._attempts, [*keys, *(each.rpartition("-")[0] for each in keys)])
+        states = zip(keys, stored, stored[len(keys) :], strict=False)
+        return {key: attempts for key, attempts, earlier in states if _SENT not in (attempts, earlier)}
 
     async def _post(self, order: WorkOrder) -> str | None:
         """What went wrong, in words that leave out the address: it may hold a secret."""
         body = {"version": 1, "event": "urgent_work_order", "work_order": order.model_dump(mode="json")}
-        key = f"{order.id}-{zlib.crc32(' '.join(_alarms(order)).encode()):x}"
+        key = f"{order.id}-{zlib.crc32(' '.join(_breakdown_keys(order)).encode()):x}"
         try:
             async with (
                 asyncio.timeout(TIMEOUT_SECONDS),
                 httpx.AsyncClient(transport=httpx.AsyncHTTPTransport(proxy=self._proxy), timeout=None) as client,
                 client.stream("POST", self._url, json=body, headers={"Idempotency-Key": key}) as response,
             ):
-                return None if response.is_success else f"status {response.status_code}"
+                if response.is_success:
+                    return None
+                return f"status {response.status_code}"
         except Exception as error:  # httpx lets the errors of TLS and of SOCKS through as they are.
             return type(error).__name__
 
@@ -103,7 +107,7 @@ def _web_address(text: str) -> httpx.URL:
     raise InputError("WEARWISE_WEBHOOK_URL is not a web address. Write it like https://host/path.")
 
 
-def _alarms(order: WorkOrder) -> list[str]:
+def _breakdown_keys(order: WorkOrder) -> list[str]:
     """A name for each of its breakdowns: the order, the time and the machine."""
     broken = {(job.broken_since, job.machine) for job in order.jobs if job.broken_since} or {(order.opened, "")}
     return sorted(f"{order.id}-{since.timestamp():.0f}-{zlib.crc32(machine.encode()):x}" for since, machine in broken)

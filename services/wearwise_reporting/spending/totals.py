@@ -14,7 +14,7 @@ from wearwise.messages.events import Event
 
 WORST_MACHINES = 10
 
-_WORK = ("replacement", "repair", "overhaul")
+_JOB_KINDS = ("replacement", "repair", "overhaul")
 _HOUR = timedelta(hours=1)
 
 
@@ -47,7 +47,7 @@ class YearTotal(Total):
     year: int
 
 
-class Spending(BaseModel):
+class SpendingTotals(BaseModel):
     """Each list but that of `years` has the dearest first."""
 
     currency: str
@@ -60,7 +60,7 @@ class Spending(BaseModel):
     """Of those in service."""
 
 
-class Item(NamedTuple):
+class LineItem(NamedTuple):
     """One event's or outage's share of the totals."""
 
     machine: Machine
@@ -73,7 +73,7 @@ class Item(NamedTuple):
     downtime_hours: float = 0
 
 
-def spending(fleet: Fleet, histories: Mapping[str, Sequence[Event]], year: int | None = None) -> Spending:
+def spending(fleet: Fleet, histories: Mapping[str, Sequence[Event]], year: int | None = None) -> SpendingTotals:
     """Of the machines whose events are in `histories`, in one year or in all."""
     items = [item for id_, events in histories.items() for item in _items(fleet, fleet.machines[id_], events)]
     items = [item for item in items if year in (None, item.year)]
@@ -87,7 +87,7 @@ def spending(fleet: Fleet, histories: Mapping[str, Sequence[Event]], year: int |
     years = [YearTotal(year=int(name), **_sums(each)) for name, each in _grouped(items, lambda i: str(i.year)).items()]
     ranked = sorted(machines.values(), key=_dearest_first)
     in_service = [each for each in ranked if not _is_retired(fleet, each.machine, histories[each.machine])]
-    return Spending(
+    return SpendingTotals(
         currency=fleet.settings.currency,
         total=Total(**_sums(items)),
         machines=ranked,
@@ -98,20 +98,20 @@ def spending(fleet: Fleet, histories: Mapping[str, Sequence[Event]], year: int |
     )
 
 
-def _items(fleet: Fleet, machine: Machine, events: Sequence[Event]) -> Iterator[Item]:
+def _items(fleet: Fleet, machine: Machine, events: Sequence[Event]) -> Iterator[LineItem]:
     zone = fleet.zone_of(machine)
     priced = {event.time for event in events if event.cost is not None}
     for event in events:
-        is_job = event.kind in _WORK
+        is_job = event.kind in _JOB_KINDS
         if is_job or event.cost:
             part = "" if event.kind == "care" else event.component or ""
             unpriced = is_job and event.time not in priced
-            yield Item(machine, part, event.time.astimezone(zone).year, event.cost or 0, is_job, unpriced)
+            yield LineItem(machine, part, event.time.astimezone(zone).year, event.cost or 0, is_job, unpriced)
     for part, start, end, is_new in _time_down(fleet, machine, events):
         first_year = start.astimezone(zone).year
         for year in range(first_year, end.astimezone(zone).year + 1):
             span = min(end, datetime(year + 1, 1, 1, tzinfo=zone)) - max(start, datetime(year, 1, 1, tzinfo=zone))
-            yield Item(machine, part, year, breakdowns=is_new and year == first_year, downtime_hours=span / _HOUR)
+            yield LineItem(machine, part, year, breakdowns=is_new and year == first_year, downtime_hours=span / _HOUR)
 
 
 def _time_down(
@@ -129,11 +129,16 @@ def _time_down(
     reached: datetime | None = None
     for outage in outages(events, until):
         start = outage.first.time
-        end = outage.ended_by.time if outage.ended_by else outage.last_reported if outage.lapsed else until
+        cause = outage.first.component
+        end = until
+        if outage.ended_by:
+            cause = cause or outage.ended_by.component
+            end = outage.ended_by.time
+        elif outage.lapsed:
+            end = outage.last_reported
         is_new = reached is None or start > reached
         start = max(start, reached or start)
         reached = max(start, end)
-        cause = outage.first.component or (outage.ended_by.component if outage.ended_by else None)
         yield cause or "", start, reached, is_new
 
 
@@ -142,14 +147,14 @@ def _is_retired(fleet: Fleet, id_: str, events: Sequence[Event]) -> bool:
     return (retired is not None and retired <= fleet.today()) or any(event.kind == "retirement" for event in events)
 
 
-def _grouped(items: Iterable[Item], name_of: Callable[[Item], str]) -> dict[str, list[Item]]:
+def _grouped(items: Iterable[LineItem], name_of: Callable[[LineItem], str]) -> dict[str, list[LineItem]]:
     groups = defaultdict(list)
     for item in items:
         groups[name_of(item)].append(item)
     return dict(sorted(groups.items()))
 
 
-def _sums(items: Sequence[Item]) -> dict[str, Any]:
+def _sums(items: Sequence[LineItem]) -> dict[str, Any]:
     return {field: round(sum(getattr(item, field) for item in items), 2) for field in Total.model_fields}
 
 

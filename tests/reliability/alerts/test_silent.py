@@ -20,7 +20,7 @@ from tests.reliability.alerts.sites import (
 from tests.reliability.use import stored
 from wearwise.messages.events import Event
 from wearwise_reliability.assessment import Facts
-from wearwise_reporting.alerts.verdicts import standing
+from wearwise_reporting.alerts.verdicts import apply_verdict
 from wearwise_simulator import use
 from wearwise_simulator.faults import InjectedFault
 from wearwise_simulator.shop import Appliance
@@ -64,7 +64,7 @@ def test_it_is_raised_when_the_evidence_first_sufficed_whatever_comes_later(with
 def test_an_old_export_that_ends_in_a_silence_is_not_priced_beyond_its_end(with_outage):
     [alert] = judged(until(with_outage, day(35)), day(400)).alerts
     assert alert.cleared is None
-    assert standing(alert, None, day(400)).lost == pytest.approx(5 * alert.loss.takings_per_day, rel=0.1)
+    assert apply_verdict(alert, None, day(400)).lost == pytest.approx(5 * alert.loss.takings_per_day, rel=0.1)
 
 
 def test_a_failure_on_record_takes_over_from_the_suspicion(with_outage):

@@ -1,0 +1,23 @@
+"""Showing a long list a page at a time."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Generic, NamedTuple, TypeVar
+
+from fastapi import Query
+
+T = TypeVar("T")
+PageNumber = Annotated[int, Query(alias="page", ge=1)]
+
+
+class Paged(NamedTuple, Generic[T]):
+    entries: Sequence[T]
+    number: int
+    pages: int
+    total: int
+
+
+def paged(items: Sequence[T], number: int, size: int) -> Paged[T]:
+    pages = max(math.ceil(len(items) / size), 1)
+    number = min(number, pages)
+    return Paged(items[(number - 1) * size : number * size], number, pages, len(items))
