@@ -1,4 +1,4 @@
-"""A meter's messages or a file, taken through ingestion and the ledger to each machine's health, with no Redis."""
+"""A meter's messages or a file, taken through ingestion and the history to each machine's health, with no Redis."""
 
 import json
 from datetime import UTC, date, datetime

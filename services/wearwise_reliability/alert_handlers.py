@@ -4,6 +4,7 @@ import asyncio
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
+from itertools import chain
 
 from pydantic import BaseModel
 
@@ -20,10 +21,11 @@ from wearwise_reliability.alerts.judging import Judgement, judge, site_of
 from wearwise_reliability.alerts.periods import HOUR
 
 _TICK_SECONDS = 2
+"""How often to look for rechecks that are due."""
 ASSESSMENTS_PER_JUDGEMENT = 4
 """Under a steady stream, a site is judged once while its machines are assessed so many times."""
 _INLINE_BYTES = 200_000
-"""A site with more packed cycles than this leaves the event loop, which must go on answering."""
+"""A site with more packed cycles than this is judged in a thread, so that the event loop goes on answering."""
 
 _SET_RECHECKS = """
 for i = 1, #ARGV, 2 do
@@ -41,6 +43,8 @@ class PublishedDigests(BaseModel):
 
 
 class AlertHandlers:
+    """Keeps each machine's latest activity, and publishes a site's alerts whenever they change."""
+
     def __init__(self, bus: Bus, fleet_log: FleetLog, to_assess: WorkQueue) -> None:
         self._bus, self._fleet_log, self._to_assess = bus, fleet_log, to_assess
         self._activity = LatestRecords(bus, "reliability", "activity", Activity)
@@ -49,7 +53,7 @@ class AlertHandlers:
         self.to_judge = WorkQueue(bus, "alerts", after=[to_assess])
 
     async def on_assessed(self, fleet: Fleet, assessed: Sequence[tuple[WorkItem, Activity]]) -> None:
-        """A site with a breakdown that lasts, or has just ended, does not wait."""
+        """Keep the machines' activity, and queue their sites. One with a recent breakdown does not wait."""
         await self._activity.put((work.name, work.revision, activity) for work, activity in assessed)
         lately = fleet.now().timestamp() - HOUR
         causes: dict[bool, dict[str, str]] = {True: {}, False: {}}
@@ -61,13 +65,13 @@ class AlertHandlers:
         await self.to_judge.mark(causes[False], within=ASSESSMENTS_PER_JUDGEMENT * between_assessments)
 
     async def on_fleet(self, fleet: Fleet, correlation_id: str) -> None:
-        """A site that has lost a machine is judged again, though none of those that stay is assessed."""
+        """Queue each site whose set of machines has changed: losing one leads to no assessment of the others."""
         judged = await self._judged.get(list(fleet.sites))
         changed = (site for site, each in judged.items() if each.machines != _digest(fleet.sites[site]))
         await self.to_judge.mark(dict.fromkeys(changed, correlation_id))
 
     async def judge_sites(self, batch: list[WorkItem]) -> None:
-        """A site waits until each of its machines has been assessed."""
+        """Run the rules over each site and publish its alerts, provided that all its machines have been assessed."""
         fleet = await self._fleet_log.current()
         now = fleet.now()
         activities = await self._activity.get([id_ for work in batch for id_ in fleet.sites.get(work.name, ())])
@@ -79,14 +83,14 @@ class AlertHandlers:
         await self._publish(fleet, judgements)
         if fleet.clock.replay:
             return
-        rechecks = {work.name: "" for work in batch} | {
-            work.name: str(each.recheck) for work, each in judgements.items() if each.recheck
-        }
-        due = (id_ for id_, each in activities.items() if each.fault_due and each.fault_due <= now.timestamp())
-        await self._to_assess.mark(dict.fromkeys(due, batch[-1].correlation_id), within=0)
-        await self._bus.call(script(_SET_RECHECKS, [self._rechecks], (x for pair in rechecks.items() for x in pair)))
+        faults_due = [id_ for id_, each in activities.items() if each.fault_due and each.fault_due <= now.timestamp()]
+        await self._to_assess.mark(dict.fromkeys(faults_due, batch[-1].correlation_id), within=0)
+        rechecks = {work.name: "" for work in batch}  # An empty time removes the site's recheck.
+        rechecks |= {work.name: str(each.recheck) for work, each in judgements.items() if each.recheck}
+        await self._bus.call(script(_SET_RECHECKS, [self._rechecks], chain.from_iterable(rechecks.items())))
 
     async def recheck_when_due(self) -> None:
+        """Queue each site at the time at which a rule asked to see it again, for ever."""
         while True:
             await retry_during_outage(self._mark_due)
             await asyncio.sleep(_TICK_SECONDS)
@@ -96,9 +100,12 @@ class AlertHandlers:
         await self.to_judge.mark({site.decode(): new_correlation_id() for site in due})
 
     async def _publish(self, fleet: Fleet, judgements: Mapping[WorkItem, Judgement]) -> None:
-        """Only what has changed. Its digest is wiped first, so that a crash cannot leave that of older alerts."""
+        """Publish the sites whose alerts have changed.
+
+        A site's digest is wiped first, so that a crash cannot leave that of older alerts in place.
+        """
         held = await self._judged.get([work.name for work in judgements])
-        news = []
+        changed = []
         for work, (alerts, first, last, _) in judgements.items():
             message = AlertsFound(
                 correlation_id=work.correlation_id,
@@ -111,11 +118,11 @@ class AlertHandlers:
             content = message.model_dump_json(exclude={"correlation_id", "revision"})
             judged = PublishedDigests(machines=_digest(fleet.sites[work.name]), alerts=_digest([content]))
             if held.get(work.name) != judged:
-                news.append((message, judged))
-        if news:
-            await self._judged.put((message.site, message.revision, PublishedDigests()) for message, _ in news)
-            await self._bus.publish_all(ALERTS, ((0, message) for message, _ in news))
-            await self._judged.put((message.site, message.revision, judged) for message, judged in news)
+                changed.append((message, judged))
+        if changed:
+            await self._judged.put((message.site, message.revision, PublishedDigests()) for message, _ in changed)
+            await self._bus.publish_all(ALERTS, ((0, message) for message, _ in changed))
+            await self._judged.put((message.site, message.revision, judged) for message, judged in changed)
 
 
 async def _judged(name: str, activities: Mapping[str, Activity], fleet: Fleet, now: datetime) -> Judgement:

@@ -9,6 +9,7 @@ from wearwise_reliability.handlers import Handlers
 
 
 def wire(runtime: Runtime) -> FastAPI:
+    """Subscribe the handlers to their topics and queues, and return the app that serves health and metrics."""
     handlers = Handlers(runtime.bus, runtime.fleet)
     runtime.consumer.subscribe(FLEET, handlers.on_fleet)
     runtime.consumer.subscribe(READINGS, handlers.on_readings, gather=True)

@@ -21,6 +21,8 @@ def reference_rate(board: Board) -> float:
 
 
 class BoardState:
+    """The stress that a machine's `timeline` has put on its board, against the board's reference conditions."""
+
     def __init__(self, board: Board, timeline: Timeline) -> None:
         self._board, self._timeline = board, timeline
         self._reference = reference_rate(board)
@@ -28,9 +30,10 @@ class BoardState:
 
     def pace(self) -> float:
         """How many times faster than at the reference conditions the board is ageing now."""
-        last = self._timeline.last_reading
-        recent = self._timeline.exposure(last - _PRESENT) if last else []
-        measured = [each for each in recent if each != Exposure(each.hours, None, None, None)]
+        measured = []
+        if last := self._timeline.last_reading:
+            recent = self._timeline.exposure(last - _PRESENT)
+            measured = [each for each in recent if each != Exposure(each.hours, None, None, None)]
         return board_rate(self._board, mean_rates(self._board, measured)) / self._reference
 
     def equivalent_hours_at(self, time: datetime) -> float:
@@ -47,8 +50,10 @@ class BoardState:
         `age_hours` is the board's expected age. Where `fitted` is not on record, that is less than the machine's.
         """
         repairs = board_repairs(events, fitted)
-        oldest_repair = max((self._worked(event.time)[0] for event in repairs), default=0)
-        board_hours = self._worked(fitted)[0] if fitted else max(age_hours, oldest_repair)
+        if fitted:
+            board_hours = self._worked(fitted)[0]
+        else:  # It is at least as old as its oldest repair.
+            board_hours = max([age_hours, *(self._worked(event.time)[0] for event in repairs)])
         groups = []
         for part in self._board.parts:
             units = [fitted] * part.count
@@ -58,7 +63,8 @@ class BoardState:
                     units = units[renewed:] + [event.time] * renewed
             for since, count in Counter(units).items():
                 hours, rates = self._worked(since)
-                hours = board_hours if since == fitted else hours
+                if since == fitted:
+                    hours = board_hours
                 groups.append(
                     BoardPartHealth(
                         name=part.name,

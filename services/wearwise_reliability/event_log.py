@@ -1,4 +1,4 @@
-"""A machine's events as the fields of a hash, which ends the same in whatever order they arrive. Pure.
+"""A machine's events as the fields of a hash, which ends the same in whatever order they arrive (a CRDT). Pure.
 
 | Field | Value |
 |---|---|
@@ -27,8 +27,11 @@ _DIGEST_CHARACTERS = 8
 def fields(message: EventsRecorded) -> Iterator[tuple[str, str, str]]:
     """The machine, the field and the value of each write."""
     stamp = f"{round(message.sent.timestamp() * 1e6):017d}"
+    sent_field = _SENT
+    if message.imported:
+        sent_field += f":{message.imported}"
     for event in message.events:
-        yield event.machine, f"{_SENT}:{message.imported}" if message.imported else _SENT, stamp
+        yield event.machine, sent_field, stamp
         if message.withdrawn is not None:
             yield event.machine, _WITHDRAWN + event.id, f"{stamp}{message.withdrawn:d}"
         if not message.withdrawn:

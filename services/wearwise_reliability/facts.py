@@ -1,4 +1,4 @@
-"""Bringing machines' ledgers up to date, and gathering what is known of each for its assessment."""
+"""Bringing machines' stored histories up to date, and gathering what is known of each for its assessment."""
 
 import asyncio
 import time
@@ -27,11 +27,11 @@ from wearwise_reliability.usage.spans import before, too_early
 from wearwise_reliability.use_history import update_use
 
 _INLINE_DAYS = 8
-"""A posting of more days than this leaves the event loop, which must go on answering."""
+"""An update of more days than this runs in a thread, so that the event loop goes on answering."""
 
 
 class GatheredFacts(NamedTuple):
-    """The facts and warnings of each machine, and the machines to try again: another replica posted them first."""
+    """The facts and warnings of each machine, and the `conflicts` to retry: another replica updated them first."""
 
     fleet: Fleet
     facts: dict[str, Facts]
@@ -40,12 +40,15 @@ class GatheredFacts(NamedTuple):
 
 
 def today() -> int:
-    """In UTC days since 1970."""
+    """The UTC day, counted from 1970."""
     return int(time.time() // DAY_SECONDS)
 
 
 async def gather(store: ReliabilityStore, fleet_log: FleetLog, ids: Sequence[str], detail_days: int) -> GatheredFacts:
-    """Of those of `ids` that are in the fleet."""
+    """Fold what has arrived into the histories of those of `ids` that are in the fleet, and return their facts.
+
+    A machine that has replaced another may use its telemetry id, and then the two share one history.
+    """
     fleet = await fleet_log.current()
     telemetry_id_of = {id_: fleet.telemetry_id(id_) for id_ in ids if id_ in fleet.machines}
     wanted = list({*telemetry_id_of, *telemetry_id_of.values()})
@@ -60,25 +63,25 @@ async def gather(store: ReliabilityStore, fleet_log: FleetLog, ids: Sequence[str
         for telemetry_id, (old, _) in updates.items()
     }
     conflicts = await store.commit(updates) + await store.commit_use(uses)
-    gathered = GatheredFacts(
-        fleet, {}, {}, [id_ for id_, telemetry_id in telemetry_id_of.items() if telemetry_id in conflicts]
-    )
+    gathered = GatheredFacts(fleet, {}, {}, [])
     for id_, telemetry_id in telemetry_id_of.items():
-        if telemetry_id not in conflicts:
-            changes = updates[telemetry_id][1]
-            days, early_days = own_days(changes.days, fleet.machines[id_], fleet)
-            records, early_records = own_records(uses[telemetry_id][1].records, fleet.machines[id_], fleet)
-            gathered.warnings[id_] = early_days + early_records
-            events, sent = event_log.current_events(stored[id_].events, fleet.undone, partial(_corrected, fleet, id_))
-            gathered.facts[id_] = Facts(
-                days,
-                events,
-                sent,
-                changes.index.late_cells,
-                power_cycles=_on_days(changes.cycles, days),
-                records=records,
-                withdrawn=event_log.withdrawn(stored[id_].events),
-            )
+        if telemetry_id in conflicts:
+            gathered.conflicts.append(id_)
+            continue
+        (_, power), (_, use) = updates[telemetry_id], uses[telemetry_id]
+        days, early_days = own_days(power.days, fleet.machines[id_], fleet)
+        records, early_records = own_records(use.records, fleet.machines[id_], fleet)
+        events, sent = event_log.current_events(stored[id_].events, fleet.undone, partial(_corrected, fleet, id_))
+        gathered.warnings[id_] = early_days + early_records
+        gathered.facts[id_] = Facts(
+            days=days,
+            events=events,
+            events_sent=sent,
+            late_cells=power.index.late_cells,
+            power_cycles=_on_days(power.cycles, days),
+            records=records,
+            withdrawn=event_log.withdrawn(stored[id_].events),
+        )
     return gathered
 
 
@@ -95,7 +98,12 @@ def own_days(days: Days, machine: Machine, fleet: Fleet) -> tuple[Days, list[str
     own = ~early
     if successor := fleet.successor(machine.machine):
         own &= before(days, fleet.day_start(successor, successor.installed))
-    return days if own.all() else days[own], [] if machine.replaces else too_early(days[early], installed)
+    warnings = []
+    if not machine.replaces:  # Otherwise the earlier days are its predecessor's.
+        warnings = too_early(days[early], installed)
+    if own.all():
+        return days, warnings
+    return days[own], warnings
 
 
 def own_records(records: Records, machine: Machine, fleet: Fleet) -> tuple[Records, list[str]]:

@@ -11,7 +11,10 @@ from wearwise_reliability.lives.history import REPAIR_WAIT, count_near
 
 
 class Faults:
-    """`last_run` is the last day on which the machine was seen to run."""
+    """One machine's outages up to `as_of`. `last_run` is the last day on which it was seen to run.
+
+    An open outage lapses once the machine has run for long enough after its last report.
+    """
 
     def __init__(self, events: Sequence[Event], as_of: datetime, last_run: datetime | None) -> None:
         self._events = events
@@ -21,7 +24,7 @@ class Faults:
             outage.lapsed |= outage.is_open and last_run is not None and last_run - outage.last_reported > REPAIR_WAIT
 
     def open(self, parts: Collection[str], *, has_cause: bool) -> list[Fault]:
-        """Those that the model's `parts` do not account for. While any part is broken, no cause is unknown."""
+        """The open faults that the model's `parts` do not account for. If it `has_cause`, none is of unknown cause."""
         unlisted = [each for each in self._outages if each.is_open and each.first.component not in parts]
         has_cause |= any(each.first.component for each in unlisted)
         return [
@@ -65,7 +68,10 @@ class Faults:
         return sorted(events, key=lambda event: (event.time, event.kind))
 
     def _cause(self, outage: Outage) -> Event | None:
+        """The replacement that ended an outage of unknown cause, if it was the only work on that visit."""
         work = outage.ended_by
         if outage.first.component or work is None or work.kind != "replacement":
             return None
-        return work if count_near(self._work_times, work.time) == 1 else None
+        if count_near(self._work_times, work.time) != 1:
+            return None
+        return work

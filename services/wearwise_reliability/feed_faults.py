@@ -1,5 +1,6 @@
 """The failures that a status feed shows, and the returns to service that end them. Pure."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Container, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
@@ -23,7 +24,7 @@ _LOGGED_WITHIN = timedelta(days=1)
 
 
 class _Spell(NamedTuple):
-    """Seconds since 1970. `back` is None while it lasts. It is a failure from when it is `proved`."""
+    """A time out of order, in seconds since 1970. `back` is None while it lasts. It is a failure once `proved`."""
 
     since: int
     back: int | None
@@ -32,6 +33,8 @@ class _Spell(NamedTuple):
 
 
 class FeedFaults(NamedTuple):
+    """What one machine's status feed adds to its log."""
+
     events: list[Event]
     """Each failure, and the `repair` of each return to service."""
     worked_on: list[Event]
@@ -45,12 +48,15 @@ class FeedFaults(NamedTuple):
 def feed_faults(
     machine: str, records: Records, cycles: Cycles, logged: Sequence[Event], withdrawn: Container[str], as_of: datetime
 ) -> FeedFaults:
-    """`withdrawn` has the ids of events that were taken back."""
+    """Read a machine's statuses as failures and repairs, up to `as_of`.
+
+    Its `cycles` and its `logged` work end a failure too. `withdrawn` has the ids of events that were taken back.
+    """
     found = FeedFaults([], [], {})
     if not (records["kind"] == OUT_OF_ORDER).any():
         return found
     work = sorted(event.time for event in logged if event.kind in _WORK)
-    runs = starts_of(cycles)[~np.isin(cycles["source"], (STATUS, COUNT))].tolist()
+    runs = starts_of(cycles)[(cycles["source"] != STATUS) & (cycles["source"] != COUNT)].tolist()
     spells = [
         spell
         for statuses in series(records, *range(AVAILABLE, OFFLINE + 1))
@@ -92,7 +98,8 @@ def _spells(statuses: Records, work: Sequence[float], runs: Sequence[int]) -> It
                 code = next(filter(None, statuses["code"][part].tolist()), b"")
                 confirming = time[part][time[part] - since >= CONFIRMED_SECONDS][:1].tolist()
                 proved = min([*confirming, since + UNCONTRADICTED_SECONDS])
-                yield _Spell(since, int(np.ceil(min(ends))) if ends else None, code.decode(errors="ignore"), proved)
+                back = min(map(math.ceil, ends), default=None)
+                yield _Spell(since, back, code.decode(errors="ignore"), proved)
 
 
 def _joined(spells: list[_Spell]) -> list[_Spell]:

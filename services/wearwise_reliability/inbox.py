@@ -1,6 +1,6 @@
-"""The cells that have arrived for a machine since its ledger was last posted, as they are stored. Pure.
+"""The cells that have arrived for a machine since its history was last updated, as they are stored. Pure.
 
-An inbox is a run of parcels: a length, and then deflated cells. If the length's top bit is set, the number of the
+An inbox is a run of length-prefixed frames of deflated cells. If the length's top bit is set, the number of the
 fleet's withdrawals that came before the cells stands between the two. If the next bit is clear, the cells are store
 version 1's, which end before `current`.
 """
@@ -20,6 +20,7 @@ _NUMBER_BYTES = 4
 _STAMPED = 1 << 31
 _WITH_CURRENT = 1 << 30
 _RAW_DEFLATE = -10
+"""As zlib's `wbits`: no header, and a window of 1 KiB."""
 _MEMORY_LEVEL = 4
 """Of zlib's, the quickest for a window so small."""
 
@@ -35,9 +36,11 @@ def cells_by_machine(batches: Sequence[ReadingsReceived]) -> dict[str, bytes]:
         return np.concatenate([np.array(getattr(b, field) or np.full(len(b.machine), np.nan), float) for b in batches])
 
     power, energy, temperature, voltage = map(column, ("power_w", "energy_kwh", "temperature_c", "voltage_v"))
-    current = column("current_a") if any(batch.current_a for batch in batches) else None
-    lead = column("lead_minutes") if any(batch.lead_minutes for batch in batches) else None
-    channel = None
+    current = lead = channel = None
+    if any(batch.current_a for batch in batches):
+        current = column("current_a")
+    if any(batch.lead_minutes for batch in batches):
+        lead = column("lead_minutes")
     if any(batch.channel for batch in batches):
         labels = chain.from_iterable(batch.channel or [None] * len(batch.machine) for batch in batches)
         channel = np.fromiter(map(cache(channel_number), labels), np.int64, len(names))
@@ -48,6 +51,7 @@ def cells_by_machine(batches: Sequence[ReadingsReceived]) -> dict[str, bytes]:
 
 
 def frame(cells: bytes, withdrawals_seen: int) -> bytes:
+    """One frame of an inbox: the bytes of cells or records, and how many withdrawals came before them."""
     deflater = zlib.compressobj(1, zlib.DEFLATED, _RAW_DEFLATE, _MEMORY_LEVEL)
     packed = deflater.compress(cells) + deflater.flush()
     head = len(packed) | _WITH_CURRENT
@@ -57,7 +61,7 @@ def frame(cells: bytes, withdrawals_seen: int) -> bytes:
 
 
 def frames(inbox: bytes) -> Iterator[tuple[bytes, int]]:
-    """What `frame` was given for each."""
+    """Decode an inbox, giving the arguments of `frame` for each of its frames."""
     position = 0
 
     def take(length: int) -> bytes:
@@ -67,15 +71,21 @@ def frames(inbox: bytes) -> Iterator[tuple[bytes, int]]:
 
     while position < len(inbox):
         head = int.from_bytes(take(_NUMBER_BYTES))
-        withdrawals_seen = int.from_bytes(take(_NUMBER_BYTES)) if head & _STAMPED else 0
+        withdrawals_seen = 0
+        if head & _STAMPED:
+            withdrawals_seen = int.from_bytes(take(_NUMBER_BYTES))
         cells = zlib.decompress(take(head & ~(_STAMPED | _WITH_CURRENT)), _RAW_DEFLATE)
-        yield cells if head & _WITH_CURRENT else from_short(cells).tobytes(), withdrawals_seen
+        if not head & _WITH_CURRENT:
+            cells = from_short(cells).tobytes()
+        yield cells, withdrawals_seen
 
 
 def cells_not_withdrawn(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> bytes:
     """The cells, less those that a later withdrawal takes. Each withdrawal has its number among the fleet's, from 0."""
-    standing = []
+    kept = []
     for cells, withdrawals_seen in frames(inbox):
-        later = [span for number, span in withdrawals if number >= withdrawals_seen]
-        standing.append(outside(np.frombuffer(cells, CELL), later).tobytes() if later else cells)
-    return b"".join(standing)
+        if later := [span for number, span in withdrawals if number >= withdrawals_seen]:
+            kept.append(outside(np.frombuffer(cells, CELL), later).tobytes())
+        else:
+            kept.append(cells)
+    return b"".join(kept)

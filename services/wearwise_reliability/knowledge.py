@@ -26,7 +26,7 @@ MAX_LOGGED_PARTS = 10
 
 
 class Evidence(BaseModel):
-    """What one machine adds."""
+    """What one machine adds to the fleet's knowledge. `spells` and `readings` are by part."""
 
     model: str
     first_event: AwareDatetime | None = None
@@ -40,6 +40,8 @@ class Evidence(BaseModel):
 
 
 class Knowledge(BaseModel):
+    """What has been learned from all machines' evidence. `lives` are by model and then by part."""
+
     first_event: AwareDatetime | None = None
     first_failure: AwareDatetime | None = None
     lives: dict[str, dict[str, LifeEstimate]] = {}
@@ -52,15 +54,16 @@ class Knowledge(BaseModel):
     """By model: the revenue that a breakdown loses, where takings are measured."""
 
     def lost_share(self, machine: str) -> float:
-        """Of its takings while it is out of order."""
+        """The share of a machine's takings that is lost while it is out of order."""
         return self.lost_shares.get(machine, 1)
 
     def life(self, model: MachineModel, part: Part) -> LifeEstimate:
+        """The part's learned life, or else its assumed one."""
         learned = self.lives.get(model.name, {}).get(part.name)
         return learned or _with_no_history(part.name, assumed_life(model, part), follows_handbook(model, part))
 
     def with_logged_parts(self, model: MachineModel) -> MachineModel:
-        """With the parts that it lacks, but whose lives the log supports."""
+        """The model, with the parts that it lacks but whose lives the log supports."""
         listed = {part.name for part in model.parts}
         logged = [_logged_part(name) for name in self.logged_parts.get(model.name, ()) if name not in listed]
         return model.model_copy(update={"parts": [*model.parts, *logged]}) if logged else model
@@ -81,7 +84,7 @@ class Knowledge(BaseModel):
 
 
 def learn(fleet: Fleet, evidence: Iterable[Evidence]) -> Knowledge:
-    """Models of one family learn together."""
+    """Estimate lives, call-out rates and losses from each machine's evidence. Models of one family learn together."""
     known = list(evidence)
     machines: dict[str, list[Evidence]] = defaultdict(list)
     for machine in known:
@@ -119,16 +122,19 @@ def learn(fleet: Fleet, evidence: Iterable[Evidence]) -> Knowledge:
 
 
 def follows_handbook(model: MachineModel, part: Part) -> bool:
+    """Whether the part is a control board whose failure rate comes from its list of parts."""
     return part.name == BOARD and reference_rate(model.board) > 0
 
 
 def assumed_life(model: MachineModel, part: Part) -> Life:
+    """The part's life before any evidence: the model's own figures, or a constant rate from the handbook."""
     if follows_handbook(model, part):
         return Life(shape=1, scale_hours=1e6 / reference_rate(model.board))
     return Life(shape=part.shape, scale_hours=part.scale_hours)
 
 
 def earliest(times: Iterable[datetime | None]) -> datetime | None:
+    """The first of the times that are not None."""
     return min(filter(None, times), default=None)
 
 

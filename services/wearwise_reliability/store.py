@@ -41,7 +41,8 @@ local function text(place) return redis.call('GET', KEYS[place]) or '' end
 local function values(place) return redis.call('HVALS', KEYS[place]) end
 return {text(1), text(2), values(4), values(5), text(6), text(7), redis.call('HGETALL', KEYS[8])}
 """
-# KEYS are either _POWER_KEYS or _USE_KEYS.
+# Compare-and-set on the index's version. KEYS are either _POWER_KEYS or _USE_KEYS. ARGV are the version that was read,
+# the new index, the bytes of the inbox that were used, and then a key's place, a field and a value for each write.
 _COMMIT = """
 local held = redis.call('GET', KEYS[2])
 if (held and cjson.decode(held).version or 0) ~= tonumber(ARGV[1]) then return 0 end
@@ -59,7 +60,7 @@ return 1
 
 @dataclass(frozen=True)
 class StoredMachine:
-    """One machine's keys. The modules `inbox` and `event_log` read those two."""
+    """The contents of one machine's keys. The module `inbox` decodes its `inbox`, and `event_log` its `events`."""
 
     inbox: bytes
     index: PowerIndex
@@ -70,7 +71,7 @@ class StoredMachine:
 
     @classmethod
     def of(cls, histories: Sequence[Any], events: dict[bytes, bytes]) -> "StoredMachine":
-        """`histories` is the reply to _LOAD."""
+        """From the reply to the _LOAD script, and the hash of events."""
         inbox, index, pages, cycle_pages, use_inbox, use_index, use_pages = histories
         use = StoredUse(
             use_inbox,
@@ -82,6 +83,8 @@ class StoredMachine:
 
 
 class ReliabilityStore:
+    """Reads and writes each machine's histories, and what has been learned from the fleet."""
+
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._evidence = Latest(bus, "reliability", "evidence")
@@ -89,11 +92,11 @@ class ReliabilityStore:
         self._knowledge: tuple[bytes | None, Knowledge] = (None, Knowledge())
 
     async def append_cells(self, cells: Mapping[str, bytes], withdrawals_seen: int) -> None:
-        """Appending twice does no harm, since cells merge."""
+        """Add cells to machines' inboxes. Appending twice does no harm, since merging cells is idempotent."""
         await self._append("inbox", cells, withdrawals_seen)
 
     async def append_records(self, records: Mapping[str, bytes], withdrawals_seen: int) -> None:
-        """Starts, counts and statuses, which merge as cells do."""
+        """Add starts, counts and statuses to machines' inboxes. They merge as cells do."""
         await self._append("use-inbox", records, withdrawals_seen)
 
     async def _append(self, inbox: str, contents: Mapping[str, bytes], withdrawals_seen: int) -> None:
@@ -110,12 +113,14 @@ class ReliabilityStore:
         )
 
     async def record_events(self, messages: Iterable[EventsRecorded]) -> None:
+        """Write the events to their machines' hashes, as `event_log` lays them out."""
         writes: dict[str, list[str]] = defaultdict(list)
         for machine, field, value in chain.from_iterable(map(event_log.fields, messages)):
             writes[machine] += (field, value)
         await self._bus.run(script(_RECORD, [self._key(name, "events")], each) for name, each in writes.items())
 
     async def load(self, machines: Sequence[str]) -> list[StoredMachine]:
+        """All that is stored of each machine but its cells, in the order given."""
         commands = (
             (script(_LOAD, self._keys(name, _POWER_KEYS + _USE_KEYS)), ("HGETALL", self._key(name, "events")))
             for name in machines
@@ -126,6 +131,7 @@ class ReliabilityStore:
         ]
 
     async def load_cells(self, wanted: Mapping[str, Sequence[int]]) -> dict[str, dict[int, bytes]]:
+        """The packed cells of the `wanted` days, by machine and day. A day with none is left out."""
         asked = {machine: days for machine, days in wanted.items() if days}
         replies = await self._bus.run(("HMGET", self._key(name, "cells"), *days) for name, days in asked.items())
         return {
@@ -134,7 +140,7 @@ class ReliabilityStore:
         }
 
     async def commit(self, updates: Mapping[str, tuple[StoredMachine, PowerChanges]]) -> list[str]:
-        """Store each machine's changes whole, unless another replica got there first. Returns those machines."""
+        """Store each machine's changes by compare-and-set. Returns the machines that another replica changed first."""
         due = {name: (old, new) for name, (old, new) in updates.items() if old.inbox or old.index != new.index}
         replies = await self._bus.run(self._commit_command(name, *each) for name, each in due.items())
         return [machine for machine, stored in zip(due, replies, strict=True) if not stored]
@@ -146,12 +152,15 @@ class ReliabilityStore:
         return [machine for machine, stored in zip(due, replies, strict=True) if not stored]
 
     async def put_evidence(self, evidence: Iterable[tuple[str, int, Evidence]]) -> None:
+        """Keep each machine's evidence, given with its name and revision, unless a later revision is there."""
         await self._evidence.put((name, revision, each.model_dump_json()) for name, revision, each in evidence)
 
     async def all_evidence(self, machines: Container[str]) -> list[bytes]:
+        """The evidence of each of `machines` that has some, as JSON."""
         return [evidence for machine, evidence in (await self._evidence.all()).items() if machine in machines]
 
     async def knowledge(self) -> Knowledge:
+        """The latest knowledge. It is parsed again only when it has changed."""
         stored = await self._fleet_wide.one("knowledge")
         if stored and stored != self._knowledge[0]:
             self._knowledge = (stored, Knowledge.model_validate_json(stored))
@@ -162,6 +171,7 @@ class ReliabilityStore:
         return Knowledge.model_validate_json(await self._fleet_wide.one("applied") or b"{}")
 
     async def put_knowledge(self, knowledge: Knowledge, revision: int, *, applied: bool = False) -> None:
+        """Keep it as the latest; or, if `applied`, as that for which the affected machines have been queued."""
         await self._fleet_wide.put([("applied" if applied else "knowledge", revision, knowledge.model_dump_json())])
 
     async def swept_day(self) -> int:

@@ -47,26 +47,31 @@ class Occupancy(BaseModel):
 
 
 def trade_of(use: Use, model: MachineModel, last_seen: datetime, lost_share: float) -> Trade:
+    """A machine's recent turns a day and takings. `lost_share` of its takings is lost while it is out of order."""
     sources = set(np.unique(use.cycles["source"]).tolist())
     trade = Trade(sources=[CYCLE_SOURCES[each] for each in sorted(sources)], last_seen=last_seen)
     recent = _recent(use.days)
     if (days := _covered_days(recent)) >= 1:
         trade = trade.model_copy(update={"turns_per_day": round(recent["cycles"].sum() / days, 2)})
     paid = taken(use.cycles, use.cycles["cents"] != UNKNOWN)
-    return trade.model_copy(update=_takings(use.days, paid, model, lost_share)) if len(paid) else trade
+    if not len(paid):
+        return trade
+    return trade.model_copy(update=_takings(use.days, paid, model, lost_share))
 
 
 def full_loss(revenue_per_day: float, model: MachineModel) -> float:
     """A breakdown costs as many days of measured takings as the model's own figures give it of assumed ones."""
     assumed_per_day = model.revenue_per_hour * model.hours_per_week / 7
-    days_out = model.lost_revenue_per_failure / assumed_per_day if assumed_per_day else _DAYS_OUT
+    days_out = _DAYS_OUT
+    if assumed_per_day:
+        days_out = model.lost_revenue_per_failure / assumed_per_day
     return min(revenue_per_day * days_out, MAX_AMOUNT)
 
 
 def occupancy(
     machine: str, site: str, model: MachineModel, cycles: Cycles, trade: Trade | None, hours_per_week: float
 ) -> Occupancy:
-    """Only a machine whose takings are measured gives its times, so that a fleet with none pays nothing for this."""
+    """When a machine was busy. Its times are listed only if its takings are measured, which keeps the rest cheap."""
     busy_share = hours_per_week / HOURS_PER_WEEK
     found = Occupancy(machine=machine, site=site, model=model.name, busy_share=busy_share, pockets=model.pockets)
     if trade is None or trade.revenue_per_hour is None or trade.takings_per_day is None:

@@ -26,9 +26,10 @@ _PAGE_SECONDS = 32 * DAY_SECONDS
 
 
 class UseIndex(BaseModel):
-    """`written` has, for each page that is not yet thinned, the day on which a record for it last arrived.
+    """What is known of a machine's pages without reading them.
 
-    `withdrawals` is how many of the machine's have been applied.
+    `version` rises with each commit. `written` has, for each page that is not yet thinned, the day on which a record
+    for it last arrived. `withdrawals` is how many of the machine's have been applied.
     """
 
     version: int = 0
@@ -38,7 +39,7 @@ class UseIndex(BaseModel):
 
 @dataclass(frozen=True)
 class StoredUse:
-    """`inbox` is a run of parcels of records."""
+    """A machine's records as stored: the frames in its `inbox`, and its packed `pages` by number."""
 
     inbox: bytes
     index: UseIndex
@@ -47,6 +48,8 @@ class StoredUse:
 
 @dataclass(frozen=True)
 class UseChanges:
+    """The result of `update_use`."""
+
     index: UseIndex
     records: Records
     """All of them, changed or not."""
@@ -68,7 +71,7 @@ def update_use(stored: StoredUse, withdrawals: Sequence[tuple[int, Span]], today
         changed = {number: page for number, page in trimmed.items() if len(page) < len(pages[number])}
         pages |= changed
     written = dict(stored.index.written)
-    arrived = _standing(stored.inbox, withdrawals)
+    arrived = _not_withdrawn(stored.inbox, withdrawals)
     page_of = arrived["time"] // _PAGE_SECONDS
     for number in np.unique(page_of).tolist():
         changed[number] = merge(joined([pages.get(number, NO_RECORDS), taken(arrived, page_of == number)]))
@@ -84,11 +87,12 @@ def update_use(stored: StoredUse, withdrawals: Sequence[tuple[int, Span]], today
     )
 
 
-def _standing(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> Records:
+def _not_withdrawn(inbox: bytes, withdrawals: Sequence[tuple[int, Span]]) -> Records:
     """The records that arrived, less those that a later withdrawal takes."""
-    standing = []
+    kept = []
     for content, withdrawals_seen in frames(inbox):
-        later = [span for number, span in withdrawals if number >= withdrawals_seen]
         records = np.frombuffer(content, RECORD)
-        standing.append(outside(records, later) if later else records)
-    return joined(standing)
+        if later := [span for number, span in withdrawals if number >= withdrawals_seen]:
+            records = outside(records, later)
+        kept.append(records)
+    return joined(kept)

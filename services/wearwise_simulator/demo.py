@@ -101,12 +101,8 @@ def _log_rows(machine: SimulatedMachine, now: datetime) -> Iterator[tuple[str, s
     for event in machine.events:
         if event.kind == "replacement" and event.component and event.time > now - _LOG_COVERS:
             note = str(random.choice(_REPLACED)).format(part=spoken(event.component))
-            yield (
-                f"{event.time:%Y-%m-%d %H:%M}",
-                name,
-                note,
-                f"{prices[event.component] * random.uniform(0.9, 1.2):.0f}",
-            )
+            cost = prices[event.component] * random.uniform(0.9, 1.2)
+            yield f"{event.time:%Y-%m-%d %H:%M}", name, note, f"{cost:.0f}"
     if breakdown := _open_breakdown(machine):
         yield f"{breakdown.time:%Y-%m-%d %H:%M}", name, "out of order, won't start", ""
     logged_days = min(_LOG_COVERS.days, (now.date() - machine.listed.installed).days)

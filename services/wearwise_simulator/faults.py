@@ -24,12 +24,16 @@ _SLOWER_BY, _SLOWS_OVER = 0.5, timedelta(days=14)
 
 @dataclass(frozen=True)
 class InjectedFault:
+    """A fault that a simulated machine is given, from `since` until before `until`."""
+
     kind: FaultKind
     since: datetime
     until: datetime = datetime(2100, 1, 1, tzinfo=UTC)
 
 
 class Phase(NamedTuple):
+    """One step of a programme, at a steady power."""
+
     minutes: int
     watts: float
 
@@ -40,6 +44,7 @@ def active(faults: Iterable[InjectedFault], time: datetime, *kinds: FaultKind) -
 
 
 def unheated(phases: Sequence[Phase]) -> list[Phase]:
+    """The same programme with the heater off."""
     return [phase._replace(watts=_UNHEATED_W) if phase.watts >= _HEATER_W else phase for phase in phases]
 
 

@@ -24,6 +24,8 @@ _USE_FILES = {
 
 
 class WrittenFiles(NamedTuple):
+    """The paths that `write_files` wrote."""
+
     fleet: Path
     service_log: Path
     readings: Path
@@ -33,6 +35,7 @@ class WrittenFiles(NamedTuple):
 def write_files(
     machines: Sequence[SimulatedMachine], start: datetime, end: datetime, folder: Path, kind: UseFile = "readings"
 ) -> WrittenFiles:
+    """Write the fleet file, the service log, and one `kind` of use from `start` to `end`. No file is overwritten."""
     paths = WrittenFiles(folder / "fleet.csv", folder / "service-log.csv", folder / f"{kind}.csv.gz")
     records, fields = _USE_FILES[kind]
     for path in paths:

@@ -17,7 +17,12 @@ _SITES = ("Harbour Road", "Market Square", "Station Lane", "Mill Street", "Colle
 _WEEK = timedelta(weeks=1)
 _REPAIR_TAKES = timedelta(hours=20)
 _CUSTOMERS = 1
-"""In a seed, it keeps a shop's luck apart from that of the machine with its number."""
+"""In a seed, it keeps a shop's random numbers apart from those of the machine with its number."""
+_USE_FACTORS, _LIFE_FACTORS = (0.7, 1.4), (0.75, 1.2)
+"""The ranges of a machine's use and of a part's life, against what its model assumes."""
+_ROOM_C = (24, 33)
+_WARMER_C = {"washer": 0, "dryer": 6}
+"""The air in the machine, above the room's."""
 _MODELS = {"washer": "washer", "dryer": "dryer"}
 
 
@@ -41,7 +46,7 @@ _ONE_OF_EACH = (
 
 @dataclass(frozen=True)
 class SimulatedMachine:
-    """It is the appliance at `place` in its `shop`."""
+    """A machine as the fleet file lists it, with its service log. It is the appliance at `place` in its `shop`."""
 
     listed: Machine
     seed: tuple[int, int]
@@ -137,16 +142,18 @@ def _history(spec: _FleetSpec, site: int, place: int, number: int) -> _History:
     programme = ("washer", "washer", "dryer")[place % 3]
     model = builtin_model(models[programme])
     name = f"{programme[0]}-{number + 1:02}"
-    hours_per_week = model.hours_per_week * random.uniform(0.7, 1.4)
+    hours_per_week = model.hours_per_week * random.uniform(*_USE_FACTORS)
     installed = midnight((telemetry_from - timedelta(days=random.uniform(*years_old) * 365)).date())
     events, faults, worn = [], [], {}
     for part in model.parts:
         # The fleet's parts last a little more or less than the model assumes, which gives it something to learn.
-        scale = part.scale_hours * np.random.default_rng([seed, *part.name.encode()]).uniform(0.75, 1.2)
+        scale = part.scale_hours * np.random.default_rng([seed, *part.name.encode()]).uniform(*_LIFE_FACTORS)
         fitted = installed
-        while (
-            failed := fitted + _WEEK * (scale * random.weibull(part.shape) / hours_per_week)
-        ) < now - 2 * _REPAIR_TAKES:
+        while True:
+            life_hours = scale * random.weibull(part.shape)
+            failed = fitted + _WEEK * (life_hours / hours_per_week)
+            if failed >= now - 2 * _REPAIR_TAKES:
+                break
             failed = failed.replace(microsecond=0)
             fitted = failed + _REPAIR_TAKES
             events.append(Event(machine=name, time=failed, kind="failure", component=part.name))
@@ -165,6 +172,6 @@ def _history(spec: _FleetSpec, site: int, place: int, number: int) -> _History:
         installed=installed.date(),
         hours=round(hours_per_week * ((telemetry_from - installed) / _WEEK)),
     )
-    air_c = random.uniform(24, 33) + (6 if programme == "dryer" else 0)
+    air_c = random.uniform(*_ROOM_C) + _WARMER_C[programme]
     cycles_per_day = hours_per_week * 60 / 7 / usual_minutes(programme)
     return _History(listed, air_c, events, Appliance(programme, cycles_per_day, installed.date(), faults))

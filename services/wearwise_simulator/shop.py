@@ -26,6 +26,8 @@ _WEEKEND, _WEEKDAY = 1.35, 0.86
 """Demand, against the week's mean."""
 _DAY_SHAPE = 16
 """Of the gamma distribution of a day's demand, which so varies by a quarter."""
+_ARRIVAL_SHAPE = 1.5
+"""Of the beta distribution of arrivals over the opening hours, which so peak gently in the middle."""
 _LOADS = (1, 2, 3), (0.75, 0.2, 0.05)
 """How many loads a customer brings, and the chance of each."""
 _COLD_SHARE = {"washer": 0.1, "dryer": 0.02}
@@ -70,11 +72,12 @@ class SimulatedCycle(NamedTuple):
 
 
 def usual_minutes(programme: str) -> float:
+    """The mean length of a programme."""
     return sum(fewest + most for fewest, most, _ in PROGRAMMES[programme]) / 2
 
 
 def runs_between(shop: Shop, place: int, start: datetime, end: datetime) -> list[SimulatedCycle]:
-    """Those of the appliance at `place` that begin from `start` until before `end`."""
+    """The cycles of the appliance at `place` that begin from `start` until before `end`."""
     first, last = start.astimezone(shop.zone).date(), end.astimezone(shop.zone).date()
     days = (first + timedelta(offset) for offset in range((last - first).days + 1))
     return [run for day in days for run in _day(shop, day)[place] if start <= run.start < end]
@@ -94,7 +97,7 @@ def _day(shop: Shop, day: date) -> list[list[SimulatedCycle]]:
         places = [n for n, each in enumerate(shop.appliances) if each.programme == programme and each.installed <= day]
         loads = demand * sum(shop.appliances[place].cycles_per_day for place in places)
         customers = random.poisson(loads / np.dot(*_LOADS))
-        arrivals = np.sort(random.beta(1.5, 1.5, customers) * open_minutes).astype(int)
+        arrivals = np.sort(random.beta(_ARRIVAL_SHAPE, _ARRIVAL_SHAPE, customers) * open_minutes).astype(int)
         free_from = dict.fromkeys(places, opens)
         for minute in np.repeat(arrivals, random.choice(_LOADS[0], customers, p=_LOADS[1])).tolist():
             if chosen := _serve(shop, free_from, opens + _MINUTE * minute, random):
@@ -120,7 +123,9 @@ def _serve(
         Phase(round(appliance.pace * (fewest + int(random.random() * (most + 1 - fewest)))), watts)
         for fewest, most, watts in PROGRAMMES[appliance.programme]
     ]
-    cold_share = _COLD_SHARE[appliance.programme] if appliance.cold_share is None else appliance.cold_share
+    cold_share = appliance.cold_share
+    if cold_share is None:
+        cold_share = _COLD_SHARE[appliance.programme]
     if random.random() < cold_share:
         phases = unheated(phases)
     return place, SimulatedCycle(start, as_run(phases, appliance.faults, start, random))

@@ -1,4 +1,4 @@
-"""Records of use taken through ingestion's checks and the ledger to an assessment, with no Redis."""
+"""Records of use taken through ingestion's checks to an assessment, with no Redis."""
 
 from datetime import UTC, date, datetime, timedelta
 

@@ -43,7 +43,7 @@ class RecordedBreakdown(NamedTuple):
 
 
 class ServiceWork(NamedTuple):
-    """`mends` if it put a fault right, and was not done to prevent one."""
+    """A repair, a replacement or an overhaul. It `mends` if it put a fault right, and was not done to prevent one."""
 
     time: int
     part: str | None
@@ -60,6 +60,8 @@ class LongRun(NamedTuple):
 
 
 class Activity(BaseModel):
+    """One machine's cycles, signs of life, breakdowns and work. Times are seconds since 1970."""
+
     cycles: str = ""
     """Packed."""
     heard: list[Span] = []
@@ -85,19 +87,25 @@ def activity_of(
     health: MachineHealth,
     fleet: Fleet,
 ) -> Activity:
-    """All but its `cycles`. `metered` are its plug's days, and `records` its starts, counts and statuses."""
+    """A machine's activity, all but its `cycles`.
+
+    `metered` are its plug's days, `records` its starts, counts and statuses, and `logged` the events that people sent.
+    """
     breakdowns, work = _breakdowns_and_work([*logged, *feed.events], feed, use.cycles, health)
-    return Activity(
+    activity = Activity(
         heard=_heard(metered, records, max(fleet.settings.offline_after_hours, 1) * HOUR),
         first_payment=next(iter(records["time"][records["kind"] == START][:1].tolist()), None),
         counted=_counted(use),
         long_runs=_long_runs(metered, use.cycles, records, CycleAssumptions.of(fleet.models[health.model])),
         breakdowns=breakdowns,
         work=work,
-        retired=_seconds(health.retired) if health.retired else NEVER,
         lost_share=(health.trade and health.trade.lost_share) or 1,
-        fault_due=None if health.retired else feed.due,
     )
+    if health.retired:
+        activity.retired = _seconds(health.retired)
+    else:
+        activity.fault_due = feed.due
+    return activity
 
 
 def _heard(metered: Days, records: Records, within: float) -> list[Span]:
@@ -171,22 +179,22 @@ def _breakdowns_and_work(
     found: list[RecordedBreakdown] = []
     for spell in spells:
         first, began = spell.first, _seconds(spell.first.time)
-        ended, parts = _end(spell, broken, runs), [first.component] if first.component else []
+        ended = _end(spell, broken, runs)
+        parts = [first.component] if first.component else []
         if found and began <= found[-1].ended:
             found[-1] = found[-1]._replace(ended=max(ended, found[-1].ended), parts=found[-1].parts + parts)
         else:
             known = feed.proved.get(first.id)
             found.append(RecordedBreakdown(began, known or began, ended, parts, first.note, by_feed=known is not None))
-    judged_from = found[-1].began - JUDGED_DAYS * DAY if found else 0
+    judged = [each for each in found if each.ended >= found[-1].began - JUDGED_DAYS * DAY]
     mending = {spell.ended_by for spell in spells}
     work = [
         ServiceWork(_seconds(event.time), event.component, event.kind == "repair" or event in mending)
         for event in events
         if event.kind in _WORK
     ]
-    return [each for each in found if each.ended >= judged_from], sorted(
-        work, key=lambda each: (each.time, each.part or "", each.mends)
-    )
+    work.sort(key=lambda each: (each.time, each.part or "", each.mends))
+    return judged, work
 
 
 def _end(spell: Outage, broken: Collection[str], runs: Integers) -> int:
@@ -194,11 +202,14 @@ def _end(spell: Outage, broken: Collection[str], runs: Integers) -> int:
     if spell.ended_by:
         return _seconds(spell.ended_by.time)
     part = spell.first.component
-    if spell.is_open and (part in broken if part else broken):
+    is_broken = part in broken or (not part and len(broken) > 0)
+    if spell.is_open and is_broken:
         return NEVER
     reported = _seconds(spell.last_reported)
     after = int(np.searchsorted(runs, reported, "right"))
-    return int(runs[after]) if 0 < after < len(runs) else reported
+    if 0 < after < len(runs):
+        return int(runs[after])
+    return reported
 
 
 def _seconds(time: datetime) -> int:

@@ -83,7 +83,7 @@ class Choices:
         return np.flatnonzero(np.asarray(self._rough)[own] >= _SCREEN * self._threshold[own])
 
     def passed_over(self, machine: MonitoredMachine, spell: int, since: int, until: int) -> PassedOver | None:
-        """In part of one idle spell. None unless the evidence sufficed."""
+        """The evidence against a machine from `since` to `until`, within one idle spell. None unless it sufficed."""
         spell += self._first[machine]
         first, end = np.searchsorted(self._times, [since, until])
         is_watched = self._watched[machine].hold(self._times[first:end])
@@ -94,7 +94,9 @@ class Choices:
         if proved.any():
             earlier = np.asarray(self._rough)[self._memory_from[spell] : spell]
             proved &= score >= _HABIT_MARGIN * _long_but_usual(earlier)
-        return PassedOver(int(times[proved.argmax()]), len(times), float(chance.sum())) if proved.any() else None
+        if not proved.any():
+            return None
+        return PassedOver(int(times[proved.argmax()]), len(times), float(chance.sum()))
 
     def _free(self, machine: MonitoredMachine, rank: int) -> tuple[Integers, Integers, Integers]:
         """Each piece of time in which it was free and watched: its idle spell, and the range of starts that it holds.
@@ -102,7 +104,9 @@ class Choices:
         A spell holds the machine's own next start. A stacked pair mostly has a pocket free, so it is never busy.
         """
         following = np.append(machine.starts[1:], NEVER)
-        free_from = machine.starts + 1 if machine.model.pockets > 1 else np.maximum(machine.ends, machine.starts + 1)
+        free_from = machine.starts + 1
+        if machine.model.pockets == 1:
+            free_from = np.maximum(machine.ends, free_from)
         spell, free = self._watched[machine].overlaps(np.minimum(free_from, following), following)
         first = np.searchsorted(self._times, free.since)
         last_rank = np.where(free.until == following[spell], rank, len(self._watched) - 1)

@@ -50,10 +50,13 @@ def daily_starts(machine: MonitoredMachine, began: int, until: int) -> AlertChar
         return None
     edges, first_day = _days(machine.zone, int(machine.starts[0]), began, until)
     counts = np.diff(np.searchsorted(machine.starts, edges))
-    return _daily("Cycles a day", counts, edges, first_day, began) if counts.any() else None
+    if not counts.any():
+        return None
+    return _daily("Cycles a day", counts, edges, first_day, began)
 
 
 def daily_hours_heard(machine: MonitoredMachine, began: int, until: int) -> AlertChart:
+    """A chart of the hours in which its plug or feed was heard, on each day around the time that a silence `began`."""
     heard = Spans.of(machine.activity.heard)
     edges, first_day = _days(machine.zone, int(heard.since[0]), began, until)
     return _daily("Hours heard from, each day", np.diff(heard.seconds_before(edges)) / HOUR, edges, first_day, began)

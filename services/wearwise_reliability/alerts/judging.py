@@ -28,7 +28,7 @@ class Judgement(NamedTuple):
 
 
 def site_of(activities: Mapping[str, Activity], fleet: Fleet, now: datetime) -> MonitoredSite:
-    """`activities` are by machine."""
+    """A site as the rules see it at `now`, from the `activities` of its machines, by id."""
     machines = [
         MonitoredMachine(
             id_,
@@ -43,6 +43,7 @@ def site_of(activities: Mapping[str, Activity], fleet: Fleet, now: datetime) -> 
 
 
 def judge(name: str, site: MonitoredSite) -> Judgement:
+    """Run every rule in turn over the site called `name`, and turn their findings into priced alerts."""
     found, rechecks = FindingsByKind(), []
     for kind, rule in RULES.items():
         results = list(rule(site, found))
@@ -56,7 +57,9 @@ def judge(name: str, site: MonitoredSite) -> Judgement:
 
 def _in_service(finding: Finding) -> Finding | None:
     """Retiring a machine clears its alerts. None is cleared before it is raised."""
-    retired = finding.machine.activity.retired if finding.machine else NEVER
+    retired = NEVER
+    if finding.machine:
+        retired = finding.machine.activity.retired
     if finding.raised > retired:
         return None
     return finding._replace(cleared=max(min(finding.cleared, retired), finding.raised))
@@ -64,8 +67,10 @@ def _in_service(finding: Finding) -> Finding | None:
 
 def _alert(kind: str, site: str, finding: Finding) -> Alert:
     machine = finding.machine.id if finding.machine else None
-    # When a plug was last heard is later known only to the hour. A suspicion keeps its id through that.
-    began = finding.began // HOUR if finding.is_suspicion or not machine else finding.began
+    began = finding.began
+    if finding.is_suspicion or not machine:
+        # When a plug was last heard is later known only to the hour. A suspicion keeps its id through that.
+        began //= HOUR
     return Alert(
         id=alert_id(kind, machine or site, began),
         kind=kind,

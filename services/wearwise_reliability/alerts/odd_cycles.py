@@ -54,9 +54,10 @@ class OddRun(NamedTuple):
 
 
 def odd_runs(machine: MonitoredMachine, starts: Integers, values: Floats, test: OddCycleTest) -> Iterator[OddRun]:
-    """A run ends with sound cycles, or with work on the machine.
+    """Find the runs of odd `values` among a machine's cycles, which began at `starts`.
 
-    All but its first few cycles are then forgotten: a long fault must not become normal, but frequent short runs must.
+    A run ends with sound cycles, or with work on the machine. All but its first few cycles are then forgotten: a long
+    fault must not become normal, but frequent short runs must.
     """
     kept = np.arange(len(values))
     judged = test.fewest_before
@@ -73,8 +74,16 @@ def odd_runs(machine: MonitoredMachine, starts: Integers, values: Floats, test: 
         end, cleared = _end(odd_since, starts[kept[first:]], raised - first, worked_on)
         before = odd[max(first - _MEMORY, 0) : first]
         odd_places = kept[first:][:end][odd_since[:end]]
-        places = int(kept[first]), int(kept[raised]), int(kept[first + end - 1]) + 1
-        yield OddRun(*places, cleared, odd_places, float(usual[first]), int(before.sum()), len(before))
+        yield OddRun(
+            first=int(kept[first]),
+            raised=int(kept[raised]),
+            end=int(kept[first + end - 1]) + 1,
+            cleared=cleared,
+            odd=odd_places,
+            usual=float(usual[first]),
+            odd_before=int(before.sum()),
+            before=len(before),
+        )
         judged = first + FEWEST_ODD
         kept = np.delete(kept, slice(judged, first + end))
 
@@ -103,7 +112,9 @@ def _first_alarm(odd: NDArray[np.bool_], test: OddCycleTest, judged: int) -> tup
     first = np.maximum.accumulate(np.where(score <= 0, place, 0)) + 1
     threshold = np.clip(np.log(first / _CHANCE_RUNS), *test.thresholds)
     alarms = np.flatnonzero(odd & (score >= threshold) & (counts[1:] - counts[first] >= FEWEST_ODD))
-    return (int(first[alarms[0]]), int(alarms[0])) if len(alarms) else None
+    if not len(alarms):
+        return None
+    return int(first[alarms[0]]), int(alarms[0])
 
 
 def _end(odd: NDArray[np.bool_], starts: Integers, raised: int, worked_on: int) -> tuple[int, int]:

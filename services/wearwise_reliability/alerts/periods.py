@@ -35,6 +35,7 @@ class Spans(NamedTuple):
 
     @classmethod
     def of(cls, spans: Iterable[Span], within: float = 0) -> "Spans":
+        """As `joining`, from pairs of a first and a last instant."""
         edges = np.array(list(spans), np.int64).reshape(-1, 2)
         return cls.joining(edges[:, 0], edges[:, 1], within)
 
@@ -50,10 +51,11 @@ class Spans(NamedTuple):
         return other, Spans(np.maximum(self.since[own], since[other]), np.minimum(self.until[own], until[other]))
 
     def within(self, since: int, until: int) -> "Spans":
+        """The parts of these spans that lie from `since` to `until`."""
         return self.overlaps(np.array([since]), np.array([until]))[1]
 
     def without(self, spans: Iterable[Span]) -> "Spans":
-        """The edges of `spans` are left in."""
+        """These spans less some others, whose edges are left in."""
         cut = Spans.of(spans)
         if not len(cut.since):
             return self

@@ -18,7 +18,7 @@ from wearwise_reliability.usage.cycle_table import NO_CYCLES, Cycles, ends_of, s
 
 @dataclass(eq=False)
 class MonitoredMachine:
-    """`cycles` are those of its `activity`, unpacked."""
+    """One machine as the rules see it. `cycles` are those of its `activity`, unpacked."""
 
     id: str
     model: MachineModel
@@ -47,7 +47,10 @@ class MonitoredMachine:
 
 @dataclass(eq=False)
 class MonitoredSite:
-    """As of `now`. A plug or a feed is offline after a silence of `offline_after` seconds, unless that is its habit."""
+    """One site's machines as of `now`.
+
+    A plug or a feed is offline after a silence of `offline_after` seconds, unless that is usual for it.
+    """
 
     machines: Sequence[MonitoredMachine]
     now: int
@@ -55,7 +58,10 @@ class MonitoredSite:
 
 
 class Finding(NamedTuple):
-    """One alert. `machine` is None for the whole site, and `cleared` is NEVER while it lasts."""
+    """One alert, as a rule finds it. `machine` is None for the whole site, and `cleared` is NEVER while it lasts.
+
+    The fault `began` at one time, and the evidence sufficed at another, when the alert is `raised`.
+    """
 
     machine: MonitoredMachine | None
     began: int
@@ -81,7 +87,7 @@ class Recheck(NamedTuple):
 
 
 class FindingsByKind(dict[str, list[Finding]]):
-    """By kind: those of the rules that have run so far."""
+    """The findings of the rules that have run so far."""
 
     def spans(self, machine: MonitoredMachine | None, *kinds: str) -> list[Span]:
         """When a machine had alerts of these kinds."""

@@ -33,6 +33,7 @@ _RELAY_STYLES = {  # πF, and πF of a commercial relay in 1991
     "contactor_solenoid": (5, 10),
 }
 _RELAY_QUALITY = {"r": 0.1, "p": 0.3, "x": 0.45, "u": 0.6, "m": 1.0, "l": 1.5}
+_RELAY_QUALITY_NOTICE_2 = _RELAY_QUALITY | {"commercial": 2.9}
 _SWITCH_BASE = {
     "sensitive": 0.49,
     "rotary": 0.11,
@@ -65,7 +66,7 @@ def relay(duty: Duty) -> Factors:
         "lambda_b": 0.0059 * duty.arrhenius(0.19 if duty.rating_c == 85 else 0.17),
         **_relay_use(duty),
         "pi_f": _RELAY_STYLES[duty.style][0],
-        "pi_q": _RELAY_QUALITY.get(duty.quality, 2.9 if duty.quality == "commercial" else 1.5),
+        "pi_q": _RELAY_QUALITY_NOTICE_2.get(duty.quality, 1.5),
         "pi_e": duty.pi_e(1, 2, 15, 8),
     }
 
@@ -130,5 +131,7 @@ def _load(duty: Duty) -> float:
 
 def _relay_use(duty: Duty) -> Factors:
     cycles = duty.cycles_per_hour
-    cycling = max(1, cycles / 10, (cycles / 100) ** 2) if duty.quality == "commercial" else max(0.1, cycles / 10)
+    cycling = max(0.1, cycles / 10)
+    if duty.quality == "commercial":
+        cycling = max(1, cycles / 10, (cycles / 100) ** 2)
     return {"pi_l": _load(duty), "pi_c": _CONTACT_FORMS[duty.part.contact_form][0], "pi_cyc": cycling}

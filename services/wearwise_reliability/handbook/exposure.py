@@ -88,7 +88,12 @@ class _MeasuredPart:
     def rate(self, warmer_c: float, mains: float, cycling: float, current_a: float | None = None) -> float:
         """`mains` and `cycling` are multiples of the reference. `current_a` is the whole machine's, at full load."""
         duty = self._duty
-        load = 1.0 if duty.part.regulated else mains * mains if self._stressed_by_power else mains
+        if duty.part.regulated:
+            load = 1.0
+        elif self._stressed_by_power:
+            load = mains * mains
+        else:
+            load = mains
         if duty.stress * load > 1:
             load = 1 / duty.stress
         stress, overload = duty.stress * load, 1.0
@@ -96,7 +101,9 @@ class _MeasuredPart:
             share_of_rating = min(duty.part.load_share * current_a / duty.part.rated_current_a, _MOST_OVERLOAD)
             stress, overload = min(share_of_rating, 1), max(share_of_rating, 1) ** 2
         temperature_c = duty.temperature_c + warmer_c
-        overheating = math.pow(2, (temperature_c - duty.rating_c) / DOUBLING_C) if temperature_c > duty.rating_c else 1
+        overheating = 1.0
+        if temperature_c > duty.rating_c:
+            overheating = math.pow(2, (temperature_c - duty.rating_c) / DOUBLING_C)
         measured = duty._replace(
             temperature_c=_within(temperature_c, (self._coldest_c, duty.rating_c)),
             stress=stress,

@@ -76,6 +76,7 @@ class BoardRating(BaseModel):
 
 
 def rate_board(board: Board) -> BoardRating:
+    """Rate each part at the board's stated conditions, and add them up. Rates are per million hours."""
     parts = [_rate_part(board, part) for part in board.parts]
     total = summed_rate(board, {part.name: part.failure_rate for part in parts})
     stopping = total * board.stopping_share
@@ -83,10 +84,10 @@ def rate_board(board: Board) -> BoardRating:
         edition=board.edition,
         environment=board.environment,
         failure_rate=total,
-        mtbf_hours=1e6 / total if total else None,
+        mtbf_hours=_mtbf_hours(total),
         stopping_share=board.stopping_share,
         board_failure_rate=stopping,
-        board_mtbf_hours=1e6 / stopping if stopping else None,
+        board_mtbf_hours=_mtbf_hours(stopping),
         parts=parts,
     )
 
@@ -116,7 +117,17 @@ def stated_duty(board: Board, part: BoardPart) -> Duty:
 def failure_rate(duty: Duty) -> float:
     """Of one part, per million hours."""
     factors = _factors(duty)
-    return motor.motor_rate(factors) if duty.part.type == "motor" else math.prod(factors.values())
+    if duty.part.type == "motor":
+        return motor.motor_rate(factors)
+    return math.prod(factors.values())
+
+
+def _mtbf_hours(rate: float) -> float | None:
+    return 1e6 / rate if rate else None
+
+
+def _unless_nan(value: float) -> float | None:
+    return None if math.isnan(value) else value
 
 
 def _factors(duty: Duty) -> Factors:
@@ -137,8 +148,8 @@ def _rate_part(board: Board, part: BoardPart) -> PartRating:
         section=part.kind(board.edition).section,
         style=duty.style or None,
         quality=duty.quality or None,
-        temperature_c=None if math.isnan(duty.temperature_c) else duty.temperature_c,
-        stress=None if math.isnan(duty.stress) else duty.stress,
+        temperature_c=_unless_nan(duty.temperature_c),
+        stress=_unless_nan(duty.stress),
         factors=_factors(duty),
         given=list(part.factors),
     )

@@ -53,6 +53,7 @@ _ENVIRONMENTS = get_args(Environment)
 
 
 def stated(value: float | None) -> float:
+    """The value, or NaN if it is not stated."""
     return math.nan if value is None else value
 
 

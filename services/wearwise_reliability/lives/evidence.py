@@ -16,7 +16,7 @@ from wearwise.lives.renewal import LOG_SHAPES, Floats
 from wearwise.lives.wear import reading_table
 from wearwise.messages.health import Life, WearReading
 from wearwise_reliability.lives.grid import Grid
-from wearwise_reliability.lives.likelihood import CensoredLives
+from wearwise_reliability.lives.likelihood import MAX_LOG, CensoredLives
 
 EARLIEST_FAILURE = 0.2
 """Of n failures, none is taken as earlier than this share of the assumed scale, over n². A lone faulty spare is thus
@@ -32,7 +32,6 @@ _SHORTEST_SPELL = 1e-6
 _SHORTEST_READ = 0.003
 _GROUP_STEPS = np.array([0.1, 0.05])
 """Spells of unknown age whose ln `before` and ln `since` round to the same steps are taken together, at their mean."""
-_MAX_LOG = 200.0
 
 
 class PartEvidence:
@@ -69,6 +68,7 @@ class PartEvidence:
         self.is_empty = not (self._known.watched or len(self._watched) or self._readings)
 
     def log_likelihood(self, grid: Grid) -> Floats:
+        """The log-likelihood of all the evidence at each node of the grid."""
         total = np.zeros((len(grid.log_shapes), len(grid.log_ratios)))
         if self._known.watched:
             total += self._of_known_ages(grid)
@@ -83,7 +83,7 @@ class PartEvidence:
         log_expected = lives.log_totals(shapes[:, 0])[:, None] - shapes * grid.log_ratios
         log_hazards = lives.failures * (np.log(shapes) - shapes * grid.log_ratios)
         log_hazards += (shapes - 1) * lives.log_failure_ages.sum()
-        return np.asarray(log_hazards - np.exp(np.minimum(log_expected, _MAX_LOG)))
+        return np.asarray(log_hazards - np.exp(np.minimum(log_expected, MAX_LOG)))
 
     def _of_unknown_ages(self, grid: Grid) -> Floats:
         """Summed at the tables' own shapes, and then interpolated, which is far quicker than the other way round."""
@@ -95,7 +95,7 @@ class PartEvidence:
         before, since = self._failed.T
         log_hazards = self._failed_counts @ renewal.at_every_shape(tables.hazard, before / scales, since / scales)
         log_hazards = spread @ log_hazards.T - self._failed_counts.sum() * grid.log_ratios
-        return np.asarray(log_hazards - np.exp(np.minimum(log_expected, _MAX_LOG)))
+        return np.asarray(log_hazards - np.exp(np.minimum(log_expected, MAX_LOG)))
 
     def _of_readings(self, grid: Grid) -> Floats:
         scales = np.exp(grid.log_ratios)[:, None]

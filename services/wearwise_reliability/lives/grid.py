@@ -32,6 +32,7 @@ class Grid(NamedTuple):
 
     @classmethod
     def widest(cls, fixed_shape: float | None = None) -> "Grid":
+        """The grid on which every estimate starts."""
         stretched = np.sinh(np.linspace(-_RATIO_STRETCH, _RATIO_STRETCH, _RATIO_NODES))
         log_shapes = np.log([fixed_shape]) if fixed_shape else LOG_SHAPES
         return cls(log_shapes, _WIDEST_LOG_RATIO * stretched / stretched[-1])
@@ -53,12 +54,16 @@ class Distribution(NamedTuple):
         bulk = self.mass > _NEGLIGIBLE * self.mass.max()
         held = (bulk.any(axis=1), bulk.any(axis=0))
         axes = list(map(_better_axis, self.grid, held, Grid.widest(), _FINE_NODES))
-        return None if all(is_good for _, is_good in axes) else Grid(*(nodes for nodes, _ in axes))
+        if all(is_good for _, is_good in axes):
+            return None
+        return Grid(*(nodes for nodes, _ in axes))
 
     def log_shape_quantiles(self, shares: ArrayLike) -> Floats:
+        """The ln shapes below which these `shares` of the mass lie."""
         return _quantiles(self.grid.log_shapes, self.mass.sum(axis=1), shares)
 
     def log_ratio_quantiles(self, shares: ArrayLike) -> Floats:
+        """As `log_shape_quantiles`, for ln (scale / assumed scale)."""
         return _quantiles(self.grid.log_ratios, self.mass.sum(axis=0), shares)
 
     def share_of_shapes_under(self, shape: float) -> float:
@@ -84,8 +89,12 @@ def _better_axis(nodes: Floats, held: NDArray[np.bool_], widest: Floats, count: 
         return nodes, True
     first, last = np.flatnonzero(held)[[0, -1]].tolist()
     reach = (nodes[-1] - nodes[0]) / 2
-    low = nodes[max(first - _MARGIN_NODES, 0)] if first else max(nodes[0] - reach, widest[0])
-    high = nodes[min(last + _MARGIN_NODES, len(nodes) - 1)] if not held[-1] else min(nodes[-1] + reach, widest[-1])
+    low = nodes[max(first - _MARGIN_NODES, 0)]
+    high = nodes[min(last + _MARGIN_NODES, len(nodes) - 1)]
+    if held[0]:  # The bulk is cut off at this end.
+        low = max(nodes[0] - reach, widest[0])
+    if held[-1]:
+        high = min(nodes[-1] + reach, widest[-1])
     is_whole = nodes[0] <= low and high <= nodes[-1]
     return np.linspace(low, high, count), is_whole and last - first + 1 >= _FEWEST_NODES
 

@@ -27,6 +27,8 @@ _ORDER_AT_ONE_INSTANT = {"original": 0, "inspection": 1, "failure": 2, "replacem
 
 
 class Inspection(NamedTuple):
+    """A reading of wear, from 0 to 1, with the running hours of the part at the time."""
+
     time: datetime
     age_hours: float
     wear: float
@@ -53,6 +55,7 @@ class PartHistory:
 
     @property
     def age_basis(self) -> AgeBasis:
+        """How the age of the part now fitted is known."""
         if self.renewed:
             return "renewed"
         return "unknown" if self.unrecorded_hours else "original"
@@ -81,9 +84,8 @@ def part_history(
     position = _Position(hours_at, watched_from)
     for index, event in enumerate(log):
         if event.kind != "original":
-            position.assume_mended_if_before(
-                event.time - (FORGOTTEN if event.kind == "repair" else REPAIR_WAIT), event.time
-            )
+            wait = FORGOTTEN if event.kind == "repair" else REPAIR_WAIT
+            position.assume_mended_if_before(event.time - wait, event.time)
         if event.kind == "failure":
             position.fail(event.time)
         elif event.kind in ("replacement", "repair"):
@@ -137,7 +139,7 @@ def _failures_logged_after_repair(log: list[Event], index: int, zone: tzinfo) ->
 
 
 class _Position:
-    """The place in the machine, as one part after another passes through it."""
+    """One position in the machine, as one part after another is fitted in it: a renewal process."""
 
     def __init__(self, hours_at: Callable[[datetime], float], watched_from: datetime | None) -> None:
         self._hours_at = hours_at
@@ -177,12 +179,13 @@ class _Position:
             self._mended, self.broken_since = time, None
 
     def renew(self, time: datetime) -> None:
+        """End the life of the part now fitted, and fit a new one."""
         self._end_life(time)
         self._fitted_hours = self._hours_at(time)
         self._renewed, self.broken_since, self._inspections = time, None, []
 
     def vouch_for_original(self) -> None:
-        """A renewal on record overrules it."""
+        """The first part is said to be original. A renewal on record overrules that."""
         self._is_original |= self._renewed is None
 
     def history(self, as_of: datetime) -> PartHistory:

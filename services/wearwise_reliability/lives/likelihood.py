@@ -19,6 +19,9 @@ Z_90 = 1.6448536269514722
 LEVEL_DROP = Z_90**2 / 2
 """How far a log-likelihood is below its peak at the ends of a 90% interval."""
 
+MAX_LOG = 200.0
+"""A logarithm is capped at this before it is exponentiated, so that nothing overflows."""
+
 _SHORTEST_WATCH = 1e-9
 """As a share of the age. A shorter one would be lost in rounding."""
 
@@ -34,9 +37,11 @@ class TimeAtRisk(NamedTuple):
     """Of the log of the age at which the expected failures fall."""
 
     def expected_failures(self, log_scale: float) -> float:
-        return math.exp(min(self.log_total - self.shape * log_scale, 200.0))
+        """H, at this ln η."""
+        return math.exp(min(self.log_total - self.shape * log_scale, MAX_LOG))
 
     def log_scale_for(self, failures: float) -> float:
+        """The ln η at which H is so many `failures`."""
         return (self.log_total - math.log(failures)) / self.shape
 
     def leverage(self, log_scale: float) -> float:
@@ -68,7 +73,7 @@ class CensoredLives:
         return np.asarray(np.log(np.maximum(totals, 1e-300)) + shapes * self.log_oldest)
 
     def at_risk(self, shape: float) -> TimeAtRisk:
-        """Needs at least one life that was watched for some time."""
+        """The time at risk under one shape. Needs at least one life that was watched for some time."""
         total, first, second = (self._moments @ np.exp(shape * self._log_ages)).tolist()
         mean = first / total
         variance = max(second / total - mean**2 + 1 / shape**2, 0.0)

@@ -29,7 +29,7 @@ _TINY = 1e-300
 
 
 class _Curve(NamedTuple):
-    """Both are logarithms, between which a Weibull life is nearly a straight line."""
+    """Further cumulative `hazard` against further `hours`, as logarithms, between which it is nearly straight."""
 
     hours: Floats
     hazard: Floats
@@ -45,6 +45,7 @@ class _Curve(NamedTuple):
         return float(np.trapezoid(np.exp(self.hours - np.exp(self.hazard)), self.hours))
 
     def hours_until(self, share_failed: float) -> float:
+        """The further hours by which this share of such parts will have failed."""
         return math.exp(np.interp(math.log(-math.log1p(-share_failed)), self.hazard, self.hours))
 
 
@@ -70,9 +71,14 @@ def part_health(estimate: LifeEstimate, history: PartHistory, *, hours_per_week:
         age = since + earlier_share * before
     else:
         age, curve = since, _given_hours(shapes, scales, 0, since)
-    age = min(age, history.age_hours) if before else history.age_hours
-    broken = history.broken_since is not None
-    soonest, median, latest = (0.0 if broken else curve.hours_until(share) for share in (0.05, 0.5, 0.95))
+    if not before or age > history.age_hours:
+        age = history.age_hours
+    if history.broken_since:
+        risk_30d = risk_90d = 1.0
+        soonest = median = latest = 0.0
+    else:
+        risk_30d, risk_90d = (curve.risk(hours_per_week * days / 7) for days in (30, 90))
+        soonest, median, latest = (curve.hours_until(share) for share in (0.05, 0.5, 0.95))
     return PartHealth(
         name=estimate.name,
         age_hours=age,
@@ -87,8 +93,8 @@ def part_health(estimate: LifeEstimate, history: PartHistory, *, hours_per_week:
         new_life=new_life,
         mean_life_hours=mean_lives,
         failure_rate=1e6 * curve.risk(1),
-        risk_30d=1.0 if broken else curve.risk(hours_per_week * 30 / 7),
-        risk_90d=1.0 if broken else curve.risk(hours_per_week * 90 / 7),
+        risk_30d=risk_30d,
+        risk_90d=risk_90d,
         remaining_hours=median,
         remaining_interval_hours=(soonest, latest),
         wear=wear,

@@ -26,7 +26,10 @@ BORROWED_FAILURES = 25
 UNLIKE_ITS_FAMILY = 0.03
 """The chance that a model's part has nothing in common with its family's, so that one that differs much soon can."""
 LEARNED_FAILURES = 10
+"""The fewest in a family for a life to be called learned."""
 
+_LEARNED_SHARE, _ASSUMED_SHARE = 0.25, 0.75
+"""Of the prior's variance: a learned life has at most the first left, and an assumed one at least the second."""
 _MOST_REFINEMENTS = 12
 _INTERVAL = (0.05, 0.5, 0.95)
 
@@ -153,7 +156,9 @@ def _summary(record: PartRecord, posterior: Distribution, family_failures: int) 
     def hours(log: float) -> float:
         return _rounded(assumed.scale_hours * math.exp(log))
 
-    life = assumed if np.allclose(now, at_first) else Life(shape=shape(log_shape), scale_hours=hours(log_ratio))
+    life = assumed
+    if not np.allclose(now, at_first):
+        life = Life(shape=shape(log_shape), scale_hours=hours(log_ratio))
     log_shapes, log_ratios = posterior.scenarios()
     if record.fixed_shape:  # Its one rate is shown in several places, so the scenarios average to just that.
         log_ratios += log_ratio + math.log(np.exp(-log_ratios).mean())
@@ -185,9 +190,11 @@ def _prior_quantiles(assumed_shape: float, fixed_shape: bool) -> Floats:
 
 
 def _basis(failures: int, assumed_share: float) -> Basis:
-    if failures >= LEARNED_FAILURES and assumed_share <= 0.25:
+    if failures >= LEARNED_FAILURES and assumed_share <= _LEARNED_SHARE:
         return "learned"
-    return "assumed" if failures == 0 and assumed_share >= 0.75 else "mixed"
+    if failures == 0 and assumed_share >= _ASSUMED_SHARE:
+        return "assumed"
+    return "mixed"
 
 
 def _rounded(value: float) -> float:

@@ -37,9 +37,12 @@ class Bursts(NamedTuple):
 
 
 def find_bursts(trace: Trace, detection: Detection) -> Bursts:
+    """The unbroken stretches of work in a trace, less anti-crease tumbling."""
     high_w = trace.high_w - trace.floor_w
     # Where tumbling must be told from work, work is power that stays up; elsewhere it is power that comes up at all.
-    level = trace.low_w - trace.floor_w if detection.tumble_seconds else high_w
+    level = high_w
+    if detection.tumble_seconds:
+        level = trace.low_w - trace.floor_w
     working = ((level >= detection.running_w) | (high_w >= detection.heating_w) | trace.unseen_work) & ~trace.broken
     bursts = _bursts(trace, working, detection)
     if not len(bursts.first):

@@ -1,8 +1,8 @@
 """Readings folded into half-minute cells, one for each channel that the machine is measured on.
 
 Every field of a cell is the minimum or the maximum of an integer, so merging is associative, commutative and
-idempotent, bit for bit. "Earliest" and "latest" are minima too: of a stamp, which holds a time above a value. Of two
-values at one instant the lower wins, so that a surge is never what holds through a silence.
+idempotent, bit for bit (a CRDT). "Earliest" and "latest" are minima too: of a stamp, which holds a time above a value.
+Of two values at one instant the lower wins, so that a surge is never what holds through a silence.
 """
 
 import zlib
@@ -157,6 +157,7 @@ def where(cells: Cells, wanted: NDArray[np.bool_]) -> Cells:
 
 
 def copied(cells: Cells) -> Cells:
+    """A writable copy, made as whole records for speed."""
     return cells.view(_RAW).copy().view(CELL)
 
 

@@ -7,7 +7,15 @@ from numpy.typing import NDArray
 
 from wearwise.messages.use import UNKNOWN
 from wearwise_reliability.usage.cells import Floats, Integers
-from wearwise_reliability.usage.cycle_table import COUNT, CycleAssumptions, Cycles, in_order, new_cycles, starts_of
+from wearwise_reliability.usage.cycle_table import (
+    COUNT,
+    CycleAssumptions,
+    Cycles,
+    in_order,
+    new_cycles,
+    starts_of,
+    taken,
+)
 from wearwise_reliability.usage.records import Records, times_of
 
 _ROLLOVERS = np.array([10**3, 10**4, 2**16, 10**5, 10**6])
@@ -30,11 +38,15 @@ class Periods(NamedTuple):
     cents: Integers
 
     def known(self) -> "Periods":
+        """Those whose turns are known."""
         return Periods(*(column[self.turns != UNKNOWN] for column in self))
 
 
 def turn_periods(counts: Records, assumptions: CycleAssumptions, installed: int) -> Periods:
-    """The first is taken to be as long as the second, but not to begin before `installed`."""
+    """The periods of one pocket's counts of turns.
+
+    The first is taken to be as long as the second, but not to begin before `installed`, in seconds since 1970.
+    """
     until = times_of(counts)
     first_length = until[1] - until[0] if len(until) > 1 else _LONE_PERIOD_SECONDS
     since = np.append(until[0] - first_length, until[:-1])
@@ -44,9 +56,12 @@ def turn_periods(counts: Records, assumptions: CycleAssumptions, installed: int)
 
 
 def counter_periods(counts: Records, assumptions: CycleAssumptions) -> Periods:
-    """A fall is a rollover if that gives a likely number of turns, and else a reset if that does."""
+    """The periods between one pocket's readings of a lifetime counter.
+
+    A fall is a rollover if that gives a likely number of turns, and else a reset if that does.
+    """
     rate = _usual_rate(counts, assumptions)
-    counts = counts[~_is_misread(counts, rate)]
+    counts = taken(counts, ~_is_misread(counts, rate))
     time, value = times_of(counts), counts["quantity"].astype(np.int64)
     seconds, rise = np.diff(time), np.diff(value)
     likely = _most_likely(seconds, rate)
@@ -105,8 +120,9 @@ def _usual_rate(counts: Records, assumptions: CycleAssumptions) -> float:
     """Turns a second: the median of the counter's rises, or what is assumed of its model if that is more."""
     seconds, rise = np.diff(times_of(counts)), np.diff(counts["quantity"])
     sound = (rise >= 0) & (rise <= _most_possible(seconds, assumptions))
-    measured = float(np.median(rise[sound] / seconds[sound])) if sound.any() else 0
-    return max(measured, assumptions.cycles_per_second)
+    if not sound.any():
+        return assumptions.cycles_per_second
+    return max(float(np.median(rise[sound] / seconds[sound])), assumptions.cycles_per_second)
 
 
 def _is_misread(counts: Records, rate: float) -> NDArray[np.bool_]:

@@ -54,7 +54,7 @@ class CycleAssumptions(NamedTuple):
 
 
 def new_cycles(source: int, start: ArrayLike, seconds: ArrayLike, **known: ArrayLike) -> Cycles:
-    """`known` gives other fields by name."""
+    """Cycles of one `source`, from their starts and lengths in seconds. `known` gives other fields by name."""
     cycles = np.zeros(np.size(start), CYCLE)
     unknown = dict.fromkeys(("energy_wh", "heating_s", "peak_w", "cents", "spin_w"), UNKNOWN)
     for name, values in {"source": source, "start": start, "seconds": seconds, **unknown, **known}.items():
@@ -74,6 +74,7 @@ def taken(rows: NDArray[np.void], which: NDArray[Any]) -> NDArray[np.void]:
 
 
 def starts_of(cycles: Cycles) -> Integers:
+    """In seconds since 1970, as signed integers that are safe to subtract."""
     return cycles["start"].astype(np.int64)
 
 

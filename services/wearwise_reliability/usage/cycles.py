@@ -20,8 +20,14 @@ _LONE_READING_SECONDS = 330
 """One wild reading holds this long on a plug that reports every five minutes."""
 _RINSE_SECONDS = 8 * 60
 """The least that rinsing and spinning take, after the last heating."""
+_QUICK_SECONDS_PER_MINUTE = 40
+"""A quick programme may last only two thirds of `programme_minutes`."""
 _LONGEST_SOAKS = 3
 """A machine that stays awake after heating may pause for this many times `soak_minutes`."""
+_SCHEDULE_TOLERANCE = 0.2
+"""A pause's readings came on the plug's schedule if their intervals add up to within this share of its length."""
+_AWAKE_SHARE = 0.9
+"""Of a pause in which the machine stays awake."""
 _AWAKE_RATIO = 1.5
 _AWAKE_MARGIN_W = 0.3
 """A machine is awake if it draws that many times its idle power, and this much more."""
@@ -79,7 +85,10 @@ def _is_rinsed(phase: _Phase) -> bool:
 
 def _is_whole(phase: _Phase, detection: Detection) -> bool:
     """Long enough for a programme. A quick one, which heats and then rinses, may be a third shorter."""
-    return phase.end - phase.start >= detection.programme_minutes * (40 if _is_rinsed(phase) else 60)
+    least_seconds = detection.programme_minutes * 60
+    if _is_rinsed(phase):
+        least_seconds = detection.programme_minutes * _QUICK_SECONDS_PER_MINUTE
+    return phase.end - phase.start >= least_seconds
 
 
 def _is_anti_crease(cycle: _Phase, later: _Phase, detection: Detection) -> bool:
@@ -96,10 +105,13 @@ def _is_anti_crease(cycle: _Phase, later: _Phase, detection: Detection) -> bool:
 def _is_doubtful(earlier: _Phase, later: _Phase, detection: Detection) -> bool:
     """Whether the pause between the two may be only a slow plug's bad luck, or a rest before the spin."""
     flickers = any(phase.work_seconds < _STEADY_SHARE * (phase.end - phase.start) for phase in (earlier, later))
-    is_short = later.start - earlier.end < detection.pause_minutes * (120 if flickers else 60)
+    pause_seconds, enough_readings = detection.pause_minutes * 60, _FEW_READINGS
+    if flickers:
+        pause_seconds, enough_readings = 2 * pause_seconds, _UNLUCKY_READINGS
+    is_short = later.start - earlier.end < pause_seconds
     if is_short and not earlier.ends_in_spin and not detection.tumble_seconds:
         return True
-    return later.quiet_readings < (_UNLUCKY_READINGS if flickers else _FEW_READINGS)
+    return later.quiet_readings < enough_readings
 
 
 def _resumes(earlier: _Phase, later: _Phase, detection: Detection) -> bool:
@@ -126,7 +138,7 @@ def _phases(trace: Trace, detection: Detection) -> list[_Phase]:
     rested = (standby[after] - standby[before] >= detection.pause_minutes * 30) & (quiet_readings >= _FEW_READINGS)
     opens = np.flatnonzero(np.append(True, rested | (pause >= detection.pause_minutes * 60)))
     interval = trace.seconds[np.maximum(before - 1 + before % 2, 0)]
-    on_schedule = np.abs(pause - quiet_readings * interval) <= 0.2 * pause
+    on_schedule = np.abs(pause - quiet_readings * interval) <= _SCHEDULE_TOLERANCE * pause
     scheduled = np.append(np.inf, np.where(on_schedule, quiet_readings, np.inf))
 
     work = np.add.reduceat(end - start, opens)
@@ -153,4 +165,4 @@ def _was_awake(trace: Trace, bursts: Bursts, detection: Detection) -> Flags:
     if not (is_long & (until - since <= _LONGEST_SOAKS * detection.soak_minutes * 60)).any():
         return np.zeros(len(bursts.first), bool)
     awake = np.cumsum(trace.seconds * (trace.low_w >= _AWAKE_RATIO * trace.resting_w + _AWAKE_MARGIN_W))
-    return np.append(False, awake[bursts.first[1:] - 1] - awake[bursts.last[:-1]] >= 0.9 * (until - since))
+    return np.append(False, awake[bursts.first[1:] - 1] - awake[bursts.last[:-1]] >= _AWAKE_SHARE * (until - since))

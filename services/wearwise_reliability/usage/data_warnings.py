@@ -1,4 +1,4 @@
-"""Signs that a machine's readings are not what they seem, each with its remedy."""
+"""Warnings that a machine's readings are not what they seem, each with its remedy."""
 
 from wearwise.messages.readings import CLOCK_TOLERANCE_MINUTES
 from wearwise.words import counted

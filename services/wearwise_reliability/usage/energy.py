@@ -14,6 +14,10 @@ _LATE_KWH = 10
 """A counter that is refreshed less often than it is reported catches up by this much at most."""
 _MOST_KW_FROM_ZERO = 25
 _JITTER_KWH = 0.1
+_LONGEST_DIP_SECONDS = 3600
+"""A counter that falls and is back within this time has dipped, and was not reset."""
+_MOST_STRAY_SHARE = 1 / 3
+"""Of a sound counter's moves, fewer than this are resets or leaps."""
 _ODDS_RATIO = 2.5
 """A counter that rises this many times faster or slower than power says is at odds with it."""
 _ENOUGH_KWH = 0.1
@@ -42,7 +46,9 @@ class Counter:
         self.rises: Floats = np.diff(self.kwh[moved])
         self.by_power: Floats = np.diff(trace.kwh_by(self.moved_at))
         """The kWh that power shows for each of `rises`."""
-        self.verdict = self._judge(running_w + trace.floor_w) if len(moved) else Sign.NONE
+        self.verdict = Sign.NONE
+        if len(moved):
+            self.verdict = self._judge(running_w + trace.floor_w)
 
     def mean_w(self, kwh: Floats) -> Floats:
         """The power that an amount for each of `rises` stands for."""
@@ -61,7 +67,7 @@ class Counter:
         # One reset or leap is no sign of a wrong counter, but a fall at every other reading is.
         rises = self.rises[compared]
         is_stray = (rises < -_JITTER_KWH) | (rises > _MOST_KW * seconds[compared] / 3600 + _LATE_KWH)
-        if is_stray.mean() < 1 / 3:
+        if is_stray.mean() < _MOST_STRAY_SHARE:
             rises = np.where(is_stray, self.by_power[compared], rises)
         agrees = by_power / _ODDS_RATIO <= rises.sum() <= by_power * _ODDS_RATIO
         return Sign.COUNTER_AGREES if agrees else Sign.COUNTER_AT_ODDS
@@ -110,15 +116,16 @@ def counter_values(cells: Cells) -> tuple[Floats, Floats, float]:
     time, kwh = interleave(opened, closed)[present], interleave(first, last)[present] / STEPS_PER_KWH
     kept = kwh > 0
     risen = int(kept.argmax()) if len(kept) else 0
-    from_zero = risen > 0 and kwh[risen] <= _reach_from_zero(time[risen] - time[risen - 1])
-    opening_kwh = float(kwh[risen]) if from_zero else 0.0
+    opening_kwh = 0.0
+    if risen > 0 and kwh[risen] <= _reach_from_zero(time[risen] - time[risen - 1]):
+        opening_kwh = float(kwh[risen])
     time, kwh = time[kept], kwh[kept]
 
     kept = np.ones(len(kwh), bool)
     falls, leaps = np.flatnonzero(kwh[1:] < kwh[:-1] / 2), np.flatnonzero(kwh[1:] > kwh[:-1] * 2)
     for fall in falls:
         returns = leaps[(leaps > fall) & (kwh[leaps + 1] >= kwh[fall]) & (kwh[leaps] < kwh[fall] / 2)]
-        if len(returns) and time[returns[0]] - time[fall + 1] <= 3600:
+        if len(returns) and time[returns[0]] - time[fall + 1] <= _LONGEST_DIP_SECONDS:
             kept[fall + 1 : returns[0] + 1] = False
     return time[kept], kwh[kept], opening_kwh
 

@@ -29,6 +29,8 @@ _LEAST_MAINS_VOLTS = 50
 
 
 class Metered(NamedTuple):
+    """What all of a machine's channels measured, added up."""
+
     cells: Cells
     """One a slot."""
     trace: Trace
@@ -46,12 +48,16 @@ class _Channel(NamedTuple):
 
 
 def read_meters(cells: Cells, detection: Detection, voltage_v: float | None) -> Metered:
-    """`cells` are one machine's, merged. `voltage_v` is its stated voltage."""
+    """Add up the channels of one machine's merged `cells`. `voltage_v` is its stated voltage, for a bare clamp."""
     parts, too_many = split(cells)
-    signs = Sign.COMPARED | Sign.TOO_MANY_CHANNELS if too_many else Sign.COMPARED
+    signs = Sign.COMPARED
+    if too_many:
+        signs |= Sign.TOO_MANY_CHANNELS
     if not has_power(cells) and (cells["current"] != NO_LEVEL).any():
         volts = _measured_volts(cells) or voltage_v
-        signs |= Sign.BY_CURRENT if volts else Sign.BY_CURRENT | Sign.ASSUMED_VOLTAGE
+        signs |= Sign.BY_CURRENT
+        if not volts:
+            signs |= Sign.ASSUMED_VOLTAGE
         parts = [_with_apparent_power(part, volts or ASSUMED_VOLTS) for part in parts]
     channels = [_read_channel(part, detection) for part in parts]
     if len(channels) == 1:
@@ -63,11 +69,12 @@ def read_meters(cells: Cells, detection: Detection, voltage_v: float | None) -> 
         counters, uncounted = _counters(channels, trace, detection)
     for channel in channels:
         signs |= channel.signs
-    if not signs & Sign.BY_CURRENT:
-        for counter in counters:
-            signs |= counter.verdict
-            _mark_unseen_work(trace, counter, detection)
-    return Metered(cells, trace, counters, [] if signs & Sign.BY_CURRENT else uncounted, signs)
+    if signs & Sign.BY_CURRENT:  # Apparent power says nothing of energy.
+        return Metered(cells, trace, counters, [], signs)
+    for counter in counters:
+        signs |= counter.verdict
+        _mark_unseen_work(trace, counter, detection)
+    return Metered(cells, trace, counters, uncounted, signs)
 
 
 def _measured_volts(cells: Cells) -> float | None:

@@ -38,10 +38,10 @@ def paid_cycles(starts: Records, assumptions: CycleAssumptions) -> Cycles:
             if seconds > 0 and (last.assumed or time + seconds > last.end):
                 last.end, last.assumed = time + seconds, False
             _add_amount(last, cents)
+        elif seconds > 0:
+            found.append(_Paid(time, time + seconds, False, cents))
         else:
-            found.append(
-                _Paid(time, time + (seconds if seconds > 0 else assumptions.cycle_seconds), seconds <= 0, cents)
-            )
+            found.append(_Paid(time, time + assumptions.cycle_seconds, True, cents))
     cycles = new_cycles(
         PAYMENT,
         [each.start for each in found],
@@ -57,7 +57,10 @@ def paid_cycles(starts: Records, assumptions: CycleAssumptions) -> Cycles:
 def _is_top_up(last: _Paid, time: int, seconds: int, cents: int, *, side_by_side: bool) -> bool:
     """It is one if the dryer is surely running; or may be, or has just stopped, and it buys half as much or less."""
     length = last.end - last.start
-    if not side_by_side and time - last.start < length * (_SURELY_RUNNING if last.assumed else 1):
+    surely_running: float = length
+    if last.assumed:
+        surely_running *= _SURELY_RUNNING
+    if not side_by_side and time - last.start < surely_running:
         return True
     is_small = 2 * seconds <= length if seconds > 0 else 0 < 2 * cents <= last.cents
     return is_small and time <= last.end + _RETURN_SECONDS

@@ -1,4 +1,4 @@
-"""Starts, counts and statuses as rows of an array. Merging them is associative, commutative and idempotent."""
+"""Starts, counts and statuses as rows of an array. Merging them is associative, commutative and idempotent (a CRDT)."""
 
 from collections.abc import Iterable, Iterator
 
@@ -50,6 +50,7 @@ def as_records(message: UseReceived) -> Records:
 
 
 def joined(parts: Iterable[Records]) -> Records:
+    """One after the other, not merged."""
     return np.frombuffer(b"".join(part.tobytes() for part in parts), RECORD)
 
 
@@ -81,11 +82,14 @@ def outside(records: Records, spans: Iterable[Span]) -> Records:
 
 def series(records: Records, *kinds: int) -> Iterator[Records]:
     """The records of these kinds, a pocket at a time."""
+    if not len(records):
+        return
     for places in _places(records, kinds):
         yield taken(records, places)
 
 
 def times_of(records: Records) -> Integers:
+    """In seconds since 1970, as signed integers that are safe to subtract."""
     return records["time"].astype(np.int64)
 
 
@@ -106,15 +110,20 @@ def pack(records: Records) -> bytes:
 
 
 def unpack(packed: bytes) -> Records:
+    """The records that `pack` was given."""
     records = np.frombuffer(bytearray(unpack_rows(packed, RECORD.itemsize)), RECORD)
     records["time"] = records["time"].cumsum()
     return records
 
 
 def _places(records: Records, kinds: Iterable[int]) -> Iterator[NDArray[np.intp]]:
-    wanted = np.isin(records["kind"], list(kinds))
-    for pocket in np.unique(records["pocket"][wanted]):
-        yield np.flatnonzero(wanted & (records["pocket"] == pocket))
+    """For each pocket, the places of its records of these kinds. A look-up table is far quicker than np.isin."""
+    is_wanted = np.zeros(len(USE_KINDS), bool)
+    is_wanted[list(kinds)] = True
+    places = np.flatnonzero(is_wanted.take(records["kind"]))
+    pockets = records["pocket"][places]
+    for pocket in np.flatnonzero(np.bincount(pockets)):
+        yield places[pockets == pocket]
 
 
 def _tells_something(polls: Records) -> NDArray[np.bool_]:

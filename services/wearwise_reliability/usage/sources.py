@@ -37,6 +37,8 @@ _LEAST_COUNTER_SHARE = 0.1
 
 
 class Use(NamedTuple):
+    """One machine's days and cycles, from all its sources together."""
+
     days: Days
     cycles: Cycles
     last_run: datetime | None
@@ -48,7 +50,7 @@ class Use(NamedTuple):
 
 
 def read_use(metered: Days, power: Cycles, records: Records, assumptions: CycleAssumptions, installed: datetime) -> Use:
-    """`metered` and `power` are a plug's days and cycles, and `records` the merged ones of every other source."""
+    """Combine a plug's days (`metered`) and cycles (`power`) with the merged `records` of every other source."""
     metered_runs = metered["day"][metered["cycles"] > 0].astype(np.int64) * DAY_SECONDS
     if not len(records):
         return Use(metered, power, _last_day(metered_runs))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearwise_reliability.usage.cells import Integers
-from wearwise_reliability.usage.cycle_table import LONGEST_SECONDS, STATUS, CycleAssumptions, Cycles, new_cycles
+from wearwise_reliability.usage.cycle_table import LONGEST_SECONDS, STATUS, CycleAssumptions, Cycles, new_cycles, taken
 from wearwise_reliability.usage.days import IDLE_SILENCE_SECONDS
 from wearwise_reliability.usage.records import AVAILABLE, FINISHED, IN_USE, OFFLINE, Records, times_of
 
@@ -25,10 +25,10 @@ class StatusCycles(NamedTuple):
 
 
 class _Polls:
-    """Those that were answered. A machine that shows as running with no time left has finished."""
+    """The polls that were answered. A machine that shows as running with no time left has finished."""
 
     def __init__(self, statuses: Records) -> None:
-        statuses = statuses[statuses["kind"] != OFFLINE]
+        statuses = taken(statuses, statuses["kind"] != OFFLINE)
         self.time = times_of(statuses)
         self.left: Integers = statuses["quantity"].astype(np.int64)
         self.kind = np.where((statuses["kind"] == IN_USE) & (self.left == 0), FINISHED, statuses["kind"])
@@ -115,7 +115,7 @@ def _missed(polls: _Polls, assumptions: CycleAssumptions) -> StatusCycles:
     """
     before = np.flatnonzero((polls.kind[:-1] == AVAILABLE) & (polls.kind[1:] == FINISHED))
     since, until = polls.time[before], polls.time[before + 1]
-    busy_until = np.maximum.accumulate(np.where(np.isin(polls.kind, (IN_USE, FINISHED)), polls.time, 0))
+    busy_until = np.maximum.accumulate(np.where((polls.kind == IN_USE) | (polls.kind == FINISHED), polls.time, 0))
     had_time = until - busy_until[before] >= _NEW_LOAD_SECONDS
     since, until = since[had_time], until[had_time]
     seconds = np.minimum(until - since, assumptions.cycle_seconds)

@@ -23,9 +23,10 @@ _MEASURED_SECONDS = 4 * _WEEK_SECONDS
 """With this much telemetry the assumed use no longer counts."""
 _LEAST_USE = 0.01
 """Of the assumed use, so that an idle machine's hours can still be turned into dates."""
-_VOLTAGE_STEP = 20
-_CURRENT_STEP = 2
+_VOLTAGE_STEP, _CURRENT_STEP = 20, 2
+"""Days whose volts and amps fall in the same steps are taken to have one stress."""
 _CURRENT_CLASSES = 1000
+_NEGLIGIBLE_HOURS = 1e-9
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -71,8 +72,10 @@ class Timeline:
         retired: datetime | None,
         metered: Days | None = None,
     ) -> None:
-        self._metered = _in_order(days if metered is None else metered)
-        self._days = days = with_idle_silences(_in_order(days))
+        self._metered = days = _in_order(days)
+        if metered is not None:
+            self._metered = _in_order(metered)
+        self._days = days = with_idle_silences(days)
         self._assumed_rate = assumed_hours_per_week / _WEEK_SECONDS
         self._midnights = days["day"] * float(DAY_SECONDS)
         self._running = days["running_s"] / 3600
@@ -82,15 +85,19 @@ class Timeline:
         self._running_by = np.append(0, np.cumsum(self._running))
         self._energy = daily_energy(days)
 
-        self.first_reading = _moment(days["first_ms"][0]) if len(days) else None
-        self.last_reading = _moment(days["last_ms"][-1]) if len(days) else None
+        self.first_reading: datetime | None = None
+        self.last_reading: datetime | None = None
+        if len(days):
+            self.first_reading, self.last_reading = _moment(days["first_ms"][0]), _moment(days["last_ms"][-1])
         self._first = (self.first_reading or as_of).timestamp()
         self._last = (self.last_reading or as_of).timestamp()
         self._retired = retired.timestamp() if retired else np.inf
         self._new = min(installed.timestamp(), self._first)
         self._before_until = max(self._new, min(self._first, self._retired))
         silent_until = min(as_of.timestamp(), self._retired)
-        self._end = silent_until if silent_until - self._last > IDLE_SILENCE_SECONDS else self._last
+        self._end = self._last
+        if silent_until - self._last > IDLE_SILENCE_SECONDS:
+            self._end = silent_until
 
         self.cycles = int(days["cycles"].sum())
         self.running_hours = float(self._running_by[-1])
@@ -101,12 +108,11 @@ class Timeline:
         covered = self._covered_by[-1]
         early_rate, recent_rate = self._rate(np.array([min(covered, _RECENT_SECONDS), covered])).tolist()
         self.hours_per_week = max(recent_rate * _WEEK_SECONDS, _LEAST_USE * assumed_hours_per_week)
-        self.use_basis: Literal["assumed", "mixed", "measured"] = (
-            "measured" if covered >= _MEASURED_SECONDS else "mixed" if covered else "assumed"
-        )
+        self.use_basis = _use_basis(covered)
 
-        self.hours_before_basis: Literal["meter", "estimated"] = "estimated" if meter_hours is None else "meter"
+        self.hours_before_basis: Literal["meter", "estimated"] = "estimated"
         if meter_hours is not None:
+            self.hours_before_basis = "meter"
             self.hours_before_telemetry = float(meter_hours)
         elif meter_cycles is not None:
             self.hours_before_telemetry = meter_cycles * hours_per_cycle
@@ -160,12 +166,26 @@ class Timeline:
 
     def exposure(self, since: datetime | None) -> list[Exposure]:
         """The hours run since then, or since new, by the stress measured at the time."""
-        total = self.total_hours - (self.hours_at(since) if since else 0)
-        hours = self._running.copy()
-        if since and len(hours) and since.timestamp() > self._first:
+        total = self.total_hours
+        if since:
+            total -= self.hours_at(since)
+        if since and len(self._running) and since.timestamp() > self._first:
             index, running, _ = self._place(since.timestamp())
+            hours = self._running.copy()
             hours[:index] = 0
             hours[index] -= running
+            measured = self._by_stress(hours)
+        else:
+            measured = self._all_by_stress
+        unmeasured = Exposure(total - sum(exposure.hours for exposure in measured), None, None, None)
+        return [exposure for exposure in (*measured, unmeasured) if exposure.hours > _NEGLIGIBLE_HOURS]
+
+    @cached_property
+    def _all_by_stress(self) -> list[Exposure]:
+        return self._by_stress(self._running)
+
+    def _by_stress(self, hours: Floats) -> list[Exposure]:
+        """`hours` of each day, by class of voltage and current, and then by temperature."""
         exposures: list[Exposure] = []
         voltage_class = np.ceil(self._days["voltage_v"] / _VOLTAGE_STEP)
         stress_class = voltage_class * _CURRENT_CLASSES + np.ceil(self._days["current_a"] / _CURRENT_STEP)
@@ -173,9 +193,10 @@ class Timeline:
             own = np.where(stress_class == level, hours, 0)
             current_a = float(np.average(self._days["current_a"], weights=own))
             measured = self._measured(own)
-            exposures += [ExposureWithCurrent.of(each, current_a) for each in measured] if current_a else measured
-        exposures.append(Exposure(total - sum(exposure.hours for exposure in exposures), None, None, None))
-        return [exposure for exposure in exposures if exposure.hours > 1e-9]
+            if current_a:
+                measured = [ExposureWithCurrent.of(each, current_a) for each in measured]
+            exposures += measured
+        return exposures
 
     def _measured(self, hours: Floats) -> list[Exposure]:
         """`hours` of each day, by temperature."""
@@ -220,6 +241,14 @@ class Timeline:
         running = self._running[index] * _share(at, np.clip(edges, self._first, self._last), day["running_s_by_hour"])
         gap = self._gap_within[index] * _share(at, silent_edges, silent)
         return index, running, gap + self._gap_rate[index] * max(min(at, end) - edges[-1], 0)
+
+
+def _use_basis(covered_seconds: float) -> Literal["assumed", "mixed", "measured"]:
+    if covered_seconds >= _MEASURED_SECONDS:
+        return "measured"
+    if covered_seconds:
+        return "mixed"
+    return "assumed"
 
 
 def _in_order(days: Days) -> Days:

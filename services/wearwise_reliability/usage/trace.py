@@ -18,6 +18,10 @@ _PAIR_RATIO = 1.5
 """Two readings that are closer than this many of the plug's intervals have none between them."""
 _LOWEST_SHARE = 0.02
 """Of the time. What is lower for less than this is a drop-out, and not the idle level."""
+_BAND_RATIO = 1.6
+"""Levels up to this many times the lowest may be the same level, with noise."""
+_METER_NOISE, _NOISE_ABOVE = 1.03, 1.5
+"""The idle band's top: the median with a meter's error, and so many times as far above that as the bottom is below."""
 _LONGEST_WEIGHT_SECONDS = 6 * 3600
 _IDLE_SECONDS = 90 * 60
 """No programme stays at its lowest level for so long."""
@@ -134,6 +138,6 @@ class Trace:
         order = np.argsort(self.mean_w, kind="stable")
         levels, passed = self.mean_w[order], np.cumsum(self._weights[order])
         lowest = levels[np.searchsorted(passed, _LOWEST_SHARE * passed[-1])]
-        in_band = passed[np.searchsorted(levels, 1.6 * lowest + self._detection.standby_w / 2, "right") - 1]
+        in_band = passed[np.searchsorted(levels, _BAND_RATIO * lowest + self._detection.standby_w / 2, "right") - 1]
         usual = levels[np.searchsorted(passed, in_band / 2)]
-        return float(usual), float(1.03 * usual + 1.5 * (usual - lowest)), float(lowest)
+        return float(usual), float(_METER_NOISE * usual + _NOISE_ABOVE * (usual - lowest)), float(lowest)

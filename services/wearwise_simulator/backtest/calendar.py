@@ -20,12 +20,15 @@ _LIVES_COVERED = 3
 
 
 class BlockSchedule(NamedTuple):
+    """A visit every `interval_weeks`, or None if no calendar pays."""
+
     interval_weeks: int | None
     block_weeks: Integers
     """For each component; 0 if it is run until it fails."""
 
 
 def best_calendar(layout: Layout) -> BlockSchedule:
+    """The schedule that saves most against running to failure, found by trying every interval."""
     fleet = layout.fleet
     savings = np.array([_weekly_savings(layout, part) for part in range(len(fleet.components))])
     best, most = BlockSchedule(None, np.zeros(len(savings), np.int64)), 0.0

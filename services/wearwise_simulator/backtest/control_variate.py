@@ -1,4 +1,4 @@
-"""Taking luck out of a simulated cost, without changing its mean: a martingale control variate.
+"""Reducing the variance of a simulated cost, without changing its mean: a martingale control variate.
 
 Let V(a) be what a part of age a will cost beyond a new one, under age replacement with free visits. A failure at age a
 is a surprise of (failure cost − V(a)), and the hazard says how much surprise to expect. Surprises less their
@@ -16,7 +16,7 @@ from wearwise_simulator.backtest.world import CostRecord, Layout, columns
 
 
 def control_variate(layout: Layout, record: CostRecord, ages_before: Floats, ages_after: Floats) -> float:
-    """The part of a ledger's cost that is chance."""
+    """The part of a record's cost that is chance, given the parts' ages when it was opened and closed."""
     part, age, failed = columns(record.endings)
     every = np.arange(len(ages_before))
     settled = np.where(failed, (layout.planned + layout.penalty)[part], _worn(layout, part, age))

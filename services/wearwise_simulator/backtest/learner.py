@@ -15,7 +15,10 @@ share, and at least once a quarter."""
 
 
 class Learner:
-    """It assumes the file's lives. With no `world` those are true, so each scale is first made wrong by half."""
+    """Estimates each component's life, as the service would, starting from the file's.
+
+    With no `world` those are true, so each scale is first made wrong by half.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout

@@ -24,7 +24,7 @@ NO_TIME_LIMIT = 3600.0
 
 
 class PlannerPolicy:
-    """It sees the log, rates of use and prices, and never when a part is going to fail.
+    """Follows the service's plans. It sees the log, rates of use and prices, and never when a part will fail.
 
     `effort` is how long CP-SAT may improve each plan that the limits bind, in its deterministic seconds.
     """
@@ -116,7 +116,8 @@ def _this_weeks_jobs(plan: VisitPlan, world: Simulation, failed: list[int]) -> l
     room = np.array(world.room_after(failed))
     room[0] -= sum(visit.fee for visit in visits if not visit.urgent)
     for job in jobs:
-        room -= (job.cost, job.hours) if job.kind != "repair" else 0
+        if job.kind != "repair":
+            room -= (job.cost, job.hours)
     for site in sorted({str(site) for site in world.sites_visited([])} - {visit.site for visit in visits}):
         for job in plan.while_you_are_there[site]:
             if (room >= (job.cost, job.hours)).all():

@@ -14,6 +14,8 @@ RULE_OF_THUMB = 0.95
 
 
 class MaintenancePolicy(Protocol):
+    """A way of deciding, week by week, which parts to replace before they fail."""
+
     usual_age: Floats
     """Roughly when it replaces each part, so that the simulation can start near its long run."""
 
@@ -22,6 +24,8 @@ class MaintenancePolicy(Protocol):
 
 
 class RunToFailure:
+    """Each part is replaced only when it fails."""
+
     def __init__(self, layout: Layout) -> None:
         self.usual_age: Floats = np.full(len(layout.pace), np.inf)
 
@@ -41,7 +45,7 @@ class AgeReplacement:
 
 
 class FixedCalendar:
-    """Sites take turns, and what finds no room waits for the first week that has some."""
+    """Block replacement. Sites are staggered, and a job that finds no room waits for the first week that has some."""
 
     def __init__(self, layout: Layout, calendar: BlockSchedule) -> None:
         block = calendar.block_weeks[layout.component]
@@ -82,7 +86,8 @@ def _serve(world: Simulation, due: Flags, due_age: Floats, failed: list[int], *,
     served = []
     jobs = (parts, layout.site[parts], layout.planned[parts], layout.labour[parts])
     for part, site, cost, labour in zip(*(column.tolist() for column in jobs), strict=True):
-        cost += 0 if shared and site in visited else layout.fleet.call_out_fee
+        if not (shared and site in visited):
+            cost += layout.fleet.call_out_fee
         on_visit = min(labour, visit_hours) if shared else 0
         if cost <= money and labour <= hours and on_visit <= left_on_visit[site] + TOLERANCE:
             money, hours = money - cost, hours - labour

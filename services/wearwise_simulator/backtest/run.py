@@ -23,9 +23,11 @@ CONFIDENCE = 0.999
 SETTLING_YEARS = 5
 """Simulated first, and not counted."""
 RULE_YEARS_FACTOR = 5
-"""The simple rules are quick to simulate and luck moves them more, so they run on for this many times the years."""
+"""The simple rules are quick to simulate and vary more, so they run on for this many times the years."""
 
 _PERIODS_PER_YEAR = 2
+_RULES_SHARE = 0.16
+"""Of the work, as progress is shown. The planner takes the rest."""
 _BATCHES = 20
 _ROUNDING = 1e-9
 
@@ -44,12 +46,18 @@ def backtest(
     effort: float = 0,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Backtest:
-    """`progress` is told the share that is done."""
+    """Simulate each policy in one settled fleet, and compare their costs.
+
+    With `learn`, the planner starts from wrong lives and learns them. `effort` is as PlannerPolicy describes it, and
+    `progress` is told the share that is done.
+    """
     started = time.perf_counter()
     years = years or default_years(fleet)
     layout = Layout(fleet, seed)
     calendar = best_calendar(layout)
-    by_age = None if fleet.limited else layout.cost_per_1000_hours(layout.best_ages(fleet.call_out_fee))
+    by_age = None
+    if not fleet.limited:
+        by_age = layout.cost_per_1000_hours(layout.best_ages(fleet.call_out_fee))
     rules: dict[str, tuple[MaintenancePolicy, float | None]] = {
         "run_to_failure": (RunToFailure(layout), layout.cost_per_1000_hours(layout.best_ages(layout.penalty[0]))),
         "calendar": (FixedCalendar(layout, calendar), None),
@@ -59,10 +67,12 @@ def backtest(
     policies = {}
     for index, (name, (rule, exact)) in enumerate(rules.items(), 1):
         policies[name] = measure(SettledFleet(layout, rule.usual_age), rule, RULE_YEARS_FACTOR * years, exact=exact)
-        progress(0.04 * index)
+        progress(_RULES_SHARE * index / len(rules))
     planned = PlannerPolicy(layout, learn=learn, effort=effort)
     world = SettledFleet(layout, planned.usual_age, remembers=learn)
-    policies["wearwise"] = measure(world, planned, years, progress=lambda share: progress(0.16 + 0.84 * share))
+    policies["wearwise"] = measure(
+        world, planned, years, progress=lambda share: progress(_RULES_SHARE + (1 - _RULES_SHARE) * share)
+    )
 
     rule_of_thumb = policies.pop("rule_of_thumb")
     unplanned = policies["run_to_failure"].exact_cost_per_1000_hours
@@ -93,7 +103,10 @@ def measure(
     exact: float | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> PolicyOutcome:
-    """The interval is Student's, on the means of batches of consecutive periods."""
+    """Follow a policy for so many `years` after settling, and return its rates per 1,000 running hours.
+
+    The interval is Student's, on the means of batches of consecutive periods (the method of batch means).
+    """
     layout, weeks = world.layout, WEEKS_PER_YEAR // _PERIODS_PER_YEAR
     count = (SETTLING_YEARS + years) * _PERIODS_PER_YEAR
     periods = []

@@ -20,7 +20,11 @@ _PACES, FIRST_AGES, LIVES, WRONG_LIVES, TRUTH, JAMS, READINGS, MACHINE_LIVES = r
 
 
 class Layout:
-    """One entry for each part, machine by machine. Each `draw` of one seed is another fleet."""
+    """A fleet's figures as arrays, with one entry for each part, machine by machine.
+
+    `pace` is in running hours a week. `planned` is the cost of a planned replacement, and `penalty` what a failure adds
+    to that. Each `draw` of one seed is another fleet.
+    """
 
     def __init__(self, fleet: BacktestFleet, seed: int, draw: int | None = None) -> None:
         self.fleet = fleet
@@ -41,13 +45,15 @@ class Layout:
         self.best = self.best_ages(fee=0)
 
     def random(self, *stream: int) -> np.random.Generator:
+        """The generator of one stream. Policies share its numbers, so that they meet the same chances."""
         return np.random.default_rng([*self._seed, *stream])
 
     def best_ages(self, fee: float) -> BestAges:
-        """If each planned replacement pays `fee`."""
+        """Each part's best age of replacement, if each planned replacement pays `fee`."""
         return best_ages(self.shape, self.scale, self.planned + fee, self.penalty - fee)
 
     def cost_per_1000_hours(self, ages: BestAges) -> float:
+        """The fleet's exact long-run cost when parts are replaced at these ages."""
         return 1000 * float(ages.cost_rate @ self.pace) / self.hours_per_week
 
 
@@ -61,7 +67,7 @@ class EndOfLife(NamedTuple):
 
 @dataclass
 class CostRecord:
-    """What has happened since it was opened."""
+    """The costs, visits and ends of life since it was opened."""
 
     cost: float = 0
     visits: int = 0
@@ -100,7 +106,9 @@ class Simulation(ABC):
         If `shared`, a site pays one call-out, or none if a breakdown brought the technician; else each job pays one.
         """
         site = self.layout.site
-        calls = len(set(site[parts].tolist()) - self.sites_visited(failed)) if shared else len(parts)
+        calls = len(parts)
+        if shared:
+            calls = len(set(site[parts].tolist()) - self.sites_visited(failed))
         self.record.visits += calls
         self.record.cost += calls * self.layout.fleet.call_out_fee
         for part in parts:
@@ -108,6 +116,7 @@ class Simulation(ABC):
         return calls
 
     def sites_visited(self, failed: list[int]) -> set[int]:
+        """The sites to which this week's failures and jams have brought the technician."""
         return set(self.layout.site[failed + self.jammed].tolist())
 
     def room_after(self, failed: list[int]) -> tuple[float, float]:
@@ -120,6 +129,7 @@ class Simulation(ABC):
         return money, hours
 
     def close_record(self) -> CostRecord:
+        """Return the record so far, and open a new one."""
         closed, self.record = self.record, CostRecord()
         return closed
 
@@ -169,5 +179,6 @@ class SettledFleet(Simulation):
 
 
 def columns(endings: list[EndOfLife]) -> tuple[Integers, Floats, Flags]:
+    """The parts, the ages and whether each failed, as arrays."""
     part, age, failed = np.array(endings, float).reshape(-1, 3).T
     return part.astype(np.int64), age, failed > 0

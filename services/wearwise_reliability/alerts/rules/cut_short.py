@@ -14,17 +14,21 @@ _FAULTY_SHARE = 0.85
 """Of a faulty machine's cycles: a door lock or a drain may fail only most of the time."""
 _FEWEST_BEFORE = 12
 _THRESHOLDS = (8, 9)
+"""In nats, as OddCycleTest describes them."""
 _DEVIATIONS = 1.3
 """An odd cycle is also this far under the usual, since some machines' cycles vary widely with the load."""
-_WASHER_CAUSES = ("a drain that is slow or blocked", "the door lock", "worn shock absorbers, or the belt")
-_CAUSES = ("a thermostat that trips, often from lint", "the door switch", "a motor that overheats")
+_CAUSES = ("a drain that is slow or blocked", "the door lock", "worn shock absorbers, or the belt")
+_CAUSES_BY_KIND = {"dryer": ("a thermostat that trips, often from lint", "the door switch", "a motor that overheats")}
 _ODD_BELOW = {LENGTH: 0.7, SPIN: 0.6}
 """As a share of the usual."""
 _FAULTS = {LENGTH: "ended early", SPIN: "ended without their spin"}
 
 
 def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
-    """Only a length that was measured counts, and not one that was bought. A cold cycle is short for its own reason."""
+    """Find runs of short cycles, and of washes with no spin.
+
+    Only a length that was measured counts, and not one that was bought. A cold cycle is short for its own reason.
+    """
     for machine in site.machines:
         cycles = found.outside(machine, "no_heat", "stuck")
         metered = taken(cycles, cycles["source"] == POWER)
@@ -51,6 +55,14 @@ def _runs(machine: MonitoredMachine, cycles: Cycles, measure: Measure) -> Iterat
             f"Of the {run.before} before them, {run.odd_before or 'none'} did."
         )
         chart = each_cycle(measure.label, starts, values, run.first, run.end, machine.zone)
-        causes = _CAUSES if machine.kind == "dryer" else _WASHER_CAUSES
-        times = int(starts[run.first]), int(ends_of(cycles)[run.raised]), run.cleared
-        yield Finding(machine, *times, "Cycles cut short", reason, causes, chart, spoiled=cycles[run.odd])
+        yield Finding(
+            machine,
+            began=int(starts[run.first]),
+            raised=int(ends_of(cycles)[run.raised]),
+            cleared=run.cleared,
+            title="Cycles cut short",
+            reason=reason,
+            causes=_CAUSES_BY_KIND.get(machine.kind, _CAUSES),
+            chart=chart,
+            spoiled=cycles[run.odd],
+        )

@@ -17,11 +17,11 @@ _COLD = OddCycleTest(
     lambda usual, _: np.full_like(usual, HEATED_SECONDS), faulty_share=0.98, fewest_before=4, thresholds=(6, 8)
 )
 _CAUSES = ("the heater or its relay", "a tripped thermostat or thermal fuse")
-_IN_A_DRYER = ("lint that blocks the airflow", *_CAUSES)
+_CAUSES_BY_KIND = {"dryer": ("lint that blocks the airflow", *_CAUSES)}
 
 
 def find(site: MonitoredSite, _: FindingsByKind) -> Iterator[Finding]:
-    """A rinse or a spin alone is too short to count."""
+    """Find runs of cycles that drew no heating power. A rinse or a spin alone is too short to count."""
     for machine in site.machines:
         is_whole = machine.cycles["seconds"] >= machine.model.detection.programme_minutes * 60
         cycles = taken(machine.cycles, is_whole & (machine.cycles["heating_s"] != UNKNOWN))
@@ -32,6 +32,14 @@ def find(site: MonitoredSite, _: FindingsByKind) -> Iterator[Finding]:
                 f"Of the {run.before} before them, {run.before - run.odd_before} did heat."
             )
             chart = each_cycle("Minutes heating, each cycle", starts, heating / 60, run.first, run.end, machine.zone)
-            causes = _IN_A_DRYER if machine.kind == "dryer" else _CAUSES
-            times = int(starts[run.first]), int(ends_of(cycles)[run.raised]), run.cleared
-            yield Finding(machine, *times, "No heat", reason, causes, chart, spoiled=cycles[run.odd])
+            yield Finding(
+                machine,
+                began=int(starts[run.first]),
+                raised=int(ends_of(cycles)[run.raised]),
+                cleared=run.cleared,
+                title="No heat",
+                reason=reason,
+                causes=_CAUSES_BY_KIND.get(machine.kind, _CAUSES),
+                chart=chart,
+                spoiled=cycles[run.odd],
+            )

@@ -11,7 +11,10 @@ _CAUSES = ("the plug or its network", "the machine's breaker", "a machine that w
 
 
 def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding | Recheck]:
-    """While the whole site is down, no machine has an alert of its own. Afterwards it is given time to return."""
+    """Find each machine's overdue silences.
+
+    While the whole site is down, no machine has an alert of its own. Afterwards it is given time to return.
+    """
     for machine in site.machines:
         for since, overdue, ended in silences(machine, site):
             raised = overdue

@@ -12,7 +12,7 @@ _NOTE_CHARACTERS = 200
 
 
 def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding | Recheck]:
-    """One that is part of a whole site's has an alert of its own only if it outlasts that."""
+    """Find each recorded breakdown. One that is part of a whole site's has its own alert only if it outlasts that."""
     site_broken = [each for each in found.get("site_down", ()) if each.stopped]
     for machine in site.machines:
         if machine.activity.fault_due:
@@ -28,8 +28,17 @@ def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding | Reche
                 yield Recheck(raised)
                 continue
             chart = daily_starts(machine, began, min(ended, site.now))
-            reason = _reason(breakdown)
-            yield Finding(machine, began, raised, ended, "Out of order", reason, (), chart, False, stopped=[machine])
+            yield Finding(
+                machine,
+                began,
+                raised,
+                ended,
+                title="Out of order",
+                reason=_reason(breakdown),
+                chart=chart,
+                is_suspicion=False,
+                stopped=[machine],
+            )
 
 
 def _reason(breakdown: RecordedBreakdown) -> str:
@@ -42,4 +51,6 @@ def _reason(breakdown: RecordedBreakdown) -> str:
         said = "The status feed showed it out of order"
     else:
         said = "A failure of unknown cause was recorded"
-    return f"{said}: {note.rstrip('.')}." if note else f"{said}."
+    if note:
+        said += f": {note.rstrip('.')}"
+    return f"{said}."

@@ -14,7 +14,10 @@ _CAUSES = ("a repair that missed the cause", "a faulty new part, which may be un
 
 
 def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
-    """It clears with the breakdown. A whole site's going out of order, and coming back, is no machine's fault."""
+    """Find the breakdowns that came soon after work. The alert clears with the breakdown.
+
+    A whole site's going out of order, and coming back, is no machine's fault.
+    """
     site_down = found.spans(None, "site_down")
 
     def is_own(time: int) -> bool:

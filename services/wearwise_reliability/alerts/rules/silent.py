@@ -19,6 +19,7 @@ _CAUSES = ("a coin mechanism or card reader that takes no payment", "a door that
 
 
 def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
+    """Find the idle spells that are too long for a working machine, among the machines of each kind."""
     paid = _paid_spans(site)
     kinds: dict[str, dict[MonitoredMachine, Spans]] = defaultdict(dict)
     for machine in site.machines:
@@ -29,7 +30,9 @@ def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
         for machine, own in watched.items():
             following = np.append(machine.starts[1:], NEVER)
             spells = np.flatnonzero(np.minimum(following, site.now) - machine.ends >= own_pattern.SHORTEST_SECONDS)
-            for spell in np.union1d(spells, choices.suspects(machine) if choices else spells).tolist():
+            if choices:
+                spells = np.union1d(spells, choices.suspects(machine))
+            for spell in spells.tolist():
                 for idle in _unexplained(machine, int(machine.ends[spell]), int(following[spell]), found):
                     yield from _judged(site, machine, own, choices, spell, idle)
 
@@ -39,9 +42,11 @@ def _judged(
 ) -> Iterator[Finding]:
     """By its neighbours' starts or by its own pattern, whichever sufficed first."""
     since, until = idle
-    passed = choices.passed_over(machine, spell, since, until) if choices else None
-    missed = None
-    if min(passed.raised if passed else until, site.now) - since >= own_pattern.SHORTEST_SECONDS:
+    passed = missed = None
+    unproved_until = until
+    if choices and (passed := choices.passed_over(machine, spell, since, until)):
+        unproved_until = passed.raised
+    if min(unproved_until, site.now) - since >= own_pattern.SHORTEST_SECONDS:
         missed = own_pattern.missed_cycles(site, machine, watched, since, until)
     if not (proofs := [each.raised for each in (passed, missed) if each]):
         return
@@ -80,9 +85,12 @@ def _watched(machine: MonitoredMachine, paid: Spans, found: FindingsByKind) -> S
 
 
 def _explained(machine: MonitoredMachine, found: FindingsByKind) -> list[Span]:
+    """When it is known why the machine did not run: it was broken, stuck or retired."""
     broken = [(each.began, each.ended) for each in machine.activity.breakdowns if each.began < each.ended]
-    retired = [(machine.activity.retired, NEVER)] if machine.activity.retired < NEVER else []
-    return [*broken, *retired, *found.spans(machine, "stuck")]
+    spans = broken + found.spans(machine, "stuck")
+    if machine.activity.retired < NEVER:
+        spans.append((machine.activity.retired, NEVER))
+    return spans
 
 
 def _unexplained(machine: MonitoredMachine, since: int, until: int, found: FindingsByKind) -> list[Span]:

@@ -17,6 +17,7 @@ _NEARLY_OVERDUE = 0.8
 
 
 def find(site: MonitoredSite, _: FindingsByKind) -> Iterator[Finding]:
+    """Find the times at which the machines with a plug or a feed broke down together, or fell silent together."""
     connected = [machine for machine in site.machines if machine.activity.heard]
     return one_at_a_time([*_broken_together(site, connected), *_silent_together(site, connected)])
 
@@ -56,8 +57,18 @@ def _broken_together(site: MonitoredSite, connected: Sequence[MonitoredMachine])
             reason = f"The status feed showed {len(down)} machines going out of order together."
             causes = ("the power, water or gas supply", "the payment system", "the room being closed for work")
             chart = daily_starts(next(iter(down)), began, min(cleared, site.now))
-            title = "Site out of order"
-            yield Finding(None, began, raised, cleared, title, reason, causes, chart, False, stopped=list(down))
+            yield Finding(
+                None,
+                began,
+                raised,
+                cleared,
+                "Site out of order",
+                reason,
+                causes,
+                chart,
+                is_suspicion=False,
+                stopped=list(down),
+            )
 
 
 def _nearly_overdue(silence: Silence) -> float:

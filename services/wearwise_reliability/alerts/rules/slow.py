@@ -17,20 +17,26 @@ _LAG = 60
 _STANDARD_ERRORS = 4.5
 _LEAST_SHARE_ABOVE = 0.75
 """Of the latest cycles, above the usual: a few very long ones are no drift."""
-_DRYER_CAUSES = ("a blocked vent or lint screen", "weak heat", "washers that leave the loads too wet")
+_CAUSES_BY_KIND = {"dryer": ("a blocked vent or lint screen", "weak heat", "washers that leave the loads too wet")}
 _CAUSES = ("a slow drain", "blocked inlet screens", "a scaled heater")
 _LEAST_RISE = {LENGTH: 1.2, ENERGY: 1.3}
 """As a factor. Energy's is greater, since colder water in winter takes more of it too."""
 
 
 def find(site: MonitoredSite, found: FindingsByKind) -> Iterator[Finding]:
-    """Each source's lengths are compared with its own. Time that is bought counts for a dryer, as people top up."""
+    """Find drifts upwards in the energy and in the length of each machine's cycles.
+
+    Each source's lengths are compared with its own. Time that is bought counts for a dryer, as people top up.
+    """
     for machine in site.machines:
         cycles = found.outside(machine, "no_heat", "cut_short", "stuck")
         if len(cycles) < _FEWEST_BEFORE + _WINDOWS[0]:
             continue
         findings = list(_drifts(machine, taken(cycles, cycles["energy_wh"] > 0), ENERGY))
-        for source in (POWER, STATUS, PAYMENT) if machine.kind == "dryer" else (POWER, STATUS):
+        sources = [POWER, STATUS]
+        if machine.kind == "dryer":
+            sources.append(PAYMENT)
+        for source in sources:
             is_measured = (cycles["source"] == source) & ~cycles["assumed"] & (cycles["seconds"] > 0)
             findings += _drifts(machine, taken(cycles, is_measured), LENGTH)
         yield from one_at_a_time(findings)
@@ -52,9 +58,16 @@ def _drifts(machine: MonitoredMachine, cycles: Cycles, measure: Measure) -> Iter
         lately = np.exp(logs[max(first, end - _WINDOWS[0]) : end].mean())
         reason = f"Its cycles took about {lately:,.0f} {measure.unit}, against its usual {np.exp(usual):,.0f}."
         chart = each_cycle(measure.label, starts, values, first, end, machine.zone)
-        causes = _DRYER_CAUSES if machine.kind == "dryer" else _CAUSES
-        times = int(starts[first]), int(ends_of(cycles)[raised]), cleared
-        yield Finding(machine, *times, "Slowing down", reason, causes, chart)
+        yield Finding(
+            machine,
+            began=int(starts[first]),
+            raised=int(ends_of(cycles)[raised]),
+            cleared=cleared,
+            title="Slowing down",
+            reason=reason,
+            causes=_CAUSES_BY_KIND.get(machine.kind, _CAUSES),
+            chart=chart,
+        )
         cycles, judged = np.delete(cycles, slice(first, end)), first
 
 

@@ -15,10 +15,12 @@ _LEAST_FINISHED_SECONDS = DAY
 """For a display with no time left: a finished load may well stay in overnight."""
 _TIMES_USUAL = 2
 _MEMORY = 100
+"""The cycles from which a machine's usual length is taken."""
 _CAUSES = ("a hung timer or control board", "a door that stays locked", "a relay that has welded shut")
 
 
 def find(site: MonitoredSite, _: FindingsByKind) -> Iterator[Finding]:
+    """Find the runs that lasted far longer than is usual for their machine."""
     for machine in site.machines:
         yield from _stuck(machine)
 
@@ -31,8 +33,12 @@ def _stuck(machine: MonitoredMachine) -> Iterator[Finding]:
     for place, run in enumerate(runs):
         before = max(int(np.searchsorted(machine.starts, run.since, "right")) - 1, 0)
         lengths = machine.cycles["seconds"][max(before - _MEMORY, 0) : before]
-        usual = float(np.median(lengths)) if len(lengths) else machine.model.hours_per_cycle * HOUR
-        least = max(_LEAST_FINISHED_SECONDS if run.shows_finished else _LEAST_SECONDS, _TIMES_USUAL * usual)
+        usual = machine.model.hours_per_cycle * HOUR
+        if len(lengths):
+            usual = float(np.median(lengths))
+        least = max(_LEAST_SECONDS, _TIMES_USUAL * usual)
+        if run.shows_finished:
+            least = max(least, _LEAST_FINISHED_SECONDS)
         raised = run.since + unusual_after(spans, place, least)
         if raised > run.seen or run.since < cleared:
             continue

@@ -39,8 +39,9 @@ class LifeCyclePolicy:
         machines = set(range(world.week % REVIEW_WEEKS, len(world.machine_hours), REVIEW_WEEKS))
         if layout.fleet.retirements:
             machines |= set(layout.machine[failed].tolist())
-        for machine in sorted(machines) if self._parts else ():
-            self._review(world, machine, failed)
+        if self._parts:  # No life is estimated until the planner has run once.
+            for machine in sorted(machines):
+                self._review(world, machine, failed)
         self.planned.act(world, failed)
 
     def _review(self, world: AgeingFleet, machine: int, failed: list[int]) -> None:

@@ -35,7 +35,11 @@ MOST_FLEETS = 40
 
 
 class RunningTotals(NamedTuple):
-    """Since the day of adoption. Each is one number, or an array of them by fleet and year."""
+    """Totals since the day of adoption. Each is one number, or an array of them by fleet and year.
+
+    `adjusted_cost` is `cost` less its control variate. `value` is what the planned jobs truly gained, and `claimed`
+    what the plans said that they would.
+    """
 
     adjusted_cost: Floats
     cost: Floats
@@ -56,7 +60,7 @@ class FleetRun(NamedTuple):
 
 
 def default_fleets(fleet: BacktestFleet) -> int:
-    """Fewer of a large fleet, each of which takes longer and is less moved by luck."""
+    """Fewer of a large fleet, each of which takes longer and is less moved by chance."""
     return min(max(round(24_000 / (fleet.parts + 200)), 4), MOST_FLEETS)
 
 
@@ -70,7 +74,10 @@ def backtest_adoption(
     processes: int = 1,
     progress: Callable[[float], None] = lambda share: None,
 ) -> AdoptionBacktest:
-    """Of a file with a `world`. `processes` change no figure. `progress` is told the share that is done."""
+    """Follow each policy in many used fleets, drawn as the file's `world` says, and compare their costs.
+
+    `processes` change no figure. `progress` is told the share that is done.
+    """
     assert fleet.world is not None
     started = time.perf_counter()
     years, fleets = years or DEFAULT_YEARS, fleets or default_fleets(fleet)
@@ -129,13 +136,18 @@ def run_fleet(
 def advised(layout: Layout, effort: float = 0) -> MaintenancePolicy:
     """The `wearwise` policy, with the kinds of work that the file switches on."""
     fleet = layout.fleet
-    planned = (
-        InspectingPolicy(layout, effort) if fleet.inspections else PlannerPolicy(layout, learn=True, effort=effort)
-    )
-    return LifeCyclePolicy(planned, simulated_model(fleet)) if fleet.overhauls or fleet.retirements else planned
+    planned: PlannerPolicy
+    if fleet.inspections:
+        planned = InspectingPolicy(layout, effort)
+    else:
+        planned = PlannerPolicy(layout, learn=True, effort=effort)
+    if fleet.overhauls or fleet.retirements:
+        return LifeCyclePolicy(planned, simulated_model(fleet))
+    return planned
 
 
 def used_fleet(layout: Layout, world: WorldSpec) -> UsedFleet:
+    """A used fleet on the day of adoption. Whole machines age in it only if the file needs that."""
     fleet = layout.fleet
     if world.wears_out or fleet.overhauls or fleet.retirements:
         return AgeingFleet(layout, world, simulated_model(fleet))

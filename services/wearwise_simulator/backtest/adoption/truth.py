@@ -60,6 +60,7 @@ class TrueLife:
 
 
 def true_life(told: ComponentSpec, world: WorldSpec, random: Generator) -> TrueLife:
+    """Draw a component's true life, which differs from the one `told` as the `world` says."""
     affected, of_shapes, of_lives = random.random(3).tolist()
     shape = told.shape
     if world.shapes and told.shape > 1 and affected < world.only:

@@ -2,9 +2,9 @@
 
 Let W(a) = failure cost × (1 − share of life left at age a): what a part of that age will cost beyond a new one, if
 both are run to failure. Replacing it early gains W(a) − its planned cost. Whatever the policy, the expected cost of
-some time is then the long-run cost of running to failure, plus the fall in Σ W, less those gains. That takes nearly
-all the luck out of a simulated cost, and leaves its mean alone. An inspection sees more than the age, so with
-inspections the life left is that of the very unit in place, and more of the luck stays in.
+some time is then the long-run cost of running to failure, plus the fall in Σ W, less those gains. This control variate
+takes nearly all the variance out of a simulated cost, and leaves its mean alone. An inspection sees more than the age,
+so with inspections the life left is that of the very unit in place, and more of the variance stays.
 """
 
 import numpy as np
@@ -92,7 +92,7 @@ class UsedFleet(Simulation):
         return list(self._reading_errors.normal(wear, self._world.wear_error).clip(0, 1).tolist())
 
     def adjusted_cost(self) -> float:
-        """What has been spent and lost since the day of adoption, with the luck taken out."""
+        """What has been spent and lost since the day of adoption, less the control variate."""
         layout = self.layout
         failures = (layout.planned + layout.penalty) @ (layout.pace / self._mean_lives)
         jams = self._jam_cost @ np.minimum(self._jams_per_week, 1)
