@@ -7,9 +7,9 @@ import pytest
 
 from tests.reliability.alerts.sites import alerts_of, day, household, household_days, judged, power_of, simulated
 from wearwise.catalog.library import builtin_model
-from wearwise_reliability.alerts.activity import Activity, Work
+from wearwise_reliability.alerts.activity import Activity, ServiceWork
 from wearwise_reliability.alerts.judging import judge
-from wearwise_reliability.alerts.site import Machine, Site
+from wearwise_reliability.alerts.site import MonitoredMachine, MonitoredSite
 from wearwise_reliability.usage.cycle_table import POWER, new_cycles
 from wearwise_simulator.faults import InjectedFault
 from wearwise_simulator.shop import Appliance
@@ -21,8 +21,8 @@ def from_cycles(heating_s, seconds=2400, work=()):
     """The alerts of a washer that starts every four hours."""
     starts = day(0).timestamp() + STEP.total_seconds() * np.arange(len(heating_s))
     cycles = new_cycles(POWER, starts, seconds, heating_s=heating_s)
-    machine = Machine("w1", builtin_model("washer"), Activity(work=list(work)), cycles)
-    return judge("Shop", Site([machine], int(starts[-1]), 6 * 3600)).alerts
+    machine = MonitoredMachine("w1", builtin_model("washer"), Activity(work=list(work)), cycles)
+    return judge("Shop", MonitoredSite([machine], int(starts[-1]), 6 * 3600)).alerts
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_a_long_fault_does_not_become_normal():
 
 def test_work_clears_an_alert_and_a_fault_that_outlives_it_raises_another():
     mended = day(0, 1) + 40 * STEP
-    first, second = from_cycles([600] * 30 + [0] * 20, work=[Work(int(mended.timestamp()), None, True)])
+    first, second = from_cycles([600] * 30 + [0] * 20, work=[ServiceWork(int(mended.timestamp()), None, True)])
     assert (first.cleared, second.began, second.cleared) == (mended, day(0) + 41 * STEP, None)
 
 
