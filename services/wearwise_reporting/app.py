@@ -69,6 +69,7 @@ PAGES = (
 
 
 def new_api() -> FastAPI:
+    """Build the app with the REST API's routes alone, which is all that its OpenAPI document needs."""
     app = new_app("reporting", "Machines, plans and work orders.")
     app.add_middleware(NamesInReplies)
     for routes in (machines, use, alerts, orders, capital, spending, status):
@@ -77,6 +78,7 @@ def new_api() -> FastAPI:
 
 
 def wire(runtime: Runtime) -> FastAPI:
+    """Subscribe the service's handlers, add its workers, and return the app with the API and the dashboard."""
     bus = runtime.bus
     read, order_service = ReadModels(bus, runtime.fleet), OrderService(bus, runtime.fleet)
     alert_service = AlertService(bus, runtime.fleet, read)

@@ -1,4 +1,4 @@
-"""What the API's and the dashboard's routes work with."""
+"""The dependencies that the API's and the dashboard's routes are given."""
 
 import asyncio
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ from wearwise_reporting.store import ReadModels
 
 @dataclass(frozen=True)
 class Context:
-    """For one request."""
+    """The services that one request works with, and the fleet as it was when the request came."""
 
     bus: Bus
     fleet_log: FleetLog
@@ -37,17 +37,18 @@ class Context:
 
     @property
     def origin(self) -> DecisionOrigin:
+        """Who made this request, and its correlation id, to record with a decision on an order."""
         return DecisionOrigin(self.author, self.correlation_id)
 
     async def machine_detail(self, id_: str) -> bytes:
-        """The JSON of a MachineDetail."""
+        """Read the JSON of a machine's MachineDetail. Raises NotFoundError until it has its first report."""
         row = await self.read.rows.one(id_)
         if row and (reports := await self.read.machine_reports([row], self.fleet, detail=True)):
             return reports[0]
         raise NotFoundError(f"machine {quoted(self.fleet.name_of(id_))} has no report. Its first is on its way.")
 
     async def events(self, site: str | None = None) -> dict[str, list[Event]]:
-        """Of each machine, or of each at one site."""
+        """Read the events of each machine, or of each at one site, by machine id."""
         ids = list(self.fleet.machines)
         if site := self.site(site):
             ids = self.fleet.sites.get(site, [])
@@ -74,7 +75,7 @@ class Context:
         return by_event | {id_ for id_, day in days.items() if day and day <= self.fleet.today()}
 
     def site(self, name: str | None) -> str | None:
-        """As the fleet spells it, if it has it."""
+        """Spell a site's name as the fleet does. One that the fleet lacks comes back as it is."""
         return name and (self.fleet.names.site(name) or name)
 
 

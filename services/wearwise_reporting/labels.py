@@ -21,21 +21,24 @@ _SIGNATURE_BYTES = 12
 
 
 class LabelCodes:
-    """The secret and the nonces are one hash in Redis, so that replicas share them and backups keep them."""
+    """Makes, checks and revokes the codes.
+
+    The secret and the nonces are one hash in Redis, so that replicas share them and backups keep them.
+    """
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._key = bus.key("labels", "reporting", "signing")
 
     async def codes(self, machines: Sequence[str], fleet: Fleet) -> dict[str, str]:
-        """By machine id."""
+        """Give each machine's code, by its id. The first call ever makes the secret."""
         await self._bus.redis.hsetnx(self._key, _SECRET, secrets.token_hex(_SECRET_BYTES))
         firsts = [fleet.lineage(id_)[0] for id_ in machines]
         secret, *nonces = await self._bus.redis.hmget(self._key, [_SECRET, *map(_nonce_field, firsts)])
         return {id_: _code(first, secret, nonce) for id_, first, nonce in zip(machines, firsts, nonces, strict=True)}
 
     async def machine_of(self, code: str, fleet: Fleet) -> Machine | None:
-        """None if the code is forged or revoked, or its machine has been deleted."""
+        """Find the machine that a code is for. None if it is forged or revoked, or the machine was deleted."""
         try:
             first = urlsafe_b64decode(code.partition(".")[0] + "==").decode()
         except ValueError:
@@ -48,7 +51,7 @@ class LabelCodes:
         return fleet.in_place_at(fleet.newest(first), fleet.now())
 
     async def revoke(self, machines: Sequence[str], fleet: Fleet) -> None:
-        """Their printed labels stop working, and `codes` gives new ones."""
+        """Stop these machines' printed labels from working. `codes` then gives new ones."""
         nonces = {_nonce_field(fleet.lineage(id_)[0]): secrets.token_hex(_NONCE_BYTES) for id_ in machines}
         if nonces:
             await self._bus.redis.hset(self._key, mapping=nonces)

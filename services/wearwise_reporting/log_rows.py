@@ -21,7 +21,7 @@ class LoggedRow(BaseModel):
 
 
 def logged_rows(events: Iterable[Event]) -> list[LoggedRow]:
-    """The latest first."""
+    """Group the events that were read from free text into the rows that they came from, the latest first."""
     rows: dict[tuple[datetime, str, str], list[Event]] = defaultdict(list)
     for event in events:
         if event.reading:

@@ -39,6 +39,7 @@ _REPAIR = Gauge("wearwise_time_to_repair_seconds", "The median length of the out
 
 
 async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: OrderStore, alerts: AlertService) -> None:
+    """Set every gauge from what Redis holds now."""
     fleet = await fleet_log.current()
     _WARNINGS.set(len(await current_warnings(bus)))
     for stream, seconds in (await longest_waits(bus)).items():
@@ -82,7 +83,10 @@ async def refresh(bus: Bus, fleet_log: FleetLog, read: ReadModels, orders: Order
 def _set_alerts(
     alerts: Iterable[Alert], availabilities: Iterable[Availability], sites: Iterable[str], label: Callable[[str], str]
 ) -> None:
-    """Sites that share a label are weighed by their machine hours, and by their repairs."""
+    """Set the gauges of alerts, availability and time to repair.
+
+    Sites that share a label are weighted by their machine hours, and by their repairs.
+    """
     for gauge in (_ALERTS, _AVAILABILITY, _REPAIR):
         gauge.clear()
     for site in set(map(label, sites)):

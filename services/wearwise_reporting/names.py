@@ -1,4 +1,4 @@
-"""Machines go by their ids inside. What leaves the service has their names."""
+"""Turning machines' ids, which the services use, into their names in all that people and programs are given."""
 
 import json
 import re
@@ -14,7 +14,7 @@ _MACHINE_FIELD = re.compile(rb'([{,]"machine":)("(?:[^"\\]|\\.)*")')
 
 
 def json_with_names(content: bytes, fleet: Fleet) -> bytes:
-    """Compact JSON with each field called `machine`, at any depth, turned from an id to a name."""
+    """Turn each field called `machine` in compact JSON, at any depth, from an id to a name."""
 
     def named(found: re.Match[bytes]) -> bytes:
         name = fleet.other_names.get(json.loads(found[2]))
@@ -28,7 +28,7 @@ def json_with_names(content: bytes, fleet: Fleet) -> bytes:
 
 
 def with_names(record: M, fleet: Fleet) -> M:
-    """As `json_with_names`, for an export or a notification."""
+    """Copy a record with names in place of its machine ids, for an export or a webhook."""
     if not fleet.other_names:
         return record
     return record.model_validate_json(json_with_names(record.model_dump_json().encode(), fleet))
@@ -59,6 +59,6 @@ class NamesInReplies:
 
 
 def _is_json(start: Message) -> bool:
-    """Sent in one piece, as its length shows."""
+    """Whether a reply is JSON that is sent in one piece, as its having a length shows."""
     headers = MutableHeaders(scope=start)
     return headers.get("content-type") == "application/json" and "content-length" in headers

@@ -16,7 +16,7 @@ class _Takings(TypedDict):
 
 
 class RowSummary(TypedDict):
-    """What the figures need of a stored MachineRow. Reading only this is several times as quick."""
+    """The fields of a stored MachineRow that the figures need. Parsing only these is several times as quick."""
 
     machine: str
     site: str
@@ -34,7 +34,7 @@ _ROW_SUMMARY = TypeAdapter(RowSummary)
 
 @dataclass
 class FleetFigures:
-    """Of machines in service."""
+    """Counts and sums over the machines in service, at one site or in the whole fleet."""
 
     machines: int = 0
     broken: int = 0
@@ -45,6 +45,7 @@ class FleetFigures:
     """Of those whose takings are known."""
 
     def add(self, row: RowSummary, offline_before: datetime) -> None:
+        """Count one machine in. It is offline if it was last heard before `offline_before`."""
         self.machines += 1
         if row["broken"]:
             self.broken += 1
@@ -58,7 +59,7 @@ class FleetFigures:
 
 @dataclass
 class Overview:
-    """Of the machines in service."""
+    """What Today and the list of sites show of the machines in service."""
 
     totals: FleetFigures = field(default_factory=FleetFigures)
     sites: dict[str, FleetFigures] = field(default_factory=dict)
@@ -73,7 +74,7 @@ class Overview:
 
 
 def overview(stored_rows: Iterable[bytes], offline_before: datetime, riskiest: int = 0) -> Overview:
-    """From the JSON of each MachineRow, in one pass that keeps few of them.
+    """Sum up the fleet from the JSON of each MachineRow, in one pass that keeps few of them.
 
     A plug last heard before `offline_before` is offline. `riskiest` is how many working machines to list by risk.
     """

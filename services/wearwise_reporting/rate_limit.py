@@ -20,7 +20,7 @@ _RELEASE = "if redis.call('EXISTS', KEYS[1]) == 1 then redis.call('DECR', KEYS[1
 
 @dataclass(frozen=True)
 class RateLimit:
-    """At most `count` attempts by one subject, in the `seconds` from its first."""
+    """A fixed window of `seconds`, from a subject's first attempt, in which it may make `count` of them."""
 
     name: str
     count: int
@@ -31,18 +31,19 @@ class RateLimit:
         return int(await bus.call(script(_ACQUIRE, [self._key(bus, subject)], [self.count, self.seconds])))
 
     async def release(self, bus: Bus, subject: str) -> None:
-        """For an attempt that is not to count after all."""
+        """Take back an attempt that is not to count after all."""
         await bus.call(script(_RELEASE, [self._key(bus, subject)]))
 
     def _key(self, bus: Bus, subject: str) -> str:
-        """With a digest, so that no visitor's address is stored as it is."""
+        """Name a subject's counter by a digest, so that no visitor's address is stored as it is."""
         return bus.key("limits", "reporting", "attempts", self.name, hashlib.sha256(subject.encode()).hexdigest()[:16])
 
 
 def client_address(request: Request) -> str:
+    """Give the IP address that a request came from, or an empty string if it is not known."""
     return request.client.host if request.client else ""
 
 
 def minutes(seconds: int) -> int:
-    """Rounded up."""
+    """Turn seconds into whole minutes, rounded up."""
     return math.ceil(seconds / 60)

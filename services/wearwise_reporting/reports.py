@@ -1,4 +1,4 @@
-"""What the API and the dashboard show."""
+"""The reports and rows that the API and the dashboard show."""
 
 import math
 from collections.abc import Mapping
@@ -33,7 +33,7 @@ class MachineDetail(MachineReport):
 
 
 class MachineEvents(BaseModel):
-    """A machine's history, less all but its events."""
+    """The events of a stored MachineHistory, for parsing without the rest."""
 
     events: list[Event]
 
@@ -44,7 +44,7 @@ def events_by_machine(histories: Mapping[str, bytes]) -> dict[str, list[Event]]:
 
 
 class MachineRow(BaseModel):
-    """Enough of a machine to list it. `risk_30d` is the chance that any of its parts fails."""
+    """The fields of a machine's health that lists show. `risk_30d` is the chance that any part fails in 30 days."""
 
     machine: str
     site: str
@@ -62,6 +62,7 @@ class MachineRow(BaseModel):
 
     @classmethod
     def of(cls, health: MachineHealth) -> "MachineRow":
+        """Summarize a machine's health as a row."""
         parts = health.components
         broken = {part.name: part.broken_since for part in parts if part.broken_since}
         broken |= {fault.component or "out_of_order": fault.since for fault in health.faults}
@@ -77,9 +78,11 @@ class MachineRow(BaseModel):
         )
 
     def is_offline(self, offline_before: datetime) -> bool:
+        """Whether it is in service and has had readings, but none since `offline_before`."""
         return not self.retired and self.last_reading is not None and self.last_reading < offline_before
 
     def state(self, offline_before: datetime) -> State:
+        """Give the first state that fits: retired, broken, offline, working, or else no_plug."""
         if self.retired:
             return "retired"
         if self.broken:
@@ -97,6 +100,8 @@ def by_site_and_risk(row: MachineRow) -> tuple[str, bool, float]:
 
 
 class VisitRow(BaseModel):
+    """A planned visit as lists show it, with its jobs counted. Money is in the fleet's currency."""
+
     due: date
     urgent: bool
     cost: float
@@ -110,7 +115,7 @@ class VisitRow(BaseModel):
 
 
 class SiteRow(BaseModel):
-    """Enough of a site's plan to list it. `order` is the id of its open work order."""
+    """The fields of a site's plan that lists show. `order` is the id of its open work order."""
 
     site: str
     order: str | None
@@ -124,6 +129,7 @@ class SiteRow(BaseModel):
 
     @classmethod
     def of(cls, plan: SitePlan, order: WorkOrder | None) -> "SiteRow":
+        """Summarize a site's plan and its open order as a row."""
         row = cls(
             site=plan.site,
             order=None,
@@ -138,7 +144,7 @@ class SiteRow(BaseModel):
 
 
 def offline_cutoff(fleet: Fleet) -> datetime:
-    """A plug last heard before this is offline."""
+    """Give the time before which a plug's last reading makes it offline."""
     return fleet.now() - timedelta(hours=fleet.settings.offline_after_hours)
 
 

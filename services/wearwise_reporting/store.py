@@ -66,7 +66,7 @@ _NO_ADVICE, _NO_LONG_VIEW = Advice().model_dump_json().encode(), LongView().mode
 
 
 class _FleetTable(LatestRecords[M]):
-    """A table whose `all` has only what the fleet still has: `names` gives that, in the order wanted."""
+    """A table whose `all` leaves out what the fleet no longer has. `names` lists the rest, in the order wanted."""
 
     def __init__(
         self, bus: Bus, table: str, kind: type[M], fleet_log: FleetLog, names: Callable[[Fleet], Iterable[str]]
@@ -84,7 +84,7 @@ def _has_a_level(device: UnmappedDevice) -> bool:
 
 
 def _rank(topic: UnknownTopic) -> float:
-    """The topics heard last are kept. One that may be a meter's counts as heard a day later."""
+    """Score a topic by when it was last heard, in Unix seconds. Those that score highest are kept."""
     return topic.time.timestamp() + _METER_BONUS_SECONDS * topic.may_be_a_meter
 
 
@@ -102,6 +102,8 @@ def _by_name(fleet: Fleet) -> list[str]:
 
 
 class ReadModels:
+    """The latest of each report that the other services publish, with a handler for each of their topics."""
+
     def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus = bus
         self._health = Latest(bus, "reporting", "health")
@@ -119,13 +121,14 @@ class ReadModels:
         self._tallies = [bus.key("input", "reporting", name) for name in ("counts", "examples", "devices", "heard")]
 
     async def on_health(self, messages: list[HealthAssessed]) -> None:
-        """A machine's row is stored last: having one says that it has the rest."""
+        """Store each machine's health. Its row goes last, so that having one says that it has the rest."""
         await self._health.put((each.health.machine, each.revision, each.health.model_dump_json()) for each in messages)
         await self.history.put((each.health.machine, each.revision, each.history) for each in messages)
         await self._cycles.put((each.health.machine, each.revision, json.dumps(each.cycles)) for each in messages)
         await self.rows.put((each.health.machine, each.revision, MachineRow.of(each.health)) for each in messages)
 
     async def on_plans(self, messages: list[MachinePlanned]) -> None:
+        """Store each machine's advice and its long view, whichever a message has."""
         await self._advice.put((m.machine, m.revision, m.advice.model_dump_json()) for m in messages if m.advice)
         await self._long_views.put(
             (m.machine, m.revision, m.long_view.model_dump_json()) for m in messages if m.long_view
@@ -141,7 +144,10 @@ class ReadModels:
         await self._capital.put((_WHOLE_FLEET, each.revision, each.plan) for each in messages)
 
     async def on_rejections(self, messages: list[InputRejected]) -> None:
-        """A message with only part of a reading does not wipe a device's last known power."""
+        """Tally the rejected input, and keep the latest unknown devices and topics.
+
+        A message with only part of a reading does not wipe a device's last known power.
+        """
         await self._bus.run(
             script(
                 _TALLY,
@@ -158,7 +164,10 @@ class ReadModels:
             await self._bus.call(script(_KEEP_TOPICS, self._topics, entries))
 
     async def machine_reports(self, rows: Sequence[MachineRow], fleet: Fleet, *, detail: bool = False) -> list[bytes]:
-        """Each as the JSON of a MachineReport or a MachineDetail, joined from stored pieces with no parsing."""
+        """Give the JSON of each row's MachineReport, or with `detail` its MachineDetail.
+
+        The stored pieces are joined with no parsing. A machine whose health is not stored is left out.
+        """
         names, cutoff = [row.machine for row in rows], offline_cutoff(fleet)
         health, advice, long_views = [await each.get(names) for each in (self._health, self._advice, self._long_views)]
         history = await self.history.json.get(names) if detail else {}
@@ -173,10 +182,11 @@ class ReadModels:
         return reports
 
     async def cycles(self, machine: str) -> list[Cycle]:
-        """Oldest first."""
+        """Read a machine's cycles, the oldest first."""
         return unpack_cycles(json.loads(await self._cycles.one(machine) or '""'))
 
     async def models(self) -> dict[str, ModelReport]:
+        """Read each model's estimated lives with its policies, by its name."""
         policies = await self._policies.all()
         reports = {}
         for model, lives in (await self._lives.all()).items():
@@ -193,12 +203,14 @@ class ReadModels:
         return reports
 
     async def site_plans(self, fleet: Fleet) -> list[SitePlan]:
+        """Read the plan of each site that has one."""
         return list((await self.plans.get(list(fleet.sites))).values())
 
     async def capital_plan(self) -> CapitalPlan | None:
         return await self._capital.one(_WHOLE_FLEET)
 
     async def data_health(self, fleet: Fleet) -> DataHealth:
+        """Report the rejected input, the devices and topics that the fleet still lacks, and the backlog."""
         keys = (*self._tallies[:3], self._topics[0])
         counts, examples, stored, sampled = await self._bus.run(("HGETALL", key) for key in keys)
         topics = [UnknownTopic.model_validate_json(topic) for topic in sampled.values()]

@@ -29,6 +29,7 @@ class SiteTakings(BaseModel):
 
 
 def takings_by_site(rows: Iterable[MachineRow]) -> list[SiteTakings]:
+    """Group the machines' turns and takings by site, in the order of the sites' names."""
     sites = defaultdict(list)
     for row in rows:
         sites[row.site].append(_of_machine(row))
@@ -57,5 +58,6 @@ def _of_site(site: str, machines: list[MachineTakings]) -> SiteTakings:
 
 
 def _total(figures: Sequence[float | None]) -> float | None:
+    """Add up the figures that are known. None if none is."""
     known = [figure for figure in figures if figure is not None]
     return round(sum(known), 2) if known else None

@@ -20,7 +20,11 @@ _POLL_SECONDS = 0.05
 
 
 class UploadClient:
-    """Replicas are found in the list of running services. The one that takes a file holds it, so each is asked."""
+    """The client of ingestion's `/v1/uploads`.
+
+    Replicas are found in the list of running services. Only the one that took a file has it, so each is asked in
+    turn.
+    """
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
@@ -31,20 +35,23 @@ class UploadClient:
         return await self.preview(held.id, options)
 
     async def preview(self, id_: str, options: UploadOptions) -> Upload:
+        """Begin reading the file with these options, importing nothing."""
         return await self._request("POST", f"/{id_}/preview", content=options.model_dump_json())
 
     async def publish(self, id_: str) -> Upload:
+        """Begin importing the file, with the options of its last preview."""
         return await self._request("POST", f"/{id_}/import")
 
     async def discard(self, id_: str) -> None:
+        """Delete the file."""
         await self._request("DELETE", f"/{id_}")
 
     async def get(self, id_: str) -> Upload:
-        """If it is being read, this waits a moment for the end."""
+        """Fetch an upload's state. If it is being read, this waits a moment for the end."""
         return await self._request("GET", f"/{id_}")
 
     async def finished(self, upload: Upload) -> Upload:
-        """Once its preview or import has ended. If that failed, it is discarded and InputError says why."""
+        """Wait until a preview or an import has ended. If it failed, discard it and raise InputError with why."""
         while (upload := await self.get(upload.id)).is_busy:  # noqa: ASYNC110
             await asyncio.sleep(_POLL_SECONDS)
         if upload.stage == "failed":
@@ -53,6 +60,7 @@ class UploadClient:
         return upload
 
     async def _request(self, method: str, path: str, **options: Any) -> Upload:
+        """Send a request to each replica until one knows the upload. `options` are httpx's."""
         import httpx
 
         token = self._bus.settings.operator_token

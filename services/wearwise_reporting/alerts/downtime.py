@@ -20,7 +20,7 @@ _STALE_AFTER = timedelta(days=14)
 
 
 class Downtime(BaseModel):
-    """One alert's time out of use. It `is_known` if a failure is on record, and otherwise only suspected."""
+    """The time out of use that one alert stands for. It `is_known` if a failure is on record, and else suspected."""
 
     alert: str
     machine: str | None
@@ -31,7 +31,7 @@ class Downtime(BaseModel):
 
 
 class SiteDowntime(BaseModel):
-    """As little of a site's alerts as its availability needs."""
+    """The part of a site's alerts that its availability needs, with the days that its records span."""
 
     first_record: date | None
     last_record: date | None
@@ -39,6 +39,7 @@ class SiteDowntime(BaseModel):
 
     @classmethod
     def of(cls, found: AlertsFound) -> "SiteDowntime":
+        """Keep only the alerts that stand for time out of use."""
         outages = [
             Downtime(
                 alert=alert.id,
@@ -74,7 +75,10 @@ class Availability(BaseModel):
 def availability(
     site: str, known: SiteDowntime, dismissed: Container[str], fleet: Fleet, now: datetime
 ) -> Availability | None:
-    """Over the last PERIOD that its records cover. None if nothing is on record. `dismissed` has ids of alerts."""
+    """Work out a site's availability over the last PERIOD that its records cover.
+
+    `dismissed` has the ids of the alerts that people called false. Returns None if nothing is on record.
+    """
     since, until = _period(known, now)
     machines = {id_: fleet.machines[id_] for id_ in fleet.sites.get(site, ())}
     machine_hours = 0.0
@@ -104,6 +108,7 @@ def availability(
 
 
 def _period(known: SiteDowntime, now: datetime) -> tuple[datetime, datetime]:
+    """Give the start and the end of the time to judge a site on."""
     until = now
     if known.last_record and now - midnight(known.last_record) > _STALE_AFTER:
         until = midnight(known.last_record) + _DAY
@@ -114,7 +119,7 @@ def _period(known: SiteDowntime, now: datetime) -> tuple[datetime, datetime]:
 
 
 def _merge_overlapping(outages: Iterable[Downtime]) -> list[Downtime]:
-    """Those of one machine that meet are one: a silence, say, and the breakdown that was then recorded."""
+    """Merge one machine's spans that meet, such as a silence and the breakdown that was then recorded."""
     by_machine: dict[str | None, list[Downtime]] = defaultdict(list)
     for outage in sorted(outages, key=lambda each: each.began):
         own = by_machine[outage.machine]

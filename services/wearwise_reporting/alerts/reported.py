@@ -20,6 +20,8 @@ _CLEARING_KINDS = ("replacement", "overhaul", "repair", "retirement")
 
 
 class Symptom(NamedTuple):
+    """What a label's form offers: the `words` on it, and the likely `causes`."""
+
     words: str
     causes: Sequence[str] = ()
 
@@ -48,7 +50,10 @@ class StoredReport(FaultReport):
 def reported_alerts(
     reports: Iterable[StoredReport], events: Mapping[str, Sequence[Event]], fleet: Fleet, now: datetime
 ) -> Iterator[Alert]:
-    """Each clears at the next work among its machine's `events`, or when it lapses."""
+    """Make one alert of each group of reports.
+
+    It clears at the next work among its machine's `events`, at the machine's retirement, or after REPORT_EXPIRY.
+    """
     by_alert = defaultdict(list)
     for report in sorted(reports, key=lambda each: each.time):
         by_alert[report.alert].append(report)
@@ -79,13 +84,16 @@ def reported_alerts(
 
 
 def first_report_time(now: datetime, events: Sequence[Event]) -> datetime:
-    """The time of a first report. Times are whole seconds, and work that is on record already must not clear it."""
+    """Time an alert's first report: `now`, or a second later if work is on record for this very second.
+
+    Times are whole seconds, and work that came before the report must not clear it.
+    """
     is_tied = any(event.kind in _CLEARING_KINDS and event.time.replace(microsecond=0) == now for event in events)
     return now + timedelta(seconds=is_tied)
 
 
 def joined_to_breakdowns(alerts: Sequence[Alert]) -> list[Alert]:
-    """A report about a machine that is known to be out of order is no news: it goes on the breakdown's alert."""
+    """Move the reports about a machine that is known to be out of order onto its breakdown's alert."""
     breakdowns = {alert.machine: alert for alert in alerts if alert.kind == BREAKDOWN and not alert.cleared}
     changed = {}
     for alert in alerts:

@@ -33,7 +33,10 @@ SNOOZE_DAYS, MAX_SNOOZE_DAYS = 3, 90
 
 
 class AlertService:
-    """Machines go by their ids here, and sites are spelled as the fleet spells them."""
+    """The alerts that rules found and people reported, each with what was decided of it.
+
+    Machines are given by their ids, and sites are spelled as the fleet spells them.
+    """
 
     def __init__(self, bus: Bus, fleet_log: FleetLog, read: ReadModels) -> None:
         self._bus, self._fleet_log, self._read = bus, fleet_log, read
@@ -42,19 +45,21 @@ class AlertService:
         """Each is given alerts that may be new, with a correlation id. It may be given them again."""
 
     async def on_alerts(self, messages: list[AlertsFound]) -> None:
+        """Store each site's alerts, and pass them to the listeners."""
         await self.store.put_found(messages)
         for message in messages:
             await self._notify_listeners(message.alerts, message.correlation_id)
 
     async def open(self, *, site: str | None = None, machine: str | None = None) -> list[Alert]:
-        """Those not cleared, the most pressing first and the snoozed last. It reads no history."""
+        """List the alerts that have not cleared, the most pressing first and the snoozed last."""
         return [alert for alert in await self._alerts(site, machine, only_open=True) if not alert.cleared]
 
     async def all(self, *, site: str | None = None, machine: str | None = None) -> list[Alert]:
-        """The open ones, and then the cleared ones, the latest first."""
+        """List the open alerts, and then the cleared ones, the latest first."""
         return await self._alerts(site, machine, only_open=False)
 
     async def one(self, id_: str) -> Alert:
+        """Find an alert by its id, or raise NotFoundError."""
         verdict = (await self.store.verdicts([id_])).get(id_)
         for listing in (self.open, self.all):
             for alert in await listing(machine=verdict.alert.machine if verdict else None):
@@ -122,7 +127,7 @@ class AlertService:
         await self.store.drop_verdict(id_)
 
     async def availability(self, site: str | None = None) -> list[Availability]:
-        """Of one site, or of each, where anything is on record."""
+        """Work out the availability of one site, or of each, where anything is on record."""
         fleet = await self._fleet_log.current()
         sites = await self.store.outages.get([site] if site else list(fleet.sites))
         verdicts = await self.store.verdicts([each.alert for known in sites.values() for each in known.outages])
@@ -135,6 +140,7 @@ class AlertService:
             await listener(alerts, correlation_id)
 
     async def _alerts(self, site: str | None, machine: str | None, *, only_open: bool) -> list[Alert]:
+        """List the found and the reported alerts with their verdicts applied. `only_open` skips the history."""
         fleet = await self._fleet_log.current()
         now = fleet.now()
         wanted: set[str | None]
@@ -154,7 +160,7 @@ class AlertService:
         return sorted(joined_to_breakdowns(listed), key=_sort_key)
 
     async def _reported(self, fleet: Fleet, machines: Sequence[str], now: datetime, *, only_open: bool) -> list[Alert]:
-        """With `only_open`, those too old to be open are left out."""
+        """Make these machines' `reported` alerts. With `only_open`, those too old to be open are left out."""
         wanted = set(machines)
         reports = await self.store.reports(now - REPORT_EXPIRY if only_open else None)
         reports = [report for report in reports if report.machine in wanted]
@@ -166,7 +172,7 @@ class AlertService:
 
 
 def _is_current(alert: Alert, fleet: Fleet) -> bool:
-    """A machine that has moved has its alerts at its new site."""
+    """Whether an alert is at its machine's present site. A machine that has moved has its alerts found anew there."""
     return alert.machine is None or fleet.machines[alert.machine].site == alert.site
 
 
@@ -175,7 +181,7 @@ def _sort_key(alert: Alert) -> tuple[bool, bool, int, float, str]:
 
 
 def _urgency_rank(alert: Alert) -> int:
-    """Among open alerts: what is surely down, what seems to be, what spoils loads, and then the rest."""
+    """Rank an open alert from 0 to 3: what is surely down, what seems to be, what spoils loads, and the rest."""
     if alert.cleared or alert.kind == BREAKDOWN or alert.machine is None:
         return 0
     if alert.is_downtime or alert.kind == REPORTED:
@@ -186,6 +192,7 @@ def _urgency_rank(alert: Alert) -> int:
 
 
 def _check_action(alert: Alert, action: Action, days: float) -> None:
+    """Refuse an action that the alert's kind or state does not allow."""
     if alert.state in ("confirmed", "dismissed"):
         raise ConflictError(f"That alert is already {alert.state}. Undo that first, on the Alerts page.")
     if alert.cleared and action != "dismiss":

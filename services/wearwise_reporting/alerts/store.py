@@ -12,7 +12,7 @@ from wearwise_reporting.alerts.verdicts import Verdict
 
 
 class AlertStore:
-    """Each site's open alerts are kept apart too, so that listing them reads no history."""
+    """The alerts' keys in Redis. Each site's open alerts are also kept apart, so that listing them reads no history."""
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
@@ -23,19 +23,22 @@ class AlertStore:
         self._verdicts = bus.key("alerts", "reporting", "verdicts")
 
     async def put_found(self, messages: Sequence[AlertsFound]) -> None:
+        """Store the alerts that the rules found for each site, unless a later revision is there."""
         await self._all.put((each.site, each.revision, each) for each in messages)
         await self._open.put((each.site, each.revision, _open_only(each)) for each in messages)
         await self.outages.put((each.site, each.revision, SiteDowntime.of(each)) for each in messages)
 
     async def found(self, sites: Sequence[str], *, only_open: bool) -> list[Alert]:
+        """Read the alerts that the rules found at these sites, before any verdict."""
         table = self._open if only_open else self._all
         return [alert for message in (await table.get(sites)).values() for alert in message.alerts]
 
     async def add_report(self, report: StoredReport) -> None:
+        """Store a person's report, ranked by the time of its alert's first."""
         await self._bus.redis.zadd(self._reports, {report.model_dump_json(): report.first.timestamp()})
 
     async def reports(self, first_after: datetime | None = None) -> list[StoredReport]:
-        """All, or those of the alerts that were first reported after a time."""
+        """Read all the reports, or those of the alerts that were first reported after a time."""
         earliest = first_after.timestamp() if first_after else "-inf"
         stored = await self._bus.redis.zrangebyscore(self._reports, earliest, "+inf")
         return [StoredReport.model_validate_json(each) for each in stored]
@@ -47,7 +50,7 @@ class AlertStore:
         await self._bus.redis.hdel(self._verdicts, id_)
 
     async def verdicts(self, ids: Sequence[str] | None = None) -> dict[str, Verdict]:
-        """All, or those on some alerts, by the alert's id."""
+        """Read all the verdicts, or those on some alerts, by the alert's id."""
         if ids is None:
             stored = await self._bus.redis.hvals(self._verdicts)
         elif ids:

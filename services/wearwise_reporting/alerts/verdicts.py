@@ -19,7 +19,10 @@ _REPORT_AGAIN_AFTER = timedelta(days=5)
 
 
 class Verdict(Record):
-    """`alert` is as it stood at the `time`. A rule may no longer find it once its failure is on record."""
+    """A person's decision on an alert.
+
+    It holds the `alert` as it was at the `time`, since a rule may no longer find it once its failure is on record.
+    """
 
     action: Action
     time: AwareDatetime
@@ -30,7 +33,7 @@ class Verdict(Record):
 
 
 def apply_verdict(alert: Alert, verdict: Verdict | None, now: datetime) -> Alert:
-    """The alert with its `state`, and the takings `lost` until `now`."""
+    """Copy an alert with its `state` filled in, and the takings `lost` until `now` in the fleet's currency."""
     update: dict[str, Any] = {"state": "cleared" if alert.cleared else "open"}
     end = alert.cleared or now
     if verdict and verdict.action != "snooze":
@@ -48,7 +51,7 @@ def apply_verdict(alert: Alert, verdict: Verdict | None, now: datetime) -> Alert
 
 
 def failure_events(verdict: Verdict) -> list[Event]:
-    """What a confirmation records: a failure of unknown cause, from the time that the alert began."""
+    """Make the events that a confirmation records: a failure of unknown cause, from when the alert began."""
     alert = verdict.alert
     if verdict.action != "confirm" or alert.machine is None:
         return []

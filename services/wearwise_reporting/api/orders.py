@@ -75,6 +75,7 @@ async def export_work_orders(context: Ctx, status: OrderStatus | None = None) ->
 
 
 async def _by_key_or_token(request: Request, key: str = "") -> None:
+    """Let in a calendar app by the feed's key, and anyone else by a viewer's token."""
     access = request.app.state.access
     if not hmac.compare_digest(key.encode(errors="replace"), access.tokens.feed_key().encode()):
         access.require(request, ["viewer"])

@@ -12,5 +12,5 @@ class CalendarFile(Response):
 
 
 def csv_file(name: str, content: bytes) -> CsvFile:
-    """`name` is never a user's text."""
+    """Reply with a CSV file to download. `name` goes in a header, so it must never be a user's text."""
     return CsvFile(content, headers={"Content-Disposition": f'attachment; filename="{name}"'})

@@ -21,11 +21,13 @@ router = APIRouter(route_class=PageRoute)
 
 @router.get("/alerts", dependencies=FOR_VIEWERS)
 async def alerts_page(request: Request, context: Ctx, site: str = "", number: PageNumber = 1) -> Response:
+    """Show every alert, or one site's, and the channels that are notified."""
     return await _show(request, context, site, number)
 
 
 @router.post("/notifications/test", dependencies=FOR_OPERATORS)
 async def send_test(request: Request, context: Ctx) -> Response:
+    """Send a test to each channel, and show which took it."""
     notifier: Notifier | None = request.app.state.notifier
     tested = await notifier.test() if notifier else None
     return await _show(request, context, site="", number=1, tested=tested)
@@ -34,7 +36,7 @@ async def send_test(request: Request, context: Ctx) -> Response:
 async def _show(
     request: Request, context: Context, site: str, number: int, tested: Mapping[str, bool] | None = None
 ) -> Response:
-    """`tested` has, for each channel, whether it took a test message."""
+    """Render the Alerts page. `tested` has, for each channel, whether it took a test message."""
     alerts = await context.alerts.all(site=context.site(site) or None)
     notifier: Notifier | None = request.app.state.notifier
     return page(
@@ -57,7 +59,7 @@ async def decide(
     action: Annotated[Action | Literal["reopen"], Form()],
     back: Annotated[Literal["today", "alerts", "site", "machine"], Form()] = "alerts",
 ) -> Response:
-    """`back` is the page that the card was on."""
+    """Act on an alert, and go `back` to the page that its card was on."""
     alert = await context.alerts.one(id_)
     if action == "reopen":
         await context.alerts.reopen(id_, context.correlation_id)

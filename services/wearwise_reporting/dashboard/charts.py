@@ -19,6 +19,8 @@ _MOST_YEAR_TICKS = 5
 
 
 class Tick(NamedTuple):
+    """A label on an axis, `at` so many per cent along it."""
+
     at: float
     label: str
 
@@ -34,6 +36,8 @@ class Mark(NamedTuple):
 
 
 class Chart(NamedTuple):
+    """What the `chart` macro draws. `series` are by name, and `moments` are vertical lines."""
+
     x_ticks: list[Tick]
     y_ticks: list[Tick]
     series: dict[str, list[Mark]]
@@ -41,7 +45,7 @@ class Chart(NamedTuple):
 
 
 def use_chart(days: Sequence[DayOfUse], formats: Formats) -> Chart:
-    """Running hours a day, up to the last day with readings."""
+    """Lay out a bar of running hours for each day, up to the last day with readings."""
     last = days[-1].day
     length = min(max((last - days[0].day).days + 1, _FEWEST_DAYS), _MOST_DAYS)
     first = last - timedelta(length - 1)
@@ -63,7 +67,7 @@ def use_chart(days: Sequence[DayOfUse], formats: Formats) -> Chart:
 
 
 def wear_chart(plan: LifecycleAdvice) -> Chart:
-    """Each assembly's wear until retirement, with the overhauls marked."""
+    """Lay out a line of each assembly's wear until retirement, with the overhauls marked."""
     first, last = plan.wear[0].date, plan.wear[-1].date
 
     def x(day: date) -> float:

@@ -30,6 +30,7 @@ router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=FOR_OPER
 
 @router.get("/counts")
 async def counts_page(request: Request, context: Ctx) -> Response:
+    """Show a site's machines, each with fields for its count and its takings."""
     if "site" not in request.query_params and len(context.fleet.sites) != 1:
         return redirect(link("fleet"))
     site = site_asked_for(request, context)
@@ -42,7 +43,7 @@ async def counts_page(request: Request, context: Ctx) -> Response:
 @router.post("/counts")
 @refusals_shown_on(counts_page)
 async def record_counts(form: Submitted) -> Response:
-    """Each machine's figures come as `count:ID` and `amount:ID`. All are recorded, or none."""
+    """Record all the counts, or none. Each machine's figures come as `count:ID` and `amount:ID`."""
     context, day = form.context, form.day("day")
     site = site_asked_for(form.request, context)
     if day is None or day > context.fleet.today():
@@ -63,7 +64,7 @@ def _has_figures(form: Submission, machine: Machine) -> bool:
 
 
 def _record(form: Submission, machine: Machine, day: date) -> dict[str, Any]:
-    """Timed as a sheet of counts would be, so that a day which comes both ways counts once."""
+    """Make one machine's count, timed as a sheet's would be, so that a day which comes both ways counts once."""
     count = form.text(f"count:{machine.machine}")
     if not (count.isascii() and count.isdigit()):
         raise InputError(f"{NOT_SAVED}: the count of {quoted(machine.name)} is {quoted(count)}. Give a whole number.")
@@ -76,13 +77,14 @@ def _record(form: Submission, machine: Machine, day: date) -> dict[str, Any]:
 
 
 async def _may_be_counted_already(context: Context, machines: list[Machine], day: date) -> bool:
-    """If so, the new figures take the place of that day's."""
+    """Whether any of the machines has use on or after `day`. If so, the new figures replace that day's."""
     rows = await context.read.rows.get([machine.machine for machine in machines])
     seen = {id_: row.trade.last_seen for id_, row in rows.items() if row.trade}
     return any(time >= context.fleet.day_start(context.fleet.machines[id_], day) for id_, time in seen.items())
 
 
 async def _send(uploads: UploadClient, name: str, content: str, options: UploadOptions) -> None:
+    """Import the counts as a file, unless its preview rejects a row."""
     upload = await uploads.finished(await uploads.start(name, content.encode(), options))
     if upload.findings and upload.findings.rejected:
         await uploads.discard(upload.id)

@@ -32,7 +32,7 @@ router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=FOR_OPER
 
 
 def machines_at(fleet: Fleet, site: str) -> list[Machine]:
-    """Those in service first, and W2 before W10."""
+    """List a site's machines, with those in service first, and W2 before W10."""
     machines = (fleet.machines[id_] for id_ in fleet.sites.get(site, ()))
     return sorted(machines, key=lambda machine: (bool(machine.retired), natural_order(machine.name)))
 
@@ -43,7 +43,7 @@ def in_service_at(fleet: Fleet, site: str) -> list[Machine]:
 
 
 def edited_row(machine: Machine, fields: dict[str, Any]) -> FleetRow:
-    """A true day of installation takes away the note that it was a guess."""
+    """Make the row that changes a machine's `fields`. A day of installation removes the note that it was a guess."""
     if "installed" in fields and machine.notes == GUESSED_AGE:
         fields = {"notes": None} | fields
     named = {"machine": machine.name, "site": machine.site}
@@ -51,6 +51,7 @@ def edited_row(machine: Machine, fields: dict[str, Any]) -> FleetRow:
 
 
 def day_of_installation(form: Submission, name: str) -> date:
+    """Read the day in the field `name`, which must not be empty."""
     day = form.day(name)
     if day is None:
         raise InputError(f"{NOT_SAVED}: the day of installation is missing. A guess at the year will do.")
@@ -66,6 +67,7 @@ async def add_page(request: Request, context: Ctx) -> Response:
 @router.post("/add")
 @refusals_shown_on(add_page)
 async def add(form: Submitted) -> Response:
+    """Add the machines that `names` lists, all of one model at one site."""
     names, site = expand_names(form.text("names")), form.text("site")
     shared = {"site": site or None, "model": form.text("model"), "installed": day_of_installation(form, "installed")}
     rows = [FleetRow(NOT_SAVED, {"machine": name, **shared}, is_new=True) for name in names]
@@ -81,7 +83,7 @@ async def machine_page(request: Request, context: Ctx) -> Response:
 @router.post("/machine")
 @refusals_shown_on(machine_page)
 async def correct(form: Submitted) -> Response:
-    """The page has several forms, and `action` says which this is."""
+    """Rename, move, replace, retire, delete or edit a machine. `action` says which of the page's forms was sent."""
     fleet, editor = form.context.fleet, form.editor
     machine = _machine(form.request, fleet)
     shown = machine.machine
@@ -109,6 +111,7 @@ async def correct(form: Submitted) -> Response:
 
 @router.get("/plug")
 async def plug_page(request: Request, context: Ctx) -> Response:
+    """Show the machines that an unknown `device` can be put on."""
     fleet, device = context.fleet, request.query_params.get("device", "")
     choices = {site: in_service_at(fleet, site) for site in fleet.sites}
     return form_page(request, "fleet_plug.html", context, device=device, choices=choices)
@@ -117,6 +120,7 @@ async def plug_page(request: Request, context: Ctx) -> Response:
 @router.post("/plug")
 @refusals_shown_on(plug_page)
 async def put_plug(form: Submitted) -> Response:
+    """Put a plug on a machine, beside its other plugs or `alone`. One that moves needs the day `since` when."""
     fleet, device = form.context.fleet, form.text("device")
     if not device or "|" in device or not form.text("machine"):
         raise InputError(f"{NOT_SAVED}: give one plug's name, with no | in it, and choose its machine.")

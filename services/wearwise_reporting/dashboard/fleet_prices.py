@@ -23,12 +23,14 @@ router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=FOR_OPER
 
 @router.get("/prices")
 async def prices_page(request: Request, context: Ctx) -> Response:
+    """List the models in use, with how many of each one's prices are still assumed."""
     assumed = {model.name: parts_with_assumed_prices(model) for model in context.fleet.models_in_use}
     return form_page(request, "fleet_prices.html", context, assumed=assumed)
 
 
 @router.get("/model")
 async def model_page(request: Request, context: Ctx) -> Response:
+    """Show one model's prices and parts."""
     model = _model(request, context.fleet)
     return form_page(
         request,
@@ -43,7 +45,7 @@ async def model_page(request: Request, context: Ctx) -> Response:
 @router.post("/model")
 @refusals_shown_on(model_page)
 async def save_model(form: Submitted) -> Response:
-    """A part's fields come as `FIELD:PART`. A price that is changed counts as confirmed."""
+    """Save a model's prices. A part's fields come as `FIELD:PART`, and a price that is changed counts as confirmed."""
     model = _model(form.request, form.context.fleet)
     amendments = form.changed({name: getattr(model, name) for name in _OF_A_MODEL})
     amendments |= _confirmation(form, "confirmed", is_new_price_assumed(model), "price" in amendments)
@@ -62,7 +64,7 @@ def _model(request: Request, fleet: Fleet) -> MachineModel:
 
 
 def _part_edits(form: Submission, part: Part, is_assumed: bool) -> dict[str, Any] | None:
-    """None removes it."""
+    """Collect the changes to one part's row. None removes the part."""
     if form.text(f"remove:{part.name}"):
         return None
     changed = form.changed({f"{field}:{part.name}": getattr(part, field) for field in _OF_A_PART})
@@ -71,6 +73,7 @@ def _part_edits(form: Submission, part: Part, is_assumed: bool) -> dict[str, Any
 
 
 def _confirmation(form: Submission, box: str, is_assumed: bool, has_new_price: bool) -> dict[str, bool]:
+    """Give the change, if any, to whether a price is confirmed. `box` is the name of its tick box."""
     if has_new_price or (is_assumed and form.text("confirm_all")):
         return {"price_confirmed": True}
     if form.changed({box: not is_assumed}):

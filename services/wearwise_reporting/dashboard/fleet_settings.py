@@ -30,7 +30,7 @@ router = APIRouter(route_class=PageRoute, dependencies=FOR_OPERATORS)
 
 
 async def first_run(request: Request, context: Context) -> Response:
-    """What the home page is, while the fleet has no machine."""
+    """Answer for the home page while the fleet has no machine: with the first questions, and then with adding some."""
     if context.fleet.settings.costs.repairs_by and request.app.state.access.has_role(request, "operator"):
         return redirect(link("fleet/add"))
     return await setup_page(request, context)
@@ -44,6 +44,7 @@ async def setup_page(request: Request, context: Ctx) -> Response:
 @router.post("/setup")
 @refusals_shown_on(setup_page)
 async def set_up(form: Submitted) -> Response:
+    """Save the answers to the first questions, all of which are needed."""
     for name, what in _ASKED_FIRST.items():
         if not form.text(name):
             raise InputError(f"{NOT_SAVED}: {what} is missing. Fill it in.")
@@ -69,7 +70,7 @@ def _show(request: Request, template: str, context: Context) -> Response:
 
 
 def _changes(form: Submission) -> dict[str, Any]:
-    """Only what was edited, so that a fee which is left as assumed follows the labour rate and who does the work."""
+    """Collect only what was edited, so that a fee left as assumed follows the labour rate and who does the work."""
     settings = form.context.fleet.settings
     changes = _edited(form, {name: getattr(settings, name) for name in _SETTINGS})
     if costs := _edited(form, {name: getattr(settings.costs, name) for name in FleetCosts.model_fields}):

@@ -26,7 +26,7 @@ router = APIRouter(prefix="/fleet", route_class=PageRoute, dependencies=FOR_OPER
 
 
 def site_asked_for(request: Request, context: Context) -> str:
-    """The one in the address, which a fleet with one site may leave out."""
+    """Give the site that the address names. A fleet with one site may leave it out."""
     name, sites = context.site(request.query_params.get("site")), context.fleet.sites
     if not name and len(sites) == 1:
         return next(iter(sites))
@@ -36,6 +36,7 @@ def site_asked_for(request: Request, context: Context) -> str:
 
 
 def page_of_machines(request: Request, machines: list[Machine]) -> Paged[Machine]:
+    """Cut out the page of machines that the address asks for, or the first."""
     number = request.query_params.get("page", "")
     is_a_page = number.isascii() and number.isdigit() and len(number) <= len(str(len(machines)))
     if not is_a_page:
@@ -45,6 +46,7 @@ def page_of_machines(request: Request, machines: list[Machine]) -> Paged[Machine
 
 @router.get("")
 async def sites_page(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
+    """List the sites, each with its machines in service."""
     fleet = context.fleet
     if not fleet.machines:
         return redirect(link("", said=request.query_params.get("said")))
@@ -55,6 +57,7 @@ async def sites_page(request: Request, context: Ctx, number: PageNumber = 1) -> 
 
 @router.get("/site")
 async def site_page(request: Request, context: Ctx) -> Response:
+    """Show the form for one site and its machines."""
     site = site_asked_for(request, context)
     machines = machines_at(context.fleet, site)
     return form_page(
@@ -71,7 +74,7 @@ async def site_page(request: Request, context: Ctx) -> Response:
 @router.post("/site")
 @refusals_shown_on(site_page)
 async def save_site(form: Submitted) -> Response:
-    """Each machine's fields come as `model:ID` and `installed:ID`."""
+    """Save a site's name, fee and time zone, and its machines' fields, which come as `model:ID` and `installed:ID`."""
     site = site_asked_for(form.request, form.context)
     name = form.text("name") or site
     changed = form.changed(_site_fields(form.context.fleet, site))
@@ -82,7 +85,7 @@ async def save_site(form: Submitted) -> Response:
         settings["sites"] = {site: None if fee is None else {"call_out_fee": fee}}
 
     def edit(fleet: Fleet) -> FleetChanged:
-        """One change, so that a name which is refused saves nothing else."""
+        """Make it all one change, so that a name which is refused saves nothing else."""
         change = as_change(FleetDocument(NOT_SAVED, rows, (), settings), fleet, merge=True)
         if name == site or site not in fleet.sites:
             return change
@@ -94,7 +97,7 @@ async def save_site(form: Submitted) -> Response:
 
 
 def _site_fields(fleet: Fleet, site: str) -> dict[str, object]:
-    """It has a time zone of its own if all its machines have that one."""
+    """Give a site's own fee and time zone. It has a zone of its own if all its machines have that one."""
     zones = {fleet.machines[id_].timezone for id_ in fleet.sites[site]}
     own = fleet.settings.sites.get(site)
     return {"call_out_fee": own and own.call_out_fee, "timezone": zones.pop() if len(zones) == 1 else None}

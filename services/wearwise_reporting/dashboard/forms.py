@@ -48,7 +48,7 @@ async def redirect_when_reported(context: Context, address: str) -> Response:
 
 @dataclass(frozen=True)
 class Submission:
-    """A form that was posted. Of two `fields` with one name the last counts, as an unticked box needs."""
+    """A form that was posted. Of two fields with one name the last counts, so that a tick box can follow a default."""
 
     request: Request
     context: Context
@@ -56,10 +56,11 @@ class Submission:
     fields: Mapping[str, str]
 
     def text(self, name: str) -> str:
+        """Read a field, stripped. One that was not sent is empty."""
         return self.fields.get(name, "")
 
     def day(self, name: str) -> date | None:
-        """None if it is empty. A year alone is its first day, and 01/02/2026 is read as the locale would."""
+        """Read a date, or None if it is empty. A year alone is its first day, and 01/02/2026 follows the locale."""
         text = self.text(name)
         if not text:
             return None
@@ -70,7 +71,7 @@ class Submission:
         raise InputError(f"{NOT_SAVED}: {quoted(text)} is no day. Write it like 2019-03-14, or give just the year.")
 
     def changed(self, current: Mapping[str, Any]) -> dict[str, Any]:
-        """The fields that were posted with another value than their `current` one. An empty one is None."""
+        """Pick the fields that were posted with another value than their `current` one. An empty one is None."""
         posted = {name: self.fields[name] for name in current if name in self.fields}
         return {name: text or None for name, text in posted.items() if not _is_same(text, current[name])}
 
@@ -113,7 +114,7 @@ _Save = Callable[[Submitted], Awaitable[Response]]
 
 
 def refusals_shown_on(show: Callable[[Request, Context], Awaitable[Response]]) -> Callable[[_Save], _Save]:
-    """For a route that takes a form: input that it refuses brings the page of `show` back, with nothing to retype."""
+    """Decorate a form's route, so that refused input brings back the page of `show` with all that was typed."""
 
     def decorate(save: _Save) -> _Save:
         @wraps(save)
@@ -132,6 +133,6 @@ def refusals_shown_on(show: Callable[[Request, Context], Awaitable[Response]]) -
 
 
 def form_page(request: Request, template: str, context: Context, **values: Any) -> Response:
-    """A page that uses fields.html."""
+    """Render a page that uses fields.html, with the refusal and the typed values if its form was just refused."""
     refused = getattr(request.state, "refused", {"refusal": "", "typed": {}})
     return page(request, template, context.fleet, **refused, **values)

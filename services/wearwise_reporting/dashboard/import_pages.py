@@ -56,11 +56,13 @@ router = APIRouter(route_class=PageRoute)
 
 @router.get("/import", dependencies=FOR_VIEWERS)
 async def import_page(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
+    """Show the form for a file, and the list of past imports."""
     return await _show_imports(request, context, number=number)
 
 
 @router.post("/corrections/undo", dependencies=FOR_OPERATORS)
 async def undo(request: Request, context: Ctx, editor: Editing, id: Text) -> Response:
+    """Take an import back, and show what that changed."""
     entry, receipt = await editor.imports.get(id), await editor.undo(id)
     await wait_for_reports(context)
     summary = f"Undone: {entry.name}."
@@ -71,7 +73,7 @@ async def undo(request: Request, context: Ctx, editor: Editing, id: Text) -> Res
 
 @router.post("/import", dependencies=FOR_OPERATORS)
 async def upload_file(form: Submitted) -> Response:
-    """A `file`, or text that was `pasted`. One that says it `holds` a fleet or events is imported with no preview."""
+    """Take a `file`, or `pasted` text. One that says it `holds` a fleet or events is imported with no preview."""
     uploads, options = UploadClient(form.context.bus), _options(form.fields)
     file = (await form.request.form()).get("file")
     if isinstance(file, UploadFile) and file.filename:
@@ -89,13 +91,14 @@ async def upload_file(form: Submitted) -> Response:
 
 @router.get("/import/{id}", dependencies=FOR_OPERATORS)
 async def upload_page(request: Request, context: Ctx) -> Response:
+    """Show an upload's preview, progress or result."""
     return await _show_upload(request, context, await UploadClient(context.bus).get(_upload_id(request)))
 
 
 @router.post("/import/{id}", dependencies=FOR_OPERATORS)
 @refusals_shown_on(upload_page)
 async def decide(form: Submitted) -> Response:
-    """`action` is `import`, `discard`, `add` for the machines that the fleet lacks, or else to read the file again."""
+    """Act on a preview: `import` it, `discard` it, `add` the machines that the fleet lacks, or else read it again."""
     uploads, id_ = UploadClient(form.context.bus), _upload_id(form.request)
     match form.text("action"):
         case "import":
@@ -116,7 +119,7 @@ async def decide(form: Submitted) -> Response:
 async def _show_imports(
     request: Request, context: Context, undone: str = "", receipt: FleetReceipt | None = None, number: int = 1
 ) -> Response:
-    """With the fleet as it is after any change that this request made."""
+    """Render the Import page, with the fleet as it is after any change that this request made."""
     fleet = await context.fleet_log.current()
     imports = paged(await Imports(context.bus).listed(fleet), number, IMPORTS_PER_PAGE)
     return page(request, "import.html", fleet, undone=undone, receipt=receipt, imports=imports)
@@ -161,11 +164,12 @@ async def _chunks(file: UploadFile) -> AsyncIterator[bytes]:
 
 
 def _with_field_names(message: str) -> str:
+    """Reword a reader's message, with the page's fields in place of the command's options."""
     return _OPTION.sub(lambda option: _FIELDS_OF_OPTIONS[option[0]], message)
 
 
 def _by_model(machines: list[DraftMachine]) -> dict[str, list[DraftMachine]]:
-    """By the model that their names suggest, which is empty where they suggest none."""
+    """Group machines by the model that their names suggest, which is empty where they suggest none."""
     groups = defaultdict(list)
     for machine in machines:
         groups[machine.model or ""].append(machine)
@@ -173,7 +177,10 @@ def _by_model(machines: list[DraftMachine]) -> dict[str, list[DraftMachine]]:
 
 
 def _drafted_rows(form: Submission, found: UploadSummary) -> list[FleetRow]:
-    """Each group's fields come as `model:GROUP` and `installed:GROUP`. A group with no model is left out."""
+    """Make a row for each machine to add.
+
+    Each group's fields come as `model:GROUP` and `installed:GROUP`. A group with no model is left out.
+    """
     latest = found.installed_by or form.context.fleet.today()
     rows = []
     for group, machines in _by_model(found.unlisted).items():

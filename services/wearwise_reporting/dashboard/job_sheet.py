@@ -25,9 +25,10 @@ OUTCOMES = ("as_planned", "replaced", "fixed", "no_fault", "waiting")
 
 
 def results_of(form: FormData, order: WorkOrder, fleet: Fleet, *, finish: bool) -> dict[str, JobResult]:
-    """By job id. With `finish`, the optional jobs that were shown and not ticked are left for the plan to offer again.
+    """Read the form as a result for each job, by its id.
 
-    Jobs that the plan has added since the page was made are not touched.
+    With `finish`, the optional jobs that were shown and not ticked are left for the plan to offer again. Jobs that
+    the plan has added since the page was made are not touched.
     """
     known = {job.id: job for job in (*order.all_jobs, *order.open_jobs)}
     optional = set(texts(form, "optional"))
@@ -46,13 +47,13 @@ def results_of(form: FormData, order: WorkOrder, fleet: Fleet, *, finish: bool) 
 
 
 def wear_readings(form: FormData, prefix: str) -> dict[str, float]:
-    """By part, from 0 to 1, from the fields in per cent whose names are `prefix` and the part's."""
+    """Read each part's wear, from 0 to 1, from the fields in per cent whose names are `prefix` and the part's."""
     given = {key.removeprefix(prefix): wear for key, wear in form.items() if key.startswith(prefix) and wear}
     return {part: number(spoken(part), wear, 0, 100) / 100 for part, wear in given.items()}
 
 
 def texts(form: FormData, name: str) -> list[str]:
-    """The values of that name that are not blank."""
+    """Read the values of a field that may come several times, leaving out the blank ones."""
     return [value.strip() for value in form.getlist(name) if isinstance(value, str) and value.strip()]
 
 

@@ -26,6 +26,8 @@ router = APIRouter(route_class=PageRoute)
 
 
 class Label(NamedTuple):
+    """One label on the sheet: its machine, the address that it opens, and that address as an SVG QR code."""
+
     machine: Machine
     address: str
     qr_code: Markup
@@ -33,7 +35,7 @@ class Label(NamedTuple):
 
 @router.get("/labels", dependencies=FOR_TECHNICIANS)
 async def sheet(request: Request, context: Ctx, site: str = "", machine: str = "", number: PageNumber = 1) -> Response:
-    """Of the fleet's machines in service, of a site's, or of one by its name."""
+    """Show the labels of the fleet's machines in service, of one site's, or of one machine by its name."""
     machines = paged(await _chosen(context, site, machine), number, LABELS_PER_PAGE)
     codes = await LabelCodes(context.bus).codes([each.machine for each in machines.entries], context.fleet)
     base = (context.bus.settings.public_url or str(request.base_url)).rstrip("/")
@@ -53,7 +55,7 @@ async def sheet(request: Request, context: Ctx, site: str = "", machine: str = "
 
 @router.post("/labels/revoke", dependencies=FOR_OPERATORS)
 async def revoke(context: Ctx, site: Text = "", machine: Text = "") -> Response:
-    """The labels that `sheet` has for the same `site` and `machine`."""
+    """Revoke the labels that `sheet` shows for the same `site` and `machine`."""
     await LabelCodes(context.bus).revoke(
         [each.machine for each in await _chosen(context, site, machine)], context.fleet
     )
@@ -61,7 +63,7 @@ async def revoke(context: Ctx, site: Text = "", machine: Text = "") -> Response:
 
 
 async def _chosen(context: Context, site: str, machine: str) -> list[Machine]:
-    """In the order of a walk through each site."""
+    """List the machines in service that are asked for, by site, and with W2 before W10."""
     fleet, site = context.fleet, context.site(site) or ""
     if site and site not in fleet.sites:
         raise NotFoundError(unknown("site", site, fleet.sites))

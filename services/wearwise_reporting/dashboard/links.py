@@ -8,7 +8,7 @@ from wearwise.fleet.fleet import Fleet
 
 
 def link(kind: str, name: str = "", **query: object) -> str:
-    """The address of a page, with a user's name safely in it."""
+    """Build the address of a page, with a user's `name` safely in it. Empty values of `query` are left out."""
     if kind == "site":
         kind, name, query = "site", "", {"name": name, **query}
     path = "/".join(filter(None, (kind, quote(name, safe=""))))
@@ -18,7 +18,7 @@ def link(kind: str, name: str = "", **query: object) -> str:
 
 
 def machine_link(fleet: Fleet, id_: str, **query: object) -> str:
-    """The address of a machine's page: its name, and its site if another has that name."""
+    """Build the address of a machine's page from its id: its name, and its site if another has that name."""
     machine = fleet.machines.get(id_)
     site = machine.site if machine and fleet.shares_name(machine) else None
     return link("machines", fleet.name_of(id_), site=site, **query)

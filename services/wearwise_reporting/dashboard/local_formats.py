@@ -14,7 +14,7 @@ _NO_BREAK_SPACE = "\u00a0"
 
 
 class LocalFormats(Formats):
-    """Those that the Unicode CLDR gives for one locale."""
+    """The formats that the Unicode CLDR gives for one locale."""
 
     def __init__(self, locale: Locale) -> None:
         self._locale = locale
@@ -25,7 +25,7 @@ class LocalFormats(Formats):
         self.is_day_first = None if order.startswith("y") else order.find("d") < order.find("M")
 
     def money(self, amount: float, currency: str, decimals: int = 0) -> str:
-        """`currency` is an ISO 4217 code, or else a label that stands where the symbol would."""
+        """Write an amount. `currency` is an ISO 4217 code, or else a label that stands where the symbol would."""
         symbol = get_currency_symbol(currency, self._locale) if is_currency(currency) else currency
         pattern = copy(self._locale.currency_formats["standard"])
         pattern.frac_prec = (decimals, decimals)

@@ -34,7 +34,7 @@ _OFFERED = {
 
 
 class Formats:
-    """Those of no locale: `€1,234`, `Tue 3 Mar` and `14:05`."""
+    """How money, figures and dates are written with no locale: `€1,234`, `Tue 3 Mar` and `14:05`."""
 
     name: str | None = None
     currency = "€"
@@ -60,14 +60,14 @@ class Formats:
 
 
 def formats_for(locale: str | None, accept_language: str = "") -> Formats:
-    """Those of the fleet's `locale`; else of the first in the browser's header that names a country."""
+    """Choose the formats of the fleet's `locale`, or else of the first in the browser's header that names a country."""
     if not locale and (asked := _BROWSERS_LOCALE.search(accept_language)):
         locale = asked[0]
     return _formats(locale or "")
 
 
 def locale_names(in_use: str | None) -> dict[str, str]:
-    """Those to choose from, with the one in use."""
+    """List the locales to choose from, each with its name, including the one in use."""
     if in_use is None or in_use in _OFFERED:
         return _OFFERED
     from babel import Locale

@@ -28,7 +28,11 @@ router = APIRouter(route_class=PageRoute)
 
 
 class Correction(BaseModel):
-    """`otherwise` is what the row means if no part was replaced. `other` lists parts that the model lacks."""
+    """The form that says what a row of the log means.
+
+    `part` and `other` are the parts replaced: the model's own, and those that it lacks. `otherwise` is what the row
+    means if none was. `alike` applies it to every row with this text.
+    """
 
     machine: str
     day: date
@@ -40,6 +44,7 @@ class Correction(BaseModel):
     alike: bool = False
 
     def reading(self, fleet: Fleet) -> RowReading:
+        """Give the events that the row stands for. If the machine `failed`, the first part is the cause."""
         given = [*self.part, *split_parts(self.other)]
         parts = list(dict.fromkeys(part_name(each, self.machine, fleet) for each in given))
         if not parts:
@@ -52,7 +57,7 @@ class Correction(BaseModel):
 
 @router.get("/log", dependencies=FOR_VIEWERS)
 async def log_page(request: Request, context: Ctx, q: str = "", number: PageNumber = 1) -> Response:
-    """The unclear rows come first."""
+    """Show the rows that have each word of `q`, with the unclear ones first."""
     rows = await context.logged_rows()
     sought = q.casefold().split()
     texts = (f"{context.fleet.name_of(row.machine)} {row.text}".casefold() for row in rows)
@@ -69,6 +74,7 @@ async def log_page(request: Request, context: Ctx, q: str = "", number: PageNumb
 
 @router.post("/log", dependencies=FOR_OPERATORS)
 async def correct(context: Ctx, editor: Editing, form: Annotated[Correction, Form()]) -> Response:
+    """Keep a correction in the fleet's vocabulary, so that later imports are read the same way."""
     machine = context.fleet.with_id(form.machine)
     reading = form.reading(context.fleet)
     row = one_row(machine.machine, form.day, form.text)

@@ -28,6 +28,7 @@ router = APIRouter(route_class=PageRoute, dependencies=FOR_VIEWERS)
 
 @router.get("/machines/{name:path}")
 async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, Query(alias="site")] = "") -> Response:
+    """Show one machine by its name. `site` is for a name that two share."""
     listed = context.fleet.named(name, at)
     report = MachineDetail.model_validate_json(await context.machine_detail(listed.machine))
     order = await context.open_order(report.site)
@@ -59,7 +60,10 @@ async def machine(request: Request, context: Ctx, name: str, at: Annotated[str, 
 
 
 async def _record(context: Context, machine: str, when: str, records: list[dict[str, Any]], said: str) -> Response:
-    """`when` is in the operator's time zone, or empty for now."""
+    """Check and publish a machine's events, and go back to its page.
+
+    `when` is in the operator's time zone, or empty for now. `said` is the key of the flash message.
+    """
     now = time = datetime.now(UTC)
     if when:
         try:
@@ -84,6 +88,7 @@ async def record_event(
     note: Text = "",
     cost: Text = "",
 ) -> Response:
+    """Record one event. A retirement takes an operator."""
     if kind == "retirement":
         request.app.state.access.require(request, ["operator"])
     record = {"kind": kind, "component": component, "note": note, "cost": cost}
@@ -92,7 +97,7 @@ async def record_event(
 
 @router.post("/inspections", dependencies=FOR_TECHNICIANS)
 async def record_inspection(request: Request, context: Ctx, machine: Text, when: Text = "") -> Response:
-    """Each part's wear comes as `wear:PART`, in per cent."""
+    """Record an inspection. Each part's wear comes as `wear:PART`, in per cent."""
     found = wear_readings(await request.form(), "wear:")
     readings = [{"kind": "inspection", "component": part, "wear": wear} for part, wear in found.items()]
     return await _record(context, machine, when, readings or [{"kind": "inspection"}], "inspection")
@@ -100,6 +105,7 @@ async def record_inspection(request: Request, context: Ctx, machine: Text, when:
 
 @router.post("/withdrawals", dependencies=FOR_TECHNICIANS)
 async def withdraw_event(request: Request, context: Ctx, machine: Text, event: Text) -> Response:
+    """Take back one event of a machine's history, by its id."""
     history = await context.read.history.one(machine)
     wrong = history and [each for each in history.events if each.id == event]
     if not wrong:
@@ -111,7 +117,7 @@ async def withdraw_event(request: Request, context: Ctx, machine: Text, event: T
 
 
 def _may_withdraw(request: Request, event: Event) -> bool:
-    """A technician may take back only what is recorded under their own name."""
+    """Whether the caller may take an event back. A technician may only if it is recorded under their own name."""
     access: Access = request.app.state.access
     is_own = event.by == access.author(request) and event.kind != "retirement"
     return access.has_role(request, "technician" if is_own else "operator")

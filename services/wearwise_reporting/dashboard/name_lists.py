@@ -11,9 +11,9 @@ _LONGEST_RANGE_TEXT = 250
 
 
 def expand_names(text: str) -> list[str]:
-    """Names are parted by commas or lines. A range keeps its first number's leading zeros.
+    """List each name that the text gives, parted by commas or lines.
 
-    One in double quotes is taken as it stands, as a name such as "2-14" needs.
+    A range keeps its first number's leading zeros. A name in double quotes is taken as it stands, as "2-14" needs.
     """
     names: list[str] = []
     for entry in filter(None, map(str.strip, re.split(r"[,;\n]", text))):

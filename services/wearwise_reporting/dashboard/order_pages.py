@@ -25,6 +25,7 @@ router = APIRouter(prefix="/work-orders", route_class=PageRoute)
 
 @router.get("", dependencies=FOR_VIEWERS)
 async def work_orders(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
+    """List the open orders and those lately closed, with the calendar's link."""
     tokens = request.app.state.access.tokens
     return page(
         request,
@@ -38,6 +39,7 @@ async def work_orders(request: Request, context: Ctx, number: PageNumber = 1) ->
 
 @router.get("/{id_}", dependencies=FOR_VIEWERS)
 async def work_order(request: Request, context: Ctx, id_: str) -> Response:
+    """Show an order's job sheet."""
     order = await context.orders.order(id_)
     undoable = [entry.id for entry in order.audit if not undo_of(order, decision=entry.id).is_empty]
     caller = request.app.state.access.caller(request)
@@ -48,7 +50,7 @@ async def work_order(request: Request, context: Ctx, id_: str) -> Response:
 async def save(
     request: Request, context: Ctx, id_: str, action: Annotated[Literal["done", "finish"], Form()], by: Text = ""
 ) -> Response:
-    """`finish` also ends the visit. See `job_sheet` for the other fields."""
+    """Record what a job sheet says. `finish` also ends the visit, and `job_sheet` lists the other fields."""
     form, order = await request.form(), await context.orders.order(id_)
     results = job_sheet.results_of(form, order, context.fleet, finish=action == "finish")
     care = job_sheet.texts(form, "care")
@@ -68,6 +70,7 @@ async def hold(
     job: Annotated[list[str] | None, Form()] = None,
     until: Annotated[date | None, Form()] = None,
 ) -> Response:
+    """Postpone or cancel the ticked jobs."""
     if not job:
         raise InputError("No job is ticked. Go back and tick those that you mean.")
     if action == "postpone":
@@ -79,6 +82,7 @@ async def hold(
 
 @router.post("/{id_}/undo", dependencies=FOR_TECHNICIANS)
 async def undo(context: Ctx, id_: str, decision: Text) -> Response:
+    """Take back one decision on the order, with all that it recorded."""
     await context.orders.reopen(id_, None, decision, context.origin)
     return await _back_to_order(context, id_, "reopened")
 

@@ -11,6 +11,8 @@ PageNumber = Annotated[int, Query(alias="page", ge=1)]
 
 
 class Paged(NamedTuple, Generic[T]):
+    """One page's `entries`, its `number` from 1, and how many `pages` and entries there are in all."""
+
     entries: Sequence[T]
     number: int
     pages: int
@@ -18,6 +20,7 @@ class Paged(NamedTuple, Generic[T]):
 
 
 def paged(items: Sequence[T], number: int, size: int) -> Paged[T]:
+    """Cut out page `number` of `size` entries. A number past the end gives the last page."""
     pages = max(math.ceil(len(items) / size), 1)
     number = min(number, pages)
     return Paged(items[(number - 1) * size : number * size], number, pages, len(items))

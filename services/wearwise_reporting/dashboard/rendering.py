@@ -24,10 +24,12 @@ STATIC = Path(__file__).parent / "static"
 
 
 def formats_of(request: Request, fleet: Fleet) -> Formats:
+    """Choose how money and dates are written for this request."""
     return formats_for(fleet.settings.locale, request.headers.get("accept-language", ""))
 
 
 def page(request: Request, template: str, fleet: Fleet, status: int = 200, **values: Any) -> HTMLResponse:
+    """Render a template with `values`, and with what every page needs: the fleet, formats and the caller's rights."""
     access = request.app.state.access
     role = access.role(request)
     # Babel keeps each locale that it has loaded, so a stranger's browser does not get to ask for one.
@@ -54,7 +56,7 @@ def public_page(template: str, status: int, **values: Any) -> HTMLResponse:
 
 
 class PageRoute(APIRoute):
-    """A route whose faults are pages, and not JSON."""
+    """A route whose errors are shown as pages, and not as JSON. A caller with no token is sent to sign in."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
@@ -85,7 +87,7 @@ class PageRoute(APIRoute):
 
 
 async def no_such_page(request: Request, _error: Exception) -> Response:
-    """For an address that no route takes. Programs get JSON."""
+    """Answer for an address that no route takes: with a page for people, and JSON for programs."""
     if request.method != "GET" or request.url.path.startswith(("/v1/", "/static/")):
         return JSONResponse({"detail": f"No route has the address {quoted(request.url.path)}. See /openapi.json."}, 404)
     if request.app.state.access.role(request) is None:

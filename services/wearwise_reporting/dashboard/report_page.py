@@ -31,7 +31,7 @@ router = APIRouter(route_class=_ReportRoute)
 
 @router.get("/report/{code}")
 async def report_form(request: Request, context: Ctx, code: str, sent: str = "") -> Response:
-    """It needs no sign-in. Staff who can record a failure themselves are taken to the machine."""
+    """Show the form to anyone. Staff who can record a failure themselves are taken to the machine's page."""
     machine = await _labelled(context, code)
     if machine is None:
         return _public(request, 404)
@@ -47,6 +47,7 @@ async def report_form(request: Request, context: Ctx, code: str, sent: str = "")
 async def report(
     request: Request, context: Ctx, code: str, symptom: Annotated[str, Form()] = "other", note: Text = ""
 ) -> Response:
+    """Take a report of a fault, within the rate limits, and thank the sender."""
     machine = await _labelled(context, code)
     if machine is None:
         return _public(request, 404)
@@ -75,6 +76,7 @@ async def _acquire_rate_limits(context: Context, address: str, machine: Machine)
 
 
 async def _labelled(context: Context, code: str) -> Machine | None:
+    """Find the machine in service that a label's code is for, if the code is good."""
     machine = await LabelCodes(context.bus).machine_of(code, context.fleet)
     if machine is None or await context.retired_among([machine.machine]):
         return None

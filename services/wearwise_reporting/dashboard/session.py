@@ -20,7 +20,7 @@ router = APIRouter(route_class=PageRoute)
 
 @router.get("/sign-in")
 async def sign_in_page(request: Request, label: str = "") -> Response:
-    """`label` is the code of the QR label that was scanned, to go back to."""
+    """Show the form. `label` is the code of the QR label that was scanned, to go back to."""
     if request.app.state.access.tokens.is_open:
         return redirect("/")
     return _form(request, 200, "", label)
@@ -28,7 +28,10 @@ async def sign_in_page(request: Request, label: str = "") -> Response:
 
 @router.post("/sign-in")
 async def sign_in(request: Request, token: Text = "", name: Text = "", label: Text = "") -> Response:
-    """An attempt is counted before its token is looked at, so that past the limit the right one fails too."""
+    """Exchange a token for a session cookie.
+
+    An attempt is counted before its token is looked at, so that past the rate limit the right one fails too.
+    """
     tokens: Tokens = request.app.state.access.tokens
     bus, address = request.app.state.bus, client_address(request)
     name = one_line(name)[:MAX_NAME_CHARACTERS].strip()

@@ -21,6 +21,7 @@ router = APIRouter(route_class=PageRoute)
 
 @router.get("/site", dependencies=FOR_VIEWERS)
 async def site(request: Request, context: Ctx, name: str) -> Response:
+    """Show a site's alerts, plan, availability, takings and machines."""
     name = context.site(name) or name
     if name not in context.fleet.sites:
         raise NotFoundError(unknown("site", name, context.fleet.sites))
@@ -42,7 +43,7 @@ async def site(request: Request, context: Ctx, name: str) -> Response:
 
 @router.post("/care", dependencies=FOR_TECHNICIANS)
 async def record_care(context: Ctx, site: Text, task: Annotated[list[str] | None, Form()] = None) -> Response:
-    """On each machine of the site that is due for one of the tasks."""
+    """Record each ticked task on every machine of the site that is due for it."""
     if not task:
         raise InputError("No task is ticked. Go back and tick those that were done.")
     plan = await context.read.plans.one(site)

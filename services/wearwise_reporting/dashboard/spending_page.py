@@ -26,6 +26,7 @@ router = APIRouter(route_class=PageRoute)
 async def spending_page(
     request: Request, context: Ctx, site: str = "", year: Annotated[str, Query(pattern=r"^([0-9]{4})?$")] = ""
 ) -> Response:
+    """Show what was spent, at one site or all, in one year or all."""
     histories = await context.events(site or None)
     ever = spending(context.fleet, histories)
     return page(
@@ -44,6 +45,8 @@ async def spending_page(
 async def take_price(
     context: Ctx, editor: Editing, model: Text, part: Text, price: Annotated[float, Form(ge=0, le=MAX_AMOUNT)]
 ) -> Response:
+    """Set a part's price in its model to the one that the log shows."""
+
     def with_price(fleet: Fleet) -> FleetChanged:
         if model not in fleet.models:
             raise NotFoundError(unknown("model", model, fleet.models))

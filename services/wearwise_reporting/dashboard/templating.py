@@ -63,7 +63,7 @@ def _local_day(values: Values, time: datetime, machine: str) -> date:
 
 
 def _span(hours: float, hours_per_week: float) -> str:
-    """Running hours as calendar time at a machine's rate of use."""
+    """Write running hours as calendar time, at a machine's rate of use."""
     return words.duration(hours / hours_per_week)
 
 
@@ -73,7 +73,7 @@ def _model_name(name: str) -> str:
 
 @pass_context
 def _link(values: Values, kind: str, name: str = "", **query: object) -> str:
-    """As `link`, but a machine is given by its id."""
+    """Build an address as `link` does, but take a machine by its id."""
     if kind == "machines":
         return machine_link(values["fleet"], name, **query)
     return link(kind, name, **query)

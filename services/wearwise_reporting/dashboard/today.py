@@ -37,7 +37,7 @@ class BrokenMachine(NamedTuple):
 
 @router.get("/")
 async def home(request: Request, context: Ctx, q: str = "") -> Response:
-    """What is down, what to do this week, and how the fleet is doing."""
+    """Show what is down, what to do this week, and how the fleet is doing."""
     if not context.fleet.machines:
         return await first_run(request, context)
     if q:
@@ -70,7 +70,7 @@ async def home(request: Request, context: Ctx, q: str = "") -> Response:
 
 @router.get("/machines")
 async def machines(request: Request, context: Ctx, q: str = "", state: str = "", number: PageNumber = 1) -> Response:
-    """Those in a `state`, whose name, site, model or state has each word of `q`."""
+    """List the machines in a `state`, whose name, site, model or state has each word of `q`."""
     rows, cutoff = list((await context.read.rows.all()).values()), offline_cutoff(context.fleet)
     if state:
         rows = [row for row in rows if row.state(cutoff) == state]
@@ -84,6 +84,7 @@ async def machines(request: Request, context: Ctx, q: str = "", state: str = "",
 
 @router.get("/sites")
 async def sites(request: Request, context: Ctx, number: PageNumber = 1) -> Response:
+    """List every site with its figures, those that most need attention first."""
     found = paged(list((await _overview(context)).sites.items()), number, SITES_PER_PAGE)
     return page(request, "sites.html", context.fleet, sites=found, plans=await context.read.sites.all())
 

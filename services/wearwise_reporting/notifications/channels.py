@@ -18,14 +18,14 @@ TIMEOUT_SECONDS = 20
 
 @dataclass(frozen=True)
 class Channel:
-    """`id` stands for its URL in the store, and `name` in what people read."""
+    """One notification service. `id` stands for its URL in the store, and `name` in what people read."""
 
     id: str
     name: str
     _apprise: "Apprise" = field(repr=False)
 
     async def send(self, notification: Notification) -> bool:
-        """Whether the service took it. It goes as plain text, which Apprise escapes as each service needs."""
+        """Send a notification as plain text, and return whether the service took it."""
         result = await asyncio.to_thread(
             self._apprise.notify,
             body=without_markup(notification.body),
@@ -39,7 +39,7 @@ class Channel:
 
 
 def open_channels(urls: str) -> list[Channel]:
-    """From URLs parted by spaces or commas. Nothing is sent."""
+    """Make a channel of each URL in a list parted by spaces or commas. Nothing is sent."""
     from apprise import Apprise, AppriseAsset  # Here, since it takes memory that most stacks need not spend.
     from apprise.utils.parse import parse_urls
 

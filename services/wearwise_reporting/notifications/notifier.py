@@ -31,7 +31,11 @@ log = structlog.get_logger()
 
 
 class Notifier:
-    """Each channel has a queue, outside the backlog: a service that is down holds up no report and no other service."""
+    """Moves new alerts through the outbox to the channels.
+
+    Each channel has a queue of its own, outside the backlog, so a service that is down holds up no report and no
+    other service.
+    """
 
     def __init__(self, bus: Bus, fleet_log: FleetLog, alerts: AlertService, channels: Sequence[Channel]) -> None:
         self._bus, self._fleet_log, self._alerts = bus, fleet_log, alerts
@@ -40,7 +44,7 @@ class Notifier:
         self.queues = {id_: WorkQueue(bus, f"notify-{id_}", debounce=False) for id_ in self.channels}
 
     async def enqueue(self, alerts: Iterable[Alert], correlation_id: str) -> None:
-        """Take on those that are news. Being given one again does no harm."""
+        """Put the alerts that people should hear of in the outbox. It is idempotent."""
         now = (await self._fleet_log.current()).now()
         news = {alert.id: alert for alert in alerts if timing.should_notify(alert, now)}
         entries = [OutboxEntry(channel, alert.id, alert.site) for alert in news.values() for channel in self.channels]
@@ -50,6 +54,7 @@ class Notifier:
             await self._send_within(timing.delay_seconds(news[entry.subject]), entry, correlation_id)
 
     async def send(self, batch: list[WorkItem]) -> None:
+        """Send what waits for one channel and one site as a single message, or put it off until quiet hours end."""
         [work] = batch
         fleet = await self._fleet_log.current()
         entries = await self._outbox.waiting_in(work.name)
@@ -78,14 +83,14 @@ class Notifier:
         return {channel.name: is_sent for channel, is_sent in zip(channels, sent, strict=True)}
 
     async def run_schedule(self) -> None:
-        """Take up what a restored store had waiting, and then add the weekly summary whenever it is due."""
+        """Resume what a restored store had waiting, and then add the weekly summary whenever it is due."""
         await retry_during_outage(self.resume)
         while self._bus.settings.notify_weekly:
             await retry_during_outage(self.summarize_if_due)
             await asyncio.sleep(_TICK_SECONDS)
 
     async def resume(self) -> None:
-        """What waits for an address that is no longer in the settings is dropped."""
+        """Queue all that waits in the outbox, dropping what is for an address that is no longer in the settings."""
         waiting = await self._outbox.waiting()
         await self._outbox.forget([entry for entry in waiting if entry.channel not in self.channels])
         for entry in waiting:
@@ -93,6 +98,7 @@ class Notifier:
                 await self._send_within(timing.DEBOUNCE_SECONDS, entry, new_correlation_id())
 
     async def summarize_if_due(self) -> None:
+        """Put the weekly summary in the outbox if its time has come. Each day's goes in only once."""
         fleet = await self._fleet_log.current()
         local = fleet.now().astimezone(fleet.zone_of())
         if fleet.machines and timing.is_summary_due(self._bus.settings.notify_weekly or "", local):
@@ -108,7 +114,10 @@ class Notifier:
         return timing.quiet_seconds_left(self._bus.settings.quiet_hours, fleet.now().astimezone(fleet.zone_of(machine)))
 
     async def _of_alerts(self, entries: Sequence[OutboxEntry], fleet: Fleet) -> wording.Notification | None:
-        """As they stand now. One that has vanished may yet return, as after a rebuild, so it is forgotten."""
+        """Word the entries' alerts as they are now. None if none is still worth sending.
+
+        An alert that has vanished may yet return, as after a rebuild, so its entry is forgotten and not finished.
+        """
         listed = {alert.id: alert for alert in await self._alerts.all(site=entries[0].site)}
         await self._outbox.forget([entry for entry in entries if entry.subject not in listed])
         subjects = {entry.subject for entry in entries}
@@ -128,6 +137,7 @@ class Notifier:
         return is_sent
 
     async def _retry_with_backoff(self, work: WorkItem, channel: Channel) -> None:
+        """Queue a failed message again with exponential backoff, or make it a dead letter after MAX_ATTEMPTS."""
         entries = await self._outbox.waiting_in(work.name)
         attempt = await self._outbox.count_failure(entries)
         wait = min(2 ** (attempt - 1), _LONGEST_WAIT_SECONDS)

@@ -24,6 +24,8 @@ _CHAT_MARKUP = re.compile(
 
 
 class Notification(NamedTuple):
+    """One message, as plain text. Some services colour a warning."""
+
     title: str
     body: str
     is_warning: bool = False
@@ -41,7 +43,7 @@ def without_markup(text: str) -> str:
 
 
 def of_alerts(alerts: Sequence[Alert], fleet: Fleet, dashboard: str | None) -> Notification:
-    """For some alerts of one site. `dashboard` is its address, if people can reach it."""
+    """Word some alerts of one site as a message. `dashboard` is the address to link to, if people can reach it."""
     first = alerts[0]
     subject = _heading(first, fleet) if len(alerts) == 1 else counted(len(alerts), "alert")
     lines = [f"{_heading(alert, fleet)}. {_details(alert, fleet)}" for alert in alerts[:_LISTED]]
@@ -52,7 +54,7 @@ def of_alerts(alerts: Sequence[Alert], fleet: Fleet, dashboard: str | None) -> N
 def weekly_summary(
     alerts: Sequence[Alert], sites: Sequence[Availability], fleet: Fleet, now: datetime, dashboard: str | None
 ) -> Notification:
-    """`alerts` are all of them, cleared or not."""
+    """Word the week's alerts and the sites' availability as a message. `alerts` include the cleared ones."""
     still_open = [alert for alert in alerts if not alert.cleared]
     raised = sum(now - alert.raised < _WEEK for alert in alerts)
     cleared = sum(now - alert.cleared < _WEEK for alert in alerts if alert.cleared)

@@ -23,7 +23,7 @@ class PartToOrder(BaseModel):
 
 
 def orders_csv(orders: Iterable[WorkOrder]) -> bytes:
-    """One row a job. An order's fee is on its first row alone, so that the columns add up."""
+    """Write one row for each job. An order's fee is on its first row alone, so that the columns add up."""
     headers = ("order", "site", "status", "due", "urgent", "fee")
     job_headers = ("machine", "component", "kind", "job_status", "cost", "hours", "saving", "reason", "grounds")
     rows = []
@@ -39,7 +39,7 @@ def orders_csv(orders: Iterable[WorkOrder]) -> bytes:
 
 
 def parts_to_order(orders: Iterable[WorkOrder], plans: Iterable[SitePlan]) -> list[PartToOrder]:
-    """For the open orders and the visits planned after them."""
+    """Count the parts needed by the open orders and by the visits planned after them, by model and part."""
     needed: dict[str, tuple[Job, date | None]] = {}
     for plan in plans:
         needed |= {job.id: (job, None) for job in plan.while_you_are_there}
@@ -68,5 +68,6 @@ def parts_to_order(orders: Iterable[WorkOrder], plans: Iterable[SitePlan]) -> li
 
 
 def parts_csv(parts: Iterable[PartToOrder]) -> bytes:
+    """Write one row for each part to order."""
     rows = ((p.model, p.part, p.count, p.spare, p.price, p.needed_by and p.needed_by.isoformat()) for p in parts)
     return as_csv(tuple(PartToOrder.model_fields), rows)

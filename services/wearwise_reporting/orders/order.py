@@ -18,7 +18,7 @@ JobStatus = Literal["open", "done", "postponed", "cancelled"]
 
 
 def order_id_prefix(site: str) -> str:
-    """How the ids of a site's orders start. Each ends in its number."""
+    """Give what the ids of a site's orders start with. Each id ends in its order's number."""
     return f"wo-{hashlib.sha256(site.encode()).hexdigest()[:8]}-"
 
 
@@ -32,6 +32,7 @@ class Waiting(BaseModel):
     by: str | None = None
 
     def event(self, machine: str) -> Event:
+        """Make the note that the machine's history gets."""
         note = "Waiting for a part"
         if self.note:
             note += f": {self.note}"
@@ -56,17 +57,22 @@ class OrderJob(Job):
     """Set once it has been said to wait for a part. It still waits if it is open."""
 
     def as_closed(self, status: JobStatus, time: datetime, decision: WorkDecided | None = None) -> "OrderJob":
+        """Copy the job as closed at `time`: by a person's `decision`, or with None by the plan or an event."""
         update: dict[str, object] = {"status": status, "closed": time}
         if decision:
             update |= {"decision": decision.id, "by": decision.by}
         return self.model_copy(update=update)
 
     def as_open(self) -> "OrderJob":
-        """As it was before it was closed."""
+        """Copy the job as it was before it was closed."""
         return OrderJob(**{name: getattr(self, name) for name in Job.model_fields}, waiting=self.waiting)
 
     def as_done(self, result: JobResult) -> "OrderJob":
-        """As planned, a part was renewed, a board was repaired, or a fault of unknown cause was fixed."""
+        """Copy the job with what it came to.
+
+        "As planned" means that its part was renewed, its board was repaired, or its fault of unknown cause was
+        fixed.
+        """
         as_planned = result.outcome == "as_planned"
         if self.kind == "board_repair" and not as_planned:  # Its parts were not what mended it.
             return self.model_copy(update={"kind": "repair", "saving": 0}).as_done(result)
@@ -79,7 +85,7 @@ class OrderJob(Job):
         return self.model_copy(update={"outcome": result.outcome, "renewed": result.parts})
 
     def events(self) -> list[Event]:
-        """What doing it did to the machine, with what was said of the work."""
+        """Make the events that record this done job in its machine's history, with its note, cost and author."""
         events = list(self._bare_events())
         costs = shared_cost([RowEvent(event.kind, event.component) for event in events], self.spent, {})
         note = self.note or None
@@ -162,14 +168,16 @@ class WorkOrder(BaseModel):
 
     @property
     def open_jobs(self) -> list[OrderJob]:
+        """The jobs that are still to do."""
         return [job for job in self.jobs if job.status == "open"]
 
     @property
     def under_way(self) -> bool:
+        """Whether any job is done."""
         return any(job.status == "done" for job in self.jobs)
 
     def events_of(self, decision: str) -> list[Event]:
-        """What a decision recorded, as far as it still stands."""
+        """List the events that the decision with this id recorded, less any that were undone."""
         events = [event for entry in self.audit if entry.id == decision for event in entry.care]
         for job in self.all_jobs:
             if job.waiting and job.waiting.decision == decision:
@@ -179,6 +187,7 @@ class WorkOrder(BaseModel):
         return events
 
     def update_totals(self) -> None:
+        """Work out `cost`, `spent`, `hours` and `saving` again, after the jobs have changed."""
         self.cost = round(self.fee + sum(job.cost for job in self.jobs), 2)
         spent = [job.spent for job in self.jobs if job.spent is not None]
         self.spent = round(sum(spent), 2) if spent else None

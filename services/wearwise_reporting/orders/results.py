@@ -44,9 +44,10 @@ def tidy_note(note: str | None) -> str | None:
 
 
 def job_results(completion: Completion, jobs: Sequence[OrderJob], fleet: Fleet, *, named: bool) -> dict[str, JobResult]:
-    """By job id, for those that did not go as planned. `named` is whether the caller listed the `jobs`.
+    """Turn one completion into a result for each job that did not go as planned, by job id.
 
-    An outcome speaks of the repairs, if there are any. The other jobs then count as done only if they were named.
+    An outcome speaks of the repairs, if there are any. The other jobs then count as done only if the caller `named`
+    them.
     """
     if completion.outcome is None and completion.parts is None:
         return {}
@@ -70,7 +71,7 @@ def job_results(completion: Completion, jobs: Sequence[OrderJob], fleet: Fleet, 
 
 
 def waiting_results(order: WorkOrder, jobs: Sequence[str] | None, remarks: Remarks) -> dict[str, JobResult]:
-    """For the `jobs` of those ids, or with None for the open repairs. They share any cost equally."""
+    """Say that the `jobs` of those ids, or with None the open repairs, wait for a part. They share any cost equally."""
     if jobs is None:
         jobs = [job.id for job in order.open_jobs if job.mends_breakdown]
     if not jobs:
@@ -83,6 +84,7 @@ def waiting_results(order: WorkOrder, jobs: Sequence[str] | None, remarks: Remar
 
 
 def care_done(tasks: Sequence[str], order: WorkOrder) -> list[SiteCare]:
+    """Pick the named `tasks` from the order's routine care. Raises InputError for one that it does not list."""
     listed = {care.task for care in order.care}
     for task in set(tasks) - listed:
         raise InputError(f"in {order.id}, {unknown('care', task, listed)}")
@@ -90,6 +92,7 @@ def care_done(tasks: Sequence[str], order: WorkOrder) -> list[SiteCare]:
 
 
 def care_events(decision: WorkDecided) -> list[Event]:
+    """Make an event for each machine that a decision's routine care was done on."""
     time = decision.time.replace(microsecond=0)
     return [
         Event(machine=each.machine, time=time, kind="care", component=care.task, by=decision.by)
@@ -99,7 +102,7 @@ def care_events(decision: WorkDecided) -> list[Event]:
 
 
 def part_name(given: str, machine: str, fleet: Fleet) -> str:
-    """The model's name for it, or else its own."""
+    """Turn a part's name as typed into the name that the machine's model has for it, or else into one of its own."""
     if not key(given):
         raise InputError(f"part {quoted(given)} is no name. Write it like drain_pump.")
     parts: tuple[str, ...] = ()
@@ -145,7 +148,7 @@ def _outcome_with_no_part(job: OrderJob, completion: Completion) -> JobOutcome |
 def _jobs_renewing(
     given: str, concerned: Sequence[OrderJob], jobs: Sequence[OrderJob], fleet: Fleet
 ) -> list[tuple[OrderJob, str]]:
-    """The jobs in which a part was renewed, with its name there."""
+    """Find the jobs in which the `given` part was renewed, each with the part's name on its machine."""
     names = {job.machine: part_name(given, job.machine, fleet) for job in concerned}
     own = [job for job in concerned if job.component == names[job.machine]]
     vague = [job for job in concerned if not job.component]

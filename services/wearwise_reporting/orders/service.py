@@ -27,20 +27,21 @@ log = structlog.get_logger()
 
 
 class DecisionOrigin(NamedTuple):
-    """Of a decision: who made it, if that is known, and in which request."""
+    """Who made a decision, if that is known, and in which request."""
 
     by: str | None
     correlation_id: str
 
 
 class OrderService:
-    """Each action is for the `jobs` of those ids, or with None for all. Doing the same again changes nothing."""
+    """The actions on work orders. Each is idempotent, and is for the `jobs` of those ids, or with None for all."""
 
     def __init__(self, bus: Bus, fleet_log: FleetLog) -> None:
         self._bus, self._fleet_log = bus, fleet_log
         self.store = OrderStore(bus)
 
     async def order(self, id_: str) -> WorkOrder:
+        """Find an order by its id, or raise NotFoundError."""
         order = await self.store.find(id_)
         if order is None:
             raise NotFoundError(f"work order {quoted(id_)} is unknown. /v1/work-orders lists them.")
@@ -49,7 +50,7 @@ class OrderService:
     async def done(
         self, id_: str, jobs: Sequence[str] | None, completion: Completion, origin: DecisionOrigin
     ) -> WorkOrder:
-        """With one outcome, cost and note for them all."""
+        """Close jobs as done, with one outcome, cost and note for them all."""
         order = await self.order(id_)
         chosen = _open_among(order, jobs, "done")
         if not chosen:
@@ -68,7 +69,7 @@ class OrderService:
     async def record(
         self, id_: str, each_job: Mapping[str, JobResult], care: Sequence[str], origin: DecisionOrigin
     ) -> WorkOrder:
-        """Each job with a result of its own, by its id, and the tasks of routine care that were done."""
+        """Record a result of its own for each job, by its id, and the tasks of routine `care` that were done."""
         order = await self.order(id_)
         chosen = [
             job for job in _open_among(order, list(each_job), "done") if not _already_waits(job, each_job[job.id])
@@ -81,6 +82,7 @@ class OrderService:
     async def postpone(
         self, id_: str, jobs: Sequence[str] | None, until: date | None, origin: DecisionOrigin
     ) -> WorkOrder:
+        """Take jobs off the order, and keep them out of the plan until a day."""
         order, today = await self.order(id_), (await self._fleet_log.current()).today()
         if not (until and today < until < _LATEST_DAY):
             raise InputError(f"until is {quoted(until or '')}. Give a day after {today}.")
@@ -90,6 +92,7 @@ class OrderService:
         return await self._decide(order, "postpone", origin, jobs=chosen, until=until)
 
     async def cancel(self, id_: str, jobs: Sequence[str] | None, origin: DecisionOrigin) -> WorkOrder:
+        """Take jobs off the order, and keep them out of the plan until their parts break or are replaced."""
         order = await self.order(id_)
         chosen = [job.id for job in _open_among(order, jobs, "cancel")]
         if not chosen:
@@ -115,7 +118,7 @@ class OrderService:
         raise ConflictError(f"The plan dropped that work of {order.id}. It comes back by itself if it is needed.")
 
     async def apply_plan(self, message: VisitsPlanned) -> WorkOrder | None:
-        """The site's open order, once it has followed the plan."""
+        """Bring a site's open order in line with its new plan, and return it if there is one."""
         now = (await self._fleet_log.current()).now()
         site = await self.store.change(
             message.plan.site,
@@ -135,7 +138,7 @@ class OrderService:
                 await self._reopen_withdrawn(message)
 
     async def on_decisions(self, decisions: list[WorkDecided]) -> None:
-        """Publish each one's events, and what the site's plan must now respect."""
+        """Apply each decision, and publish its events and what the site's plan must now respect."""
         for decision in decisions:
             site = await self._apply(decision)
             order = await self.store.find(decision.order)
@@ -160,7 +163,7 @@ class OrderService:
         await self._bus.publish(COMMITMENTS, site.commitments(message.correlation_id))
 
     async def _decide(self, order: WorkOrder, action: OrderAction, origin: DecisionOrigin, **details: Any) -> WorkOrder:
-        """The decision goes on a stream first, so that it is carried through even if this process dies."""
+        """Publish a decision, then apply it. Being on a stream first, it is carried out even if this process dies."""
         decision = WorkDecided(
             correlation_id=origin.correlation_id,
             id=new_correlation_id(),
@@ -183,7 +186,7 @@ class OrderService:
 
 
 def _named(order: WorkOrder, jobs: Sequence[str] | None) -> list[OrderJob]:
-    """Its jobs of those ids, open or not. With None, all of them."""
+    """Pick the order's jobs of those ids, open or not, or with None all. Raises InputError for an unknown id."""
     known = {job.id: job for job in (*order.dropped, *order.jobs, *order.open_jobs)}
     for id_ in set(jobs or ()) - known.keys():
         raise InputError(f"in {order.id}, {unknown('job', id_, known)}")
@@ -191,7 +194,7 @@ def _named(order: WorkOrder, jobs: Sequence[str] | None) -> list[OrderJob]:
 
 
 def _open_among(order: WorkOrder, jobs: Sequence[str] | None, action: OrderAction) -> list[OrderJob]:
-    """Those that `action` is still to close. If there are none, it must agree with how they were closed."""
+    """Pick the named jobs that are open. If none is, `action` must agree with how they were closed."""
     named = _named(order, jobs)
     if chosen := [job for job in order.open_jobs if job in named]:
         return chosen

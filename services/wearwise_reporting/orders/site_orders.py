@@ -24,6 +24,8 @@ _AS_PLANNED = JobResult(outcome="as_planned")
 
 
 class SiteOrders(BaseModel):
+    """The aggregate that is stored for a site: its open order, and what its next plans must respect."""
+
     site: str
     version: int = 0
     number: int = 1
@@ -44,6 +46,7 @@ class SiteOrders(BaseModel):
     newly_closed: list[WorkOrder] = Field(default=[], exclude=True)
 
     def commitments(self, correlation_id: str) -> SiteCommitted:
+        """Make the message that tells the planner which jobs are on hold and what was lately spent."""
         return SiteCommitted(
             correlation_id=correlation_id,
             revision=self.commitments_revision,
@@ -73,7 +76,10 @@ class SiteOrders(BaseModel):
             self._drop(self.order, now)
 
     def apply_decision(self, decision: WorkDecided, day: date) -> None:
-        """`day` is the decision's in the operator's time zone. A job that it no longer fits is left as it is."""
+        """Carry out a person's decision, once. A job that it no longer fits is left as it is.
+
+        `day` is the decision's, in the operator's time zone.
+        """
         if decision.id in self.decisions:
             return
         self.decisions = [*self.decisions[1 - _DECISIONS_KEPT :], decision.id]
@@ -96,7 +102,7 @@ class SiteOrders(BaseModel):
             self._close(order, now)
 
     def unsupported_by(self, message: VisitsPlanned) -> list[FinishedJob]:
-        """The jobs that an event closed, if the plan no longer knows that event."""
+        """List the jobs that were closed by an event which the plan no longer knows."""
         return [each for each in self.finished if each.has_lost_its_event(message)]
 
     def reopen_finished(self, finished: Sequence[FinishedJob], now: datetime) -> None:
@@ -110,6 +116,7 @@ class SiteOrders(BaseModel):
         self.finished = [each for each in self.finished if each not in finished]
 
     def _is_stale(self, message: VisitsPlanned, now: datetime) -> bool:
+        """Whether a plan was made without something that is known here: a later plan, a decision or its events."""
         if message.revision < self.plan_revision or message.commitments_revision < self.commitments_revision:
             return True
         concerned = set(self.awaited)
@@ -151,7 +158,10 @@ class SiteOrders(BaseModel):
         self._close(order, now)
 
     def _sync_repairs(self, order: WorkOrder, visit: Visit | None, now: datetime) -> None:
-        """The technician is there, so the optional jobs stay, though the plan no longer calls for a visit for them."""
+        """Update only the repairs of an order that is under way.
+
+        The technician is there, so the optional jobs stay, though the plan no longer calls for a visit for them.
+        """
         repairs = {job.id: _as_order_job(job, order) for job in _repairs_of(visit)}
         false_alarms = [job for job in order.open_jobs if job.mends_breakdown and job.id not in repairs]
         _move_to_dropped(order, [job.as_closed("cancelled", now) for job in false_alarms])
@@ -164,6 +174,7 @@ class SiteOrders(BaseModel):
             self._close(order, now)
 
     def _sync_with_visit(self, visit: Visit, now: datetime) -> None:
+        """Make the open order list just this visit's jobs, opening an order if there is none."""
         order = self.order or WorkOrder(
             id=self._newest_id,
             site=self.site,
@@ -181,7 +192,7 @@ class SiteOrders(BaseModel):
         self.order = order
 
     def _finish(self, order: WorkOrder, jobs: list[OrderJob], decision: WorkDecided, day: date) -> None:
-        """Each job is done, waits for a part, or is left for the plan to offer again."""
+        """Give each job its result: it is done, waits for a part, or is left for the plan to offer again."""
         now = decision.time.replace(microsecond=0)
         results = {job.id: decision.results.get(job.id, _AS_PLANNED) for job in jobs}
         left = [job for job in jobs if results[job.id].outcome is None]
@@ -205,13 +216,15 @@ class SiteOrders(BaseModel):
         _replace_open_jobs(order, changed)
 
     def _time_of_work(self, job: OrderJob, now: datetime) -> datetime:
-        """Before a failure that may follow within this second, but never before the one that it mends.
+        """Time a job's events: before a failure that may follow within this second, but not before the one it mends.
 
-        Nor before an undo: the work would then be taken for the event that was withdrawn, and have its details.
+        Nor are they before an undo: the work would then be taken for the event that was withdrawn, and have its
+        details.
         """
         return max(filter(None, (now - timedelta(seconds=1), job.broken_since, self.last_reopened)))
 
     def _record_spending(self, order: WorkOrder, done: list[OrderJob], day: date, *, with_fee: bool) -> None:
+        """Count the done jobs against the site's budget. The visit's fee goes with the first, if `with_fee`."""
         self.spent = [each for each in self.spent if day - each.day < _SPENDING_KEPT]
         fee = order.fee if with_fee else 0
         for job in done:
@@ -220,7 +233,7 @@ class SiteOrders(BaseModel):
             fee = 0
 
     def _hold(self, order: WorkOrder, jobs: list[OrderJob], decision: WorkDecided) -> None:
-        """Postpone or cancel them."""
+        """Postpone or cancel jobs, and keep the plan from offering them again."""
         for job in jobs:
             state = job.model_dump(include={"last_done", "broken_since"})
             self.holds[job.id] = Hold(job=job.id, made=decision.time, until=decision.until, **state)
@@ -228,6 +241,7 @@ class SiteOrders(BaseModel):
         _move_to_dropped(order, [job.as_closed(status, decision.time.replace(microsecond=0), decision) for job in jobs])
 
     def _undo(self, decision: WorkDecided, now: datetime) -> None:
+        """Take back the decisions that this one `undoes`, and reopen their jobs."""
         order = self._find(decision.order)
         if order is None:
             return
@@ -276,7 +290,7 @@ class SiteOrders(BaseModel):
         return repairs
 
     def _drop(self, order: WorkOrder, now: datetime) -> None:
-        """No work was done on it, so if the site needs a visit after all, it is this order again."""
+        """Cancel an order on which no work was done. If the site needs a visit after all, it gets this id again."""
         number = self.number
         order.jobs = [job.as_closed("cancelled", now) for job in order.jobs]
         self._close(order, now)
@@ -320,19 +334,20 @@ def _repairs_of(visit: Visit | None) -> list[Job]:
 
 
 def _as_order_job(job: Job, order: WorkOrder) -> OrderJob:
-    """A plan's job as the order lists it: still waiting for a part, if it was."""
+    """Turn a plan's job into the order's. It still waits for a part, if it did."""
     same = (each for each in order.open_jobs if each.id == job.id)
     return OrderJob(**dict(job), waiting=next((each.waiting for each in same), None))
 
 
 def _replace_open_jobs(order: WorkOrder, jobs: list[OrderJob]) -> None:
-    """Put these in the places of the open jobs that have their ids."""
+    """Put `jobs` in the places of the open jobs that have their ids."""
     by_id = {job.id: job for job in jobs}
     order.jobs = [by_id.get(job.id, job) if job.status == "open" else job for job in order.jobs]
     order.update_totals()
 
 
 def _move_to_dropped(order: WorkOrder, closed: list[OrderJob]) -> None:
+    """Move jobs from the order's open ones to its `dropped`, as they are now `closed`."""
     ids = {job.id for job in closed}
     order.jobs = [job for job in order.jobs if job.status != "open" or job.id not in ids]
     order.dropped += closed
@@ -340,7 +355,7 @@ def _move_to_dropped(order: WorkOrder, closed: list[OrderJob]) -> None:
 
 
 def _cost_shares(cost: float | None, jobs: list[OrderJob]) -> Sequence[float | None]:
-    """Of the real cost, in proportion to the planned ones."""
+    """Share what the work really cost among the jobs, in proportion to their planned costs."""
     if cost is None:
         return [None] * len(jobs)
     return in_proportion(cost, [job.cost for job in jobs])

@@ -59,12 +59,15 @@ _NO_LIMIT = 2**53
 
 
 class OrderStore:
+    """The orders' keys in Redis: each site's SiteOrders, and the open and the closed orders by id."""
+
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
         self._keys = [bus.key("orders", "reporting", name) for name in ("books", "open", "closed", "closing-times")]
         self._sites_key, _, self._closed_key, self._closing_times_key = self._keys
 
     async def of_site(self, site: str) -> SiteOrders:
+        """Read a site's orders. A site that has had none gets an empty record."""
         if stored := await self._bus.redis.hget(self._sites_key, site):
             return SiteOrders.model_validate_json(stored)
         return SiteOrders(site=site)
@@ -93,12 +96,13 @@ class OrderStore:
                 return site_orders
 
     async def find(self, id_: str) -> WorkOrder | None:
+        """Read an order by its id, open or closed."""
         if stored := await self._bus.call(script(_FIND, self._keys, [id_])):
             return WorkOrder.model_validate_json(stored)
         return None
 
     async def lately_closed(self, count: int) -> list[WorkOrder]:
-        """The latest first, without those that the plan dropped untouched."""
+        """Read the last `count` orders to close, the latest first, less those that the plan dropped untouched."""
         found: list[WorkOrder] = []
         start = 0
         while len(found) < count:
@@ -118,7 +122,7 @@ class OrderStore:
     async def page(
         self, status: OrderStatus | None, site: str | None, offset: int, limit: int | None
     ) -> tuple[list[WorkOrder], int]:
-        """Some of `orders`, and how many there are in all. Of the closed ones, only those on the page are fetched."""
+        """Read one page of what `orders` lists, with the count of all. Only that page's closed orders are fetched."""
         end = min(offset + (limit or _NO_LIMIT), _NO_LIMIT)
         open_orders = []
         if status in (None, "open"):
@@ -133,7 +137,7 @@ class OrderStore:
     async def orders(
         self, status: OrderStatus | None = None, *, site: str | None = None, closed_limit: int = -1
     ) -> list[WorkOrder]:
-        """Open orders, the urgent and soonest first; then closed ones, the latest first."""
+        """List open orders, the urgent and soonest first; then up to `closed_limit` closed ones, the latest first."""
         if status == "open":
             closed_limit = 0
         with_open = status in (None, "open")

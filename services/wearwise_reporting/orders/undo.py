@@ -24,7 +24,7 @@ class Undo(NamedTuple):
 
 
 def undo_of(order: WorkOrder, jobs: Collection[str] | None = None, decision: str | None = None) -> Undo:
-    """All that people have decided on the order, or only on those `jobs`, or only in that `decision`."""
+    """Work out how to take back all that people decided on an order, or only on those `jobs` or in that `decision`."""
     undo = Undo([], [], [])
     for job in order.all_jobs:
         if jobs is not None and job.id not in jobs:
@@ -61,6 +61,7 @@ class FinishedJob(BaseModel):
 
     @classmethod
     def of(cls, order: WorkOrder, job: OrderJob, decided: datetime | None = None) -> "FinishedJob":
+        """Record a job that is done. `decided` is the time of the decision that closed it, if one did."""
         assert job.closed
         events = []
         if decided:
@@ -68,6 +69,7 @@ class FinishedJob(BaseModel):
         return cls(order=order.id, job=job.id, machine=job.machine, closed=job.closed, decided=decided, events=events)
 
     def is_of(self, order: WorkOrder, job: OrderJob) -> bool:
+        """Whether this is the record of that job, as it was closed on that order."""
         return (self.order, self.job, self.closed) == (order.id, job.id, job.closed)
 
     def is_withdrawn(self, withdrawn: Set[str], events_sent: datetime | None) -> bool:

@@ -35,7 +35,7 @@ log = structlog.get_logger()
 
 
 class Webhook:
-    """Its queue is no part of the backlog: a receiver that is down holds up no report."""
+    """Posts urgent orders to one URL. Its queue is outside the backlog, so a dead receiver holds up no report."""
 
     def __init__(self, bus: Bus, orders: OrderStore, url: str) -> None:
         self._fleet_log = FleetLog(bus)
@@ -45,11 +45,12 @@ class Webhook:
         self.queue = WorkQueue(bus, "webhook", debounce=False)
 
     async def enqueue(self, order: WorkOrder, correlation_id: str) -> None:
+        """Queue a call if the order has a breakdown that no call has been tried for."""
         if order.urgent and None in (await self._unsent(order)).values():
             await self.queue.mark({order.id: correlation_id}, within=0)
 
     async def send(self, batch: list[WorkItem]) -> None:
-        """One call tells of all the order's breakdowns so far."""
+        """Make one call for all of an order's breakdowns so far. A failure is retried with exponential backoff."""
         [work] = batch
         order = await self._orders.find(work.name)
         if order is None:
@@ -73,9 +74,9 @@ class Webhook:
             await self.queue.mark({order.id: work.correlation_id}, within=2 ** (attempt - 1))
 
     async def _unsent(self, order: WorkOrder) -> dict[str, bytes | None]:
-        """The attempts so far at each of its keys that has not got through.
+        """Give the count of attempts, or None, for each of the order's breakdowns that has not got through.
 
-        Store version 1 named an key without its machine.
+        Store version 1 named a breakdown without its machine, so that key is looked up too.
         """
         keys = _breakdown_keys(order)
         stored = await self._bus.redis.hmget(self._attempts, [*keys, *(each.rpartition("-")[0] for each in keys)])
@@ -83,7 +84,7 @@ class Webhook:
         return {key: attempts for key, attempts, earlier in states if _SENT not in (attempts, earlier)}
 
     async def _post(self, order: WorkOrder) -> str | None:
-        """What went wrong, in words that leave out the address: it may hold a secret."""
+        """Post the order. Returns None, or what went wrong in words that leave out the address: it may be a secret."""
         body = {"version": 1, "event": "urgent_work_order", "work_order": order.model_dump(mode="json")}
         key = f"{order.id}-{zlib.crc32(' '.join(_breakdown_keys(order)).encode()):x}"
         try:
@@ -108,6 +109,6 @@ def _web_address(text: str) -> httpx.URL:
 
 
 def _breakdown_keys(order: WorkOrder) -> list[str]:
-    """A name for each of its breakdowns: the order, the time and the machine."""
+    """Name each of an order's breakdowns by the order, the time and the machine."""
     broken = {(job.broken_since, job.machine) for job in order.jobs if job.broken_since} or {(order.opened, "")}
     return sorted(f"{order.id}-{since.timestamp():.0f}-{zlib.crc32(machine.encode()):x}" for since, machine in broken)

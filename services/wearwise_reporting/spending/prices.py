@@ -29,7 +29,10 @@ class PriceOffer(BaseModel):
 
 
 def price_offers(fleet: Fleet, histories: Mapping[str, Sequence[Event]]) -> list[PriceOffer]:
-    """Only a part that was replaced alone tells its price. One that was free, as under warranty, does not."""
+    """Find the parts whose logged cost differs notably from their model's price. `histories` are by machine id.
+
+    Only a part that was replaced alone tells its price. One that was free, as under warranty, does not.
+    """
     logged: dict[tuple[str, str], list[tuple[datetime, float]]] = defaultdict(list)
     for id_, events in histories.items():
         replacements = [event for event in events if event.kind == "replacement"]

@@ -48,7 +48,7 @@ class YearTotal(Total):
 
 
 class SpendingTotals(BaseModel):
-    """Each list but that of `years` has the dearest first."""
+    """What was spent, in all and in groups. Each list but that of `years` has the dearest first."""
 
     currency: str
     total: Total
@@ -74,7 +74,7 @@ class LineItem(NamedTuple):
 
 
 def spending(fleet: Fleet, histories: Mapping[str, Sequence[Event]], year: int | None = None) -> SpendingTotals:
-    """Of the machines whose events are in `histories`, in one year or in all."""
+    """Add up the costs and the downtime in `histories`, which has events by machine id, in one year or in all."""
     items = [item for id_, events in histories.items() for item in _items(fleet, fleet.machines[id_], events)]
     items = [item for item in items if year in (None, item.year)]
     by_machine = _grouped(items, lambda item: item.machine.machine)
@@ -99,6 +99,7 @@ def spending(fleet: Fleet, histories: Mapping[str, Sequence[Event]], year: int |
 
 
 def _items(fleet: Fleet, machine: Machine, events: Sequence[Event]) -> Iterator[LineItem]:
+    """Make a line item of each job or cost, and of each year that an outage touches."""
     zone = fleet.zone_of(machine)
     priced = {event.time for event in events if event.cost is not None}
     for event in events:
@@ -117,7 +118,7 @@ def _items(fleet: Fleet, machine: Machine, events: Sequence[Event]) -> Iterator[
 def _time_down(
     fleet: Fleet, machine: Machine, events: Sequence[Event]
 ) -> Iterator[tuple[str, datetime, datetime, bool]]:
-    """Spans that do not overlap, each with its part, and whether it began a breakdown.
+    """Give a machine's outages as (part, start, end, whether it began a breakdown), cut so that none overlap.
 
     An outage whose end was never recorded counts up to its last report.
     """
