@@ -63,8 +63,9 @@ class UploadClient:
         """Send a request to each replica until one knows the upload. `options` are httpx's."""
         import httpx
 
-        token = self._bus.settings.operator_token
-        headers = {"Authorization": f"Bearer {token.get_secret_value()}"} if token else {}
+        headers = {}
+        if token := self._bus.settings.operator_token:
+            headers["Authorization"] = f"Bearer {token.get_secret_value()}"
         replicas = [each.url for each in await presence.running(self._bus) if each.name == "ingestion"]
         timeout = httpx.Timeout(_ANSWER_SECONDS, connect=_CONNECT_SECONDS)
         answered = False

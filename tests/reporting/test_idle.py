@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-ON_DEMAND = {"apprise", "babel", "httpx", "icalendar", "numpy", "openpyxl", "requests", "scipy", "segno"}
+ON_DEMAND = {"apprise", "babel", "httpx", "icalendar", "numpy", "openpyxl", "rapidfuzz", "requests", "scipy", "segno"}
 
 # In a process of its own, since the tests' helpers load httpx. It calls the app directly for the same reason.
 SERVE_TODAY = """

@@ -9,6 +9,7 @@ import pytest
 from tests.reliability.machines import NOW, happened
 from tests.reporting.in_process import job, links_of, text_of
 from wearwise.messages.health import DayOfUse
+from wearwise.messages.use import Trade
 from wearwise_reporting.dashboard.links import link
 
 SITE, MACHINE, NOTE, AUTHOR = (f'=<x-{what} a="b">' for what in ("site", "machine", "note", "author"))
@@ -19,7 +20,8 @@ def operator(reporting):
     reporting.add(SITE, MACHINE, "other")
     said = {"note": NOTE, "by": AUTHOR, "cost": 40}
     events = [happened("repair", None, NOW - timedelta(9), MACHINE), happened("failure", None, NOW, MACHINE)]
-    reporting.assess(MACHINE, [event.model_copy(update=said) for event in events])
+    trade = Trade(sources=["power"], last_seen=NOW)
+    reporting.assess(MACHINE, [event.model_copy(update=said) for event in events], trade=trade)
     order = reporting.plan(SITE, job(MACHINE, broken_since=NOW))
     reporting.call(reporting.app.state.alerts.report, "other", "leaks", NOTE, AUTHOR)
     client = reporting.signed_in("operator", AUTHOR)

@@ -106,4 +106,10 @@ def joined_to_breakdowns(alerts: Sequence[Alert]) -> list[Alert]:
 
 def _summary(reports: Sequence[FaultReport]) -> str:
     counts = Counter(SYMPTOMS[report.symptom].words for report in reports)
-    return " ".join(f"{words} ({count} reports)." if count > 1 else f"{words}." for words, count in counts.items())
+    sentences = []
+    for words, count in counts.items():
+        if count > 1:
+            sentences.append(f"{words} ({count} reports).")
+        else:
+            sentences.append(f"{words}.")
+    return " ".join(sentences)

@@ -153,7 +153,10 @@ class AlertService:
             wanted = {*machines, None}  # An alert about a whole site has no machine.
         found = await self.store.found(sites, only_open=only_open)
         found += await self._reported(fleet, machines, now, only_open=only_open)
-        verdicts = await self.store.verdicts([alert.id for alert in found] if only_open else None)
+        if only_open:
+            verdicts = await self.store.verdicts([alert.id for alert in found])
+        else:
+            verdicts = await self.store.verdicts()
         decided = [verdict.alert for verdict in verdicts.values() if verdict.action == "confirm"]
         alerts = {each.id: each for each in (*decided, *found) if each.machine in wanted and _is_current(each, fleet)}
         listed = [apply_verdict(alert, verdicts.get(id_), now) for id_, alert in alerts.items()]

@@ -125,7 +125,9 @@ async def put_plug(form: Submitted) -> Response:
     if not device or "|" in device or not form.text("machine"):
         raise InputError(f"{NOT_SAVED}: give one plug's name, with no | in it, and choose its machine.")
     machine = fleet.with_id(form.text("machine"))
-    kept = [] if form.text("alone") else [each for each in machine.devices if folded(each) != folded(device)]
+    kept = []
+    if not form.text("alone"):
+        kept = [each for each in machine.devices if folded(each) != folded(device)]
     fields = {"device": "|".join([*kept, device]), "device_from": form.day("since")}
     holder = fleet.find(device)
     if holder and holder is not machine and not holder.retired and not fields["device_from"]:

@@ -80,7 +80,8 @@ def _changes(form: Submission) -> dict[str, Any]:
 
 def _edited(form: Submission, current: dict[str, Any]) -> dict[str, Any]:
     changed = form.changed(current)
-    return {name: bool(text) if isinstance(current[name], bool) else text for name, text in changed.items()}
+    boxes = {name: bool(text) for name, text in changed.items() if isinstance(current[name], bool)}
+    return changed | boxes
 
 
 @cache

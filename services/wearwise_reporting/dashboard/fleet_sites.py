@@ -100,7 +100,10 @@ def _site_fields(fleet: Fleet, site: str) -> dict[str, object]:
     """Give a site's own fee and time zone. It has a zone of its own if all its machines have that one."""
     zones = {fleet.machines[id_].timezone for id_ in fleet.sites[site]}
     own = fleet.settings.sites.get(site)
-    return {"call_out_fee": own and own.call_out_fee, "timezone": zones.pop() if len(zones) == 1 else None}
+    fields: dict[str, object] = {"call_out_fee": own and own.call_out_fee, "timezone": None}
+    if len(zones) == 1:
+        fields["timezone"] = zones.pop()
+    return fields
 
 
 def _edited_rows(form: Submission, site: str, changed: dict[str, object]) -> list[FleetRow]:

@@ -22,11 +22,14 @@ class LocalFormats(Formats):
         for code in get_territory_currencies(locale.territory or "")[:1]:
             self.currency = get_currency_symbol(code, locale)
         order = locale.date_formats["short"].pattern
-        self.is_day_first = None if order.startswith("y") else order.find("d") < order.find("M")
+        if not order.startswith("y"):  # Where the year comes first, 01/02/2026 has no usual reading.
+            self.is_day_first = order.find("d") < order.find("M")
 
     def money(self, amount: float, currency: str, decimals: int = 0) -> str:
         """Write an amount. `currency` is an ISO 4217 code, or else a label that stands where the symbol would."""
-        symbol = get_currency_symbol(currency, self._locale) if is_currency(currency) else currency
+        symbol = currency
+        if is_currency(currency):
+            symbol = get_currency_symbol(currency, self._locale)
         pattern = copy(self._locale.currency_formats["standard"])
         pattern.frac_prec = (decimals, decimals)
         text: str = pattern.apply(round(abs(amount), decimals), self._locale)

@@ -45,7 +45,9 @@ def without_markup(text: str) -> str:
 def of_alerts(alerts: Sequence[Alert], fleet: Fleet, dashboard: str | None) -> Notification:
     """Word some alerts of one site as a message. `dashboard` is the address to link to, if people can reach it."""
     first = alerts[0]
-    subject = _heading(first, fleet) if len(alerts) == 1 else counted(len(alerts), "alert")
+    subject = _heading(first, fleet)
+    if len(alerts) > 1:
+        subject = counted(len(alerts), "alert")
     lines = [f"{_heading(alert, fleet)}. {_details(alert, fleet)}" for alert in alerts[:_LISTED]]
     lines += _more(len(alerts)) + _link(dashboard)
     return Notification(f"{first.site}: {subject}", "\n".join(lines), is_warning=True)

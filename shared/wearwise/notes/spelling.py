@@ -5,9 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from rapidfuzz import process
-from rapidfuzz.distance import OSA
-
 from wearwise.notes.terms import Term, without_accents
 
 _SHORTEST_CORRECTED = 4
@@ -63,11 +60,17 @@ class SpellingCorrector:
         """A short word may have any one typo if it then ends a part's name: `door seel`."""
         if len(word) < _SHORTEST_CORRECTED or without_accents(word) in self._words:
             return word
+        from rapidfuzz import process
+        from rapidfuzz.distance import OSA
+
         match = process.extractOne(word, self._second_words[before], scorer=OSA.distance, score_cutoff=1)
         return match[0] if match else word
 
     def _nearest(self, word: str) -> str | None:
         """Return the nearest listed word with the same initial. Of equals, one with a common kind of typo wins."""
+        from rapidfuzz import process  # Here, since a service that reads no free text need not load it.
+        from rapidfuzz.distance import OSA
+
         most_typos = 2 if len(word) >= _TWO_TYPOS_FROM else 1
         listed = self._by_initial.get(word[0], [])
         matches = process.extract(word, listed, scorer=OSA.distance, score_cutoff=most_typos, limit=None)
