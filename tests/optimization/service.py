@@ -1,18 +1,12 @@
 """The optimization service's handlers on a real Redis, with no consumer loop and no solver processes."""
 
 from collections import Counter
-from itertools import count
 
-from faststream.redis.parser import BinaryMessageFormatV1
-
+from tests.handlers import ServiceOnBus
 from tests.reliability.machines import NOW, assessed, estimates
-from wearwise.bus.dead_letters import DATA_FIELD
-from wearwise.bus.fleet_log import FleetLog
-from wearwise.bus.queue import WorkItem
-from wearwise.bus.topics import FLEET
 from wearwise.catalog.library import builtin_model
 from wearwise.fleet.machine import Machine
-from wearwise.messages.fleet import Clock, FleetChanged
+from wearwise.messages.fleet import Clock
 from wearwise.messages.health import HealthAssessed, LivesEstimated
 from wearwise_optimization.capital_handlers import CapitalHandlers
 from wearwise_optimization.machine_handlers import MachineHandlers
@@ -38,17 +32,14 @@ class SolversInProcess:
         return function(*arguments)
 
 
-class Service:
+class Service(ServiceOnBus):
     def __init__(self, bus):
-        self.bus, self.fleet_log, self.store, self.solvers = bus, FleetLog(bus), Store(bus), SolversInProcess()
+        super().__init__(bus)
+        self.store, self.solvers = Store(bus), SolversInProcess()
         queues = Queues(bus)
         self.machines = MachineHandlers(bus, self.fleet_log, self.store, queues, self.solvers)
         self.visits = VisitHandlers(bus, self.fleet_log, self.store, queues, self.solvers)
         self.capital = CapitalHandlers(bus, self.fleet_log, self.store, self.solvers)
-        self._revisions = count(1)
-
-    async def change_fleet(self, **change):
-        await self.bus.publish(FLEET, FleetChanged(**change))
 
     async def add(self, site, *names, **fields):
         """Add washers to a fleet whose clock stands at NOW."""
@@ -69,24 +60,3 @@ class Service:
         """Deliver the washer's assumed lives."""
         fields = {"parts": estimates(WASHER), "mtbf_hours": 1000} | fields
         await self.machines.on_lives([LivesEstimated(revision=next(self._revisions), model="washer", **fields)])
-
-    def batch(self, *names):
-        revision = next(self._revisions)
-        return [WorkItem(name, "cause", revision) for name in names]
-
-    async def take(self, queue):
-        """Empty the queue. Returns its names, each with whether it was urgent."""
-        key = self.bus.key(f"queue:{queue}", "due")
-        waiting = await self.bus.redis.zrange(key, 0, -1, withscores=True)
-        await self.bus.redis.delete(key)
-        return {name.decode(): due == 0 for name, due in waiting}
-
-    async def published(self, topic):
-        """The topic's messages since this was last asked."""
-        messages = []
-        for stream in self.bus.streams(topic):
-            for _, fields in await self.bus.redis.xrange(stream):
-                body, _ = BinaryMessageFormatV1.parse(fields[DATA_FIELD])
-                messages.append(topic.message.model_validate_json(body))
-            await self.bus.redis.xtrim(stream, 0, approximate=False)
-        return messages

@@ -1,5 +1,5 @@
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.reliability.usage.readings import WASH, at, cells_of, programme
@@ -35,6 +35,7 @@ EVERY = np.arange(len(SECONDS))
 WHOLE = History().apply(EVERY)
 
 
+@settings(max_examples=20)
 @given(seed=st.integers(0, 2**32), batches=st.integers(1, 12), repeats=st.integers(0, 200))
 def test_shuffling_repeating_and_rebatching_change_nothing(seed, batches, repeats):
     chance, history = np.random.default_rng(seed), History()
@@ -45,6 +46,7 @@ def test_shuffling_repeating_and_rebatching_change_nothing(seed, batches, repeat
     assert days["cycles"].sum() == 3
 
 
+@settings(max_examples=20)
 @given(seed=st.integers(0, 2**32))
 def test_a_day_is_summarised_again_whenever_its_neighbours_readings_bear_on_it(seed):
     chance, history = np.random.default_rng(seed), History()

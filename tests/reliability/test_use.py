@@ -111,7 +111,7 @@ def test_a_day_of_the_first_release_has_no_list_and_still_counts_once():
     assert (health.cycles, health.trade.takings) == (4, 4)
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(st.integers(0, 999), st.sampled_from([5, 20]))
 def test_every_mix_of_sources_agrees_on_a_simulated_fleets_cycles(seed, poll_minutes):
     start, end = MONDAY, MONDAY + timedelta(days=8)

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 
 from tests.reliability.usage.readings import cells_of
+from tests.reliability.usage.traces import tracebase_columns
 from wearwise.catalog.library import builtin_model
 from wearwise.fleet.fleet import Fleet
 from wearwise.fleet.machine import Machine
@@ -118,10 +119,10 @@ def household_days(public_data, model):
     """For each real trace of this kind of machine: the seconds since midnight, and the watts, twice a minute."""
     traces = []
     for path in sorted((public_data / "traces" / model).iterdir()):
-        rows = [line.split(";") for line in gzip.decompress(path.read_bytes()).decode().splitlines()[::10]]
-        seconds = np.array([int(t[11:13]) * 3600 + int(t[14:16]) * 60 + int(t[17:19]) for t, _, _ in rows])
+        seconds, _, watts = (column[::10] for column in tracebase_columns(path))
+        seconds = seconds.astype(int) % 86_400
         _, firsts = np.unique(seconds // 30, return_index=True)
-        traces.append((seconds[firsts], np.array([float(row[2]) for row in rows])[firsts]))
+        traces.append((seconds[firsts], watts[firsts]))
     return traces
 
 

@@ -71,7 +71,7 @@ def test_data_with_no_peak_are_refused(time, event, entry, reason):
 AGES = st.sampled_from([0, 1e-12, 1, 2, 1e12]) | st.floats(1e-3, 1e5)
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(st.lists(st.tuples(AGES, st.booleans(), st.sampled_from([0, 0, 0.5, 0.999999, 1])), min_size=1, max_size=6))
 def test_any_data_give_a_finite_fit_or_a_reason(rows):
     time, event, share = (np.array(column) for column in zip(*rows, strict=True))

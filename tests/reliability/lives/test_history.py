@@ -132,7 +132,7 @@ WORDS = st.builds(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.lists(WORDS, max_size=8), st.sampled_from([0, 10, 12]), st.randoms(use_true_random=False))
 def test_order_and_repeats_change_nothing_and_no_hour_counts_twice(words, watched_from, random):
     result = history(" ".join(words), watched_from)

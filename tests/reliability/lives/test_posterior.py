@@ -3,7 +3,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.reliability.lives.fleets import fleet_lives, log_likelihood, used_fleet_lives
@@ -91,15 +91,18 @@ def test_estimates_converge(factor):
     assert errors[-1] < 0.02
 
 
-@pytest.mark.parametrize(("shapes", "factor"), [((1, 1.5), 1 / 3), ((1, 4), 1), ((2, 4), 1 / 3), ((1, 4), 2)])
-def test_90_percent_intervals_cover_the_truth_in_used_fleets(shapes, factor):
+def test_90_percent_intervals_cover_the_truth_in_used_fleets():
+    """Forty fleets in each of four worlds. `make bench ONLY=lives` measures each world closely."""
     rng, covered = np.random.default_rng(4), []
-    for _ in range(200):
+    worlds = [((1, 1.5), 1 / 3), ((1, 4), 1), ((2, 4), 1 / 3), ((1, 4), 2)]
+    for shapes, factor in worlds * 40:
         shape, scale = rng.uniform(*shapes), PRIOR.scale_hours * factor
         result = estimate("pump", PRIOR, *used_fleet_lives(rng, shape, scale, machines=96, hours=3400))
         intervals = ((shape, result.shape_interval), (scale, result.scale_interval_hours))
         covered.append([low <= truth <= high for truth, (low, high) in intervals])
-    assert np.mean(covered, axis=0) == pytest.approx([0.9, 0.9], abs=0.06)
+    by_world = np.reshape(covered, (-1, len(worlds), 2)).mean(axis=0)
+    assert by_world.mean(axis=0) == pytest.approx([0.9, 0.9], abs=0.06)
+    assert by_world.min() >= 0.75
 
 
 def test_taking_unknown_ages_as_original_would_hide_the_wear():
@@ -178,7 +181,6 @@ def test_order_lives_of_no_length_and_another_minute_change_nothing():
 AGES = st.sampled_from([0, 1e-12, 1, 1e9]) | st.floats(1e-3, 1e5)
 
 
-@settings(max_examples=150)
 @given(
     st.lists(st.tuples(AGES, st.booleans(), st.sampled_from([0, 0.5, 0.999999, 1])), min_size=1, max_size=8),
     st.builds(Life, shape=st.sampled_from([0.2, 1, 3, 20]), scale_hours=st.sampled_from([1, 5000, 1e8])),

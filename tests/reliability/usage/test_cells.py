@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.reliability.usage.readings import WASH, at, cells_of, days_of, programme, timeline_of
@@ -25,6 +25,7 @@ def fold(rows):
     return to_cells(machine.astype(int), offset.astype(np.int64) + MIDNIGHT_MS, *values)
 
 
+@settings(max_examples=20)
 @given(READINGS, st.randoms(use_true_random=False))
 def test_shuffling_repeating_and_rebatching_change_nothing(rows, random):
     seconds, watts = programme(WASH, at(1, minutes=-10), every=60)

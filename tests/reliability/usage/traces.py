@@ -5,6 +5,7 @@ import gzip
 import json
 from collections import defaultdict
 from datetime import datetime
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,16 @@ class RealTrace(NamedTuple):
     hours: float
 
 
+@cache
+def tracebase_columns(path):
+    """A file's seconds since 1970 and its two powers, in its own order."""
+    text = gzip.decompress(path.read_bytes()).decode().translate(str.maketrans("/:;", "   "))
+    day, month, year, hour, minute, second, *powers = np.loadtxt(text.splitlines(), np.int64).T
+    months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
+    seconds = months.astype("M8[s]").astype(float) + (day - 1) * 86_400 + hour * 3600 + minute * 60 + second
+    return seconds, *(power.astype(float) for power in powers)
+
+
 def tracebase(folder, column=1):
     """The days labelled clear. Column 1 is the power over a second, and column 2 over eight."""
     labels = defaultdict(list)
@@ -33,10 +44,8 @@ def tracebase(folder, column=1):
         if label["flag"] == "clear":
             labels[label["file"]].append(label)
     for file, cycles in labels.items():
-        lines = gzip.decompress((folder / "traces" / file).read_bytes()).decode().splitlines()
-        rows = [line.split(";") for line in lines]
-        seconds = np.array([f"{t[6:10]}-{t[3:5]}-{t[:2]}T{t[11:]}" for t, _, _ in rows], "M8[s]").astype(float)
-        watts = np.array([row[column] for row in rows], float)
+        seconds, *powers = tracebase_columns(folder / "traces" / file)
+        watts = powers[column - 1]
         spans = [np.datetime64(cycle["end"]) - np.datetime64(cycle["start"]) for cycle in cycles if cycle["start"]]
         hours = sum(span / np.timedelta64(1, "h") for span in spans)
         order = np.argsort(seconds, kind="stable")

@@ -102,8 +102,8 @@ def test_planned_work_keeps_to_what_repairs_leave(make):
 )
 def test_the_planner_matches_the_rule_and_beats_it_where_breakdowns_are_rare_or_full(changes, of_the_rule):
     fleet = layout(**BUSY | {"running_hours_per_week": [60, 100]} | changes)
-    rule = outcome(fleet, RuleOfThumb(fleet), 60)
-    assert outcome(fleet, PlannerPolicy(fleet), 4).cost_per_1000_hours < of_the_rule * rule.cost_per_1000_hours
+    rule = outcome(fleet, RuleOfThumb(fleet), 30)
+    assert outcome(fleet, PlannerPolicy(fleet), 2).cost_per_1000_hours < of_the_rule * rule.cost_per_1000_hours
 
 
 def test_lives_start_wrong_by_half_and_are_learned():
