@@ -219,7 +219,9 @@ def _retired(machine: Machine, events: Sequence[Event], as_of: datetime) -> date
 
 def _last_heard(days: Days, records: Records) -> datetime | None:
     seconds = [*(days["last_ms"][-1:] / 1000).tolist(), *records["time"][-1:].tolist()]
-    return datetime.fromtimestamp(max(seconds), UTC) if seconds else None
+    if not seconds:
+        return None
+    return datetime.fromtimestamp(max(seconds), UTC)
 
 
 def _answered_polls(records: Records) -> Records:

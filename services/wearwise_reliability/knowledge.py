@@ -66,7 +66,9 @@ class Knowledge(BaseModel):
         """The model, with the parts that it lacks but whose lives the log supports."""
         listed = {part.name for part in model.parts}
         logged = [_logged_part(name) for name in self.logged_parts.get(model.name, ()) if name not in listed]
-        return model.model_copy(update={"parts": [*model.parts, *logged]}) if logged else model
+        if not logged:
+            return model
+        return model.model_copy(update={"parts": [*model.parts, *logged]})
 
     def call_outs_of(self, model: str) -> CallOuts:
         return self.call_outs.get(model) or CallOuts()
@@ -79,8 +81,12 @@ class Knowledge(BaseModel):
         """
         if settings.failures_recorded_from:
             return midnight(settings.failures_recorded_from)
-        under_watch = max(first_reading, self.first_event) if first_reading and self.first_event else None
-        return earliest((self.first_failure and min(self.first_failure, now - SHORTEST_LOG), under_watch))
+        starts = []
+        if self.first_failure:
+            starts.append(min(self.first_failure, now - SHORTEST_LOG))
+        if first_reading and self.first_event:
+            starts.append(max(first_reading, self.first_event))
+        return earliest(starts)
 
 
 def learn(fleet: Fleet, evidence: Iterable[Evidence]) -> Knowledge:

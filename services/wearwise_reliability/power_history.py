@@ -204,7 +204,9 @@ def _day_of(row: bytes) -> int:
 
 def _cycle_page(cycles: Cycles, number: int) -> bytes:
     page = taken(cycles, cycles["start"] // (DAYS_PER_PAGE * DAY_SECONDS) == number)
-    return pack_rows(page.tobytes(), CYCLE.itemsize) if len(page) else b""
+    if not len(page):
+        return b""
+    return pack_rows(page.tobytes(), CYCLE.itemsize)
 
 
 def _around(days: Iterable[int]) -> set[int]:

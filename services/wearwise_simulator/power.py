@@ -17,6 +17,9 @@ _IDLE_W = 1.5
 _STUCK_W = 240
 """A drum that goes on turning."""
 _NOISE = 0.07
+_HEATING_W = 1000
+_WARMING_C = np.full(15, 8 / 15)
+"""What a minute of heating adds to the air in each minute after it: 8 °C in all, after a quarter of an hour."""
 _IDLE_REPORT_MINUTES = 10
 _MINUTE, _DAY = timedelta(minutes=1), timedelta(days=1)
 _LONGEST_RUN = timedelta(hours=2)
@@ -49,7 +52,7 @@ def readings(machine: SimulatedMachine, start: datetime, end: datetime) -> Itera
     offline = [fault for fault in machine.faults if fault.kind == "offline"]
     for day in (first + timedelta(offset) for offset in range((end.astimezone(UTC).date() - first).days + 1)):
         watts, _ = day_of_power(machine, day)
-        warmth = np.convolve(watts > 1000, np.full(15, 8 / 15))[:MINUTES_PER_DAY]
+        warmth = np.convolve(watts > _HEATING_W, _WARMING_C)[:MINUTES_PER_DAY]
         reported = (watts != _IDLE_W) | (np.roll(watts, 1) != _IDLE_W)
         reported[::_IDLE_REPORT_MINUTES] = True
         for minute in np.flatnonzero(reported).tolist():

@@ -22,8 +22,8 @@ _PATIENCE = timedelta(minutes=30)
 """A customer who finds no machine free waits this long, and then leaves."""
 _LAST_START = timedelta(hours=1)
 """Before closing."""
-_WEEKEND, _WEEKDAY = 1.35, 0.86
-"""Demand, against the week's mean."""
+_DEMAND = (0.86,) * 5 + (1.35,) * 2
+"""On each day from Monday, against the week's mean."""
 _DAY_SHAPE = 16
 """Of the gamma distribution of a day's demand, which so varies by a quarter."""
 _ARRIVAL_SHAPE = 1.5
@@ -90,7 +90,7 @@ def _day(shop: Shop, day: date) -> list[list[SimulatedCycle]]:
     if day in shop.closed or day.weekday() in shop.closed_weekdays:
         return runs
     random = np.random.default_rng([*shop.seed, day.toordinal()])
-    demand = (_WEEKEND if day.weekday() >= 5 else _WEEKDAY) * random.gamma(_DAY_SHAPE, 1 / _DAY_SHAPE)
+    demand = _DEMAND[day.weekday()] * random.gamma(_DAY_SHAPE, 1 / _DAY_SHAPE)
     opens = datetime.combine(day, time(shop.opens), shop.zone).astimezone(UTC)
     open_minutes = (timedelta(hours=shop.closes - shop.opens) - _LAST_START) / _MINUTE
     for programme in PROGRAMMES:

@@ -41,7 +41,9 @@ def payments(machine: SimulatedMachine, start: datetime, end: datetime) -> Itera
     name, programme = machine.listed.machine, machine.programme
     for began, ended in cycles(machine, start, end):
         is_topped_up = programme == "dryer" and ended - began >= _TOPPED_UP_FROM
-        length = ended - began - (_TOP_UP if is_topped_up else timedelta())
+        length = ended - began
+        if is_topped_up:
+            length -= _TOP_UP
         yield {"machine": name, "time": began - _PAID_BEFORE, "minutes": length / _MINUTE, "amount": _PRICES[programme]}
         if is_topped_up:
             time = began + length - 2 * _MINUTE

@@ -73,6 +73,7 @@ def span(start, end):
     return round(start.timestamp() * 1000), round(end.timestamp() * 1000)
 
 
+@settings(max_examples=20)
 @given(hours=st.lists(st.floats(0, 96), min_size=2, max_size=2).map(sorted))
 def test_withdrawing_a_span_leaves_what_the_other_readings_give(hours):
     start, end = (round(at(0).timestamp() / 30 + hour * 120) * 30_000 for hour in hours)

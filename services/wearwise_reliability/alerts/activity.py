@@ -140,7 +140,9 @@ def _long_runs(metered: Days, cycles: Cycles, records: Records, assumptions: Cyc
         for shows_finished in (False, True):
             since, seen, ended = spans_in_use(statuses, assumptions, finished=shows_finished)
             for place in np.flatnonzero(seen - since >= LONG_RUN_SECONDS):
-                end = int(ended[place]) if ended[place] > seen[place] else NEVER
+                end = int(ended[place])
+                if end <= seen[place]:  # No later poll has come.
+                    end = NEVER
                 runs.append(LongRun(int(since[place]), int(seen[place]), end, shows_finished))
     return sorted(runs)
 
@@ -164,7 +166,10 @@ def _long_powered(metered: Days, cycles: Cycles) -> Iterator[LongRun]:
             hour += 1
         if hour > end // HOUR and hour * HOUR < next_starts[place]:
             end = hour * HOUR + ran_in(hour)
-        yield LongRun(int(cycles["start"][place]), end, end if end < last_heard - 1 else NEVER)
+        run = LongRun(since=int(cycles["start"][place]), seen=end, ended=end)
+        if end >= last_heard - 1:
+            run = run._replace(ended=NEVER)
+        yield run
 
 
 def _breakdowns_and_work(

@@ -119,7 +119,9 @@ def _first_alarm(odd: NDArray[np.bool_], test: OddCycleTest, judged: int) -> tup
 
 def _end(odd: NDArray[np.bool_], starts: Integers, raised: int, worked_on: int) -> tuple[int, int]:
     """How many of the cycles from a run's first belong to it, and when it cleared."""
-    sound = np.convolve(~odd[raised + 1 :], np.ones(_SOUND_IN_A_ROW)) if raised + 1 < len(odd) else np.zeros(0)
+    sound = np.zeros(0)
+    if raised + 1 < len(odd):
+        sound = np.convolve(~odd[raised + 1 :], np.ones(_SOUND_IN_A_ROW))
     recoveries = raised + 1 + np.flatnonzero(sound == _SOUND_IN_A_ROW)
     if len(recoveries) and starts[recoveries[0]] < worked_on:
         first_sound = int(recoveries[0]) - _SOUND_IN_A_ROW + 1

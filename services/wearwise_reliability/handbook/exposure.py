@@ -81,7 +81,9 @@ class _MeasuredPart:
     def __init__(self, board: Board, part: BoardPart) -> None:
         self._duty = duty = stated_duty(board, part)
         self._stressed_by_power = part.kind(board.edition).stressed_by == "power"
-        self._coldest_c = min(duty.rating_c, BEST_BEARING_TEMPERATURE_C if part.type == "motor" else _COLDEST_PART_C)
+        self._coldest_c = min(duty.rating_c, _COLDEST_PART_C)
+        if part.type == "motor":
+            self._coldest_c = min(duty.rating_c, BEST_BEARING_TEMPERATURE_C)
         self._scale = 1.0
         self._scale = failure_rate(duty) / self.rate(0, 1, 1)  # Not 1 only for a motor stated below its coldest.
 

@@ -24,9 +24,13 @@ def diode(duty: Duty) -> Factors:
 
     πS is 0.054 up to a stress of 0.3, and is held there until S^2.43 passes it, at 0.301.
     """
-    base = 0.069 if (duty.edition, duty.style) == ("1991", "fast_recovery") else _DIODE_BASE[duty.style]
+    base = _DIODE_BASE[duty.style]
+    if (duty.edition, duty.style) == ("1991", "fast_recovery"):
+        base = 0.069
+    if duty.style == "stack":
+        base *= duty.part.junctions
     return {
-        "lambda_b": base * (duty.part.junctions if duty.style == "stack" else 1),
+        "lambda_b": base,
         "pi_t": duty.heating(1925 if duty.style in ("current_regulator", "zener") else 3091),
         "pi_s": 1 if duty.style in UNSTRESSED_STYLES else max(0.054, math.pow(duty.stress, 2.43)),
         "pi_c": 1 if duty.part.bonded else 2,

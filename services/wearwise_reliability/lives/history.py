@@ -128,13 +128,15 @@ def _failures_logged_after_repair(log: list[Event], index: int, zone: tzinfo) ->
     bare_date = any((local.hour, local.minute) == (0, 0) for local in map(stamp.astimezone, (UTC, zone)))
     slack = EARLY_DATE if bare_date else EARLY_STAMP
     reports: list[datetime] = []
+    previous = stamp
     for event in (log[later] for later in range(index + 1, len(log))):
-        if event.time - (reports[-1] if reports else stamp) >= slack:
+        if event.time - previous >= slack:
             break
         if event.kind in ("replacement", "repair"):
             return []  # The failure has a repair of its own.
         if event.kind == "failure" and event.time - stamp < slack and (bare_date or not event.time.second):
             reports.append(event.time)
+            previous = event.time
     return reports
 
 
@@ -191,13 +193,16 @@ class _Position:
     def history(self, as_of: datetime) -> PartHistory:
         self._end_life(as_of)
         age = self._age_at(self.broken_since or as_of)
+        reported_again = None
+        if self.broken_since and self._last_report != self.broken_since:
+            reported_again = self._last_report
         return PartHistory(
             spells=self._spells,
             age_hours=age,
             renewed=self._renewed,
             broken_since=self.broken_since,
             inspections=self._inspections,
-            reported_again=self._last_report if self.broken_since not in (None, self._last_report) else None,
+            reported_again=reported_again,
             unrecorded_hours=self._unrecorded(age),
             mended=self._mended,
             readings=self._readings,

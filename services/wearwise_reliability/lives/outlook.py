@@ -134,8 +134,11 @@ def _scenarios(lives: Lives, pace: float) -> tuple[Floats, Floats, tuple[float, 
 def _given_unknown_age(lives: Lives, pace: float, before: float, since: float) -> tuple[float, _Curve]:
     """The share of the hours `before` that the part is expected to have been in place for, and its curve."""
     shapes, scales, _ = _scenarios(lives, pace)
+    curve = _given_hours(shapes, scales, before, since)
+    if not before:
+        return 1, curve
     age = float((scales * renewal.expected_age(shapes, before / scales, since / scales)).mean())
-    return (age - since) / before if before else 1, _given_hours(shapes, scales, before, since)
+    return (age - since) / before, curve
 
 
 def _given_hours(shapes: Floats, scales: Floats, before: float, since: float) -> _Curve:

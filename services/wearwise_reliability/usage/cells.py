@@ -64,7 +64,9 @@ _SHORT_BYTES = CELL.itemsize - sum(CELL[name].itemsize for name in _LONG_FIELDS)
 
 def channel_number(name: str | None) -> int:
     """What stands for a channel's name in a cell."""
-    return WHOLE if name is None else zlib.crc32(name.encode(errors="replace")) | 1
+    if name is None:
+        return WHOLE
+    return zlib.crc32(name.encode(errors="replace")) | 1  # Odd, so that it is never WHOLE.
 
 
 def to_cells(

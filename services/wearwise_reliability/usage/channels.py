@@ -35,6 +35,7 @@ def split(cells: Cells) -> tuple[list[Cells], bool]:
 
 
 def has_power(cells: Cells) -> bool:
+    """Whether any of the cells has a reading of power."""
     return bool((cells["power_first"] != NO_STAMP).any())
 
 

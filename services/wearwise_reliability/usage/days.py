@@ -44,6 +44,8 @@ MARGIN_CELLS = 6 * 3600_000 // CELL_MS
 """How far past midnight a day looks to place its cycles: longer than any hold and soak together."""
 _CLOCK_CELLS = 20
 """The clock is judged by the last ten minutes of readings, so that setting it right shows soon."""
+_PLAINLY_RUNNING, _WORK_OVER_IDLE, _LEAST_WORK_SECONDS = 4, 50, 300
+"""Values look like kW if, read as such, they are so many times `running_w` and the lowest value, for so long."""
 _HOUR_EDGES = np.arange(25) * 3600.0
 
 DAY = np.dtype(
@@ -139,11 +141,14 @@ def _described(metered: Metered, starts: Floats, ends: Floats) -> Cycles:
         accrued = np.append(0, np.cumsum(amounts))
         return np.asarray((accrued[lasts] - accrued[firsts]).round())
 
+    energy_wh: Floats | int = UNKNOWN
+    if not metered.signs & Sign.BY_CURRENT:
+        energy_wh = total(trace.mean_w * trace.seconds / 3600)
     return new_cycles(
         POWER,
         starts,
         (ends - starts).round(),
-        energy_wh=UNKNOWN if metered.signs & Sign.BY_CURRENT else total(trace.mean_w * trace.seconds / 3600),
+        energy_wh=energy_wh,
         heating_s=total(trace.seconds * trace.heating),
         peak_w=[round(trace.high_w[first:last].max(initial=0)) for first, last in zip(firsts, lasts, strict=True)],
         spin_w=[round(unheated_w[first:last].max(initial=0)) for first, last in zip(closings, lasts, strict=True)],
@@ -164,7 +169,8 @@ def _note_readings(row: np.void, today: Cells) -> None:
     opens = today["slot"].astype(np.int64) * CELL_MS
     row["first_ms"], row["last_ms"] = (opens + today["first_ms"]).min(), (opens + today["last_ms"]).max()
     lead = today["lead_minutes"][opens >= opens[-1] - _CLOCK_CELLS * CELL_MS].max()
-    row["lead_minutes"] = 0 if lead == NO_LEVEL else lead
+    if lead != NO_LEVEL:
+        row["lead_minutes"] = lead
 
 
 def _note_running(row: np.void, starts: Floats, ends: Floats, midnight: float) -> None:
@@ -198,10 +204,12 @@ def _note_power(row: np.void, trace: Trace, detection: Detection, midnight: floa
     today = slice(*np.searchsorted(trace.start, [midnight, midnight + DAY_SECONDS]))
     power = trace.high_w[today]
     row["has_power"] = len(power) > 0
-    row["floor_w"] = trace.idle_w if trace.floor_w else 0
+    if trace.floor_w:
+        row["floor_w"] = trace.idle_w
     if len(power) and power.max() < detection.running_w:
-        busy = (power * 1000 >= max(4 * detection.running_w, 50_000 * power.min())) & (power % 1 > 0)
-        if trace.seconds[today][busy].sum() >= 300:
+        least_w = max(_PLAINLY_RUNNING * detection.running_w, _WORK_OVER_IDLE * 1000 * power.min())
+        busy = (power * 1000 >= least_w) & (power % 1 > 0)
+        if trace.seconds[today][busy].sum() >= _LEAST_WORK_SECONDS:
             row["like_kilowatts"] = power[busy].max() >= min(detection.heating_w / 1000, 2 * power[busy].min())
 
 
@@ -219,7 +227,10 @@ def _note_energy(row: np.void, metered: Metered, midnight: float) -> None:
             continue
         time, kwh = counter.time[first:end], counter.kwh[first:end]
         between = is_real * np.diff(counter.trace.kwh_by(np.concatenate([day[:1], time, day[1:]])))
-        row["energy_before_kwh"] += counter.opening_kwh if counter.opening_kwh and first == 0 else between[0]
+        if counter.opening_kwh and first == 0:
+            row["energy_before_kwh"] += counter.opening_kwh
+        else:
+            row["energy_before_kwh"] += between[0]
         row["energy_kwh"] += max(used_between(kwh[:-1], kwh[1:], np.diff(time), between[1:-1]).sum(), 0)
         row["energy_after_kwh"] += between[-1]
         row["counter_first_kwh"] += kwh[0]

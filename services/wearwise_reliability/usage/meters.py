@@ -62,7 +62,8 @@ def read_meters(cells: Cells, detection: Detection, voltage_v: float | None) -> 
     channels = [_read_channel(part, detection) for part in parts]
     if len(channels) == 1:
         cells, trace, counter, _ = channels[0]
-        counters, uncounted = [counter] if counter else [], list[Trace]()
+        counters = [counter] if counter else []
+        uncounted: list[Trace] = []
     else:
         cells = combined([channel.cells for channel in channels], detection.hold_minutes * 60)
         trace = Trace(cells, detection, len(channels))
@@ -79,7 +80,9 @@ def read_meters(cells: Cells, detection: Detection, voltage_v: float | None) -> 
 
 def _measured_volts(cells: Cells) -> float | None:
     mains = cells["voltage"][cells["voltage"] >= _LEAST_MAINS_VOLTS * STEPS_PER_VOLT]
-    return float(np.median(mains)) / STEPS_PER_VOLT if len(mains) else None
+    if not len(mains):
+        return None
+    return float(np.median(mains)) / STEPS_PER_VOLT
 
 
 def _with_apparent_power(cells: Cells, volts: float) -> Cells:
@@ -123,7 +126,9 @@ def _counters(channels: list[_Channel], total: Trace, detection: Detection) -> t
     if not lone or not uncounted:
         return [each.counter for each in channels if each.counter], [channel.trace for channel in uncounted]
     rest = combined([channel.cells for channel in uncounted], detection.hold_minutes * 60)
-    covered = Trace(rest if len(lone) == 1 else rest[:0], detection)  # Of several, none is known to cover it all.
+    if len(lone) > 1:  # None of them is known to cover it all.
+        rest = rest[:0]
+    covered = Trace(rest, detection)
     return counters + [Counter(cells, covered, detection.running_w) for cells in lone], []
 
 

@@ -62,8 +62,11 @@ def _is_top_up(last: _Paid, time: int, seconds: int, cents: int, *, side_by_side
         surely_running *= _SURELY_RUNNING
     if not side_by_side and time - last.start < surely_running:
         return True
-    is_small = 2 * seconds <= length if seconds > 0 else 0 < 2 * cents <= last.cents
-    return is_small and time <= last.end + _RETURN_SECONDS
+    if time > last.end + _RETURN_SECONDS:
+        return False
+    if seconds > 0:
+        return 2 * seconds <= length
+    return 0 < 2 * cents <= last.cents
 
 
 def _extend(last: _Paid, time: int, seconds: int, cents: int, assumptions: CycleAssumptions) -> None:

@@ -157,4 +157,7 @@ def _count_warnings(counts: Sequence[Periods]) -> list[str]:
 
 
 def _last_day(times: Integers) -> datetime | None:
-    return datetime.fromtimestamp(int(times.max()) // DAY_SECONDS * DAY_SECONDS, UTC) if len(times) else None
+    """The start of the UTC day of the last of `times`."""
+    if not len(times):
+        return None
+    return datetime.fromtimestamp(int(times.max()) // DAY_SECONDS * DAY_SECONDS, UTC)

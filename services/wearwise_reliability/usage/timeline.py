@@ -124,7 +124,9 @@ class Timeline:
         self._gap_by = np.append(0, np.cumsum(self._gap_within + gap_after))
         self.gap_hours = float(self._gap_by[-1])
         self.total_hours = self.hours_before_telemetry + self.running_hours + self.gap_hours
-        cycles_before = self.hours_before_telemetry / hours_per_cycle if meter_cycles is None else meter_cycles
+        cycles_before = self.hours_before_telemetry / hours_per_cycle
+        if meter_cycles is not None:
+            cycles_before = meter_cycles
         self.total_cycles = self.cycles + round(cycles_before + self.gap_hours / hours_per_cycle)
 
     @cached_property
@@ -267,7 +269,9 @@ def _moment(time_ms: int) -> datetime:
 def _share(at: float, edges: Floats, amounts: Floats) -> float:
     """The share of `amounts`, each spread evenly between its edges, that has passed by `at`."""
     passed = np.append(0.0, np.cumsum(amounts))
-    return float(np.interp(at, edges, passed) / passed[-1]) if passed[-1] else 0.0
+    if not passed[-1]:
+        return 0.0
+    return float(np.interp(at, edges, passed) / passed[-1])
 
 
 def _by_temperature(hours: Floats, days: Days) -> list[tuple[float, float]]:

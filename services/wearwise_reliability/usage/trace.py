@@ -114,7 +114,9 @@ class Trace:
         rested = self.low_w - self.floor_w < self._detection.running_w
         opens_work = (first == 0) | rested[first] | rested[first - 1] | self.broken[first - 1]
         is_surge = opens_work & (self.end[last] - self.start[first] <= _SURGE_SECONDS) & (last + 1 < len(heating))
-        return heating & ~within(len(heating), first[is_surge], last[is_surge]) if is_surge.any() else heating
+        if not is_surge.any():
+            return heating
+        return heating & ~within(len(heating), first[is_surge], last[is_surge])
 
     def kwh_by(self, times: Floats, *, above_floor: bool = False) -> Floats:
         """The energy that power shows from the first reading until each of `times`."""

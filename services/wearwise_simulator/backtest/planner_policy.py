@@ -89,7 +89,9 @@ class PlannerPolicy:
         unrecorded = world.unrecorded_hours
         states = list(zip((world.age - unrecorded).tolist(), unrecorded.tolist(), strict=True))
         count, broken = len(self._parts), set(failed)
-        call_outs_per_hour = self._learner.call_out_rate(world) / 1e6 if self._learner else 0
+        call_outs_per_hour = 0.0
+        if self._learner:
+            call_outs_per_hour = self._learner.call_out_rate(world) / 1e6
         machines = []
         for index, machine in enumerate(self._machines):
             parts = [

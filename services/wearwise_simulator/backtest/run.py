@@ -25,6 +25,12 @@ SETTLING_YEARS = 5
 RULE_YEARS_FACTOR = 5
 """The simple rules are quick to simulate and vary more, so they run on for this many times the years."""
 
+PLAN_OVERHEAD_PARTS = 200
+"""Any plan takes about as long as planning for so many more parts."""
+
+_PART_YEARS = 40_000
+"""The work that a run does by default."""
+_FEWEST_YEARS, _MOST_YEARS = 4, 150
 _PERIODS_PER_YEAR = 2
 _RULES_SHARE = 0.16
 """Of the work, as progress is shown. The planner takes the rest."""
@@ -34,7 +40,10 @@ _ROUNDING = 1e-9
 
 def default_years(fleet: BacktestFleet) -> int:
     """Fewer for a large fleet, which gathers evidence faster, and under limits, where each plan takes longer."""
-    return min(max(round((20_000 if fleet.limited else 40_000) / (fleet.parts + 200)), 4), 150)
+    years = _PART_YEARS / (fleet.parts + PLAN_OVERHEAD_PARTS)
+    if fleet.limited:
+        years /= 2
+    return min(max(round(years), _FEWEST_YEARS), _MOST_YEARS)
 
 
 def backtest(

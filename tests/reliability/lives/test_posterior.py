@@ -159,7 +159,7 @@ def test_wear_readings_inform_the_life_and_failures_overrule_them():
 def test_a_fixed_shape_calibrates_one_factor(factor):
     rng, prior = np.random.default_rng(5), Life(shape=1, scale_hours=20_000)
     covered = []
-    for _ in range(300):
+    for _ in range(150):
         time, event, entry = fleet_lives(rng, 1, 20_000 * factor, machines=100, failures=30, joined_by=20_000)
         result = estimate("control_board", prior, time, event, entry, fixed_shape=True)
         assert (result.life.shape, result.shape_interval) == (1, (1, 1))

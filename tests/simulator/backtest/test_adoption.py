@@ -37,7 +37,7 @@ def test_a_true_life_keeps_its_mean_and_its_share_of_shocks(shape, random):
 @pytest.mark.parametrize(
     "world", [{}, {"shapes": [1, 2], "life": [0.4, 1], "random": 0.3, "coin": 0.3, "unlogged": 0.3}]
 )
-def test_taking_luck_out_keeps_the_cost(policy, world):
+def test_the_control_variate_keeps_the_cost(policy, world):
     _, totals = followed(policy, **world)
     assert totals.adjusted_cost == pytest.approx(totals.cost, rel=0.03)
 

@@ -24,12 +24,9 @@ def fleet_of(world, **fields):
 @pytest.mark.parametrize("work", ["overhaul", "retire"])
 def test_the_value_of_work_on_whole_machines_is_what_it_saves_in_the_long_run(work):
     """Parts do not wear here, so that only the machines' own luck is left."""
-    world = {"wears_out": True, "shapes": 1, "years_old": 7}
+    world = {"wears_out": True, "shapes": 1, "years_old": 1}
     fields = {"sites": 10, "running_hours_per_week": 160, "components": CASE["components"][-2:]}
-    (layout, left), (_, worked) = (
-        fleet_of(world | {"years_old": 1}, **fields),
-        fleet_of(world | {"years_old": 1}, **fields),
-    )
+    (layout, left), (_, worked) = fleet_of(world, **fields), fleet_of(world, **fields)
     drum = simulated_model(layout.fleet).life_cycle.overhauls[0]
     for machine in range(120):
         if work == "overhaul":
@@ -54,7 +51,9 @@ def test_the_switches_act_on_the_advice():
     layout, overhauled = fleet_of(world, overhauls=True, sites=2, machines_per_site=10)
     follow(advised(layout), overhauled, 1)
     assert any(overhauled.overhauls)
-    layout, retired = fleet_of({"years_old": 15, "life": 0.5}, retirements=True, machine_price=200, sites=1)
+    layout, retired = fleet_of(
+        {"years_old": 15, "life": 0.5}, retirements=True, machine_price=200, sites=1, machines_per_site=4
+    )
     follow(advised(layout), retired, 1)
     assert retired.machine_hours.min() < 52 * 30
 

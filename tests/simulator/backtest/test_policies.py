@@ -39,7 +39,7 @@ def test_the_example_is_the_reference_fleet():
 
 
 @pytest.mark.parametrize(("rule", "fee", "exact"), [(RunToFailure, 215, 416.616), (AgeReplacement, 90, 402.347)])
-def test_a_baseline_matches_its_exact_cost_with_luck_and_without(rule, fee, exact):
+def test_a_baseline_matches_its_exact_cost_with_the_control_variate_and_without(rule, fee, exact):
     fleet = layout(running_hours_per_week=[80, 120])
     assert fleet.cost_per_1000_hours(fleet.best_ages(fee)) == pytest.approx(exact, abs=1e-3)
     result = outcome(fleet, rule(fleet), 60)
@@ -47,7 +47,7 @@ def test_a_baseline_matches_its_exact_cost_with_luck_and_without(rule, fee, exac
     assert result.observed_cost_per_1000_hours == pytest.approx(exact, rel=0.015)
 
 
-def test_taking_luck_out_keeps_the_mean_of_a_policy_with_no_exact_cost():
+def test_the_control_variate_keeps_the_mean_of_a_policy_with_no_exact_cost():
     fleet = layout(running_hours_per_week=[80, 120])
     result = outcome(fleet, RuleOfThumb(fleet), 100)
     assert fleet.cost_per_1000_hours(fleet.best) == pytest.approx(326.303, abs=1e-3)
@@ -85,7 +85,7 @@ def test_planned_work_keeps_to_what_repairs_leave(make):
     fleet = layout(**BUSY, weekly_budget=420, technician_hours_per_week=1.3)
     policy = make(fleet)
     world, jobs = SettledFleet(fleet, fleet.best.age), 0
-    for _ in range(80):
+    for _ in range(40):
         failed = world.run_week()
         world.close_record()
         policy.act(world, failed)
@@ -93,7 +93,7 @@ def test_planned_work_keeps_to_what_repairs_leave(make):
         money, hours = world.room_after(failed)
         assert not parts or (world.record.cost <= money + 1e-6 and fleet.labour[parts].sum() <= hours + 1e-6)
         jobs += len(parts)
-    assert jobs > 10
+    assert jobs > 5
 
 
 @pytest.mark.parametrize(

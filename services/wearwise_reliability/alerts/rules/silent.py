@@ -70,7 +70,9 @@ def _paid_spans(site: MonitoredSite) -> Spans:
         source = machine.cycles["source"]
         times.append(machine.starts[(source == PAYMENT) | ((machine.cycles["cents"] != UNKNOWN) & (source != COUNT))])
     paid = np.concatenate(times)
-    return Spans.joining(paid, paid, DAY if len(paying) > 1 else UNPAID_SECONDS)
+    if len(paying) > 1:  # A whole day with no payment at any of them is a gap in the records.
+        return Spans.joining(paid, paid, DAY)
+    return Spans.joining(paid, paid, UNPAID_SECONDS)
 
 
 def _watched(machine: MonitoredMachine, paid: Spans, found: FindingsByKind) -> Spans:

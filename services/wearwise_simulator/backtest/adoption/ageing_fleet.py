@@ -85,7 +85,7 @@ class AgeingFleet(UsedFleet):
         self._gain(before + self._cost_of_wearing_out - cost + self._install(machine))
 
     def adjusted_cost(self) -> float:
-        """The luck of the parts is taken out, and that of the machines is left in."""
+        """The control variate takes out the chance in the parts, and leaves in that of the machines."""
         return super().adjusted_cost() + self._beyond_parts
 
     def _pay(self, cost: float) -> None:

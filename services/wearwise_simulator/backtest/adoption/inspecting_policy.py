@@ -113,7 +113,7 @@ class InspectingPolicy(PlannerPolicy):
             last_inspection=_ANY_DAY if machine in self._inspected_week else None,
             hours_since_inspection=self._hours_since_inspection(world, machine),
             mtbf_hours=0,
-            components=[self._now(world, row) if row in self._read else self._health(world, row) for row in rows],
+            components=[self._now(world, row) for row in rows],
         )
         found = replacement.advise(self._current_policies(world)[1], health)
         advice = inspection.advise(policy, Asset(health, self._model, self._costs), self.estimates, None, found)
@@ -156,7 +156,9 @@ class InspectingPolicy(PlannerPolicy):
         return part_health(self.estimates[row % len(self._parts)], history, hours_per_week=self._layout.pace[row])
 
     def _now(self, world: Simulation, row: int) -> PartHealth:
-        """A read part, with the life that its reading gave it and the hours that it has run since."""
+        """A part's health. If it was read, it has the life that the reading gave it and the hours run since."""
+        if row not in self._read:
+            return self._health(world, row)
         logged_hours, health, _ = self._read[row]
         since = float(world.age[row]) - logged_hours
         hours = {"age_hours": health.age_hours + since, "recorded_hours": health.recorded_hours + since}

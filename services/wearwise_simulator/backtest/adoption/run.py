@@ -26,12 +26,16 @@ from wearwise_simulator.backtest.rules import (
     RuleOfThumb,
     RunToFailure,
 )
-from wearwise_simulator.backtest.run import CONFIDENCE
+from wearwise_simulator.backtest.run import CONFIDENCE, PLAN_OVERHEAD_PARTS
 from wearwise_simulator.backtest.world import WEEKS_PER_YEAR, Layout, columns
 
 DEFAULT_YEARS = 3
 REPORTED_YEARS = (1, 3, 10)
 MOST_FLEETS = 40
+
+_FEWEST_FLEETS = 4
+_PARTS_IN_ALL = 24_000
+"""Over all the fleets of a run, by default."""
 
 
 class RunningTotals(NamedTuple):
@@ -61,7 +65,7 @@ class FleetRun(NamedTuple):
 
 def default_fleets(fleet: BacktestFleet) -> int:
     """Fewer of a large fleet, each of which takes longer and is less moved by chance."""
-    return min(max(round(24_000 / (fleet.parts + 200)), 4), MOST_FLEETS)
+    return min(max(round(_PARTS_IN_ALL / (fleet.parts + PLAN_OVERHEAD_PARTS)), _FEWEST_FLEETS), MOST_FLEETS)
 
 
 def backtest_adoption(

@@ -24,9 +24,10 @@ class TrueLife:
     def __init__(self, shape: float, mean_hours: float, random: float = 0) -> None:
         self.shape, self.mean_hours = shape, mean_hours
         self._shocks = 0.0
-        for _ in range(_SHOCK_ITERATIONS if random else 0):  # The share of shocks is their rate times the mean life.
-            ages, lasting = self._survival()
-            self._shocks = random / float(np.trapezoid(lasting, ages))
+        if random:
+            for _ in range(_SHOCK_ITERATIONS):  # The share of shocks is their rate times the mean life.
+                ages, lasting = self._survival()
+                self._shocks = random / float(np.trapezoid(lasting, ages))
         ages, self._lasting = self._survival()
         steps = (self._lasting[1:] + self._lasting[:-1]) / 2 * np.diff(ages)
         self.scale_hours = mean_hours / float(steps.sum())
@@ -37,7 +38,9 @@ class TrueLife:
         """One unit's life, and the life that wear alone would have given it."""
         wear, shock = random.exponential(size=2).tolist()
         worn_out = self.scale_hours * wear ** (1 / self.shape)
-        return min(worn_out, self.scale_hours * shock / self._shocks if self._shocks else math.inf), worn_out
+        if not self._shocks:
+            return worn_out, worn_out
+        return min(worn_out, self.scale_hours * shock / self._shocks), worn_out
 
     def share_left(self, ages: Floats) -> Floats:
         """The mean remaining life at these ages, over that of a new unit."""
