@@ -32,6 +32,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "stack" in item.path.parent.name:
             item.add_marker(pytest.mark.xdist_group(group(item)))
+    # Schemathesis finds the ids of imports and undoes them, so nothing may use the shared stack after it.
+    items.sort(key=lambda item: item.path.stem == "test_contracts")
     items.sort(key=lambda item: (group(item) not in ("stack", "calm"), item.path.parent.name != "stack"))
 
 

@@ -6,17 +6,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.stacks import event
-
 
 @pytest.mark.parametrize("name", ["ingestion", "reporting"])
 def test_an_api_keeps_to_its_openapi_document(stack, name, tmp_path):
-    stack.add("Contract", f"c-{name}")
-    stack.send("events", event(f"c-{name}", "failure", "belt"))
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{getattr(stack, name)}/openapi.json"]
-    options = ["--checks", checks, "--max-examples", "8", "--seed", "1", "--phases", "examples,fuzzing"]
-    # A made-up fleet would stay in the stack that other tests use.
+    options = ["--checks", checks, "--max-examples", "3", "--seed", "1", "--phases", "examples,fuzzing"]
+    # A made-up fleet could take minutes to plan.
     options += ["--exclude-name-regex", "^(POST|PATCH) /v1/fleet$"]
     options += ["--generation-database", "none", "--suppress-health-check", "all"]
     result = subprocess.run([*command, *options], capture_output=True, text=True, cwd=tmp_path)

@@ -12,6 +12,8 @@ import redis
 from tests.servers import eventually
 from tests.stacks import SERVICES, days_ago, event, readings
 
+OLD_WASHER = {"model": "washer", "installed": "2016-01-04", "hours": 11_000}
+
 
 def test_readings_become_cycles_rates_and_every_plan(stack):
     stack.add("Pipeline", "p-1", hours=7000, installed="2019-05-01")
@@ -162,6 +164,7 @@ def test_a_life_cycle_is_not_solved_again_for_a_little_more_use(stack):
     stack.send("readings", readings("s-1", days_ago(1)))
     before = solves()
     stack.send("readings", readings("s-1", days_ago(1) + timedelta(hours=2)))
+    assert before > 0
     assert (stack.machine("s-1")["cycles"], solves()) == (2, before)
 
 
@@ -220,3 +223,26 @@ def test_advice_ends_where_the_operator_means_to_retire_a_machine(stack):
     report = stack.machine("v-1")
     assert (report["lifecycle"]["overhauls"], report["inspection"]["due"]) == ([], None)
     assert report["lifecycle"]["retire"] < days_ago(-100).date().isoformat()
+
+
+def test_sites_share_a_weekly_budget(stack):
+    def planned():
+        sites = [each for each in stack.get("sites")["sites"] if each["site"].startswith("Budget")]
+        jobs = [job for each in sites for visit in each["visits"] for job in visit["jobs"]]
+        return jobs, [waiting["limit"] for each in sites for waiting in each["deferred"]]
+
+    def set_budget(amount):
+        stack.http.patch(f"{stack.ingestion}/v1/fleet", json={"costs": {"weekly_budget": amount}}).raise_for_status()
+        stack.settle()
+
+    stack.post("fleet", [{"machine": f"b-{n}", "site": f"Budget {n}", **OLD_WASHER} for n in (1, 2)])
+    stack.send("events", [event(f"b-{n}", "failure", "belt") for n in (1, 2)])
+    jobs, limits = planned()
+    assert (len(jobs) > 2, limits) == (True, [])
+    set_budget(100)
+    try:
+        jobs, limits = planned()
+    finally:
+        set_budget(None)
+    assert sorted((job["machine"], job["kind"]) for job in jobs) == [("b-1", "repair"), ("b-2", "repair")]
+    assert set(limits) == {"budget"}

@@ -64,7 +64,7 @@ def test_the_advice_pays_where_parts_wear_and_costs_little_where_they_do_not(wor
 
 def test_inspections_lead_to_jobs_that_gain_about_what_they_claim():
     changes = {"world": {}, "sites": 1, "components": CASE["components"][4:5], "machines_per_site": 30}
-    fleet = BacktestFleet(**CASE | changes | {"inspections": True, "inspection_hours": 0.1})
+    fleet = BacktestFleet(**CASE | changes | {"inspections": True, "inspection_hours": 0.05})
     layout = Layout(fleet, seed=0, draw=0)
     totals = RunningTotals(*follow(InspectingPolicy(layout), UsedFleet(layout, fleet.world), years=1)[-1])
     assert totals.claimed_by_inspections > 0
