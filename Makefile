@@ -16,7 +16,7 @@ demo: .venv/.has-app
 	@$(BIN)/wearwise demo --port $(or $(PORT),0)
 
 test: .venv/.has-test
-	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
+	$(BIN)/pytest -n 3 --dist loadgroup --no-loadscope-reorder
 
 check: .venv/.has-dev
 	$(BIN)/ruff check .

@@ -44,9 +44,18 @@ class VisitHandlers:
         Most changes also bring new health, but a machine that is deleted, or has left its site, brings none.
         """
         fleet, cause = await self._fleet_log.current(), changes[-1].correlation_id
+        if not await self._may_change_a_plan(changes):
+            return
         await self._queues.replan_capital(fleet, cause)
         sites = await self._store.plans.json.all()
         await self._queues.replan_visits(fleet, dict.fromkeys(sites, cause))
+
+    async def _may_change_a_plan(self, changes: list[FleetChanged]) -> bool:
+        """Tell whether a machine may have left a site. One that has never been assessed is in no plan yet."""
+        if any(each.removed_machines or each.undone or each.settings or each.is_empty for each in changes):
+            return True
+        listed = [machine.machine for each in changes for machine in each.machines]
+        return bool(await self._store.health.json.get(listed))
 
     async def plan_site(self, batch: list[WorkItem]) -> None:
         """Plan one site's visits quickly, within what the other sites' plans leave of any shared limits."""

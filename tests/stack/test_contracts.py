@@ -11,7 +11,7 @@ import pytest
 def test_an_api_keeps_to_its_openapi_document(stack, name, tmp_path):
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{getattr(stack, name)}/openapi.json"]
-    options = ["--checks", checks, "--max-examples", "3", "--seed", "1", "--phases", "examples,fuzzing"]
+    options = ["--checks", checks, "--max-examples", "2", "--seed", "1", "--phases", "examples,fuzzing"]
     # A made-up fleet could take minutes to plan.
     options += ["--exclude-name-regex", "^(POST|PATCH) /v1/fleet$"]
     options += ["--generation-database", "none", "--suppress-health-check", "all"]

@@ -1,7 +1,6 @@
 """`make demo`."""
 
 import re
-import signal
 import subprocess
 
 import httpx
@@ -13,7 +12,9 @@ from tests.stacks import WEARWISE, environment
 def test_the_demo_tells_its_story_and_serves_it_on_the_port_given():
     port = free_port()
     command = [*WEARWISE, "demo", "--port", str(port), "--stay", "--machines-per-site", "6", "--days", "28"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment() | {"COLUMNS": "200"}) as demo:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, env=environment(solver_seconds=0.1) | {"COLUMNS": "200"}
+    ) as demo:
         try:
             printed = ""
             while "Dashboard" not in printed:
@@ -26,7 +27,7 @@ def test_the_demo_tells_its_story_and_serves_it_on_the_port_given():
                 orders = dashboard.get("/v1/work-orders?status=open").json()["work_orders"]
                 today = dashboard.get("/").text
         finally:
-            demo.send_signal(signal.SIGINT)
+            demo.terminate()
     assert demo.returncode == 0
     assert re.search(r"Accepted [\d,]+ readings, [\d,]+ events and [\d,]+ cycles", printed)
     assert "Rejected" not in printed

@@ -28,7 +28,7 @@ main(["dead-letters", "--data", sys.argv[1]])
 @pytest.mark.parametrize("version", VERSIONS, ids=lambda path: path.name)
 @pytest.mark.parametrize("stored", ["data.tar.gz", "backup.jsonl.gz"])
 def test_a_stored_fixture_opens(wearwise, tmp_path, version, stored):
-    up = Up(tmp_path, version / "fleet.csv")
+    up = Up(tmp_path, version / "fleet.csv", solver_seconds=0.1)
     if stored == "data.tar.gz":
         subprocess.run(["tar", "-xzf", version / stored, "-C", tmp_path], check=True)
         if version.name != f"v{STORE_VERSION}":

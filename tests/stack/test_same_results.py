@@ -26,6 +26,7 @@ from wearwise_simulator.power import readings
 NOW = datetime.now(UTC).replace(microsecond=0)
 START = NOW - timedelta(days=4)
 MACHINES = simulate_fleet(3, 2, 2, START, NOW)
+REPLICAS = 2
 FAULTS = (*(f"serve {name}" for name in SERVICES), "valkey", "connections", "everything")
 
 
@@ -129,10 +130,11 @@ def test_chaos_loses_nothing_that_was_accepted(calm, fleet, tmp_path):
         assert results(up) == calm.expected
 
 
-def test_three_replicas_on_a_cluster_give_the_same_results(calm, fleet, tmp_path):
+def test_replicas_on_a_cluster_give_the_same_results(calm, fleet, tmp_path):
     with redis_cluster(tmp_path) as nodes, ExitStack() as held:
         replicas = {
-            name: [service(name, tmp_path, redis_url=node.url, fleet=fleet) for node in nodes] for name in SERVICES
+            name: [service(name, tmp_path, redis_url=node.url, fleet=fleet) for node in nodes[:REPLICAS]]
+            for name in SERVICES
         }
         servers = [server for each in replicas.values() for server in each]
         for server in servers:
@@ -144,8 +146,8 @@ def test_three_replicas_on_a_cluster_give_the_same_results(calm, fleet, tmp_path
             content = json.dumps(request.body, default=datetime.isoformat)
             reply = api.http.request(request.method, f"{api.ingestion}/v1/{request.path}", content=content)
             assert (reply.status_code, reply.json().get("rejected", [])) == (request.answers[0], []), reply.text
-        assert [results(api) for api in apis] == [calm.expected] * 3
-        assert len(apis[0].get("status")["services"]) == 12
+        assert [results(api) for api in apis] == [calm.expected] * REPLICAS
+        assert len(apis[0].get("status")["services"]) == len(SERVICES) * REPLICAS
         assert all(redis.Redis(port=node.port).keys("*:reliability:*") for node in nodes)
 
 

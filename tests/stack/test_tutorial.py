@@ -16,7 +16,7 @@ def test_the_tutorial(wearwise, tmp_path, monkeypatch):
     """Only the ports differ from the page's."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    up, printed = Up(tmp_path, "store/fleet.csv"), {}
+    up, printed = Up(tmp_path, "store/fleet.csv", solver_seconds=0.1), {}
     (tmp_path / "wearwise-data").symlink_to(up.data)
     monkeypatch.setenv("WEARWISE_INGEST_URL", up.ingestion)
     with ExitStack() as running:
