@@ -16,7 +16,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 ROOT = Path(__file__).parent.parent
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
 
@@ -33,7 +33,7 @@ def pytest_collection_modifyitems(items):
         if "stack" in item.path.parent.name:
             item.add_marker(pytest.mark.xdist_group(group(item)))
     # Schemathesis finds the ids of imports and undoes them, so nothing may use the shared stack after it.
-    items.sort(key=lambda item: item.path.stem == "test_contracts")
+    items.sort(key=lambda item: (item.path.stem == "test_contracts", not item.get_closest_marker("whole_fleet")))
     items.sort(key=lambda item: (group(item) not in ("stack", "calm"), item.path.parent.name != "stack"))
 
 

@@ -26,8 +26,8 @@ SERVICES = ("ingestion", "reliability", "optimization", "reporting")
 
 def environment(**settings):
     clean = {name: value for name, value in os.environ.items() if not name.startswith("WEARWISE_")}
-    if "PYTEST_CURRENT_TEST" in os.environ:  # Benchmarks keep the default.
-        settings.setdefault("quiet_seconds", 0.05)
+    if "PYTEST_CURRENT_TEST" in os.environ:  # Benchmarks keep the defaults.
+        settings = {"quiet_seconds": 0.1, "solver_idle_seconds": 600} | settings
     return clean | {f"WEARWISE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
@@ -60,7 +60,7 @@ class Api:
         assert response.status_code == 200, response.text
         return response.json()
 
-    def settle(self, seconds=90, pause=0.06):
+    def settle(self, seconds=90, pause=0.15):
         def is_settled():
             with suppress(httpx.TransportError):
                 response = self.http.get(f"{self.reporting}/v1/status")

@@ -18,8 +18,6 @@ T = TypeVar("T")
 
 _GRACE_SECONDS = 20
 """A solve that overruns its time limit by this much is taken to hang. It covers a slow start of the process."""
-_IDLE_SECONDS = 4
-"""A process that has been unused for this long is ended, to free its memory."""
 
 _SECONDS = Histogram(
     "wearwise_solver_seconds",
@@ -37,14 +35,15 @@ class SolverPool:
         for model in get_args(Model):  # So that a first failure shows as an increase.
             _SECONDS.labels(model, "failed")
         self.time_limit = settings.solver_seconds
+        self._idle_seconds = settings.solver_idle_seconds
         self._quick = SolverProcess(settings.solver_memory_mb)
         self._long = SolverProcess(settings.solver_memory_mb)
 
     async def run(self) -> None:
         """Warm up the quick process, and end either while it is idle. Runs until it is cancelled."""
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._quick.end_when_idle(_IDLE_SECONDS))
-            tasks.create_task(self._long.end_when_idle(_IDLE_SECONDS))
+            tasks.create_task(self._quick.end_when_idle(self._idle_seconds))
+            tasks.create_task(self._long.end_when_idle(self._idle_seconds))
             with suppress(SolverError):  # The first real solve will say what is wrong.
                 await self._quick.call(_GRACE_SECONDS, solver_calls.warm_up)
 

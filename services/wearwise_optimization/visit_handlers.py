@@ -39,7 +39,7 @@ class VisitHandlers:
         )
 
     async def on_fleet(self, changes: list[FleetChanged]) -> None:
-        """Queue every plan again after a change to the fleet.
+        """Queue every plan again after a change that may have taken a machine from a site.
 
         Most changes also bring new health, but a machine that is deleted, or has left its site, brings none.
         """

@@ -81,6 +81,7 @@ class Settings(BaseSettings):
     reclaim_seconds: Annotated[float, Field(ge=0.1)] = 5
     detail_days: Annotated[int, Field(ge=1)] = 14
     solver_seconds: Annotated[float, Field(gt=0)] = 10
+    solver_idle_seconds: Annotated[float, Field(gt=0)] = 4
     solver_memory_mb: Annotated[int, Field(ge=256)] = 2048
 
     mqtt_url: SecretStr | None = None

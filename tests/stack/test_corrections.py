@@ -65,6 +65,7 @@ def test_a_withdrawal_with_an_id_is_made_once(stack):
     assert stack.machine("once")["cycles"] == 2
 
 
+@pytest.mark.whole_fleet
 def test_history_and_orders_follow_a_name_that_two_sites_share(stack):
     young = {"model": "washer", "installed": f"{days_ago(60):%Y-%m-%d}"}
     stack.post("fleet", [{"machine": name, "site": site, **young} for name, site in [("was", "East"), ("N1", "West")]])
@@ -111,6 +112,7 @@ def test_each_cycle_counts_once_when_a_machine_is_replaced_or_its_plug_moves(sta
     assert stack.get(f"machines/{quote(f'old (until {installed})')}")["state"] == "retired"
 
 
+@pytest.mark.whole_fleet
 def test_check_and_send_say_what_a_file_changes(stack, send, wearwise, tmp_path):
     stack.add("Said", "said")
     (tmp_path / "money.yaml").write_text("currency: $")
@@ -147,6 +149,7 @@ def random_file(kind, chance, names):
 
 
 @pytest.mark.parametrize("kind", ["fleet", "events", "readings"])
+@pytest.mark.whole_fleet
 def test_importing_and_undoing_gives_the_reports_that_there_were(stack, send, kind):
     def reports():
         stack.settle()

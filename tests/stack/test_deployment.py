@@ -39,7 +39,7 @@ def config():
 
 @pytest.fixture(scope="module")
 def deployed(config, tmp_path_factory):
-    """Each service from Compose's command and variables. Only the addresses differ, to stay on loopback."""
+    """Each service from Compose's command and variables. Its addresses are on loopback, and its solvers stay up."""
     folder = tmp_path_factory.mktemp("compose")
     with ExitStack() as held:
         store = held.enter_context(embedded_redis(folder, "--requirepass", SECRETS["WEARWISE_REDIS_PASSWORD"]))
@@ -48,6 +48,7 @@ def deployed(config, tmp_path_factory):
             port, (command, *words) = free_port(), config[name]["command"]
             addresses = {"WEARWISE_PORT": str(port), "WEARWISE_HOST": "127.0.0.1"}
             addresses["WEARWISE_REDIS_URL"] = f"redis://127.0.0.1:{wire.port}"
+            addresses["WEARWISE_SOLVER_IDLE_SECONDS"] = "600"
             servers[name] = Server([BIN / command, *words], port, folder, config[name]["environment"] | addresses)
             held.callback(servers[name].start(wait=False).kill)
         urls = {name: f"http://127.0.0.1:{server.wait().port}" for name, server in servers.items()}

@@ -129,6 +129,7 @@ def learning(stack):
     stack.learn_from("2099-01-01")
 
 
+@pytest.mark.whole_fleet
 def test_failures_move_the_estimate_and_the_plans_that_rest_on_it(learning):
     stack = learning
     names = [f"l-{number}" for number in range(4)]
@@ -202,6 +203,7 @@ def test_a_poison_message_is_set_aside_listed_and_replayed(stack, wearwise):
     assert wearwise("dead-letters", again["id"], "--drop", "--data", stack.data, "--json").json == {"dropped": 1}
 
 
+@pytest.mark.whole_fleet
 def test_reports_can_be_rebuilt(stack, wearwise):
     stack.add("Rebuilt", "r-1")
     stack.send("readings", readings("r-1", days_ago(1), 2))
@@ -225,6 +227,7 @@ def test_advice_ends_where_the_operator_means_to_retire_a_machine(stack):
     assert report["lifecycle"]["retire"] < days_ago(-100).date().isoformat()
 
 
+@pytest.mark.whole_fleet
 def test_sites_share_a_weekly_budget(stack):
     def planned():
         sites = [each for each in stack.get("sites")["sites"] if each["site"].startswith("Budget")]

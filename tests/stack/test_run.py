@@ -1,10 +1,14 @@
 """`wearwise run` on files as they come."""
 
 import csv
+import json
+import subprocess
 from collections import Counter, defaultdict
 from datetime import datetime
 
 import pytest
+
+from tests.stacks import WEARWISE, environment
 
 
 def write_fleet(folder, models):
@@ -14,13 +18,14 @@ def write_fleet(folder, models):
     return path
 
 
-@pytest.fixture(autouse=True)
-def short_solves(monkeypatch):
-    """These tests are about what is read, and not about what is planned."""
-    monkeypatch.setenv("WEARWISE_SOLVER_SECONDS", "0.1")
+def run(*arguments):
+    """What it prints. Solves are cut short, as these tests are about what is read."""
+    command = [*WEARWISE, "run", *map(str, arguments)]
+    variables = environment(solver_seconds=0.1) | {"COLUMNS": "160"}
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True, env=variables).stdout
 
 
-def test_real_traces_as_they_are(wearwise, public_data, tmp_path):
+def test_real_traces_as_they_are(public_data, tmp_path):
     """One clear day of a washer. The model's own tests take every day of every kind."""
     labels = defaultdict(list)
     for label in csv.DictReader((public_data / "traces/labels.csv").read_text().splitlines()):
@@ -30,18 +35,18 @@ def test_real_traces_as_they_are(wearwise, public_data, tmp_path):
     assert chosen
     fleet = write_fleet(tmp_path, {kind: kind for kind in chosen})
     files = [public_data / "traces" / file for file in chosen.values()]
-    outcome = wearwise("run", "--fleet", fleet, *files, "--columns", "time,power_w", "--day-first")
-    rows = [line.split() for line in outcome.out.splitlines()]
+    printed = run("--fleet", fleet, *files, "--columns", "time,power_w", "--day-first")
+    rows = [line.split() for line in printed.splitlines()]
     for kind, file in chosen.items():
         _, _, cycles, hours, *_ = next(row for row in rows if row[:2] == [kind, "Shop"])
         spans = (datetime.fromisoformat(each["end"]) - datetime.fromisoformat(each["start"]) for each in labels[file])
         assert int(cycles) == len(labels[file])
         assert float(hours) == pytest.approx(sum(span.total_seconds() for span in spans) / 3600, rel=0.08)
-    assert "Failures per million running hours" in outcome.out
-    assert "Board repair" in outcome.out
+    assert "Failures per million running hours" in printed
+    assert "Board repair" in printed
 
 
-def test_a_public_service_log_imports_with_no_failure_counted_twice(wearwise, public_data, tmp_path):
+def test_a_public_service_log_imports_with_no_failure_counted_twice(public_data, tmp_path):
     parts = {"comp1": "drain_pump", "comp2": "inlet_valve", "comp3": "belt", "comp4": "heater"}
     machines = [str(number) for number in range(1, 21)]
     fleet = write_fleet(tmp_path, dict.fromkeys(machines, "washer"))
@@ -54,7 +59,7 @@ def test_a_public_service_log_imports_with_no_failure_counted_twice(wearwise, pu
     assert rows > 700
     names = ",".join(f"{theirs}={ours}" for theirs, ours in parts.items())
     options = ("--kind", "replacement", "--map", names, "--json")
-    report = wearwise("run", "--fleet", fleet, replacements, failures, *options).json
+    report = json.loads(run("--fleet", fleet, replacements, failures, *options))
     assert (report["accepted"]["events"], report["rejected"]) == (rows, [])
     logged = Counter(parts[row["failure"]] for row in csv.DictReader(failures.read_text().splitlines()))
     assert {part["name"]: part["failures"] for part in report["models"][0]["parts"] if part["failures"]} == logged
