@@ -1,3 +1,4 @@
+import gc
 import json
 import logging
 import os
@@ -35,6 +36,12 @@ def pytest_collection_modifyitems(items):
     # Schemathesis finds the ids of imports and undoes them, so nothing may use the shared stack after it.
     items.sort(key=lambda item: (item.path.stem == "test_contracts", not item.get_closest_marker("whole_fleet")))
     items.sort(key=lambda item: (group(item) not in ("stack", "calm"), item.path.parent.name != "stack"))
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector from walking every imported library, again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

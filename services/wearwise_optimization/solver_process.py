@@ -4,6 +4,7 @@ Run as a module, this is that child: it reads pickled calls from its parent and 
 """
 
 import asyncio
+import gc
 import math
 import os
 import pickle
@@ -22,6 +23,8 @@ T = TypeVar("T")
 
 _LENGTH = struct.Struct("<Q")
 """The header of each message on the pipes: the bytes that follow."""
+_OBJECTS_PER_COLLECTION = 50_000
+"""With Python's default of 700, the garbage collector runs hundreds of times during the first imports."""
 _SOON_SECONDS = 120
 """A process that is needed again within this time was ended too early."""
 
@@ -104,6 +107,7 @@ class SolverProcess:
 
 def _answer_calls(memory_mb: int) -> None:
     """Answer calls until the parent closes the pipe, within `memory_mb` megabytes of data."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     with suppress(ValueError, OSError):  # macOS has no such limit to set.
