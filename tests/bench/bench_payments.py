@@ -60,7 +60,7 @@ def bytes_of_use(up):
         keys = [
             key for pattern in ("*:reliability:use*", "*:reporting:cycles") for key in store.scan_iter(pattern, 1000)
         ]
-        return sum(store.memory_usage(key, samples=0) for key in keys)
+        return sum(store.memory_usage(key, samples=0) or 0 for key in keys)
 
 
 def run():

@@ -10,6 +10,7 @@ from tests.bench.loads import Load, memory_mb
 from tests.servers import eventually
 from tests.stacks import event
 
+WEEK = 7
 IDLE_SECONDS = 15
 
 
@@ -49,8 +50,13 @@ def run():
     yield idle_store()
     load = Load(1000)
     with load.stack() as up:
-        seconds = load.send(up, [1])
+        seconds = load.send(up, [WEEK])
         yield Figure("1,000 machines, one day", f"{seconds:.0f} s, {peaks(up)}", "550 resident", up.peak_mb <= 550)
+        first = stored_mb(up)
+        load.send(up, range(WEEK - 1, 0, -1))
+        yield Figure("with a week", peaks(up), "1,000 resident", up.peak_mb < 1000)
+        growth = (stored_mb(up) - first) / (WEEK - 1)
+        yield Figure("Redis's data", f"{stored_mb(up):.0f} MB, growing {growth:.1f} MB a day")
         broken = [machine.listed for machine in load.machines[1:201:20]]
         worst = max(breakdown_seconds(up, each.machine, each.site) for each in broken)
         yield Figure("failure to work order, worst of 10", f"{worst:.2f} s", "at most 2", worst <= 2)
